@@ -1,0 +1,66 @@
+package black
+
+import "math"
+
+// ImpliedDev returns the dev at which Price equals the undiscounted price: 0 at or below
+// the intrinsic value, and +Inf at or above the maximum (f for a call, k for a put).
+// The result is within 1e-14 relative, plus the effect of one rounding of the price.
+func ImpliedDev(right Right, f, k, price float64) float64 {
+	value, headroom := price-Intrinsic(right, f, k), maximum(right, f, k)-price
+	if value <= 0 {
+		return 0
+	}
+	if headroom <= 0 {
+		return math.Inf(1)
+	}
+	lo, hi := min(f, k), max(f, k)
+	h := logRatio(hi, lo)
+	if headroom < value {
+		return solveHeadroom(lo, h, headroom)
+	}
+	return solveValue(lo, h, value)
+}
+
+// The general solvers apply Newton's method to a logarithm, which cannot underflow. Vega is
+// log-concave in dev, hence so are its integrals, the time value and the headroom below the
+// maximum. From a bound on the proper side the iterates therefore approach the root
+// without overshooting (compare Choi, Huh and Su, "Tighter uniform bounds for
+// Black-Scholes implied volatility and the applications to root-finding", 2023).
+const (
+	newtonTolerance = 1e-9 // a relative step this small leaves an error near its square
+	newtonLimit     = 40   // for NaN and subnormal dev; other inputs take under 12 steps
+)
+
+// solveValue finds dev from a time value of at most lo/2, starting below the root.
+func solveValue(lo, h, value float64) float64 {
+	// Two lower bounds: vega ≤ lo/√(2π), and value/lo ≤ exp(−a²/2)/2 where a = z − t ≥ 0.
+	dev := value / lo * sqrt2Pi
+	if h > 0 {
+		a := math.Sqrt(max(2*logMulDiv(lo, 0.5, value), 0))
+		dev = max(dev, 2*h/(a+math.Sqrt(a*a+2*h)))
+	} else if dev < 1e-8 {
+		return dev // exact but for dev²/24, and safe when it underflows
+	}
+	return newtonOnLog(lo, h, value, dev, 1, millsDifference)
+}
+
+// solveHeadroom finds dev from a headroom of at most lo/2, starting above the root.
+func solveHeadroom(lo, h, headroom float64) float64 {
+	// An upper bound: headroom/lo ≤ exp(−a²/2) where a = t − z ≥ 0.
+	a := math.Sqrt(2 * logMulDiv(lo, 1, headroom))
+	return newtonOnLog(lo, h, headroom, a+math.Sqrt(a*a+2*h), -1, millsSum)
+}
+
+// newtonOnLog solves lo φ(z−t) ratio(z, t) = target from dev. The left side's slope is sign × vega.
+func newtonOnLog(lo, h, target, dev, sign float64, ratio func(z, t float64) float64) float64 {
+	for range newtonLimit {
+		z, t := h/dev, dev/2
+		r := ratio(z, t)
+		step := sign * r * ((z-t)*(z-t)/2 - logMulDiv(lo, r*invSqrt2Pi, target))
+		dev += step
+		if math.Abs(step) <= newtonTolerance*dev {
+			break
+		}
+	}
+	return dev
+}

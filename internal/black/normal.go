@@ -1,0 +1,59 @@
+package black
+
+import "math"
+
+//go:generate go run mills_gen.go
+
+const (
+	sqrt2Pi    = math.Sqrt2 * math.SqrtPi
+	invSqrt2Pi = 1 / sqrt2Pi
+
+	pdfNormalLimit = 37 // φ turns subnormal at 37.6
+	pdfZeroLimit   = 39 // and zero at 38.6
+)
+
+// PDF returns the standard normal density φ(x), within 1e-15 relative until it underflows.
+func PDF(x float64) float64 {
+	if math.Abs(x) > pdfZeroLimit {
+		return 0
+	}
+	// The exponential magnifies the rounding of x², so that is taken out again.
+	xx := x * x
+	return math.Exp(-xx/2) * (invSqrt2Pi - invSqrt2Pi/2*math.FMA(x, x, -xx))
+}
+
+// CDF returns the standard normal distribution Φ(x), within 1e-15 relative until it underflows.
+func CDF(x float64) float64 {
+	return cdfFromPDF(x, PDF(x))
+}
+
+// CDFAndPDF returns Φ(x) and φ(x) for the cost of Φ alone.
+func CDFAndPDF(x float64) (cdf, pdf float64) {
+	pdf = PDF(x)
+	return cdfFromPDF(x, pdf), pdf
+}
+
+// cdfFromPDF returns Φ(x) given φ(x).
+func cdfFromPDF(x, pdf float64) float64 {
+	// This picks tail or 1 − tail without a branch, which a mix of signs would mispredict.
+	sign := math.Copysign(1, x)
+	return (1+sign)/2 - sign*pdf*mills(math.Abs(x))
+}
+
+// mills returns the Mills ratio R(x) = Φ(−x)/φ(x) for x ≥ millsMin, within 4e-16 relative.
+func mills(x float64) float64 {
+	if x < millsMax {
+		i := int(x*millsRowsPerUnit + (0.5 - millsMin*millsRowsPerUnit))
+		c := &millsTable[i]
+		u := x - (float64(i)/millsRowsPerUnit + millsMin)
+		uu := u * u
+		// Estrin's scheme has half the latency of Horner's.
+		return c[0] + (c[1]*u + uu*(c[2]+c[3]*u) + uu*uu*(c[4]+c[5]*u+uu*(c[6]+c[7]*u)))
+	}
+	// The asymptotic series (Abramowitz and Stegun 26.2.12). At millsMax the first term left out is 4e-17.
+	y, sum := 1/(x*x), 1.0
+	for n := 19.0; n > 0; n -= 2 {
+		sum = 1 - n*y*sum
+	}
+	return sum / x
+}
