@@ -31,10 +31,17 @@ func Intrinsic(right Right, f, k float64) float64 {
 
 // maximum returns the price at infinite dev.
 func maximum(right Right, f, k float64) float64 {
+	bits, put := math.Float64bits(f), math.Float64bits(k)
 	if right == Put {
-		return k
+		bits = put // integers get a conditional move; floats would get an unpredictable branch
 	}
-	return f
+	return math.Float64frombits(bits)
+}
+
+// ordered sorts two positive floats by their bits, which is quicker than min and max of floats.
+func ordered(f, k float64) (lo, hi float64) {
+	a, b := math.Float64bits(f), math.Float64bits(k)
+	return math.Float64frombits(min(a, b)), math.Float64frombits(max(a, b))
 }
 
 // Price returns the Black-76 price, which lies between the intrinsic value and f for
@@ -44,7 +51,7 @@ func Price(right Right, f, k, dev float64) float64 {
 	if dev == 0 {
 		return Intrinsic(right, f, k)
 	}
-	lo, hi := min(f, k), max(f, k)
+	lo, hi := ordered(f, k)
 	value, _, _ := timeValue(lo, logRatio(hi, lo)/dev, dev/2)
 	return addIntrinsic(right, f, k, value)
 }
@@ -56,12 +63,12 @@ func addIntrinsic(right Right, f, k, value float64) float64 {
 
 // Vanilla returns Price, bit for bit, with its derivatives. At dev = 0 they are their
 // limits, except that the infinite DFF at f = k is 0; DF is ±0.5 there.
-func Vanilla(right Right, f, k, dev float64) Partials {
+func Vanilla(right Right, f, k, dev float64) (p Partials) {
 	w := float64(right)
 	if dev == 0 && f == k {
 		return Partials{DF: w / 2, DDev: f * invSqrt2Pi, DFDev: invSqrt2Pi / 2}
 	}
-	lo, hi := min(f, k), max(f, k)
+	lo, hi := ordered(f, k)
 	z, t := logRatio(hi, lo)/dev, dev/2
 	value, vega, pdf := timeValue(lo, z, t)
 	value = addIntrinsic(right, f, k, value)
@@ -71,14 +78,13 @@ func Vanilla(right Right, f, k, dev float64) Partials {
 	z = math.Copysign(z, f-k)
 	d1, d2 := z+t, z-t
 	pdf *= lo / f // now φ(d1), since f φ(d1) = k φ(d2)
-	return Partials{
-		Value:   value,
-		DF:      w * cdfFromPDF(w*d1, pdf),
-		DFF:     pdf / dev / f,
-		DDev:    vega,
-		DFDev:   -pdf * d2 / dev,
-		DDevDev: vega * d1 * d2 / dev,
-	}
+	p.Value = value
+	p.DF = w * cdfFromPDF(w*d1, pdf)
+	p.DFF = pdf / dev / f
+	p.DDev = vega
+	p.DFDev = -pdf * d2 / dev
+	p.DDevDev = vega * d1 * d2 / dev
+	return p
 }
 
 // Digital returns the value and derivatives of an option that pays 1 if it ends in the
@@ -91,7 +97,8 @@ func Digital(right Right, f, k, dev float64) Partials {
 		}
 		return Partials{}
 	}
-	z := math.Copysign(logRatio(max(f, k), min(f, k)), f-k) / dev
+	lo, hi := ordered(f, k)
+	z := math.Copysign(logRatio(hi, lo), f-k) / dev
 	d1, d2 := z+dev/2, z-dev/2
 	cdf, pdf := CDFAndPDF(w * d2)
 	if pdf == 0 {

@@ -15,30 +15,34 @@ type Greeks struct {
 
 // Greeks converts partials taken at dev = vol √t, in the lognormal or the normal model, and
 // discounts them at rate. At t = 0 no time value is left to decay, so Theta is rate × Price.
-func (p Partials) Greeks(vol, t, rate float64) Greeks {
-	g := Greeks{Price: p.Value, Delta: p.DF, Gamma: p.DFF}
+func (p Partials) Greeks(vol, t, rate float64) (g Greeks) {
+	g.Price, g.Delta, g.Gamma = p.Value, p.DF, p.DFF
 	if t > 0 {
 		root := math.Sqrt(t)
 		g.Vega = p.DDev * root
-		g.Theta = -p.DDev * vol / (2 * root)
+		g.Theta = p.DDev * (-vol / (2 * root))
 		g.Vanna = p.DFDev * root
 		g.Volga = p.DDevDev * t
 	}
-	return g.Discount(t, rate)
+	g.discount(t, rate)
+	return g
 }
 
 // Discount turns undiscounted Greeks into those of a payment t years away, at a continuous rate.
 func (g Greeks) Discount(t, rate float64) Greeks {
-	df := math.Exp(-rate * t)
-	price := df * g.Price
-	return Greeks{
-		Price: price,
-		Delta: df * g.Delta,
-		Gamma: df * g.Gamma,
-		Vega:  df * g.Vega,
-		Theta: df*g.Theta + rate*price,
-		Rho:   -t * price,
-		Vanna: df * g.Vanna,
-		Volga: df * g.Volga,
-	}
+	g.discount(t, rate)
+	return g
+}
+
+// discount works in place: copying a struct that has just been written stalls the processor.
+func (g *Greeks) discount(t, rate float64) {
+	df := exp(-rate * t)
+	g.Price *= df
+	g.Delta *= df
+	g.Gamma *= df
+	g.Vega *= df
+	g.Theta = df*g.Theta + rate*g.Price
+	g.Rho = -t * g.Price
+	g.Vanna *= df
+	g.Volga *= df
 }

@@ -13,12 +13,43 @@ func ImpliedDev(right Right, f, k, price float64) float64 {
 	if headroom <= 0 {
 		return math.Inf(1)
 	}
-	lo, hi := min(f, k), max(f, k)
+	lo, hi := ordered(f, k)
 	h := logRatio(hi, lo)
 	if headroom < value {
 		return solveHeadroom(lo, h, headroom)
 	}
+	if dev, ok := guessDev(lo, hi, h, value); ok {
+		if dev, ok = polish(lo, h, value, dev); ok {
+			return dev
+		}
+	}
 	return solveValue(lo, h, value)
+}
+
+// polish corrects a close guess with the Taylor series of dev as a function of the time
+// value, to fourth order, and reports whether it converged. One step is the rule.
+func polish(lo, h, value, dev float64) (float64, bool) {
+	for range 2 {
+		z, t := h/dev, dev/2
+		got, vega, _ := timeValue(lo, z, t)
+		nu := (value - got) / (vega * dev) // Newton's step, relative to dev
+		// dev × volga/vega = a, and dev × ∂/∂dev takes a to −2b and b to −2a.
+		a, b := z*z-t*t, z*z+t*t
+		c2 := -a / 2
+		c3 := (a*(2*a+1) + 2*b) * (1.0 / 6)
+		c4 := (a*(a*(6*a+7)+14*b+6) + 6*b) * (-1.0 / 24)
+		nu2 := nu * nu
+		dev += dev * nu * (1 + c2*nu + nu2*(c3+c4*nu))
+		// The fifth-order term is below size⁵/2, which at 7e-4 is under one rounding.
+		size := math.Abs(nu) * (1 + b)
+		if size < 7e-4 {
+			return dev, true
+		}
+		if size > 0.1 {
+			break
+		}
+	}
+	return 0, false
 }
 
 // The general solvers apply Newton's method to a logarithm, which cannot underflow. Vega is

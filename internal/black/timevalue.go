@@ -1,7 +1,5 @@
 package black
 
-import "math"
-
 // A call and a put of one strike share their time value. With lo = min(f, k),
 // h = |ln(f/k)|, z = h/dev, t = dev/2 and the Mills ratio R, it is
 //
@@ -17,7 +15,7 @@ func timeValue(lo, z, t float64) (value, vega, pdf float64) {
 	vega = lo * pdf
 	if a > pdfNormalLimit {
 		// φ underflows here, but its product with a large lo need not.
-		root := math.Exp(-a * a / 4)
+		root := exp(-a * a / 4)
 		if vega = lo * root * invSqrt2Pi * root; vega == 0 {
 			return 0, 0, 0
 		}
@@ -51,24 +49,4 @@ func millsDifference(z, t float64) float64 {
 	m9 := (zz+15)*m7 - 42*m5
 	t4 := tt * tt
 	return 2 * t * (m1 + (tt*(1.0/6)*m3 + t4*(1.0/120)*m5 + t4*tt*(1.0/5040)*m7 + t4*t4*(1.0/362880)*m9))
-}
-
-// logRatio returns ln(hi/lo) for hi ≥ lo > 0. It keeps its relative accuracy when
-// the two are close, which a tiny dev needs, and when their ratio overflows.
-func logRatio(hi, lo float64) float64 {
-	u := (hi - lo) / lo
-	if u > math.MaxFloat64 {
-		return logMulDiv(hi, 1, lo)
-	}
-	// This is Log1p(u), but faster: the second term restores what 1+u rounds away.
-	q := 1 + u
-	return math.Log(q) + (u-(q-1))/q
-}
-
-// logMulDiv returns ln(ab/c) for positive a, b and c, free of overflow and underflow.
-func logMulDiv(a, b, c float64) float64 {
-	a, expA := math.Frexp(a)
-	b, expB := math.Frexp(b)
-	c, expC := math.Frexp(c)
-	return math.Log(a*b/c) + float64(expA+expB-expC)*math.Ln2
 }
