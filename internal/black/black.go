@@ -2,7 +2,7 @@
 //
 // Formulas take bare floats and return undiscounted values. Throughout, f is the
 // future and k the strike, both finite and positive, and dev = σ√T ≥ 0. Callers check
-// their inputs. Nothing allocates.
+// their inputs: other values give meaningless results, but no panic. Nothing allocates.
 package black
 
 import "math"
@@ -72,12 +72,13 @@ func Vanilla(right Right, f, k, dev float64) (p Partials) {
 	z, t := logRatio(hi, lo)/dev, dev/2
 	value, vega, pdf := timeValue(lo, z, t)
 	value = addIntrinsic(right, f, k, value)
-	if z > math.MaxFloat64 {
+	if z > math.MaxFloat64 { // dev is 0, or as good as 0
 		return Partials{Value: value, DF: w * Digital(right, f, k, 0).Value}
 	}
 	z = math.Copysign(z, f-k)
 	d1, d2 := z+t, z-t
 	pdf *= lo / f // now φ(d1), since f φ(d1) = k φ(d2)
+	// Filling p in place is quicker than returning a literal, which the compiler copies.
 	p.Value = value
 	p.DF = w * cdfFromPDF(w*d1, pdf)
 	p.DFF = pdf / dev / f
@@ -89,7 +90,7 @@ func Vanilla(right Right, f, k, dev float64) (p Partials) {
 
 // Digital returns the value and derivatives of an option that pays 1 if it ends in the
 // money. At dev = 0 the value is 1 strictly in the money, else 0, and the derivatives are 0.
-func Digital(right Right, f, k, dev float64) Partials {
+func Digital(right Right, f, k, dev float64) (p Partials) {
 	w := float64(right)
 	if dev == 0 {
 		if Intrinsic(right, f, k) > 0 {
@@ -106,12 +107,11 @@ func Digital(right Right, f, k, dev float64) Partials {
 	}
 	// Dividing last, one factor at a time, lets extreme inputs overflow but never form 0 × ∞.
 	pdf *= w
-	return Partials{
-		Value:   cdf,
-		DF:      pdf / dev / f,
-		DFF:     -pdf * d1 / dev / f / dev / f,
-		DDev:    -pdf * d1 / dev,
-		DFDev:   pdf * (d1*d2 - 1) / dev / f / dev,
-		DDevDev: pdf * (2*z - d1*d1*d2) / dev / dev,
-	}
+	p.Value = cdf
+	p.DF = pdf / dev / f
+	p.DDev = -pdf * d1 / dev
+	p.DFF = p.DDev / f / dev / f
+	p.DFDev = pdf * (d1*d2 - 1) / dev / f / dev
+	p.DDevDev = pdf * (2*z - d1*d1*d2) / dev / dev
+	return p
 }

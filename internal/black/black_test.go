@@ -147,6 +147,20 @@ func TestExtremeInputsStayInBounds(t *testing.T) {
 	}
 }
 
+func TestInvalidInputsDoNotPanic(t *testing.T) {
+	values := []float64{math.NaN(), math.Inf(-1), -37.63, -1e-3, 0, 0.3, 70, math.Inf(1)}
+	for _, f := range values {
+		for _, k := range values {
+			for _, x := range values {
+				sum := Vanilla(Call, f, k, x).Value + Digital(Put, f, k, x).Value + ImpliedDev(Put, f, k, x)
+				if f == 70 && k == 70 && math.IsNaN(x) && !math.IsNaN(sum) {
+					t.Errorf("a NaN input gave %v", sum)
+				}
+			}
+		}
+	}
+}
+
 func TestInputsThatBrokeOtherPricers(t *testing.T) {
 	within(t, "price", "half a day at vol 1e-5", Price(Call, 111.205, 111, 1e-5*math.Sqrt(0.5/365)), 0.205, 1e-14)
 	for _, q := range []quote{

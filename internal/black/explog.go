@@ -10,6 +10,9 @@ const (
 	tableSize = 1 << tableBits
 	bitsOfOne = 1023 << 52
 
+	// Adding this rounds a float to an integer, and leaves that integer in the low bits.
+	roundingShift = 0x1.8p52
+
 	// ln 2 in two parts. The first has 32 bits, so its product with a table step is exact.
 	ln2High = 0x1.62e42feep-1
 	ln2Low  = math.Ln2 - ln2High
@@ -29,11 +32,9 @@ func exp(x float64) float64 {
 	if x < -700 || x > 700 { // the scaling below cannot underflow or overflow properly
 		return math.Exp(x)
 	}
-	// Adding this rounds to an integer, and leaves that integer in the low bits.
-	const shift = 0x1.8p52
-	n := x*(tableSize/math.Ln2) + shift
+	n := x*(tableSize/math.Ln2) + roundingShift
 	bits := math.Float64bits(n)
-	n -= shift
+	n -= roundingShift
 	r := x - n*(ln2High/tableSize) - n*(ln2Low/tableSize)
 	scale := math.Float64frombits(math.Float64bits(expTable[bits%tableSize]) + bits>>tableBits<<52)
 	rr := r * r

@@ -14,11 +14,11 @@ const (
 
 // PDF returns the standard normal density φ(x), within 1e-15 relative until it underflows.
 func PDF(x float64) float64 {
-	if math.Abs(x) > pdfZeroLimit {
+	xx := x * x
+	if xx > pdfZeroLimit*pdfZeroLimit {
 		return 0
 	}
 	// The exponential magnifies the rounding of x², so that is taken out again.
-	xx := x * x
 	return exp(-xx/2) * (invSqrt2Pi - invSqrt2Pi/2*math.FMA(x, x, -xx))
 }
 
@@ -40,15 +40,19 @@ func cdfFromPDF(x, pdf float64) float64 {
 	return (1+sign)/2 - sign*pdf*mills(math.Abs(x))
 }
 
-// mills returns the Mills ratio R(x) = Φ(−x)/φ(x) for x ≥ millsMin, within 4e-16 relative.
+// mills returns the Mills ratio R(x) = Φ(−x)/φ(x) within 4e-16 relative, for x ≥ millsMin.
 func mills(x float64) float64 {
-	if x < millsMax {
-		i := int(x*millsRowsPerUnit + (0.5 - millsMin*millsRowsPerUnit))
+	const shift = roundingShift / millsRowsPerUnit
+	centre := x + shift
+	if i := math.Float64bits(centre) - math.Float64bits(millsMin+shift); i < uint64(len(millsTable)) {
 		c := &millsTable[i]
-		u := x - (float64(i)/millsRowsPerUnit + millsMin)
+		u := x - (centre - shift)
 		uu := u * u
 		// Estrin's scheme has half the latency of Horner's.
 		return c[0] + (c[1]*u + uu*(c[2]+c[3]*u) + uu*uu*(c[4]+c[5]*u+uu*(c[6]+c[7]*u)))
+	}
+	if x < millsMax {
+		return math.NaN() // below the table, where only a negative dev leads
 	}
 	// The asymptotic series (Abramowitz and Stegun 26.2.12). At millsMax the first term left out is 4e-17.
 	y, sum := 1/(x*x), 1.0

@@ -11,7 +11,7 @@ package black
 // timeValue returns the time value, its derivative in dev, and φ(z−t).
 func timeValue(lo, z, t float64) (value, vega, pdf float64) {
 	a := z - t
-	pdf = PDF(a)
+	pdf = exp(-a*a/2) * invSqrt2Pi // a is already rounded, so PDF's extra care would gain nothing
 	vega = lo * pdf
 	if a > pdfNormalLimit {
 		// φ underflows here, but its product with a large lo need not.
