@@ -159,12 +159,15 @@ func (e *Expansion) correct(v *Value, h *ladder, leading *black.Partials, scale,
 	v.Terms.Slow = scale * e.slow.on(h[0], h[1])
 
 	c0, c1, c2 := e.convexity(h, 0), e.convexity(h, 1), e.convexity(h, 2)
-	inv, perF := e.invDev, scale/f
+	inv := e.invDev
 	g.Price = v.Terms.Sum()
-	g.Delta += e.correction(h, 1) * inv * perF
-	g.Gamma = c0 * inv * inv * perF / f
+	// Dividing by f last lets extreme inputs overflow but never form 0 × ∞ or ∞ − ∞.
+	if math.Abs(g.Delta) <= math.MaxFloat64 {
+		g.Delta += e.correction(h, 1) * inv * scale / f
+	}
+	g.Gamma = c0 * inv * inv * scale / f / f
 	g.Vega = c0 * inv * e.rootT0 * scale
-	g.Vanna = c1 * inv * inv * e.rootT0 * perF
+	g.Vanna = c1 * inv * inv * e.rootT0 * scale / f
 	g.Volga = (c0 + c2 - e.dev*c1) * inv * inv * e.t0 * scale
 	g.Theta = -(e.devGrowth*c0 + e.growth.on(h[0], h[1])) * scale
 }

@@ -1,0 +1,40 @@
+package multiscale
+
+import (
+	"math/rand/v2"
+	"testing"
+
+	"futvol/internal/black"
+)
+
+func BenchmarkAt(b *testing.B) {
+	for b.Loop() {
+		table2.At(0.75, 0.83)
+	}
+}
+
+func BenchmarkValue(b *testing.B) {
+	e := table2.At(0.75, 0.83)
+	for name, value := range payoffs {
+		b.Run(name, func(b *testing.B) {
+			for i := 0; b.Loop(); i++ {
+				v := value(&e, black.Call, 100, float64(70+i%64))
+				v.Greeks.Discount(0.75, 0.03)
+			}
+		})
+	}
+}
+
+func BenchmarkCalibrate(b *testing.B) {
+	smiles := addNoise(rand.New(rand.NewPCG(1, 1)), chain(table2, 27, 37), 0.003)
+	for _, method := range methods {
+		b.Run(string(method), func(b *testing.B) {
+			b.ReportAllocs()
+			for b.Loop() {
+				if _, err := Calibrate(smiles, FitOptions{Method: method}); err != nil {
+					b.Fatal(err)
+				}
+			}
+		})
+	}
+}
