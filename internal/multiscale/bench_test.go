@@ -13,15 +13,17 @@ func BenchmarkAt(b *testing.B) {
 	}
 }
 
-func BenchmarkValue(b *testing.B) {
+func BenchmarkVanilla(b *testing.B) {
 	e := table2.At(0.75, 0.83)
-	for name, value := range payoffs {
-		b.Run(name, func(b *testing.B) {
-			for i := 0; b.Loop(); i++ {
-				v := value(&e, black.Call, 100, float64(70+i%64))
-				v.Greeks.Discount(0.75, 0.03)
-			}
-		})
+	for i := 0; b.Loop(); i++ {
+		e.Vanilla(black.Call, 100, float64(70+i%64)).Greeks.Discount(0.75, 0.03)
+	}
+}
+
+func BenchmarkDigital(b *testing.B) {
+	e := table2.At(0.75, 0.83)
+	for i := 0; b.Loop(); i++ {
+		e.Digital(black.Call, 100, float64(70+i%64)).Greeks.Discount(0.75, 0.03)
 	}
 }
 

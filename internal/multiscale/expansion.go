@@ -73,7 +73,8 @@ func (e *Expansion) Vol(logMoneyness float64) float64 {
 	return e.atm + e.skew*logMoneyness/e.t0
 }
 
-// Value is a European option at first order.
+// Value is a European option at first order. Absurd inputs can overflow its
+// fields to ±Inf, but where σ̄ > 0 none is NaN.
 type Value struct {
 	Terms Terms
 	// Greeks are those of the sum of the terms, undiscounted and unclamped, with
@@ -88,9 +89,9 @@ type Value struct {
 
 // Vanilla values a call or put of strike k > 0 on a future at f > 0.
 func (e *Expansion) Vanilla(right black.Right, f, k float64) (v Value) {
-	leading := black.Vanilla(right, f, k, e.dev)
 	var h ladder
 	e.locate(&v, &h, f, k)
+	leading := black.Vanilla(right, f, k, e.dev)
 	e.correct(&v, &h, &leading, leading.DDev, f)
 	return v
 }
@@ -98,9 +99,9 @@ func (e *Expansion) Vanilla(right black.Right, f, k float64) (v Value) {
 // Digital values an option that pays 1 in the money, for f, k > 0. The paper's
 // error bound covers continuous payoffs only, so this expansion is formal.
 func (e *Expansion) Digital(right black.Right, f, k float64) (v Value) {
-	leading := black.Digital(right, f, k, e.dev)
 	var h ladder
 	e.locate(&v, &h, f, k)
+	leading := black.Digital(right, f, k, e.dev)
 	scale := float64(right) * black.PDF(h[1]) * e.invDev
 	// A digital is ∓∂/∂K of a vanilla, which on D2 is ±(D1 − 1)/K.
 	for n := range len(h) - 1 {
@@ -160,7 +161,9 @@ func (e *Expansion) correct(v *Value, h *ladder, leading *black.Partials, scale,
 
 	c0, c1, c2 := e.convexity(h, 0), e.convexity(h, 1), e.convexity(h, 2)
 	inv := e.invDev
-	g.Price = v.Terms.Sum()
+	if g.Price = v.Terms.Sum(); math.IsNaN(g.Price) { // The terms overflowed in opposite directions.
+		g.Price = leading.Value + scale*e.correction(h, 0)
+	}
 	// Dividing by f last lets extreme inputs overflow but never form 0 × ∞ or ∞ − ∞.
 	if math.Abs(g.Delta) <= math.MaxFloat64 {
 		g.Delta += e.correction(h, 1) * inv * scale / f
