@@ -1,0 +1,51 @@
+package main
+
+import (
+	"errors"
+	"runtime/debug"
+	"time"
+
+	"github.com/alecthomas/kong"
+)
+
+// config is the command line. Each flag is also an environment variable: --listen is FUTVOL_LISTEN.
+type config struct {
+	Listen   string           `default:"127.0.0.1:8080" help:"Address to listen on."`
+	Store    string           `default:"memory" enum:"memory" help:"Where calibrations are kept."`
+	Demo     bool             `help:"Keep calibrations in memory, and calibrate the built-in synthetic chain as DEMO."`
+	LogLevel string           `default:"info" enum:"debug,info,warn,error" help:"Least level to log: ${enum}."`
+	Version  kong.VersionFlag `env:"-" help:"Print the version and exit."`
+
+	MaxBodyBytes   int           `group:"Limits" default:"33554432" help:"Largest request body, after decompression."`
+	MaxOptions     int           `group:"Limits" default:"100000" help:"Most options in a request."`
+	MaxQuotes      int           `group:"Limits" default:"200000" help:"Most quotes in a chain."`
+	MaxUnderlyings int           `group:"Limits" default:"1000" help:"Most underlyings in service."`
+	RequestTimeout time.Duration `group:"Limits" default:"30s" help:"Longest time for a request."`
+}
+
+// Validate is called by kong after parsing.
+func (c *config) Validate() error {
+	if min(c.MaxBodyBytes, c.MaxOptions, c.MaxQuotes, c.MaxUnderlyings) < 1 || c.RequestTimeout <= 0 {
+		return errors.New("--request-timeout and every --max-* limit must be above 0")
+	}
+	return nil
+}
+
+func flagOptions() []kong.Option {
+	return []kong.Option{
+		kong.Name("futvol"),
+		kong.Description("Prices options on commodity futures over HTTP."),
+		kong.DefaultEnvars("FUTVOL"),
+		kong.Vars{"version": "futvol " + buildVersion()},
+	}
+}
+
+// version may be set at build time: -ldflags "-X main.version=v1.2.3".
+var version string
+
+func buildVersion() string {
+	if info, ok := debug.ReadBuildInfo(); ok && version == "" {
+		return info.Main.Version
+	}
+	return version
+}

@@ -1,0 +1,75 @@
+// Command generate writes the synthetic sample chain to standard output:
+//
+//	go run ./examples/generate > examples/synthetic-wti.csv
+//
+// No number in it is market data. It is shaped like WTI crude: monthly expiries, a
+// backwardated curve, vols that fall with maturity, a put skew, and premiums in cents.
+package main
+
+import (
+	"bufio"
+	"fmt"
+	"io"
+	"log"
+	"math"
+	"os"
+	"time"
+
+	"futvol/internal/black"
+	"futvol/internal/pricer"
+)
+
+const (
+	rate   = 0.04
+	tick   = 0.01
+	months = 18
+)
+
+var asOf = time.Date(2026, time.January, 5, 0, 0, 0, 0, time.UTC)
+
+func main() {
+	if err := write(os.Stdout); err != nil {
+		log.Fatal(err)
+	}
+}
+
+func write(to io.Writer) error {
+	out := bufio.NewWriter(to)
+	fmt.Fprintln(out, "as_of,expiry,future_expiry,future_price,strike,type,price")
+	for month := range months {
+		futureExpiry := weekday(time.Date(2026, time.January+time.Month(month), 20, 0, 0, 0, 0, time.UTC))
+		expiry := weekday(futureExpiry.AddDate(0, 0, -5))
+		t := expiry.Sub(asOf).Hours() / 24 / 365
+		future := math.Round((64+8*math.Exp(-0.7*t))/tick) * tick
+		dev := (0.24 + 0.14*math.Exp(-1.1*t)) * math.Sqrt(t)
+		step := 1.0
+		if month >= 6 {
+			step = 2.5
+		}
+		for strike := step * math.Ceil(future*math.Exp(-3*dev)/step); strike < future*math.Exp(2.6*dev); strike += step {
+			vol := smile(math.Log(strike/future), dev) / math.Sqrt(t)
+			for _, right := range []black.Right{black.Call, black.Put} {
+				premium := pricer.Flat{Right: right, F: future, K: strike, T: t, Rate: rate}.Price(vol)
+				fmt.Fprintf(out, "%s,%s,%s,%.2f,%g,%v,%.2f\n", asOf.Format(time.DateOnly), expiry.Format(time.DateOnly),
+					futureExpiry.Format(time.DateOnly), future, strike, right, max(premium, tick))
+			}
+		}
+	}
+	return out.Flush()
+}
+
+// smile returns σ√T at log-moneyness k, given its value at the money. It is SSVI (Gatheral and
+// Jacquier, "Arbitrage-free SVI volatility surfaces", 2014), within that paper's bounds.
+func smile(k, atTheMoney float64) float64 {
+	const skew, curvature = -0.25, 0.7
+	x := curvature / atTheMoney * k
+	return atTheMoney * math.Sqrt((1+skew*x+math.Sqrt((x+skew)*(x+skew)+1-skew*skew))/2)
+}
+
+// weekday returns t, or the Friday before it if it falls on a weekend.
+func weekday(t time.Time) time.Time {
+	for t.Weekday() == time.Saturday || t.Weekday() == time.Sunday {
+		t = t.AddDate(0, 0, -1)
+	}
+	return t
+}

@@ -1,0 +1,162 @@
+package api
+
+import (
+	"bytes"
+	"context"
+	"net/http"
+	"slices"
+	"sync"
+
+	"futvol/internal/fault"
+	"futvol/internal/metrics"
+	"futvol/internal/parallel"
+	"futvol/internal/pricer"
+)
+
+// batch is a request to /price or /impliedvol, with the memory that serving it takes.
+type batch struct {
+	valuation
+	hasOptions bool
+	options    []pricer.Option
+	results    []pricer.Result
+	body       bytes.Buffer
+	parts      [][]byte // of the answer
+}
+
+var optionFields = schema[pricer.Option]{
+	{"type", func(d *decoder, o *pricer.Option) { o.Right = d.right() }},
+	{"strike", func(d *decoder, o *pricer.Option) { o.Strike = d.number() }},
+	{"expiry", func(d *decoder, o *pricer.Option) { o.Expiry = d.time() }},
+	{"future_price", func(d *decoder, o *pricer.Option) { o.FuturePrice = d.number() }},
+	{"vol", func(d *decoder, o *pricer.Option) { o.Vol = d.number() }},
+	{"id", func(d *decoder, o *pricer.Option) { o.ID = d.string() }},
+	{"future_expiry", func(d *decoder, o *pricer.Option) { o.FutureExpiry = d.time() }},
+	{"quantity", func(d *decoder, o *pricer.Option) { o.Quantity = d.number() }},
+	{"payoff", func(d *decoder, o *pricer.Option) { o.Payoff = oneOf(d, pricer.Vanilla, pricer.Digital) }},
+	{"rate", func(d *decoder, o *pricer.Option) { o.Rate = d.number() }},
+	{"style", func(d *decoder, o *pricer.Option) { o.Style = d.style() }},
+}
+
+// batchFields returns the fields of a batch whose options have the given fields.
+func batchFields(option schema[pricer.Option], more ...field[batch]) schema[batch] {
+	return slices.Concat(schema[batch]{
+		{"options", func(d *decoder, b *batch) {
+			b.hasOptions = true
+			d.list(d.limits.Options, "--max-options", func() {
+				b.options = append(b.options, pricer.Option{})
+				o := &b.options[len(b.options)-1]
+				item(d, option, o, &o.Flaw)
+			})
+		}},
+		{"model", func(d *decoder, b *batch) { b.Model = oneOf(d, pricer.Black, pricer.Multiscale) }},
+		{"rate", func(d *decoder, b *batch) { b.Rate = d.number() }},
+		{"style", func(d *decoder, b *batch) { b.Style = d.style() }},
+		{"premium", func(d *decoder, b *batch) { b.Premium = d.premium() }},
+	}, within(valuationFields, func(b *batch) *valuation { return &b.valuation }), more)
+}
+
+// batchRoute is what tells /price and /impliedvol apart.
+type batchRoute struct {
+	fields schema[batch]
+	value  func(*pricer.Valuation, context.Context, []pricer.Option, []pricer.Result) error
+	// result appends the members of one good result, and end those after the results.
+	result func(writer, *batch, *pricer.Result) writer
+	end    func(writer, *batch) writer
+}
+
+var priceRoute = batchRoute{
+	fields: batchFields(optionFields, field[batch]{"greeks", func(d *decoder, b *batch) { b.Greeks = d.boolean() }}),
+	value:  (*pricer.Valuation).Price,
+	result: writer.priced,
+	end:    writer.total,
+}
+
+var impliedVolRoute = batchRoute{
+	fields: batchFields(append(slices.Clone(optionFields),
+		field[pricer.Option]{"price", func(d *decoder, o *pricer.Option) { o.Price = d.number() }})),
+	value:  (*pricer.Valuation).ImpliedVols,
+	result: func(w writer, _ *batch, r *pricer.Result) writer { return w.number(`"implied_vol":`, r.ImpliedVol.V) },
+	end:    func(w writer, _ *batch) writer { return w },
+}
+
+func (s *server) price(x *exchange) error      { return s.serveBatch(x, &priceRoute) }
+func (s *server) impliedVol(x *exchange) error { return s.serveBatch(x, &impliedVolRoute) }
+
+var batches = sync.Pool{New: func() any { return new(batch) }}
+
+// recycle returns b to the pool, unless it is so large that keeping it would pin memory.
+func (b *batch) recycle() {
+	if cap(b.options) > 1<<15 || b.body.Cap() > 8<<20 {
+		return
+	}
+	clear(b.options)
+	clear(b.results)
+	b.body.Reset()
+	*b = batch{options: b.options[:0], results: b.results[:0], body: b.body, parts: b.parts}
+	batches.Put(b)
+}
+
+func (s *server) serveBatch(x *exchange, route *batchRoute) error {
+	b := batches.Get().(*batch)
+	defer b.recycle()
+	b.Greeks = true
+	if err := readJSON(s, x, &b.body, route.fields, b); err != nil {
+		return err
+	}
+	if !b.hasOptions {
+		return fault.Required("options")
+	}
+	if err := s.resolve(x, &b.valuation); err != nil {
+		return err
+	}
+	ctx, cancel := x.context()
+	defer cancel()
+	b.results = slices.Grow(b.results, len(b.options))[:len(b.options)]
+	if err := route.value(&b.Valuation, ctx, b.options, b.results); err != nil {
+		return err
+	}
+	s.countOptions(b)
+	parts, err := b.encode(ctx, route)
+	if err != nil {
+		return err
+	}
+	return x.send(http.StatusOK, mediaJSON, parts...)
+}
+
+func (s *server) countOptions(b *batch) {
+	good := 0
+	for i := range b.results {
+		if err := b.results[i].Err; err != nil {
+			s.Metrics.Options(string(b.Model), string(err.Code), 1)
+		} else {
+			good++
+		}
+	}
+	s.Metrics.Options(string(b.Model), metrics.OK, good)
+}
+
+// resultsPerPart makes each part of an answer a few hundred kilobytes.
+const resultsPerPart = 1024
+
+// encode writes the answer in parts, because printing numbers costs more than pricing Europeans.
+func (b *batch) encode(ctx context.Context, route *batchRoute) ([][]byte, error) {
+	count := max(1, (len(b.results)+resultsPerPart-1)/resultsPerPart)
+	for len(b.parts) < count {
+		b.parts = append(b.parts, nil)
+	}
+	err := parallel.For(ctx, count, func(part int) {
+		w := writer(b.parts[part][:0])
+		if part == 0 {
+			w = w.raw("{").assumptions(&b.valuation).number(`"rate":`, b.Rate.V).text(`"model":`, string(b.Model)).
+				text(`"style":`, string(b.Style)).text(`"premium":`, string(b.Premium)).raw(`"results":[`)
+		}
+		for i := part * resultsPerPart; i < min(len(b.results), (part+1)*resultsPerPart); i++ {
+			w = w.result(route, b, i)
+		}
+		if part == count-1 {
+			w = route.end(w.end(']'), b).finish()
+		}
+		b.parts[part] = w
+	})
+	return b.parts[:count], err
+}

@@ -1,0 +1,126 @@
+package api
+
+import (
+	"bytes"
+	"cmp"
+	"net/http"
+	"slices"
+
+	"go.uber.org/zap"
+
+	"futvol/internal/calibrator"
+	"futvol/internal/chain"
+	"futvol/internal/fault"
+	"futvol/internal/metrics"
+	"futvol/internal/multiscale"
+)
+
+// chainRequest is a request to /calibrate, in any of its forms.
+type chainRequest struct {
+	calibrator.Request
+	file chain.Options
+}
+
+var settingFields = schema[chainRequest]{
+	{"underlying", func(d *decoder, r *chainRequest) { r.Underlying = d.string() }},
+	{"as_of", func(d *decoder, r *chainRequest) { r.AsOf = d.date() }},
+	{"close", func(d *decoder, r *chainRequest) { r.Close = d.close() }},
+	{"rate", func(d *decoder, r *chainRequest) { r.Rate = d.number() }},
+	{"style", func(d *decoder, r *chainRequest) { r.Style = d.style() }},
+	{"premium", func(d *decoder, r *chainRequest) { r.Premium = d.premium() }},
+	{"method", func(d *decoder, r *chainRequest) { r.Method = oneOf(d, multiscale.Joint, multiscale.ThreeStage) }},
+	{"min_days", func(d *decoder, r *chainRequest) { r.MinDays = d.number() }},
+	{"min_delta", func(d *decoder, r *chainRequest) { r.MinDelta = d.number() }},
+	{"kappa", func(d *decoder, r *chainRequest) { r.Kappa = d.number() }},
+	{"tick", func(d *decoder, r *chainRequest) { r.Tick = d.number() }},
+	{"dry_run", func(d *decoder, r *chainRequest) { r.DryRun = d.boolean() }},
+	{"force", func(d *decoder, r *chainRequest) { r.Force = d.boolean() }},
+}
+
+// fileFields are the parameters that come with a file.
+var fileFields = slices.Concat(settingFields, schema[chainRequest]{
+	{"expiry", func(d *decoder, r *chainRequest) { r.file.Expiry = d.time() }},
+	{"future_expiry", func(d *decoder, r *chainRequest) { r.file.FutureExpiry = d.time() }},
+	{"future_price", func(d *decoder, r *chainRequest) { r.file.FuturePrice = d.number() }},
+})
+
+var quoteFields = schema[chain.Quote]{
+	{"expiry", func(d *decoder, q *chain.Quote) { q.Expiry = d.time() }},
+	{"future_expiry", func(d *decoder, q *chain.Quote) { q.FutureExpiry = d.time() }},
+	{"future_price", func(d *decoder, q *chain.Quote) { q.FuturePrice = d.number() }},
+	{"strike", func(d *decoder, q *chain.Quote) { q.Strike = d.number() }},
+	{"type", func(d *decoder, q *chain.Quote) { q.Right = d.right() }},
+	{"price", func(d *decoder, q *chain.Quote) { q.Price = d.number() }},
+	{"bid", func(d *decoder, q *chain.Quote) { q.Bid = d.number() }},
+	{"ask", func(d *decoder, q *chain.Quote) { q.Ask = d.number() }},
+	{"implied_vol", func(d *decoder, q *chain.Quote) { q.ImpliedVol = d.number() }},
+	{"volume", func(d *decoder, q *chain.Quote) { q.Volume = d.number() }},
+	{"open_interest", func(d *decoder, q *chain.Quote) { q.OpenInterest = d.number() }},
+}
+
+var chainFields = slices.Concat(settingFields, schema[chainRequest]{
+	{"quotes", func(d *decoder, r *chainRequest) {
+		var flaw *fault.Error
+		d.list(d.limits.Quotes, "--max-quotes", func() {
+			r.Quotes = append(r.Quotes, chain.Quote{Row: len(r.Quotes)})
+			q := &r.Quotes[len(r.Quotes)-1]
+			if item(d, quoteFields, q, &flaw); flaw != nil {
+				q.Flaw, flaw = flaw.Message, nil
+			}
+		})
+	}},
+})
+
+func (s *server) calibrate(x *exchange) error {
+	c, err := s.fitRequest(x)
+	switch {
+	case err != nil:
+		f := asFault(err)
+		s.Metrics.Calibration(string(f.Code), f.Reasons)
+		return err
+	case c.DryRun:
+		s.Metrics.Calibration("dry_run", nil)
+	default:
+		s.Metrics.Calibration(metrics.OK, c.Reasons())
+		x.fields = append(x.fields, zap.String("underlying", c.Underlying), zap.Int("version", c.Version))
+	}
+	return x.sendJSON(http.StatusOK, mediaJSON, &c.Report)
+}
+
+func (s *server) fitRequest(x *exchange) (*calibrator.Published, error) {
+	req, err := s.readChain(x)
+	if err != nil {
+		return nil, err
+	}
+	ctx, cancel := x.context()
+	defer cancel()
+	return s.Calibrator.Calibrate(ctx, req.Request)
+}
+
+// readChain reads a chain from JSON or a file, whichever the body turns out to be.
+func (s *server) readChain(x *exchange) (*chainRequest, error) {
+	query, err := x.query()
+	if err != nil {
+		return nil, err
+	}
+	body, err := s.readBody(x, new(bytes.Buffer))
+	if err != nil {
+		return nil, err
+	}
+	req := &chainRequest{file: chain.Options{MaxQuotes: s.Limits.Quotes}}
+	if looksLikeJSON(body) || len(body) == 0 {
+		if err := decode(body, &s.Limits, chainFields, req); err != nil {
+			return nil, err
+		}
+		return req, decodeQuery(query, settingFields, req) // the query overrides the body
+	}
+	if err := decodeQuery(query, fileFields, req); err != nil {
+		return nil, err
+	}
+	file, err := chain.Read(body, req.file)
+	if err != nil {
+		return nil, err
+	}
+	req.Quotes, req.AsOf = file.Quotes, cmp.Or(req.AsOf, file.AsOf)
+	return req, nil
+}

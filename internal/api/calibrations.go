@@ -1,0 +1,124 @@
+package api
+
+import (
+	"fmt"
+	"math"
+	"net/http"
+	"net/url"
+	"strconv"
+	"strings"
+
+	"github.com/go-chi/chi/v5"
+	"go.uber.org/zap"
+
+	"futvol/internal/calibrator"
+	"futvol/internal/fault"
+)
+
+// query parses the query string. Unlike URL.Query it drops nothing in silence.
+func (x *exchange) query() (url.Values, error) {
+	values, err := url.ParseQuery(x.request.URL.RawQuery)
+	if err != nil {
+		return nil, fault.New(fault.Malformed, "", "the query %s cannot be read: percent-encode its values", fault.Quote(x.request.URL.RawQuery))
+	}
+	return values, nil
+}
+
+func readQuery[T any](x *exchange, fields schema[T], dst *T) error {
+	values, err := x.query()
+	if err != nil {
+		return err
+	}
+	return decodeQuery(values, fields, dst)
+}
+
+func (s *server) listCalibrations(x *exchange) error {
+	var summaries []*calibrator.Summary
+	for _, c := range s.Calibrator.Latest() {
+		summaries = append(summaries, &c.Summary)
+	}
+	return x.sendJSON(http.StatusOK, mediaJSON, map[string]any{"calibrations": summaries})
+}
+
+type calibrationQuery struct{ version int }
+
+var calibrationQueryFields = schema[calibrationQuery]{
+	{"version", func(d *decoder, q *calibrationQuery) { q.version = d.count(math.MaxInt32) }},
+}
+
+func (s *server) getCalibration(x *exchange) error {
+	var q calibrationQuery
+	if err := readQuery(x, calibrationQueryFields, &q); err != nil {
+		return err
+	}
+	ctx, cancel := x.context()
+	defer cancel()
+	c, err := s.Calibrator.Get(ctx, chi.URLParam(x.request, "underlying"), q.version)
+	if err != nil {
+		return err
+	}
+	// The time is in the tag because a memory store counts from 1 again after a restart.
+	if x.unchanged(fmt.Sprintf(`"%d-%x-%t"`, c.Version, c.CreatedAt.UnixNano(), c.Withdrawn)) {
+		return nil
+	}
+	return x.sendJSON(http.StatusOK, mediaJSON, &c.Report)
+}
+
+// unchanged sets the ETag, and answers 304 if the client already has it.
+func (x *exchange) unchanged(etag string) bool {
+	x.Header().Set("ETag", etag)
+	x.Header().Set("Cache-Control", "no-cache")
+	for held := range strings.SplitSeq(strings.Join(x.request.Header.Values("If-None-Match"), ","), ",") {
+		if held = strings.TrimPrefix(strings.TrimSpace(held), "W/"); held == etag || held == "*" {
+			x.WriteHeader(http.StatusNotModified)
+			return true
+		}
+	}
+	return false
+}
+
+type pageQuery struct{ before, limit int }
+
+var pageFields = schema[pageQuery]{
+	{"before", func(d *decoder, q *pageQuery) { q.before = d.count(math.MaxInt32) }},
+	{"limit", func(d *decoder, q *pageQuery) { q.limit = d.count(1000) }},
+}
+
+type versionPage struct {
+	Versions   []calibrator.Summary `json:"versions"`
+	NextBefore int                  `json:"next_before,omitzero"`
+}
+
+func (s *server) listVersions(x *exchange) error {
+	q := pageQuery{before: math.MaxInt32, limit: 100}
+	if err := readQuery(x, pageFields, &q); err != nil {
+		return err
+	}
+	ctx, cancel := x.context()
+	defer cancel()
+	versions, err := s.Calibrator.Versions(ctx, chi.URLParam(x.request, "underlying"), q.before, q.limit+1)
+	if err != nil {
+		return err
+	}
+	page := versionPage{Versions: versions}
+	if len(versions) > q.limit {
+		page = versionPage{versions[:q.limit], versions[q.limit-1].Version}
+	}
+	return x.sendJSON(http.StatusOK, mediaJSON, page)
+}
+
+func (s *server) withdraw(x *exchange) error {
+	underlying, n := chi.URLParam(x.request, "underlying"), chi.URLParam(x.request, "n")
+	version, err := strconv.ParseInt(n, 10, 32)
+	if err != nil {
+		return fault.New(fault.Malformed, "", "version %s is not a whole number", fault.Quote(n))
+	}
+	ctx, cancel := x.context()
+	defer cancel()
+	if err := s.Calibrator.Withdraw(ctx, underlying, int(version)); err != nil {
+		return err
+	}
+	x.fields = append(x.fields, zap.String("underlying", underlying), zap.Int64("version", version))
+	x.WriteHeader(http.StatusNoContent)
+	return nil
+}

@@ -1,0 +1,245 @@
+package api
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"io"
+	"maps"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/go-json-experiment/json/jsontext"
+
+	"futvol/internal/fault"
+)
+
+// field is one name that an object may have, and how to read its value into a T.
+type field[T any] struct {
+	name string
+	read func(*decoder, *T)
+}
+
+// schema lists the fields of an object: 64 at most.
+type schema[T any] []field[T]
+
+// within adapts the fields of a part of T to T itself.
+func within[T, P any](fields schema[P], part func(*T) *P) schema[T] {
+	adapted := make(schema[T], len(fields))
+	for i, f := range fields {
+		adapted[i] = field[T]{f.name, func(d *decoder, t *T) { f.read(d, part(t)) }}
+	}
+	return adapted
+}
+
+// decoder walks JSON tokens. Reading by token rather than by reflection lets it count
+// items as they come, and confine a bad value to the item that holds it.
+type decoder struct {
+	json   jsontext.Decoder
+	input  bytes.Buffer
+	limits *Limits
+	// text allows numbers and booleans inside strings, as query parameters have them.
+	text bool
+	// err ends the decoding.
+	err *fault.Error
+	// flaw, inside an item of a batch, takes the item's first bad value; the item began at itemDepth.
+	flaw      **fault.Error
+	itemDepth int
+	times     timeCache
+}
+
+var decoders = sync.Pool{New: func() any { return new(decoder) }}
+
+// Duplicates are found here instead, at less cost.
+var decoderOptions = jsontext.AllowDuplicateNames(true)
+
+// decode reads a JSON object into dst.
+func decode[T any](body []byte, limits *Limits, fields schema[T], dst *T) error {
+	return decodeAs(false, body, limits, fields, dst)
+}
+
+func decodeAs[T any](text bool, body []byte, limits *Limits, fields schema[T], dst *T) error {
+	d := decoders.Get().(*decoder)
+	d.input = *bytes.NewBuffer(bytes.TrimPrefix(body, utf8BOM))
+	d.json.Reset(&d.input, decoderOptions)
+	d.limits, d.text, d.err, d.flaw = limits, text, nil, nil
+	object(d, fields, dst)
+	if d.err == nil && len(bytes.TrimSpace(d.json.UnreadBuffer())) > 0 {
+		d.err = fault.New(fault.Malformed, "", "the body goes on after its JSON object ends, at byte %d", d.json.InputOffset())
+	}
+	err := d.err
+	d.input = bytes.Buffer{} // let go of the body
+	d.json.Reset(&d.input)
+	decoders.Put(d)
+	if err != nil {
+		return err
+	}
+	return nil
+}
+
+// decodeQuery reads query parameters or form values through the same fields as JSON.
+func decodeQuery[T any](query map[string][]string, fields schema[T], dst *T) error {
+	body := []byte{'{'}
+	for _, name := range slices.Sorted(maps.Keys(query)) {
+		for _, value := range query[name] {
+			// Invalid UTF-8 comes out as U+FFFD, and is then refused as a bad name or value.
+			body, _ = jsontext.AppendQuote(body, name)
+			body, _ = jsontext.AppendQuote(append(body, ':'), value)
+			body = append(body, ',')
+		}
+	}
+	return decodeAs(true, append(bytes.TrimSuffix(body, []byte{','}), '}'), nil, fields, dst)
+}
+
+// object reads an object whose names must be in fields. A null value is skipped as absent.
+func object[T any](d *decoder, fields schema[T], dst *T) {
+	if !d.open('{', "an object") {
+		return
+	}
+	var seen uint64
+	for d.more('}') {
+		raw := d.value()
+		if d.err != nil {
+			return
+		}
+		name := unquote(raw)
+		i := 0
+		for i < len(fields) && fields[i].name != string(name) {
+			i++
+		}
+		switch {
+		case i == len(fields):
+			d.refuse(fault.UnknownField, "%s", unknownName(string(name), fields))
+		case seen&(1<<i) != 0:
+			d.refuse(fault.DuplicateField, "%s is given twice", fields[i].name)
+		case d.json.PeekKind() == 'n':
+			d.value()
+		default:
+			fields[i].read(d, dst)
+		}
+		seen |= 1 << i
+	}
+}
+
+// list calls each for every element of a list, and stops at once past most of them.
+func (d *decoder) list(most int, flag string, each func()) {
+	if !d.open('[', "a list") {
+		return
+	}
+	for n := 0; d.more(']'); n++ {
+		if n == most {
+			at := d.json.StackPointer()
+			if n > 0 {
+				at = at.Parent()
+			}
+			d.err = fault.New(fault.TooLarge, string(at[1:]), "%s has more than %d items (%s)", at.LastToken(), most, flag)
+			return
+		}
+		each()
+	}
+}
+
+// item reads one object of a batch. A bad value goes to flaw, and the batch goes on.
+func item[T any](d *decoder, fields schema[T], dst *T, flaw **fault.Error) {
+	d.flaw, d.itemDepth = flaw, d.json.StackDepth()
+	object(d, fields, dst)
+	d.flaw = nil
+}
+
+// open enters an object or a list, or reports that the next value is not one.
+func (d *decoder) open(kind jsontext.Kind, want string) bool {
+	if d.json.PeekKind() != kind {
+		d.wrongType(d.value(), want)
+		return false
+	}
+	_, err := d.json.ReadToken()
+	return d.check(err)
+}
+
+// more reports whether the open object or list has another member, and otherwise leaves it.
+func (d *decoder) more(end jsontext.Kind) bool {
+	if d.err != nil {
+		return false
+	}
+	if d.json.PeekKind() != end {
+		return true
+	}
+	_, err := d.json.ReadToken()
+	d.check(err)
+	return false
+}
+
+// value returns the next value as raw JSON, valid until the next read; nil after an error.
+func (d *decoder) value() []byte {
+	raw, err := d.json.ReadValue()
+	if err != nil {
+		d.check(err)
+		return nil
+	}
+	return raw
+}
+
+// check ends the decoding on a syntax error. The library's own wording is not stable, so it is not passed on.
+func (d *decoder) check(err error) bool {
+	if err == nil || d.err != nil {
+		return d.err == nil
+	}
+	syntax, located := errors.AsType[*jsontext.SyntacticError](err)
+	switch {
+	case errors.Is(err, io.ErrUnexpectedEOF):
+		d.refuse(fault.Malformed, "the body ends in the middle of its JSON")
+	case located:
+		d.refuse(fault.Malformed, "the body is not valid JSON, or is nested too deeply, at byte %d", syntax.ByteOffset)
+	default:
+		d.refuse(fault.Malformed, "the body is empty; it must be a JSON object")
+	}
+	return false
+}
+
+// path returns the JSON pointer of the last token read, less its first depth parts and the slash after them.
+func (d *decoder) path(depth int) string {
+	parts := strings.SplitN(string(d.json.StackPointer()), "/", depth+2)
+	if len(parts) < depth+2 || len(parts[depth+1]) > 256 { // a huge unknown name is not echoed
+		return ""
+	}
+	return parts[depth+1]
+}
+
+// refuse ends the decoding with an error at the last token read.
+func (d *decoder) refuse(code fault.Code, format string, args ...any) {
+	if d.err == nil {
+		d.err = fault.New(code, d.path(0), format, args...)
+	}
+}
+
+// bad reports the value just read: as its item's flaw if it is in one, and otherwise under code.
+func (d *decoder) bad(code fault.Code, raw []byte, cause string) {
+	if d.err != nil || d.flaw != nil && *d.flaw != nil {
+		return
+	}
+	shown := fault.Quote(string(unquote(raw)))
+	if raw[0] != '"' && len(shown) == len(raw)+2 {
+		shown = string(raw)
+	}
+	if d.flaw == nil {
+		d.refuse(code, "%s: %s %s", cmp.Or(d.path(0), "the body"), shown, cause)
+		return
+	}
+	path := d.path(d.itemDepth)
+	*d.flaw = fault.Invalid(path, "%s: %s %s", cmp.Or(path, "the item"), shown, cause)
+}
+
+func (d *decoder) wrongType(raw []byte, want string) { d.bad(fault.Malformed, raw, "is not "+want) }
+
+// unquote returns the text of a raw JSON string, and any other raw value as it is.
+func unquote(raw []byte) []byte {
+	if raw[0] != '"' {
+		return raw
+	}
+	if bytes.IndexByte(raw, '\\') < 0 {
+		return raw[1 : len(raw)-1]
+	}
+	text, _ := jsontext.AppendUnquote(nil, raw) // the decoder has validated it
+	return text
+}

@@ -1,0 +1,136 @@
+package api
+
+import (
+	"context"
+	"encoding/binary"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"net/http"
+	"runtime/debug"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/go-json-experiment/json"
+	"go.uber.org/zap"
+	"go.uber.org/zap/zapcore"
+)
+
+const mediaJSON = "application/json"
+
+// statusClientGone is nginx's code for a client that left before its answer. It is only logged and counted.
+const statusClientGone = 499
+
+// handler answers a request, or returns why not.
+type handler func(*exchange) error
+
+// exchange is one request and its response.
+type exchange struct {
+	http.ResponseWriter
+	request  *http.Request
+	id       string
+	deadline time.Time
+	status   int
+	// fields are added to the request's log line.
+	fields []zap.Field
+}
+
+// WriteHeader remembers the status.
+func (x *exchange) WriteHeader(status int) {
+	x.status = status
+	x.ResponseWriter.WriteHeader(status)
+}
+
+// Unwrap lets http.ResponseController reach the connection.
+func (x *exchange) Unwrap() http.ResponseWriter { return x.ResponseWriter }
+
+// context ends when the client leaves or the request's time runs out.
+func (x *exchange) context() (context.Context, context.CancelFunc) {
+	return context.WithDeadline(x.request.Context(), x.deadline)
+}
+
+// send writes a whole response, made of parts.
+func (x *exchange) send(status int, media string, parts ...[]byte) error {
+	size := 0
+	for _, p := range parts {
+		size += len(p)
+	}
+	h := x.Header()
+	h["Content-Type"], h["Content-Length"] = []string{media}, []string{strconv.Itoa(size)}
+	x.WriteHeader(status)
+	for _, p := range parts {
+		if _, err := x.Write(p); err != nil {
+			return context.Canceled // the client has gone
+		}
+	}
+	return nil
+}
+
+func (x *exchange) sendJSON(status int, media string, value any) error {
+	body, err := json.Marshal(value, json.Deterministic(true))
+	if err != nil {
+		return fmt.Errorf("encoding the answer: %w", err)
+	}
+	return x.send(status, media, append(body, '\n'))
+}
+
+// serve is the one place that turns a handler's outcome into a response, a log line and a metric.
+func (s *server) serve(route string, h handler) http.HandlerFunc {
+	level := zapcore.InfoLevel
+	if route == "/healthz" || route == "/readyz" || route == "/metrics" {
+		level = zapcore.DebugLevel // probes would drown the log
+	}
+	return func(w http.ResponseWriter, r *http.Request) {
+		start := time.Now()
+		x := &exchange{ResponseWriter: w, request: r, id: requestID(r), deadline: start.Add(s.Limits.Timeout)}
+		w.Header()["X-Request-Id"] = []string{x.id}
+		w.Header()["X-Content-Type-Options"] = nosniff
+
+		level := level
+		switch err := guarded(h, x); {
+		case err == nil && x.status == 0:
+			x.status = http.StatusOK
+		case err == nil:
+		case errors.Is(err, context.Canceled):
+			x.status = statusClientGone
+		default:
+			if x.fail(err) >= http.StatusInternalServerError {
+				level = zapcore.ErrorLevel
+			}
+		}
+
+		took := time.Since(start)
+		s.Metrics.Request(route, r.Method, x.status, took)
+		if line := s.Log.Check(level, "request"); line != nil {
+			line.Write(append([]zap.Field{
+				zap.String("request_id", x.id), zap.String("method", r.Method), zap.String("route", route),
+				zap.Int("status", x.status), zap.Int64("duration_us", took.Microseconds()), zap.String("remote", r.RemoteAddr),
+			}, x.fields...)...)
+		}
+	}
+}
+
+var nosniff = []string{"nosniff"}
+
+// guarded turns a handler's panic into an error.
+func guarded(h handler, x *exchange) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("panic: %v\n%s", cause, debug.Stack())
+		}
+	}()
+	return h(x)
+}
+
+// requestID returns the client's id if it is short printable ASCII, and otherwise a new one.
+func requestID(r *http.Request) string {
+	id := r.Header.Get("X-Request-Id")
+	if id != "" && len(id) <= 128 && !strings.ContainsFunc(id, func(c rune) bool { return c < ' ' || c > '~' }) {
+		return id
+	}
+	var random [8]byte
+	binary.BigEndian.PutUint64(random[:], rand.Uint64())
+	return hex.EncodeToString(random[:])
+}

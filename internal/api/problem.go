@@ -1,0 +1,72 @@
+package api
+
+import (
+	"context"
+	"errors"
+	"net/http"
+
+	"go.uber.org/zap"
+
+	"futvol/internal/fault"
+)
+
+// statusOf maps codes to HTTP. A code that is not here is well formed but unusable: 422.
+var statusOf = map[fault.Code]int{
+	fault.Malformed:            http.StatusBadRequest,
+	fault.UnknownField:         http.StatusBadRequest,
+	fault.DuplicateField:       http.StatusBadRequest,
+	fault.NotFound:             http.StatusNotFound,
+	fault.UnknownUnderlying:    http.StatusNotFound,
+	fault.UnknownVersion:       http.StatusNotFound,
+	fault.MethodNotAllowed:     http.StatusMethodNotAllowed,
+	fault.StaleChain:           http.StatusConflict,
+	fault.TooLarge:             http.StatusRequestEntityTooLarge,
+	fault.UnsupportedMediaType: http.StatusUnsupportedMediaType,
+	fault.Internal:             http.StatusInternalServerError,
+	fault.Timeout:              http.StatusServiceUnavailable,
+}
+
+// problem is an RFC 9457 answer.
+type problem struct {
+	Type      string         `json:"type"`
+	Title     string         `json:"title"`
+	Status    int            `json:"status"`
+	Code      fault.Code     `json:"code"`
+	Detail    string         `json:"detail"`
+	Pointer   string         `json:"pointer,omitzero"`
+	Reasons   map[string]int `json:"reasons,omitzero"`
+	RequestID string         `json:"request_id"`
+}
+
+// asFault returns what the client is told of err. The causes of internal errors stay in the log.
+func asFault(err error) *fault.Error {
+	if f, ok := errors.AsType[*fault.Error](err); ok {
+		return f
+	}
+	if errors.Is(err, context.DeadlineExceeded) {
+		return fault.New(fault.Timeout, "", "the request ran out of time (--request-timeout); send less in one request")
+	}
+	return fault.New(fault.Internal, "", "the server failed; its log has the cause under this request_id")
+}
+
+// fail answers with the problem for err, and returns its status.
+func (x *exchange) fail(err error) int {
+	f := asFault(err)
+	status, known := statusOf[f.Code]
+	if !known {
+		status = http.StatusUnprocessableEntity
+	}
+	x.fields = append(x.fields, zap.String("code", string(f.Code)), zap.String("error", err.Error()))
+	if x.status != 0 {
+		return status // part of an answer has gone out already
+	}
+	p := problem{Type: "about:blank", Title: http.StatusText(status), Status: status, Code: f.Code, Detail: f.Message, Reasons: f.Reasons, RequestID: x.id}
+	if f.Field != "" {
+		p.Pointer = "/" + f.Field
+	}
+	if status == http.StatusServiceUnavailable {
+		x.Header().Set("Retry-After", "1")
+	}
+	_ = x.sendJSON(status, "application/problem+json", p) // it fails only if the client has gone
+	return status
+}

@@ -1,0 +1,105 @@
+package api
+
+import (
+	"strings"
+
+	"futvol/internal/black"
+	"futvol/internal/daycount"
+	"futvol/internal/fault"
+	"futvol/internal/multiscale"
+	"futvol/internal/pricer"
+)
+
+// pointsPerUnit turns a Greek per unit of vol or rate into one per point.
+const pointsPerUnit = 100
+
+// assumptions echoes the valuation time and the calibration used.
+func (w writer) assumptions(v *valuation) writer {
+	w = w.time(`"as_of":`, v.AsOf)
+	if v.underlying != "" {
+		w = w.text(`"underlying":`, v.underlying).number(`"version":`, float64(v.version))
+	}
+	return w.warnings(v.warnings)
+}
+
+func (w writer) warnings(warnings []fault.Warning) writer {
+	if len(warnings) == 0 {
+		return w
+	}
+	w = w.raw(`"warnings":[`)
+	for _, warning := range warnings {
+		w = w.raw("{").text(`"code":`, warning.Code).text(`"message":`, warning.Message).end('}')
+	}
+	return w.end(']')
+}
+
+func (w writer) failure(err *fault.Error) writer {
+	w = w.raw(`"error":{`).text(`"code":`, string(err.Code)).text(`"message":`, err.Message)
+	if err.Field != "" {
+		w = w.text(`"field":`, strings.ReplaceAll(err.Field, "/", "."))
+	}
+	return w.end('}')
+}
+
+// result writes slot i of a batch.
+func (w writer) result(route *batchRoute, b *batch, i int) writer {
+	w = w.raw("{")
+	if id := b.options[i].ID; id != "" {
+		w = w.text(`"id":`, id)
+	}
+	r := &b.results[i]
+	if r.Err != nil {
+		return w.failure(r.Err).end('}')
+	}
+	w = route.result(w, b, r).number(`"future_price":`, r.FuturePrice).number(`"time_to_expiry":`, r.TimeToExpiry)
+	if b.Market != nil {
+		w = w.time(`"future_expiry":`, r.FutureExpiry)
+	}
+	return w.warnings(r.Warnings).end('}')
+}
+
+func (w writer) priced(b *batch, r *pricer.Result) writer {
+	w = w.number(`"price":`, r.Price)
+	if r.ImpliedVol.Set {
+		w = w.number(`"implied_vol":`, r.ImpliedVol.V)
+	}
+	if b.Model == pricer.Multiscale {
+		w = w.terms(r.Terms)
+	}
+	if b.Greeks {
+		w = w.openGreeks(&r.Greeks).end('}')
+	}
+	return w
+}
+
+func (w writer) terms(t multiscale.Terms) writer {
+	return w.raw(`"terms":{`).number(`"leading":`, t.Leading).number(`"fast":`, t.Fast).number(`"slow":`, t.Slow).end('}')
+}
+
+// openGreeks writes the Greeks in the API's units, and leaves their object open.
+func (w writer) openGreeks(g *black.Greeks) writer {
+	return w.number(`"greeks":{"delta":`, g.Delta).number(`"gamma":`, g.Gamma).
+		number(`"vega_per_point":`, g.Vega/pointsPerUnit).number(`"theta_per_day":`, g.Theta/daycount.DaysPerYear).
+		number(`"rho_per_point":`, g.Rho/pointsPerUnit).number(`"vanna":`, g.Vanna).number(`"volga":`, g.Volga)
+}
+
+func (w writer) total(b *batch) writer {
+	total, ok := b.Sum(b.options, b.results)
+	if !ok {
+		return w
+	}
+	w = w.number(`"total":{"price":`, total.Price)
+	if b.Greeks {
+		w = w.openGreeks(&total.Greeks).end('}').buckets(total.ByFuture)
+	}
+	return w.end('}')
+}
+
+func (w writer) buckets(buckets []pricer.Bucket) writer {
+	w = w.raw(`"by_future":[`)
+	for _, b := range buckets {
+		w = w.time(`{"future_expiry":`, b.FutureExpiry).number(`"delta":`, b.Delta).number(`"gamma":`, b.Gamma).
+			number(`"vega_per_point":`, b.Vega/pointsPerUnit).end('}')
+	}
+	return w.end(']')
+}

@@ -1,0 +1,175 @@
+package api
+
+import (
+	"bytes"
+	"math"
+	"strconv"
+	"strings"
+
+	"futvol/internal/black"
+	"futvol/internal/daycount"
+	"futvol/internal/fault"
+	"futvol/internal/opt"
+)
+
+// Each reader here returns the zero value, and reports to the decoder, when the next value is bad.
+
+func (d *decoder) number() opt.Float { return d.numberFrom(d.value()) }
+
+func (d *decoder) numberFrom(raw []byte) opt.Float {
+	if raw == nil {
+		return opt.Float{}
+	}
+	digits := raw
+	if d.text {
+		digits = unquote(raw)
+	}
+	v, err := strconv.ParseFloat(string(digits), 64)
+	switch {
+	case math.IsInf(v, 0) || math.IsNaN(v):
+		d.bad(fault.InvalidInput, raw, "is not a finite number")
+	case err != nil:
+		d.wrongType(raw, "a number")
+	default:
+		return opt.Of(v)
+	}
+	return opt.Float{}
+}
+
+// count reads a whole number from 1 to most.
+func (d *decoder) count(most int) int {
+	raw := d.value()
+	v := d.numberFrom(raw)
+	if v.Set && (v.V < 1 || v.V > float64(most) || v.V != math.Trunc(v.V)) {
+		d.bad(fault.InvalidInput, raw, "is not a whole number from 1 to "+strconv.Itoa(most))
+		return 0
+	}
+	return int(v.V)
+}
+
+func (d *decoder) boolean() bool {
+	raw := d.value()
+	word := string(raw)
+	if d.text && raw != nil {
+		switch word = strings.ToLower(string(unquote(raw))); word {
+		case "", "1": // a bare ?dry_run
+			return true
+		case "0":
+			return false
+		}
+	}
+	if word != "true" && word != "false" {
+		d.wrongType(raw, "true or false")
+	}
+	return word == "true"
+}
+
+// quoted returns the next value raw if it is a string, and otherwise nil.
+func (d *decoder) quoted() []byte {
+	raw := d.value()
+	if raw != nil && raw[0] != '"' {
+		d.wrongType(raw, "a string")
+		return nil
+	}
+	return raw
+}
+
+func (d *decoder) string() string {
+	if raw := d.quoted(); raw != nil {
+		return string(unquote(raw))
+	}
+	return ""
+}
+
+// oneOf reads one of the given words.
+func oneOf[T ~string](d *decoder, words ...T) T {
+	raw := d.quoted()
+	if raw == nil {
+		return ""
+	}
+	given := unquote(raw)
+	for _, word := range words {
+		if string(word) == string(given) {
+			return word
+		}
+	}
+	cause := "is not one of"
+	for _, word := range words {
+		cause += " " + string(word) + ","
+	}
+	d.bad(fault.InvalidInput, raw, strings.TrimSuffix(cause, ","))
+	return ""
+}
+
+func (d *decoder) right() black.Right {
+	switch oneOf(d, "call", "put") {
+	case "call":
+		return black.Call
+	case "put":
+		return black.Put
+	}
+	return 0
+}
+
+func (d *decoder) close() daycount.Close {
+	raw := d.quoted()
+	if raw == nil {
+		return daycount.Close{}
+	}
+	c, err := daycount.ParseClose(string(unquote(raw)))
+	if err != nil {
+		d.bad(fault.InvalidInput, raw, err.Error())
+	}
+	return c
+}
+
+// time reads a date, a timestamp or a number of years.
+func (d *decoder) time() daycount.Time {
+	raw := d.value()
+	switch {
+	case raw == nil:
+	case raw[0] == '"' && (!d.text || len(raw) > 5 && bytes.ContainsAny(raw[2:], "-/")):
+		return d.dateFrom(raw)
+	case raw[0] == '"' || raw[0] == '-' || '0' <= raw[0] && raw[0] <= '9':
+		if years := d.numberFrom(raw); years.Set {
+			return daycount.InYears(years.V)
+		}
+	default:
+		d.wrongType(raw, "a date, a timestamp or a number of years")
+	}
+	return daycount.Time{}
+}
+
+// date reads a date or a timestamp.
+func (d *decoder) date() daycount.Time {
+	if raw := d.quoted(); raw != nil {
+		return d.dateFrom(raw)
+	}
+	return daycount.Time{}
+}
+
+// timeCache remembers the last two dates, since a batch repeats its expiry and future expiry.
+type timeCache [2]struct {
+	raw  []byte
+	time daycount.Time
+}
+
+func (d *decoder) dateFrom(raw []byte) daycount.Time {
+	for i := range d.times {
+		if bytes.Equal(d.times[i].raw, raw) {
+			return d.times[i].time
+		}
+	}
+	text := string(unquote(raw))
+	if d.text {
+		text = strings.Replace(text, " ", "+", 1) // the + of an offset, unescaped in a query
+	}
+	t, err := daycount.Parse(text)
+	if err != nil {
+		d.bad(fault.InvalidInput, raw, err.Error())
+	} else if !d.text {
+		d.times[0], d.times[1] = d.times[1], d.times[0]
+		d.times[0].raw, d.times[0].time = append(d.times[0].raw[:0], raw...), t
+	}
+	return t
+}

@@ -1,0 +1,73 @@
+package api
+
+import (
+	"math"
+
+	"futvol/internal/calibrator"
+	"futvol/internal/daycount"
+	"futvol/internal/fault"
+	"futvol/internal/multiscale"
+	"futvol/internal/opt"
+	"futvol/internal/pricer"
+)
+
+// valuation is the part of a request that says which parameters to use, and as of when.
+type valuation struct {
+	pricer.Valuation
+	underlying string
+	version    int
+	warnings   []fault.Warning
+}
+
+var valuationFields = schema[valuation]{
+	{"underlying", func(d *decoder, v *valuation) {
+		if v.underlying = d.string(); v.underlying == "" {
+			d.refuse(fault.InvalidInput, "underlying is empty; name a calibration or leave it out")
+		}
+	}},
+	{"version", func(d *decoder, v *valuation) { v.version = d.count(math.MaxInt32) }},
+	{"as_of", func(d *decoder, v *valuation) { v.AsOf = d.date() }},
+	{"close", func(d *decoder, v *valuation) { v.Close = d.close() }},
+	{"params", func(d *decoder, v *valuation) { v.Params = d.params() }},
+}
+
+var paramFields = schema[[4]opt.Float]{
+	{"kappa", func(d *decoder, p *[4]opt.Float) { p[0] = d.number() }},
+	{"eta_bar", func(d *decoder, p *[4]opt.Float) { p[1] = d.number() }},
+	{"v3_eps", func(d *decoder, p *[4]opt.Float) { p[2] = d.number() }},
+	{"v0_delta", func(d *decoder, p *[4]opt.Float) { p[3] = d.number() }},
+}
+
+func (d *decoder) params() *multiscale.Params {
+	var p [4]opt.Float
+	object(d, paramFields, &p)
+	for i, value := range p {
+		if !value.Set && d.err == nil {
+			d.err = fault.Required("params/" + paramFields[i].name)
+		}
+	}
+	return &multiscale.Params{Kappa: p[0].V, EtaBar: p[1].V, V3: p[2].V, V0: p[3].V}
+}
+
+func (d *decoder) style() pricer.Style { return oneOf(d, pricer.European) }
+
+func (d *decoder) premium() pricer.Premium { return oneOf(d, pricer.Upfront, pricer.FuturesStyle) }
+
+// resolve finds the calibration that v names, once for the whole request, and fills in the defaults.
+func (s *server) resolve(x *exchange, v *valuation) error {
+	var stored *calibrator.Published
+	var err error
+	if v.underlying != "" {
+		if stored, err = s.Calibrator.Get(x.request.Context(), v.underlying, v.version); err != nil {
+			return err
+		}
+		v.Market, v.underlying, v.version = stored.Market, stored.Underlying, stored.Version
+	} else if v.version != 0 {
+		return fault.Invalid("version", "version %d needs an underlying", v.version)
+	}
+	v.warnings, err = v.Resolve(daycount.Instant(s.Now().UTC()))
+	if stored != nil && stored.Withdrawn {
+		v.warnings = append(v.warnings, fault.Warn("withdrawn", "version %d of %s has been withdrawn", v.version, v.underlying))
+	}
+	return err
+}

@@ -1,0 +1,126 @@
+package calibrator
+
+import (
+	"time"
+
+	"futvol/internal/black"
+	"futvol/internal/chain"
+	"futvol/internal/daycount"
+	"futvol/internal/fault"
+	"futvol/internal/multiscale"
+	"futvol/internal/opt"
+	"futvol/internal/pricer"
+	"futvol/internal/screen"
+)
+
+// The JSON names in this file are both the API's and the stored format's. Both may only grow.
+
+// Calibration is one fit of one chain. It never changes once published.
+type Calibration struct {
+	Report
+	// Settings and Input are the request as it came, so that the fit can be repeated.
+	Settings Settings      `json:"settings"`
+	Input    []chain.Quote `json:"input"`
+	Points   []Point       `json:"points"`
+}
+
+// Summary is the short form of a calibration, for lists.
+type Summary struct {
+	Underlying string `json:"underlying"`
+	// Version is 0 in a dry run.
+	Version   int               `json:"version,omitzero"`
+	Withdrawn bool              `json:"withdrawn,omitzero"`
+	AsOf      daycount.Time     `json:"as_of"`
+	Close     daycount.Close    `json:"close"`
+	CreatedAt time.Time         `json:"created_at"`
+	Method    multiscale.Method `json:"method"`
+	Rate      float64           `json:"rate"`
+	Style     pricer.Style      `json:"style"`
+	Premium   pricer.Premium    `json:"premium"`
+	Params    Params            `json:"params"`
+	Fit       Fits              `json:"fit"`
+	Quotes    Counts            `json:"quotes"`
+	Warnings  []fault.Warning   `json:"warnings"`
+}
+
+// Report is what /calibrate answers.
+type Report struct {
+	Summary
+	DryRun    bool               `json:"dry_run,omitzero"`
+	Tick      opt.Float          `json:"tick,omitzero"`
+	StdErrors Params             `json:"std_errors"`
+	Slices    []Slice            `json:"slices"`
+	Rejected  []screen.Rejection `json:"rejected"`
+}
+
+// Params is multiscale.Params under its public names.
+type Params struct {
+	Kappa  float64 `json:"kappa"`
+	EtaBar float64 `json:"eta_bar"`
+	V3     float64 `json:"v3_eps"`
+	V0     float64 `json:"v0_delta"`
+}
+
+// Fits says how well each model matches the quotes.
+type Fits struct {
+	Multiscale Fit `json:"multiscale"`
+}
+
+// Fit measures model vol less market vol, as decimals.
+type Fit struct {
+	RMSE     float64 `json:"rmse"`
+	MaxError float64 `json:"max_error"`
+	Quotes   int     `json:"quotes"`
+}
+
+// Counts accounts for every quote: Used, Unused and Rejected add up to Received.
+type Counts struct {
+	Received int `json:"received"`
+	Used     int `json:"used"`
+	Unused   int `json:"unused"`
+	Rejected int `json:"rejected"`
+}
+
+// Slice reports on one expiry of one future.
+type Slice struct {
+	pricer.Listing
+	TimeToExpiry float64   `json:"time_to_expiry"`
+	ATMVol       opt.Float `json:"atm_vol,omitzero"`
+	// Slope and Intercept are the paper's line of vol against ln(K/F)/T0.
+	Slope          opt.Float `json:"slope,omitzero"`
+	Intercept      opt.Float `json:"intercept,omitzero"`
+	Quotes         int       `json:"quotes"`
+	MultiscaleRMSE opt.Float `json:"multiscale_rmse,omitzero"`
+}
+
+// Point is a quote that was used, with its market and model vols.
+type Point struct {
+	Quote         int         `json:"quote"` // index in Input
+	Slice         int         `json:"slice"` // index in Slices
+	Right         black.Right `json:"right"`
+	MarketVol     opt.Float   `json:"market_vol,omitzero"`
+	MultiscaleVol opt.Float   `json:"multiscale_vol,omitzero"`
+	// InGroupFit marks the points that fitted the group parameters.
+	InGroupFit bool `json:"in_group_fit,omitzero"`
+}
+
+// Clock returns the calibration's valuation time.
+func (s *Summary) Clock() daycount.Clock { return daycount.Clock{AsOf: s.AsOf, Close: s.Close} }
+
+// market returns what pricing needs of c.
+func (c *Calibration) market() *pricer.Market {
+	m := &pricer.Market{Clock: c.Clock(), Rate: c.Rate, Style: c.Style, Premium: c.Premium, Params: multiscale.Params(c.Params)}
+	for _, s := range c.Slices {
+		m.Listings = append(m.Listings, s.Listing)
+	}
+	return m
+}
+
+// VolErrors calls visit with each model vol less market vol that counts in Fit.
+func (c *Calibration) VolErrors(visit func(model pricer.Model, miss float64)) {
+	for _, p := range c.Points {
+		if p.InGroupFit {
+			visit(pricer.Multiscale, p.MultiscaleVol.V-p.MarketVol.V)
+		}
+	}
+}

@@ -1,0 +1,143 @@
+package calibrator
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strings"
+	"time"
+
+	"futvol/internal/chain"
+	"futvol/internal/daycount"
+	"futvol/internal/fault"
+	"futvol/internal/opt"
+	"futvol/internal/pricer"
+	"futvol/internal/screen"
+)
+
+// Request is a chain to calibrate.
+type Request struct {
+	Settings
+	Quotes []chain.Quote
+}
+
+// fit screens and fits a chain. It touches no state.
+func fit(ctx context.Context, req Request, now time.Time) (*Calibration, error) {
+	s, err := req.resolved(daycount.Instant(now))
+	if err != nil {
+		return nil, err
+	}
+	if len(req.Quotes) == 0 {
+		return nil, fault.New(fault.NoUsableQuotes, "quotes", "the chain has no quotes")
+	}
+	c := &Calibration{Settings: req.Settings, Input: req.Quotes}
+	c.Summary = Summary{
+		Underlying: s.Underlying, AsOf: s.AsOf, Close: s.Close, CreatedAt: now, Method: s.Method,
+		Rate: s.Rate.V, Style: s.Style, Premium: s.Premium, Warnings: assumptions(req, s),
+	}
+	c.DryRun = s.DryRun
+
+	screened := screen.Chain(req.Quotes, screen.Terms{Clock: c.Clock(), Rate: s.Premium.Discounting(c.Rate), Tick: s.Tick})
+	if len(screened.Slices) == 0 {
+		return nil, nothingUsable(screened.Rejected, len(req.Quotes))
+	}
+	c.record(screened)
+	if err := c.fitGroup(screened.Slices, s); err != nil {
+		return nil, err
+	}
+	return c, ctx.Err()
+}
+
+// assumptions warns of each default that changes what the quotes mean.
+func assumptions(req Request, s Settings) []fault.Warning {
+	warnings := pricer.RateWarnings(s.Rate.V)
+	if req.AsOf.IsZero() {
+		warnings = append(warnings, fault.Warn("as_of_assumed", "as_of was not given; it is taken as now, %v", s.AsOf))
+	}
+	premiums := slices.ContainsFunc(req.Quotes, func(q chain.Quote) bool { return q.Price.Set || q.Ask.Set })
+	if !premiums || s.Premium == pricer.FuturesStyle {
+		return warnings
+	}
+	if !req.Rate.Set {
+		warnings = append(warnings, fault.Warn("rate_assumed", "premiums came without rate; it is taken as 0"))
+	}
+	if req.Style == "" {
+		warnings = append(warnings, fault.Warn("style_assumed", "premiums came without style; they are taken as european"))
+	}
+	return warnings
+}
+
+// nothingUsable refuses a chain, with the count for each reason and an example of the commonest.
+func nothingUsable(rejected []screen.Rejection, received int) error {
+	err := fault.New(fault.NoUsableQuotes, "quotes", "none of the %d quotes can be used", received)
+	err.Reasons = reasons(rejected)
+	if len(rejected) == 0 {
+		return err
+	}
+	codes := slices.Sorted(maps.Keys(err.Reasons))
+	slices.SortStableFunc(codes, func(a, b string) int { return err.Reasons[b] - err.Reasons[a] })
+	example := rejected[slices.IndexFunc(rejected, func(r screen.Rejection) bool { return r.Code == codes[0] })]
+	for i, code := range codes {
+		codes[i] = fmt.Sprintf("%d %s", err.Reasons[code], code)
+	}
+	err.Message += fmt.Sprintf(" (%s). Row %d: %s", strings.Join(codes, ", "), example.Row, example.Message)
+	return err
+}
+
+// Reasons counts the rejected quotes by code.
+func (r *Report) Reasons() map[string]int { return reasons(r.Rejected) }
+
+func reasons(rejected []screen.Rejection) map[string]int {
+	counts := map[string]int{}
+	for _, r := range rejected {
+		counts[r.Code]++
+	}
+	return counts
+}
+
+// record notes what screening kept and rejected.
+func (c *Calibration) record(screened screen.Result) {
+	c.Tick, c.Rejected = screened.Tick, screened.Rejected
+	c.Warnings = append(c.Warnings, screened.Warnings...)
+	for i, s := range screened.Slices {
+		c.Slices = append(c.Slices, Slice{Listing: s.Listing, TimeToExpiry: s.T0, Quotes: len(s.Points), ATMVol: atmVol(s)})
+		for _, p := range s.Points {
+			c.Points = append(c.Points, Point{Quote: p.Quote, Slice: i, Right: p.Right, MarketVol: opt.Of(p.Vol)})
+		}
+	}
+	c.Quotes = Counts{Received: len(c.Input), Used: len(c.Points), Rejected: len(c.Rejected)}
+	c.Quotes.Unused = c.Quotes.Received - c.Quotes.Used - c.Quotes.Rejected
+}
+
+// atmVol interpolates between the strikes on either side of the future.
+func atmVol(s screen.Slice) opt.Float {
+	i := slices.IndexFunc(s.Points, func(p screen.Point) bool { return p.Strike >= s.FuturePrice })
+	if i <= 0 {
+		return opt.Float{}
+	}
+	a, b := s.Points[i-1], s.Points[i]
+	return opt.Of(a.Vol + (b.Vol-a.Vol)*(s.FuturePrice-a.Strike)/(b.Strike-a.Strike))
+}
+
+// misses accumulates model vol less market vol.
+type misses struct {
+	squares, largest float64
+	count            int
+}
+
+func (m *misses) add(miss float64) {
+	m.squares += miss * miss
+	m.largest = max(m.largest, math.Abs(miss))
+	m.count++
+}
+
+func (m *misses) rmse() opt.Float {
+	if m.count == 0 {
+		return opt.Float{}
+	}
+	return opt.Of(math.Sqrt(m.squares / float64(m.count)))
+}
+
+func (m *misses) fit() Fit { return Fit{RMSE: m.rmse().V, MaxError: m.largest, Quotes: m.count} }

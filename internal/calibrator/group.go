@@ -1,0 +1,126 @@
+package calibrator
+
+import (
+	"math"
+
+	"futvol/internal/black"
+	"futvol/internal/daycount"
+	"futvol/internal/fault"
+	"futvol/internal/multiscale"
+	"futvol/internal/opt"
+	"futvol/internal/screen"
+)
+
+// largeCorrection is the size of the corrections, relative to the leading vol, at which
+// the neglected second-order terms (about its square) reach a quarter of that vol.
+const largeCorrection = 0.5
+
+// fitGroup fits the four group parameters, and measures them on every slice.
+func (c *Calibration) fitGroup(screened []screen.Slice, s Settings) error {
+	minDelta := s.MinDelta.V
+	smiles := nearMoneySmiles(screened, minDelta)
+	chosen := beyond(smiles, s.MinDays.V)
+	if len(beyond(smiles, 0)) == 0 {
+		c.warn("few_quotes", "no quote has a delta of %v or more, so all of them fit the group parameters", minDelta)
+		minDelta = 0
+		smiles = nearMoneySmiles(screened, minDelta)
+	}
+	minDays := s.MinDays.V
+	if all := beyond(smiles, 0); expiries(chosen) < 3 && len(all) > len(chosen) {
+		c.warn("few_expiries", "fewer than three expiries lie beyond %v days, so all of them fit the group parameters", minDays)
+		chosen, minDays = all, 0
+	}
+	fitted, err := multiscale.Calibrate(chosen, multiscale.FitOptions{Method: s.Method, HoldKappa: s.Kappa.Set, Kappa: s.Kappa.V})
+	if err != nil {
+		return fault.New(fault.NoUsableQuotes, "quotes", "the group parameters cannot be fitted: %v", err)
+	}
+	c.Params, c.StdErrors = Params(fitted.Params), Params(fitted.StdErrors)
+	c.warnOf(fitted)
+
+	var overall misses
+	points := c.Points
+	for i, slice := range screened {
+		var within misses
+		expansion := fitted.Params.At(slice.T0, slice.T)
+		for j, p := range slice.Points {
+			vol := expansion.Vol(math.Log(p.Strike / slice.FuturePrice))
+			points[j].MultiscaleVol = opt.Of(vol)
+			if delta(slice, p) < minDelta {
+				continue
+			}
+			within.add(vol - p.Vol)
+			if points[j].InGroupFit = longEnough(slice.T0, minDays); points[j].InGroupFit {
+				overall.add(vol - p.Vol)
+			}
+		}
+		points = points[len(slice.Points):]
+		c.Slices[i].MultiscaleRMSE = within.rmse()
+		if slope, intercept, ok := smiles[i].Line(); ok {
+			c.Slices[i].Slope, c.Slices[i].Intercept = opt.Of(slope), opt.Of(intercept)
+		}
+	}
+	c.Fit.Multiscale = overall.fit()
+	return nil
+}
+
+// delta returns the undiscounted Black delta of a point at its own vol, without its sign.
+func delta(s screen.Slice, p screen.Point) float64 {
+	return math.Abs(black.Vanilla(p.Right, s.FuturePrice, p.Strike, p.Vol*math.Sqrt(s.T0)).DF)
+}
+
+// nearMoneySmiles returns, for each slice, its points of at least minDelta.
+func nearMoneySmiles(screened []screen.Slice, minDelta float64) []multiscale.Smile {
+	smiles := make([]multiscale.Smile, len(screened))
+	for i, s := range screened {
+		smile := multiscale.Smile{Expiry: s.T0, FutureExpiry: s.T}
+		for _, p := range s.Points {
+			if delta(s, p) >= minDelta {
+				smile.LogMoneyness = append(smile.LogMoneyness, math.Log(p.Strike/s.FuturePrice))
+				smile.Vols = append(smile.Vols, p.Vol)
+			}
+		}
+		smiles[i] = smile
+	}
+	return smiles
+}
+
+func longEnough(t0, minDays float64) bool { return t0 > minDays/daycount.DaysPerYear }
+
+// beyond returns the smiles that have points and expire after minDays.
+func beyond(smiles []multiscale.Smile, minDays float64) []multiscale.Smile {
+	var kept []multiscale.Smile
+	for _, s := range smiles {
+		if len(s.Vols) > 0 && longEnough(s.Expiry, minDays) {
+			kept = append(kept, s)
+		}
+	}
+	return kept
+}
+
+func expiries(smiles []multiscale.Smile) int {
+	distinct := map[float64]bool{}
+	for _, s := range smiles {
+		distinct[s.Expiry] = true
+	}
+	return len(distinct)
+}
+
+func (c *Calibration) warnOf(fitted multiscale.Fit) {
+	kappa := fitted.Params.Kappa
+	if fitted.KappaAtBound {
+		c.warn("kappa_at_bound", "kappa is %.4g, an end of its range; the chain does not show the decay of vol that the model expects", kappa)
+	}
+	if fitted.KappaUnidentified {
+		c.warn("kappa_not_identified", "fewer than three slices cannot determine kappa; it is held at %.4g and v0_delta at 0", kappa)
+	}
+	if fitted.NotConverged {
+		c.warn("not_converged", "the search for the group parameters stopped at its limit; they may not be the best fit")
+	}
+	if fitted.CorrectionSize > largeCorrection {
+		c.warn("corrections_not_small", "the corrections are %.0f%% of the leading vol, too large for a first-order expansion", 100*fitted.CorrectionSize)
+	}
+}
+
+func (c *Calibration) warn(code, format string, args ...any) {
+	c.Warnings = append(c.Warnings, fault.Warn(code, format, args...))
+}

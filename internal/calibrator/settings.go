@@ -1,0 +1,73 @@
+package calibrator
+
+import (
+	"cmp"
+	"regexp"
+	"strings"
+
+	"futvol/internal/daycount"
+	"futvol/internal/fault"
+	"futvol/internal/multiscale"
+	"futvol/internal/opt"
+	"futvol/internal/pricer"
+)
+
+// Settings say how a chain is quoted and how to fit it. Absent ones take their defaults.
+type Settings struct {
+	Underlying string            `json:"underlying"`
+	AsOf       daycount.Time     `json:"as_of,omitzero"`
+	Close      daycount.Close    `json:"close,omitzero"`
+	Rate       opt.Float         `json:"rate,omitzero"`
+	Style      pricer.Style      `json:"style,omitzero"`
+	Premium    pricer.Premium    `json:"premium,omitzero"`
+	Method     multiscale.Method `json:"method,omitzero"`
+	MinDays    opt.Float         `json:"min_days,omitzero"`
+	MinDelta   opt.Float         `json:"min_delta,omitzero"`
+	Kappa      opt.Float         `json:"kappa,omitzero"`
+	Tick       opt.Float         `json:"tick,omitzero"`
+	DryRun     bool              `json:"dry_run,omitzero"`
+	Force      bool              `json:"force,omitzero"`
+}
+
+// The expansion needs time for the fast factor to average out, and is a straight line only near the money.
+const (
+	defaultMinDays  = 90
+	defaultMinDelta = 0.10
+)
+
+var underlyingForm = regexp.MustCompile(`^[A-Za-z0-9._-]{1,64}$`)
+
+// Name checks the name of an underlying and returns its canonical, upper-case form.
+func Name(underlying string) (string, error) {
+	if underlying == "" {
+		return "", fault.Required("underlying")
+	}
+	if !underlyingForm.MatchString(underlying) {
+		return "", fault.Invalid("underlying", "underlying %s must be 1 to 64 of A-Z a-z 0-9 . _ -", fault.Quote(underlying))
+	}
+	return strings.ToUpper(underlying), nil
+}
+
+// resolved checks s and returns it with the defaults filled in.
+func (s Settings) resolved(now daycount.Time) (Settings, error) {
+	var err error
+	if s.Underlying, err = Name(s.Underlying); err != nil {
+		return s, err
+	}
+	s.AsOf, s.Close = cmp.Or(s.AsOf, now), cmp.Or(s.Close, daycount.DefaultClose)
+	s.Style, s.Premium = cmp.Or(s.Style, pricer.European), cmp.Or(s.Premium, pricer.Upfront)
+	s.Method = cmp.Or(s.Method, multiscale.Joint)
+	s.Rate = opt.Of(s.Rate.V)
+	s.MinDays, s.MinDelta = opt.Of(s.MinDays.Or(defaultMinDays)), opt.Of(s.MinDelta.Or(defaultMinDelta))
+	switch {
+	case s.MinDays.V < 0:
+		return s, fault.Invalid("min_days", "min_days is %v; it must be 0 or more", s.MinDays.V)
+	case s.MinDelta.V < 0 || s.MinDelta.V >= 0.5:
+		return s, fault.Invalid("min_delta", "min_delta is %v; it must be at least 0 and under 0.5 (10 delta is 0.10)", s.MinDelta.V)
+	case s.Kappa.V < 0 || s.Kappa.V > 100:
+		return s, fault.Invalid("kappa", "kappa is %v; it must be from 0 to 100 a year", s.Kappa.V)
+	case s.Tick.Set && s.Tick.V <= 0:
+		return s, fault.Invalid("tick", "tick is %v; it must be above 0", s.Tick.V)
+	}
+	return s, nil
+}

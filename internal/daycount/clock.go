@@ -1,0 +1,113 @@
+package daycount
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+	_ "time/tzdata" // a static binary in an empty image has no zone files
+)
+
+// Close is the time of day that a bare date stands for against a timestamp.
+// The zero value is absent, and acts as DefaultClose.
+type Close struct {
+	minute int // after midnight
+	zone   *time.Location
+}
+
+// DefaultClose is the settlement time of NYMEX energy contracts.
+var DefaultClose = func() Close {
+	c, err := ParseClose("14:30 America/New_York")
+	if err != nil {
+		panic(err)
+	}
+	return c
+}()
+
+// ParseClose reads a time of day and an IANA zone, as in "14:30 America/New_York".
+func ParseClose(text string) (Close, error) {
+	clock, name, _ := strings.Cut(text, " ")
+	t, err := time.Parse("15:04", clock)
+	if err != nil || name == "" || name == "Local" {
+		return Close{}, errors.New(`is not a time and a zone, such as "14:30 America/New_York"`)
+	}
+	zone, err := time.LoadLocation(name)
+	if err != nil {
+		return Close{}, errors.New("does not end in an IANA time zone, such as America/New_York or UTC")
+	}
+	return Close{minute: 60*t.Hour() + t.Minute(), zone: zone}, nil
+}
+
+// IsZero reports whether c is absent.
+func (c Close) IsZero() bool { return c.zone == nil }
+
+func (c Close) orDefault() Close {
+	if c.IsZero() {
+		return DefaultClose
+	}
+	return c
+}
+
+func (c Close) String() string {
+	c = c.orDefault()
+	return fmt.Sprintf("%02d:%02d %s", c.minute/60, c.minute%60, c.zone)
+}
+
+// MarshalText writes what ParseClose reads.
+func (c Close) MarshalText() ([]byte, error) { return []byte(c.String()), nil }
+
+// UnmarshalText is ParseClose.
+func (c *Close) UnmarshalText(text []byte) (err error) {
+	*c, err = ParseClose(string(text))
+	return err
+}
+
+// Clock measures time from a valuation time, which is a date or a timestamp.
+type Clock struct {
+	AsOf  Time
+	Close Close
+}
+
+// Years returns the ACT/365F time from the valuation time to t; it is negative in the past.
+func (c Clock) Years(t Time) float64 {
+	if t.kind == fraction {
+		return t.sec
+	}
+	return c.Between(c.AsOf, t)
+}
+
+// Between returns the years from a to b. Between two dates that is whole days over 365.
+func (c Clock) Between(a, b Time) float64 {
+	switch {
+	case a.kind == fraction || b.kind == fraction:
+		return c.Years(b) - c.Years(a)
+	case a.kind == date && b.kind == date:
+		return (b.sec - a.sec) / secondsPerDay / DaysPerYear
+	}
+	a, b = c.pin(a), c.pin(b)
+	return (b.sec - a.sec + 1e-9*float64(b.nsec-a.nsec)) / secondsPerDay / DaysPerYear
+}
+
+// Day returns the calendar day of t, in the zone of the close.
+func (c Clock) Day(t Time) Time {
+	if t.kind == date {
+		return t
+	}
+	if t.kind == fraction {
+		t = Time{kind: instant, sec: c.pin(c.AsOf).sec + t.sec*DaysPerYear*secondsPerDay}
+	}
+	return Date(t.Std().In(c.Close.orDefault().zone))
+}
+
+// pin turns a date into the timestamp of its close.
+func (c Clock) pin(t Time) Time {
+	if t.kind != date {
+		return t
+	}
+	at := c.Close.orDefault()
+	y, m, d := t.Std().Date()
+	return Instant(time.Date(y, m, d, 0, at.minute, 0, 0, at.zone))
+}
+
+// Horizon is the farthest time accepted, in years. It also catches a date sent as a number, such as 20201117.
+const Horizon = 100

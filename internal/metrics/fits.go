@@ -1,0 +1,74 @@
+package metrics
+
+import (
+	"math"
+	"slices"
+
+	"github.com/prometheus/client_golang/prometheus"
+
+	"futvol/internal/calibrator"
+	"futvol/internal/pricer"
+)
+
+// fits describes the calibrations in service. Reading them at each scrape keeps
+// the figures true after a restart or a withdrawal.
+type fits func() []*calibrator.Published
+
+func describe(name, help string, labels ...string) *prometheus.Desc {
+	return prometheus.NewDesc("futvol_calibration_"+name, help, append([]string{"underlying"}, labels...), nil)
+}
+
+var (
+	rmseDesc      = describe("rmse", "Vol RMSE of the calibration in service, as a decimal.", "model")
+	residualDesc  = describe("residual", "Absolute vol errors of the calibration in service. A snapshot: use it without rate().", "model")
+	parameterDesc = describe("parameter", "Group parameters of the calibration in service.", "name")
+	timestampDesc = describe("timestamp_seconds", "When the calibration in service was made, in Unix time.")
+	versionDesc   = describe("version", "Version of the calibration in service.")
+)
+
+// residualBuckets run from a hundredth of a vol point to ten points.
+var residualBuckets = []float64{.0001, .00025, .0005, .001, .0025, .005, .01, .025, .05, .1}
+
+func (f fits) Describe(out chan<- *prometheus.Desc) {
+	for _, d := range []*prometheus.Desc{rmseDesc, residualDesc, parameterDesc, timestampDesc, versionDesc} {
+		out <- d
+	}
+}
+
+func (f fits) Collect(out chan<- prometheus.Metric) {
+	for _, c := range f() {
+		gauge := func(d *prometheus.Desc, value float64, labels ...string) {
+			out <- prometheus.MustNewConstMetric(d, prometheus.GaugeValue, value, append([]string{c.Underlying}, labels...)...)
+		}
+		gauge(rmseDesc, c.Fit.Multiscale.RMSE, string(pricer.Multiscale))
+		gauge(parameterDesc, c.Params.Kappa, "kappa")
+		gauge(parameterDesc, c.Params.EtaBar, "eta_bar")
+		gauge(parameterDesc, c.Params.V3, "v3_eps")
+		gauge(parameterDesc, c.Params.V0, "v0_delta")
+		gauge(timestampDesc, float64(c.CreatedAt.UnixMilli())/1e3)
+		gauge(versionDesc, float64(c.Version))
+
+		misses := map[pricer.Model][]float64{}
+		c.VolErrors(func(model pricer.Model, miss float64) { misses[model] = append(misses[model], math.Abs(miss)) })
+		for model, values := range misses {
+			out <- histogram(values, c.Underlying, string(model))
+		}
+	}
+}
+
+func histogram(values []float64, labels ...string) prometheus.Metric {
+	counts := make([]uint64, len(residualBuckets)+1)
+	sum := 0.0
+	for _, v := range values {
+		i, _ := slices.BinarySearch(residualBuckets, v)
+		counts[i]++
+		sum += v
+	}
+	cumulative := map[float64]uint64{}
+	var total uint64
+	for i, bound := range residualBuckets {
+		total += counts[i]
+		cumulative[bound] = total
+	}
+	return prometheus.MustNewConstHistogram(residualDesc, uint64(len(values)), sum, cumulative, labels...)
+}

@@ -1,0 +1,77 @@
+// Package metrics holds the Prometheus collectors. Every label takes a bounded set of values.
+package metrics
+
+import (
+	"net/http"
+	"strconv"
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/collectors"
+	"github.com/prometheus/client_golang/prometheus/promauto"
+	"github.com/prometheus/client_golang/prometheus/promhttp"
+
+	"futvol/internal/calibrator"
+)
+
+// Metrics is one server's registry.
+type Metrics struct {
+	registry     *prometheus.Registry
+	duration     *prometheus.HistogramVec
+	options      *prometheus.CounterVec
+	calibrations *prometheus.CounterVec
+	rejected     *prometheus.CounterVec
+}
+
+// New registers the collectors. latest is asked for the calibrations in service at each scrape.
+func New(latest func() []*calibrator.Published) *Metrics {
+	registry := prometheus.NewRegistry()
+	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}), fits(latest))
+	with := promauto.With(registry)
+	counter := func(name, help string, labels ...string) *prometheus.CounterVec {
+		return with.NewCounterVec(prometheus.CounterOpts{Name: name, Help: help}, labels)
+	}
+	m := &Metrics{
+		registry: registry,
+		duration: with.NewHistogramVec(prometheus.HistogramOpts{
+			Name: "futvol_http_request_duration_seconds", Help: "Time to answer a request.",
+			Buckets: []float64{25e-6, 50e-6, 100e-6, 250e-6, 500e-6, .001, .0025, .005, .01, .025, .05, .1, .25, .5, 1, 2.5, 5, 10, 30},
+		}, []string{"route", "method", "code"}),
+		options:      counter("futvol_options_total", "Options priced or inverted; the outcome is ok or an error code.", "model", "outcome"),
+		calibrations: counter("futvol_calibrations_total", "Requests to calibrate; the outcome is ok, dry_run or an error code.", "outcome"),
+		rejected:     counter("futvol_quotes_rejected_total", "Quotes left out of calibrations, dry runs aside.", "reason"),
+	}
+	m.calibrations.WithLabelValues(OK)
+	return m
+}
+
+// OK is the outcome of work that succeeded.
+const OK = "ok"
+
+// Handler serves the metrics.
+func (m *Metrics) Handler() http.Handler {
+	return promhttp.HandlerFor(m.registry, promhttp.HandlerOpts{})
+}
+
+// Request records an answered request. route is a pattern, never a path.
+func (m *Metrics) Request(route, method string, status int, took time.Duration) {
+	switch method {
+	case http.MethodGet, http.MethodHead, http.MethodPost, http.MethodPut, http.MethodPatch, http.MethodDelete, http.MethodOptions:
+	default:
+		method = "other"
+	}
+	m.duration.WithLabelValues(route, method, strconv.Itoa(status)).Observe(took.Seconds())
+}
+
+// Options counts options with one outcome.
+func (m *Metrics) Options(model, outcome string, count int) {
+	m.options.WithLabelValues(model, outcome).Add(float64(count))
+}
+
+// Calibration counts a request to calibrate, and its rejected quotes by reason.
+func (m *Metrics) Calibration(outcome string, rejected map[string]int) {
+	m.calibrations.WithLabelValues(outcome).Inc()
+	for reason, count := range rejected {
+		m.rejected.WithLabelValues(reason).Add(float64(count))
+	}
+}

@@ -1,0 +1,40 @@
+// Package opt holds a number that may be absent, so that absence is never read as 0.
+package opt
+
+import "strconv"
+
+// Float is a finite number or nothing. The zero value is nothing.
+type Float struct {
+	V   float64
+	Set bool
+}
+
+// Of returns v, present.
+func Of(v float64) Float { return Float{V: v, Set: true} }
+
+// Or returns the number, or fallback when it is absent.
+func (f Float) Or(fallback float64) float64 {
+	if f.Set {
+		return f.V
+	}
+	return fallback
+}
+
+// MarshalJSON writes the number, or null.
+func (f Float) MarshalJSON() ([]byte, error) {
+	if !f.Set {
+		return []byte("null"), nil
+	}
+	return strconv.AppendFloat(make([]byte, 0, 24), f.V, 'g', -1, 64), nil
+}
+
+// UnmarshalJSON reads what MarshalJSON writes.
+func (f *Float) UnmarshalJSON(data []byte) error {
+	if string(data) == "null" {
+		*f = Float{}
+		return nil
+	}
+	v, err := strconv.ParseFloat(string(data), 64)
+	*f = Of(v)
+	return err
+}

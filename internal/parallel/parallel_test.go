@@ -1,0 +1,40 @@
+package parallel
+
+import (
+	"context"
+	"errors"
+	"sync/atomic"
+	"testing"
+)
+
+func TestEachIndexOnce(t *testing.T) {
+	for _, n := range []int{0, 1, 7, 1000} {
+		seen := make([]int, n)
+		if err := Workers(t.Context(), n, 7, func() func(int) { return func(i int) { seen[i]++ } }); err != nil {
+			t.Fatal(err)
+		}
+		for i, count := range seen {
+			if count != 1 {
+				t.Fatalf("n = %d: index %d done %d times", n, i, count)
+			}
+		}
+	}
+}
+
+func TestStopsWithContext(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	var done atomic.Int64
+	err := For(ctx, 1e6, func(int) { cancel(); done.Add(1) })
+	if !errors.Is(err, context.Canceled) || done.Load() > 1000 {
+		t.Errorf("error %v after %d pieces", err, done.Load())
+	}
+}
+
+func TestPanicReachesCaller(t *testing.T) {
+	defer func() {
+		if cause := recover(); cause != "boom" {
+			t.Errorf("recovered %v", cause)
+		}
+	}()
+	_ = For(t.Context(), 100, func(int) { panic("boom") })
+}

@@ -1,0 +1,81 @@
+// Package pricer joins a contract, a market and a model into a price, Greeks
+// or an implied vol. It holds no state and never reads the clock.
+package pricer
+
+import (
+	"futvol/internal/black"
+	"futvol/internal/daycount"
+	"futvol/internal/fault"
+	"futvol/internal/multiscale"
+	"futvol/internal/opt"
+)
+
+// The empty value of each of these types means that it was not given.
+type (
+	// Model says where vols come from.
+	Model string
+	// Style says when an option may be exercised.
+	Style string
+	// Premium says when an option is paid for.
+	Premium string
+	// Payoff says what an option pays in the money.
+	Payoff string
+)
+
+// The values are the API's own words.
+const (
+	Black      Model = "black"
+	Multiscale Model = "multiscale"
+
+	European Style = "european"
+
+	Upfront Premium = "upfront"
+	// FuturesStyle premiums are margined daily: no discounting, and no gain from early exercise.
+	FuturesStyle Premium = "futures_style"
+
+	Vanilla Payoff = "vanilla"
+	Digital Payoff = "digital"
+)
+
+// Discounting returns the rate at which such a premium is discounted.
+func (p Premium) Discounting(rate float64) float64 {
+	if p == FuturesStyle {
+		return 0
+	}
+	return rate
+}
+
+// Option is a contract as a client described it; any field may be absent.
+type Option struct {
+	ID           string
+	Right        black.Right
+	Payoff       Payoff
+	Style        Style
+	Strike       opt.Float
+	Expiry       daycount.Time
+	FutureExpiry daycount.Time
+	FuturePrice  opt.Float
+	Vol          opt.Float
+	Price        opt.Float // to invert
+	Rate         opt.Float
+	Quantity     opt.Float
+	// Flaw is set when the option could not be read; it becomes the result.
+	Flaw *fault.Error
+}
+
+// Result is the answer for one option: Err, or the rest.
+type Result struct {
+	Err *fault.Error
+	// Greeks holds the price too. They are per unit of vol and rate, and per year.
+	black.Greeks
+	Terms        multiscale.Terms
+	ImpliedVol   opt.Float
+	FuturePrice  float64
+	FutureExpiry daycount.Time
+	TimeToExpiry float64
+	Warnings     []fault.Warning
+}
+
+func (r *Result) warn(code, format string, args ...any) {
+	r.Warnings = append(r.Warnings, fault.Warn(code, format, args...))
+}

@@ -1,0 +1,74 @@
+package pricer
+
+import (
+	"math"
+
+	"futvol/internal/black"
+	"futvol/internal/fault"
+	"futvol/internal/opt"
+)
+
+func (w *worker) price(o *Option, r *Result) *fault.Error {
+	if o.Right == 0 {
+		return fault.Required("type")
+	}
+	c, t, err := w.resolve(o, r)
+	if err != nil {
+		return err
+	}
+	if err := c.checkLognormal(); err != nil {
+		return err
+	}
+	if err := w.checkVol(o, r); err != nil {
+		return err
+	}
+	switch {
+	case w.Model == Black:
+		priceFlat(c, o.Payoff, o.Vol.V, r)
+		r.ImpliedVol = o.Vol
+	case c.T == 0:
+		priceFlat(c, o.Payoff, 0, r)
+		r.Terms.Leading = r.Price
+	default:
+		priceExpansion(c, o.Payoff, &t.expansion, r)
+	}
+	if w.Premium == FuturesStyle {
+		r.Rho = 0
+	}
+	if !w.Greeks {
+		r.Greeks = black.Greeks{Price: r.Price}
+	}
+	return nil
+}
+
+// checkVol requires a vol of the models that take one, and says so when another is sent one.
+func (w *worker) checkVol(o *Option, r *Result) *fault.Error {
+	switch {
+	case w.Model != Black:
+		if o.Vol.Set {
+			r.warn("input_ignored", "vol %v is not used by the %s model; set model to black to price with it", o.Vol.V, w.Model)
+		}
+	case !o.Vol.Set:
+		return fault.Invalid("vol", "vol is required by the %s model", w.Model)
+	case o.Vol.V < 0:
+		return fault.Invalid("vol", "vol is %v; it must be 0 or more", o.Vol.V)
+	case o.Vol.V > plausibleVol:
+		r.Warnings = append(r.Warnings, percentage("vol", o.Vol.V))
+	}
+	return nil
+}
+
+func priceFlat(c Flat, payoff Payoff, vol float64, r *Result) {
+	if payoff == Digital {
+		r.Greeks = black.Digital(c.Right, c.F, c.K, vol*math.Sqrt(c.T)).Greeks(vol, c.T, c.Rate)
+	} else {
+		r.Greeks = c.Greeks(vol)
+	}
+}
+
+func positive(v float64) opt.Float {
+	if v > 0 && finite(v) {
+		return opt.Of(v)
+	}
+	return opt.Float{}
+}

@@ -1,0 +1,147 @@
+package pricer
+
+import (
+	"cmp"
+
+	"futvol/internal/daycount"
+	"futvol/internal/fault"
+	"futvol/internal/multiscale"
+	"futvol/internal/opt"
+)
+
+// term is what the options of one expiry on one future share.
+type term struct {
+	err          *fault.Error
+	t0, t        float64 // years to the option's and the future's expiry
+	futureExpiry daycount.Time
+	listedPrice  opt.Float
+	expansion    multiscale.Expansion
+}
+
+type termKey struct{ expiry, futureExpiry daycount.Time }
+
+// worker values options one after another, and remembers the terms that it has met.
+type worker struct {
+	*Valuation
+	key   termKey
+	last  term
+	terms map[termKey]term
+}
+
+// maxTerms bounds a worker's memory when every option has an expiry of its own.
+const maxTerms = 4096
+
+// term returns the term of an option. It is valid until the next call.
+func (w *worker) term(expiry, futureExpiry daycount.Time) *term {
+	key := termKey{expiry, futureExpiry}
+	if key == w.key {
+		return &w.last
+	}
+	// Without a market a term costs less to build than to look up.
+	if w.Market != nil && w.key != (termKey{}) {
+		if w.terms == nil || len(w.terms) >= maxTerms {
+			w.terms = map[termKey]term{}
+		}
+		w.terms[w.key] = w.last
+	}
+	w.key = key
+	var known bool
+	if w.last, known = w.terms[key]; !known {
+		w.last.err = w.build(&w.last, expiry, futureExpiry)
+	}
+	return &w.last
+}
+
+func (v *Valuation) build(t *term, expiry, futureExpiry daycount.Time) *fault.Error {
+	var err *fault.Error
+	if t.t0, err = v.until("expiry", expiry); err != nil {
+		return err
+	}
+	if m := v.Market; m != nil {
+		var l *Listing
+		if futureExpiry.IsZero() {
+			l = m.listingFor(v.marketTime(expiry))
+		} else {
+			l = m.listingOn(v.marketTime(expiry), v.marketTime(futureExpiry))
+		}
+		if l != nil {
+			t.listedPrice = opt.Of(l.FuturePrice)
+			futureExpiry = cmp.Or(futureExpiry, v.fromMarket(l.FutureExpiry))
+		}
+	}
+	t.futureExpiry, t.t = expiry, t.t0
+	if !futureExpiry.IsZero() {
+		if v.Between(expiry, futureExpiry) < -sameTime {
+			return fault.Invalid("future_expiry", "future_expiry %v is before the option's expiry, %v", futureExpiry, expiry)
+		}
+		t.futureExpiry, t.t = futureExpiry, max(v.Years(futureExpiry), t.t0)
+		if t.t > daycount.Horizon {
+			return beyondHorizon("future_expiry", futureExpiry)
+		}
+	}
+	if v.Model == Multiscale && t.t0 > 0 {
+		t.expansion = v.Params.At(t.t0, t.t)
+	}
+	return nil
+}
+
+// until returns the years to a time that must not have passed.
+func (v *Valuation) until(field string, t daycount.Time) (float64, *fault.Error) {
+	years := v.Years(t)
+	if years < 0 {
+		return 0, fault.New(fault.Expired, field, "%s %v is before as_of, %v", field, t, v.AsOf)
+	}
+	if years > daycount.Horizon {
+		return 0, beyondHorizon(field, t)
+	}
+	return years, nil
+}
+
+func beyondHorizon(field string, t daycount.Time) *fault.Error {
+	return fault.Invalid(field, "%s %v is more than %d years after as_of; a number is read as years", field, t, daycount.Horizon)
+}
+
+// marketTime returns the years from the market's as_of to a time in the request.
+func (v *Valuation) marketTime(t daycount.Time) float64 {
+	if t.IsYears() {
+		return v.elapsed + v.Years(t)
+	}
+	return v.Market.Years(t)
+}
+
+// fromMarket restates a time of the market for this request's as_of.
+func (v *Valuation) fromMarket(t daycount.Time) daycount.Time {
+	if t.IsYears() {
+		return daycount.InYears(v.Market.Years(t) - v.elapsed)
+	}
+	return t
+}
+
+// resolve checks what every option needs, echoes it in r, and returns the option's numbers.
+func (w *worker) resolve(o *Option, r *Result) (Flat, *term, *fault.Error) {
+	switch {
+	case !o.Strike.Set:
+		return Flat{}, nil, fault.Required("strike")
+	case o.Expiry.IsZero():
+		return Flat{}, nil, fault.Required("expiry")
+	}
+	t := w.term(o.Expiry, o.FutureExpiry)
+	if t.err != nil {
+		return Flat{}, nil, t.err
+	}
+	future := cmp.Or(o.FuturePrice, t.listedPrice)
+	if !future.Set {
+		return Flat{}, nil, w.noFuture("future_price", t.futureExpiry)
+	}
+	rate := o.Rate.Or(w.Rate.V)
+	r.FuturePrice, r.FutureExpiry, r.TimeToExpiry = future.V, t.futureExpiry, t.t0
+	r.Warnings = RateWarnings(rate)
+	return Flat{Right: o.Right, F: future.V, K: o.Strike.V, T: t.t0, Rate: w.Premium.Discounting(rate)}, t, nil
+}
+
+func (v *Valuation) noFuture(field string, expiry daycount.Time) *fault.Error {
+	if v.Market == nil {
+		return fault.Invalid(field, "future_price is required without underlying")
+	}
+	return fault.Invalid(field, "future_price is required: the calibration lists no future for %v", expiry)
+}

@@ -1,0 +1,82 @@
+package pricer
+
+import (
+	"cmp"
+	"slices"
+
+	"futvol/internal/black"
+	"futvol/internal/daycount"
+)
+
+// Bucket is the risk to one future.
+type Bucket struct {
+	FutureExpiry       daycount.Time
+	Delta, Gamma, Vega float64
+}
+
+// Total is the sum of a batch, weighted by quantity.
+type Total struct {
+	black.Greeks
+	ByFuture []Bucket
+}
+
+// Sum adds up a priced batch. It reports false if an option failed or the sum
+// overflows, because a partial sum would be a wrong risk number.
+func (v *Valuation) Sum(options []Option, results []Result) (Total, bool) {
+	var total Total
+	buckets := bucketer{clock: v.Clock}
+	for i := range results {
+		r, q := &results[i], options[i].Quantity.Or(1)
+		if r.Err != nil {
+			return Total{}, false
+		}
+		total.Price += q * r.Price
+		if !v.Greeks {
+			continue
+		}
+		total.Delta += q * r.Delta
+		total.Gamma += q * r.Gamma
+		total.Vega += q * r.Vega
+		total.Theta += q * r.Theta
+		total.Rho += q * r.Rho
+		total.Vanna += q * r.Vanna
+		total.Volga += q * r.Volga
+		buckets.add(q, Bucket{r.FutureExpiry, r.Delta, r.Gamma, r.Vega})
+	}
+	total.ByFuture = buckets.sorted()
+	ok := (&Result{Greeks: total.Greeks}).finite()
+	for _, b := range total.ByFuture {
+		ok = ok && finite(b.Delta+b.Gamma+b.Vega)
+	}
+	return total, ok
+}
+
+// bucketer merges risk by the time of a future's expiry, however that was written.
+type bucketer struct {
+	clock   daycount.Clock
+	buckets []Bucket
+	index   map[float64]int
+}
+
+func (b *bucketer) add(quantity float64, risk Bucket) {
+	if b.index == nil {
+		b.index = map[float64]int{}
+	}
+	years := b.clock.Years(risk.FutureExpiry)
+	i, known := b.index[years]
+	if !known {
+		i = len(b.buckets)
+		b.index[years] = i
+		b.buckets = append(b.buckets, Bucket{FutureExpiry: risk.FutureExpiry})
+	}
+	b.buckets[i].Delta += quantity * risk.Delta
+	b.buckets[i].Gamma += quantity * risk.Gamma
+	b.buckets[i].Vega += quantity * risk.Vega
+}
+
+func (b *bucketer) sorted() []Bucket {
+	slices.SortFunc(b.buckets, func(x, y Bucket) int {
+		return cmp.Compare(b.clock.Between(y.FutureExpiry, x.FutureExpiry), 0)
+	})
+	return b.buckets
+}
