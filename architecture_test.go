@@ -1,0 +1,145 @@
+package futvol
+
+import (
+	"go/ast"
+	"go/parser"
+	"go/token"
+	"io/fs"
+	"path"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+)
+
+// layers lists every internal package, lowest first. A package may import only from the layers before its own.
+var layers = []struct {
+	packages []string
+	// numerical packages know nothing of HTTP, JSON, logging, metrics or the clock.
+	numerical bool
+}{
+	{[]string{"daycount", "fault", "opt", "parallel"}, true},
+	{[]string{"black"}, true},
+	{[]string{"multiscale"}, true},
+	{[]string{"pricer"}, true},
+	{[]string{"chain"}, false},
+	{[]string{"screen"}, true},
+	{[]string{"calibrator"}, false},
+	{[]string{"metrics", "store"}, false},
+	{[]string{"api"}, false},
+	{[]string{"sharedtest"}, false}, // last, so that only tests can import it
+}
+
+// serviceImports are barred from numerical packages, with everything beneath them.
+var serviceImports = []string{
+	"net", "github.com/go-chi",
+	"encoding/json", "github.com/go-json-experiment",
+	"log", "go.uber.org/zap",
+	"expvar", "github.com/prometheus",
+}
+
+// clockReads are the functions of package time that read the clock.
+var clockReads = []string{"Now", "Since", "Until"}
+
+func TestArchitecture(t *testing.T) {
+	seen := map[string]bool{}
+	err := filepath.WalkDir("internal", func(name string, entry fs.DirEntry, err error) error {
+		switch {
+		case err != nil:
+			return err
+		case entry.IsDir() && entry.Name() == "testdata":
+			return fs.SkipDir
+		case !strings.HasSuffix(name, ".go") || strings.HasSuffix(name, "_test.go"):
+			return nil
+		}
+		file, err := parser.ParseFile(token.NewFileSet(), name, nil, parser.SkipObjectResolution)
+		if err != nil || file.Name.Name == "main" { // a generator is no part of its package
+			return err
+		}
+		pkg := strings.TrimPrefix(path.Dir(filepath.ToSlash(name)), "internal/")
+		seen[pkg] = true
+		for _, breach := range breaches(pkg, file) {
+			t.Errorf("%s %s", name, breach)
+		}
+		return nil
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, layer := range layers {
+		for _, pkg := range layer.packages {
+			if !seen[pkg] {
+				t.Errorf("layers lists %s, which does not exist", pkg)
+			}
+		}
+	}
+}
+
+func TestArchitectureRulesCatchBreaches(t *testing.T) {
+	for _, c := range []struct{ pkg, source, want string }{
+		{"util", ``, "not in layers"},
+		{"black", `import "futvol/internal/pricer"`, "not in a lower layer"},
+		{"store", `import "futvol/internal/metrics"`, "not in a lower layer"},
+		{"multiscale", `import "net/http"`, "imports net/http"},
+		{"pricer", `import clock "time"; var now = clock.Now`, "time.Now"},
+	} {
+		file, err := parser.ParseFile(token.NewFileSet(), "", "package p;"+c.source, 0)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got := breaches(c.pkg, file); len(got) != 1 || !strings.Contains(got[0], c.want) {
+			t.Errorf("%s with %q: got %q, want %q", c.pkg, c.source, got, c.want)
+		}
+	}
+}
+
+func layerOf(pkg string) int {
+	for i, layer := range layers {
+		if slices.Contains(layer.packages, pkg) {
+			return i
+		}
+	}
+	return -1
+}
+
+// breaches returns the rules that one file of an internal package breaks.
+func breaches(pkg string, file *ast.File) []string {
+	own := layerOf(pkg)
+	if own < 0 {
+		return []string{"is in a package that is not in layers; add it there"}
+	}
+	var found []string
+	for _, spec := range file.Imports {
+		imported, _ := strconv.Unquote(spec.Path.Value) // the parser has checked it
+		other, internal := strings.CutPrefix(imported, "futvol/internal/")
+		covers := func(root string) bool { return strings.HasPrefix(imported+"/", root+"/") }
+		switch {
+		case internal && layerOf(other) >= own:
+			found = append(found, "imports "+other+", which is not in a lower layer")
+		case !layers[own].numerical:
+		case slices.ContainsFunc(serviceImports, covers):
+			found = append(found, "is numerical, but imports "+imported)
+		case imported == "time":
+			found = append(found, clockUses(file, spec)...)
+		}
+	}
+	return found
+}
+
+// clockUses finds reads of the clock, under whatever name the file imports package time.
+func clockUses(file *ast.File, spec *ast.ImportSpec) []string {
+	name := "time"
+	if spec.Name != nil {
+		name = spec.Name.Name
+	}
+	var found []string
+	for node := range ast.Preorder(file) {
+		if use, ok := node.(*ast.SelectorExpr); ok && slices.Contains(clockReads, use.Sel.Name) {
+			if from, ok := use.X.(*ast.Ident); ok && from.Name == name {
+				found = append(found, "is numerical, but uses time."+use.Sel.Name)
+			}
+		}
+	}
+	return found
+}
