@@ -49,7 +49,7 @@ func (d *decoder) params() *multiscale.Params {
 	return &multiscale.Params{Kappa: p[0].V, EtaBar: p[1].V, V3: p[2].V, V0: p[3].V}
 }
 
-func (d *decoder) style() pricer.Style { return oneOf(d, pricer.European) }
+func (d *decoder) style() pricer.Style { return oneOf(d, pricer.European, pricer.American) }
 
 func (d *decoder) premium() pricer.Premium { return oneOf(d, pricer.Upfront, pricer.FuturesStyle) }
 

@@ -28,6 +28,7 @@ const (
 	Multiscale Model = "multiscale"
 
 	European Style = "european"
+	American Style = "american"
 
 	Upfront Premium = "upfront"
 	// FuturesStyle premiums are margined daily: no discounting, and no gain from early exercise.

@@ -14,6 +14,8 @@ type Flat struct {
 	F, K  float64
 	T     float64 // years
 	Rate  float64 // 0 for a futures-style premium
+	// American allows early exercise. Normal makes the vol Bachelier's, in price units.
+	American, Normal bool
 }
 
 // Discount returns the discount factor to expiry.
