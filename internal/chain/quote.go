@@ -22,6 +22,8 @@ type Quote struct {
 	ImpliedVol   opt.Float     `json:"implied_vol,omitzero"`
 	Volume       opt.Float     `json:"volume,omitzero"`
 	OpenInterest opt.Float     `json:"open_interest,omitzero"`
+	// Cabinet marks a quote given as CAB: a token premium below the tick, with no Price.
+	Cabinet bool `json:"cabinet,omitzero"`
 	// Flaw says why the row could not be read; such a quote is rejected.
 	Flaw string `json:"flaw,omitzero"`
 }
