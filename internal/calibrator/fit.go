@@ -2,11 +2,8 @@ package calibrator
 
 import (
 	"context"
-	"fmt"
-	"maps"
 	"math"
 	"slices"
-	"strings"
 	"time"
 
 	"futvol/internal/chain"
@@ -39,9 +36,10 @@ func fit(ctx context.Context, req Request, now time.Time) (*Calibration, error) 
 	}
 	c.DryRun = s.DryRun
 
-	screened := screen.Chain(req.Quotes, screen.Terms{Clock: c.Clock(), Rate: s.Premium.Discounting(c.Rate), Tick: s.Tick})
-	if len(screened.Slices) == 0 {
-		return nil, nothingUsable(screened.Rejected, len(req.Quotes))
+	terms := screen.Terms{Clock: c.Clock(), Rate: s.Premium.Discounting(c.Rate), American: s.Style == pricer.American, Tick: s.Tick}
+	screened, err := screen.Chain(ctx, req.Quotes, terms)
+	if err != nil {
+		return nil, err
 	}
 	c.record(screened)
 	if err := c.fitGroup(screened.Slices, s); err != nil {
@@ -69,33 +67,8 @@ func assumptions(req Request, s Settings) []fault.Warning {
 	return warnings
 }
 
-// nothingUsable refuses a chain, with the count for each reason and an example of the commonest.
-func nothingUsable(rejected []screen.Rejection, received int) error {
-	err := fault.New(fault.NoUsableQuotes, "quotes", "none of the %d quotes can be used", received)
-	err.Reasons = reasons(rejected)
-	if len(rejected) == 0 {
-		return err
-	}
-	codes := slices.Sorted(maps.Keys(err.Reasons))
-	slices.SortStableFunc(codes, func(a, b string) int { return err.Reasons[b] - err.Reasons[a] })
-	example := rejected[slices.IndexFunc(rejected, func(r screen.Rejection) bool { return r.Code == codes[0] })]
-	for i, code := range codes {
-		codes[i] = fmt.Sprintf("%d %s", err.Reasons[code], code)
-	}
-	err.Message += fmt.Sprintf(" (%s). Row %d: %s", strings.Join(codes, ", "), example.Row, example.Message)
-	return err
-}
-
 // Reasons counts the rejected quotes by code.
-func (r *Report) Reasons() map[string]int { return reasons(r.Rejected) }
-
-func reasons(rejected []screen.Rejection) map[string]int {
-	counts := map[string]int{}
-	for _, r := range rejected {
-		counts[r.Code]++
-	}
-	return counts
-}
+func (r *Report) Reasons() map[string]int { return screen.Reasons(r.Rejected) }
 
 // record notes what screening kept and rejected.
 func (c *Calibration) record(screened screen.Result) {
@@ -104,7 +77,7 @@ func (c *Calibration) record(screened screen.Result) {
 	for i, s := range screened.Slices {
 		c.Slices = append(c.Slices, Slice{Listing: s.Listing, TimeToExpiry: s.T0, Quotes: len(s.Points), ATMVol: atmVol(s)})
 		for _, p := range s.Points {
-			c.Points = append(c.Points, Point{Quote: p.Quote, Slice: i, Right: p.Right, MarketVol: opt.Of(p.Vol)})
+			c.Points = append(c.Points, Point{Quote: p.Quote, Slice: i, Right: p.Right, MarketVol: opt.Float{V: p.Vol, Set: p.Vol > 0}})
 		}
 	}
 	c.Quotes = Counts{Received: len(c.Input), Used: len(c.Points), Rejected: len(c.Rejected)}
@@ -114,7 +87,7 @@ func (c *Calibration) record(screened screen.Result) {
 // atmVol interpolates between the strikes on either side of the future.
 func atmVol(s screen.Slice) opt.Float {
 	i := slices.IndexFunc(s.Points, func(p screen.Point) bool { return p.Strike >= s.FuturePrice })
-	if i <= 0 {
+	if i <= 0 || s.Points[i-1].Vol == 0 {
 		return opt.Float{}
 	}
 	a, b := s.Points[i-1], s.Points[i]

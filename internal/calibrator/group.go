@@ -17,13 +17,17 @@ const largeCorrection = 0.5
 
 // fitGroup fits the four group parameters, and measures them on every slice.
 func (c *Calibration) fitGroup(screened []screen.Slice, s Settings) error {
-	minDelta := s.MinDelta.V
-	smiles := nearMoneySmiles(screened, minDelta)
+	pick := selection{minDelta: s.MinDelta.V, minValue: screen.MinTicks * c.Tick.V}
+	smiles := pick.smiles(screened)
+	if len(beyond(smiles, 0)) == 0 {
+		pick.weak, pick.minValue = true, 0
+		smiles = pick.smiles(screened)
+	}
 	chosen := beyond(smiles, s.MinDays.V)
 	if len(beyond(smiles, 0)) == 0 {
-		c.warn("few_quotes", "no quote has a delta of %v or more, so all of them fit the group parameters", minDelta)
-		minDelta = 0
-		smiles = nearMoneySmiles(screened, minDelta)
+		c.warn("few_quotes", "no quote has a delta of %v or more, so all of them fit the group parameters", pick.minDelta)
+		pick.minDelta = 0
+		smiles = pick.smiles(screened)
 	}
 	minDays := s.MinDays.V
 	if all := beyond(smiles, 0); expiries(chosen) < 3 && len(all) > len(chosen) {
@@ -43,9 +47,12 @@ func (c *Calibration) fitGroup(screened []screen.Slice, s Settings) error {
 		var within misses
 		expansion := fitted.Params.At(slice.T0, slice.T)
 		for j, p := range slice.Points {
+			if p.Strike <= 0 {
+				continue
+			}
 			vol := expansion.Vol(math.Log(p.Strike / slice.FuturePrice))
 			points[j].MultiscaleVol = opt.Of(vol)
-			if delta(slice, p) < minDelta {
+			if !pick.has(slice, p) {
 				continue
 			}
 			within.add(vol - p.Vol)
@@ -68,13 +75,24 @@ func delta(s screen.Slice, p screen.Point) float64 {
 	return math.Abs(black.Vanilla(p.Right, s.FuturePrice, p.Strike, p.Vol*math.Sqrt(s.T0)).DF)
 }
 
-// nearMoneySmiles returns, for each slice, its points of at least minDelta.
-func nearMoneySmiles(screened []screen.Slice, minDelta float64) []multiscale.Smile {
+// selection says which points fit the group parameters.
+type selection struct {
+	minDelta float64
+	minValue float64 // for points quoted as vols; screening has removed such premiums
+	weak     bool    // admits points taken from in-the-money premiums
+}
+
+func (c selection) has(s screen.Slice, p screen.Point) bool {
+	return p.Vol > 0 && (c.weak || !p.Weak) && (!p.FromVol || p.Value >= c.minValue) && delta(s, p) >= c.minDelta
+}
+
+// smiles returns the selected points of each slice.
+func (c selection) smiles(screened []screen.Slice) []multiscale.Smile {
 	smiles := make([]multiscale.Smile, len(screened))
 	for i, s := range screened {
 		smile := multiscale.Smile{Expiry: s.T0, FutureExpiry: s.T}
 		for _, p := range s.Points {
-			if delta(s, p) >= minDelta {
+			if c.has(s, p) {
 				smile.LogMoneyness = append(smile.LogMoneyness, math.Log(p.Strike/s.FuturePrice))
 				smile.Vols = append(smile.Vols, p.Vol)
 			}

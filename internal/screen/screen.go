@@ -3,8 +3,7 @@ package screen
 
 import (
 	"cmp"
-	"fmt"
-	"math"
+	"context"
 	"slices"
 
 	"futvol/internal/black"
@@ -12,122 +11,150 @@ import (
 	"futvol/internal/daycount"
 	"futvol/internal/fault"
 	"futvol/internal/opt"
+	"futvol/internal/parallel"
 	"futvol/internal/pricer"
 )
+
+// MinTicks is the premium, in ticks, that a quote must exceed to say anything of its vol.
+const MinTicks = 1.5
 
 // Terms are the conventions under which a chain is quoted.
 type Terms struct {
 	daycount.Clock
-	Rate float64 // for discounting
-	Tick opt.Float
+	Rate     float64 // for discounting
+	American bool
+	Tick     opt.Float // inferred if absent
 }
 
-// Point is a sound quote.
+// Point is a sound quote, as the out-of-the-money option at its strike.
 type Point struct {
-	Quote  int // index in the chain
-	Right  black.Right
+	Quote  int         // index in the chain
+	Right  black.Right // put if the strike is below the future, else call
 	Strike float64
-	Vol    float64
+	// Value is the undiscounted European value; early exercise is taken out through the flat vol.
+	Value float64
+	// Vol is the Black vol, or 0 where there is none: a put worth its strike or more.
+	Vol float64
+	// HalfSpread is in the units of Value, for a bid and an ask; else 0.
+	HalfSpread float64
+	// FromVol marks a point that was quoted as a vol, and so is free of tick rounding.
+	FromVol bool
+	// Weak marks a point taken from an in-the-money premium, for want of its twin.
+	Weak bool
 }
 
-// Slice holds the points of one expiry on one future, in order of strike.
+// Slice holds the points of one expiry on one future.
 type Slice struct {
 	pricer.Listing
-	T0, T  float64
+	T0, T float64
+	// Points are in order of strike, one a strike. There is at least one.
 	Points []Point
-}
-
-// Rejection names a quote that was left out, and why.
-type Rejection struct {
-	Row     int    `json:"row"`
-	Code    string `json:"code"`
-	Message string `json:"message"`
+	// Ceilings are the out-of-the-money minimum-tick, cabinet and zero-bid quotes, in order of strike.
+	// Their Value is an upper bound and their Vol is 0. They are also listed as rejected.
+	Ceilings []Point
 }
 
 // Result is a screened chain.
 type Result struct {
-	Slices   []Slice
-	Rejected []Rejection
+	Slices []Slice // by expiry, then future
+	// Futures lists every expiry and future whose price is believed, even if none of its quotes is.
+	Futures  []pricer.Listing
+	Rejected []Rejection // by row
 	Tick     opt.Float
 	Warnings []fault.Warning
 }
 
-// Chain screens quotes.
-func Chain(quotes []chain.Quote, terms Terms) Result {
-	result := Result{Tick: terms.Tick}
-	if !result.Tick.Set {
-		result.Tick = inferTick(quotes)
+// Chain screens quotes; their order does not matter. It returns a *fault.Error if none can be used.
+func Chain(ctx context.Context, quotes []chain.Quote, terms Terms) (Result, error) {
+	books, rejected := admit(quotes, &terms)
+	if !terms.Tick.Set {
+		terms.Tick = inferTick(books)
 	}
-	groups := map[pricer.Listing][]Point{}
-	assumed := false
-	for i, q := range quotes {
-		assumed = assumed || q.FutureExpiry.IsZero()
-		q.FutureExpiry = cmp.Or(q.FutureExpiry, q.Expiry)
-		vol, code, message := quoteVol(q, terms, result.Tick.V)
-		if code != "" {
-			result.Rejected = append(result.Rejected, Rejection{q.Row, code, message})
-		} else if vol > 0 {
-			key := pricer.Listing{Expiry: q.Expiry, FutureExpiry: q.FutureExpiry, FuturePrice: q.FuturePrice.V}
-			groups[key] = append(groups[key], Point{Quote: i, Right: outOfTheMoney(q), Strike: q.Strike.V, Vol: vol})
+	// Each stage works on one book at a time, and then the books are compared.
+	for _, stage := range []struct {
+		each    func(*book)
+		compare func([]*book)
+	}{
+		{(*book).read, shareFutures},
+		{(*book).value, compareExpiries},
+		{(*book).sift, spreadFaults},
+	} {
+		err := parallel.For(ctx, len(books), func(i int) {
+			if books[i].sound() {
+				stage.each(books[i])
+			}
+		})
+		if err != nil {
+			return Result{}, err
+		}
+		stage.compare(books)
+	}
+	result := Result{Rejected: rejected, Tick: terms.Tick, Warnings: warnings(quotes, books)}
+	for _, b := range books {
+		result.add(b)
+	}
+	slices.SortFunc(result.Rejected, func(a, b Rejection) int {
+		if a.Row != b.Row {
+			return cmp.Compare(a.Row, b.Row)
+		}
+		return cmp.Or(cmp.Compare(a.Code, b.Code), cmp.Compare(a.Message, b.Message))
+	})
+	if len(result.Slices) == 0 {
+		return result, nothingUsable(result.Rejected, len(quotes))
+	}
+	return result, nil
+}
+
+func (r *Result) add(b *book) {
+	for i := range b.entries {
+		e := &b.entries[i]
+		if v := cmp.Or(b.fault, e.verdict); v.code != "" {
+			r.Rejected = append(r.Rejected, Rejection{e.row, v.code, v.message})
 		}
 	}
-	if assumed {
-		result.Warnings = append(result.Warnings, fault.Warn("future_expiry_assumed", "quotes without future_expiry take their expiry as the future's"))
+	if b.sound() || b.fault.code == BadExpiry && b.stated {
+		r.Futures = append(r.Futures, b.Listing)
 	}
-	for listing, points := range groups {
-		slices.SortFunc(points, func(a, b Point) int { return cmp.Or(cmp.Compare(a.Strike, b.Strike), cmp.Compare(a.Vol, b.Vol)) })
-		result.Slices = append(result.Slices, Slice{listing, terms.Years(listing.Expiry), terms.Years(listing.FutureExpiry), points})
+	if b.sound() && len(b.Points) > 0 {
+		r.Slices = append(r.Slices, b.Slice)
 	}
-	slices.SortFunc(result.Slices, func(a, b Slice) int { return cmp.Or(cmp.Compare(a.T0, b.T0), cmp.Compare(a.T, b.T)) })
-	return result
 }
 
-func outOfTheMoney(q chain.Quote) black.Right {
-	if q.Strike.V < q.FuturePrice.V {
-		return black.Put
+func warnings(quotes []chain.Quote, books []*book) []fault.Warning {
+	var list []fault.Warning
+	if slices.ContainsFunc(quotes, func(q chain.Quote) bool { return q.Flaw == "" && q.FutureExpiry.IsZero() }) {
+		list = append(list, fault.Warn("future_expiry_assumed", "quotes without future_expiry take their expiry as the future's"))
 	}
-	return black.Call
-}
-
-// quoteVol returns a quote's vol, 0 for one in the money, or else why it is rejected.
-func quoteVol(q chain.Quote, terms Terms, tick float64) (vol float64, code, message string) {
-	t0 := terms.Years(q.Expiry)
-	price := q.Price
-	if !price.Set && q.Bid.Set && q.Ask.Set {
-		price = opt.Of((q.Bid.V + q.Ask.V) / 2)
-	}
-	switch {
-	case q.Flaw != "":
-		return 0, "unreadable", q.Flaw
-	case q.Expiry.IsZero() || q.Strike.V <= 0 || q.FuturePrice.V <= 0:
-		return 0, "incomplete", "a quote needs an expiry, and a strike and a future_price above 0"
-	case t0 <= 0:
-		return 0, "expired", fmt.Sprintf("expiry %v is not after as_of, %v", q.Expiry, terms.AsOf)
-	case terms.Years(q.FutureExpiry) < t0:
-		return 0, "invalid_input", fmt.Sprintf("future_expiry %v is before expiry %v", q.FutureExpiry, q.Expiry)
-	case !price.Set && q.ImpliedVol.V > 0:
-		return q.ImpliedVol.V, "", ""
-	case !price.Set || q.Right == 0:
-		return 0, "incomplete", "a quote needs a type and a premium, or an implied_vol above 0"
-	case q.Right != outOfTheMoney(q):
-		return 0, "", ""
-	case price.V <= 1.5*tick:
-		return 0, "minimum_tick", fmt.Sprintf("price %v is at most one tick, %v", price.V, tick)
-	}
-	vol, err := pricer.Flat{Right: q.Right, F: q.FuturePrice.V, K: q.Strike.V, T: t0, Rate: terms.Rate}.Vol(price.V)
-	if err != nil {
-		return 0, string(err.Code), err.Message
-	}
-	return vol, "", ""
-}
-
-// inferTick returns the largest power of ten that divides every premium.
-func inferTick(quotes []chain.Quote) opt.Float {
-	for tick := 1.0; tick > 1e-7; tick /= 10 {
-		divides := func(q chain.Quote) bool { return math.Abs(math.Remainder(q.Price.V, tick)) > 1e-9 }
-		if !slices.ContainsFunc(quotes, divides) {
-			return opt.Of(tick)
+	for _, w := range []struct {
+		code, format string
+		applies      func(*book) bool
+	}{
+		{"future_implied", "%d of %d expiries have no agreed future_price, so it is implied from put-call parity; the first is %v, at %.8g",
+			func(b *book) bool { return b.sound() && b.implied }},
+		{"future_varies", "in %d of %d expiries the rows differ slightly on future_price, so the median is used; the first is %v, at %.8g",
+			func(b *book) bool { return b.sound() && b.varies }},
+		{"expiry_rejected", "%d of %d expiries are rejected whole; the first is %v, with its future at %.8g",
+			func(b *book) bool { return !b.sound() && b.fault.code != NoFuture }},
+	} {
+		if hit := filter(books, w.applies); len(hit) > 0 {
+			list = append(list, fault.Warn(w.code, w.format, len(hit), len(books), hit[0].Expiry, hit[0].FuturePrice))
 		}
 	}
-	return opt.Float{}
+	return list
+}
+
+func filter[T any](list []T, keep func(T) bool) []T {
+	kept := make([]T, 0, len(list))
+	for _, item := range list {
+		if keep(item) {
+			kept = append(kept, item)
+		}
+	}
+	return kept
+}
+
+// median sorts values, of which there must be some, and returns their median.
+func median(values []float64) float64 {
+	slices.Sort(values)
+	return values[(len(values)-1)/2]/2 + values[len(values)/2]/2
 }
