@@ -1,8 +1,10 @@
-// Package black holds the Black-76 formulas for European options on futures, and their inverse.
+// Package black holds the Black-76 formulas for European options on futures and their inverse,
+// the same in Bachelier's normal model, and American options in both.
 //
 // Formulas take bare floats and return undiscounted values. Throughout, f is the
-// future and k the strike, both finite and positive, and dev = σ√T ≥ 0. Callers check
-// their inputs: other values give meaningless results, but no panic. Nothing allocates.
+// future and k the strike, both finite and, unless the model is normal, positive, and
+// dev = σ√T ≥ 0. Callers check their inputs: other values give meaningless results,
+// but no panic. Nothing allocates.
 package black
 
 import "math"

@@ -20,23 +20,31 @@ func guessRowStart(i uint64) float64 {
 	return math.Float64frombits(bitsOfOne + i<<guessShift)
 }
 
+// guessNormalRatio reads the table at v, or declines beyond its end.
+func guessNormalRatio(v float64) (ratio float64, ok bool) {
+	i := (math.Float64bits(v) - bitsOfOne) >> guessShift
+	if i >= uint64(len(guessTable)) {
+		return 0, false
+	}
+	c, u := &guessTable[i], v-guessRowStart(i)
+	return c[0] + u*(c[1]+u*c[2]), true
+}
+
 // guessDev estimates dev from a time value, or declines. The estimate is within 1e-4 for
 // dev up to 1.1 and h up to 2.75, and within 5% for any value up to lo/2.
 func guessDev(lo, hi, h, value float64) (dev float64, ok bool) {
 	gap := hi - lo
-	v := 1 + gap/value
-	i := (math.Float64bits(v) - bitsOfOne) >> guessShift
+	ratio, ok := guessNormalRatio(1 + gap/value)
 	// The series below diverges from h = 2π, and polish needs a value far from underflow.
-	if i >= uint64(len(guessTable)) || h > 5 || value < 1e-290 {
+	if !ok || h > 5 || value < 1e-290 {
 		return 0, false
 	}
-	c, u := &guessTable[i], v-guessRowStart(i)
 	scale := value / lo
 	if gap > 0 {
 		scale = h * (1 + value/gap)
 	}
 	// s = h/z is the normal model's deviation over the logarithmic mean of f and k.
-	s := scale * (c[0] + u*(c[1]+u*c[2]))
+	s := scale * ratio
 
 	// dev/s as a double Taylor series, to total degree 4 in h² and s², from expanding both
 	// models' prices in dev. testdata/generate.py prints the coefficients.

@@ -1,0 +1,165 @@
+package black
+
+import "math"
+
+// American is an option on a future that may be exercised at any time. Prices are premiums,
+// that is discounted. T is in years and Rate is continuous.
+type American struct {
+	Right         Right
+	F, K, T, Rate float64
+	Normal        bool // Bachelier dynamics: vol is a normal vol, and F and K have any sign
+}
+
+// Under this dev the lognormal premium is taken from its normal limit, which is then as
+// close as the rounding of its own formula.
+const normalLimitDev = 1e-7
+
+// Price returns the premium at a flat vol. It is never under the European price or the
+// intrinsic value, and is the European price when Rate ≤ 0.
+func (a American) Price(vol float64) float64 {
+	premium, exercise := a.premium(vol)
+	if exercise {
+		return max(Intrinsic(a.Right, a.F, a.K), a.european(vol))
+	}
+	return a.bound(a.european(vol) + premium)
+}
+
+// bound keeps the quadrature's error from taking a price past its no-arbitrage limits.
+func (a American) bound(price float64) float64 {
+	if a.Rate <= 0 {
+		return price
+	}
+	return min(max(price, Intrinsic(a.Right, a.F, a.K)), a.ceiling())
+}
+
+// ceiling returns the undiscounted price at infinite vol.
+func (a American) ceiling() float64 {
+	if a.Normal {
+		return math.Inf(1)
+	}
+	return maximum(a.Right, a.F, a.K)
+}
+
+// european returns the price without early exercise.
+func (a American) european(vol float64) float64 {
+	dev, df := vol*math.Sqrt(a.T), exp(-a.Rate*a.T)
+	if a.Normal {
+		return NormalVanilla(a.Right, a.F, a.K, dev).Value * df
+	}
+	return Price(a.Right, a.F, a.K, dev) * df
+}
+
+// premium returns what early exercise adds to the European price, and whether to exercise now.
+func (a American) premium(vol float64) (premium float64, exercise bool) {
+	dev, rt := vol*math.Sqrt(a.T), a.Rate*a.T
+	if a.Rate <= 0 || dev == 0 || rt == 0 {
+		intrinsic := Intrinsic(a.Right, a.F, a.K)
+		return 0, a.Rate > 0 && intrinsic > 0 && dev == 0
+	}
+	// A call on F struck at K is a put on K struck at F (McDonald and Schroder, 1998).
+	z, unit, s := -float64(a.Right)*(a.F-a.K), dev, 0.0
+	if !a.Normal {
+		lo, hi := ordered(a.F, a.K)
+		z, unit = math.Copysign(logRatio(hi, lo), z), dev*a.ceiling()
+		if dev > normalLimitDev {
+			s = dev
+		}
+	}
+	if rt > maxRT || s > maxS {
+		return a.perpetualPremium(vol, min(maxRT/rt, maxS/s*maxS/s))
+	}
+	z /= dev
+	put := unitPut{rt, math.Log(rt), s}
+	gap := z + depth(put.logRT, s)
+	if gap <= 0 {
+		return 0, true
+	}
+	if z > pdfZeroLimit+s {
+		return 0, false
+	}
+	return unit * max(put.premium(z, gap), 0), false
+}
+
+// perpetualPremium serves an option so long that only this share of its life counts: by then
+// the discount has taken all of its value, or the future has all but surely met the boundary.
+func (a American) perpetualPremium(vol, share float64) (premium float64, exercise bool) {
+	short := a
+	short.T *= share * (1 - 1e-12)
+	if !(short.T >= 0x1p-1022 && short.T < a.T) { // vol or rate is beyond all scale
+		return 0, false
+	}
+	premium, exercise = short.premium(vol)
+	return max(premium+(short.european(vol)-a.european(vol)), 0), exercise
+}
+
+// ImpliedVol returns the vol at which Price equals price: 0 at or below the value at zero
+// vol, and +Inf at or above the value at infinite vol, which for a lognormal option with a
+// positive Rate is F for a call and K for a put.
+func (a American) ImpliedVol(price float64) float64 {
+	df, root := exp(-a.Rate*a.T), math.Sqrt(a.T)
+	if price <= Intrinsic(a.Right, a.F, a.K)*max(df, 1) {
+		return 0
+	}
+	if a.T == 0 || price >= a.ceiling()*max(df, 1) {
+		return math.Inf(1)
+	}
+	if df >= 1 {
+		return a.impliedDev(price/df) / root
+	}
+	// The price lies between the European's with and without its discount, which brackets the
+	// vol. Prices are compared as European vols, in which terms Price is almost the identity.
+	// The discount is eased where it would leave the price no European vol.
+	eased := max(df, math.Sqrt(price/a.ceiling()), 0.1)
+	asVol := func(price float64) float64 { return a.impliedDev(price/eased) / root }
+	target, lo, hi := asVol(price), a.impliedDev(price)/root, a.impliedDev(price/df)/root
+	if math.IsNaN(hi) {
+		hi = math.Inf(1)
+	}
+	return a.solveVol(asVol, target, lo, hi)
+}
+
+// impliedDev inverts the undiscounted European price.
+func (a American) impliedDev(price float64) float64 {
+	if a.Normal {
+		return NormalImpliedDev(a.Right, a.F, a.K, price)
+	}
+	return ImpliedDev(a.Right, a.F, a.K, price)
+}
+
+// solveVol solves asVol(Price(vol)) = target between lo and hi by the secant method. It bisects
+// when a step leaves the bracket or a price is the intrinsic value, which says nothing of the slope.
+func (a American) solveVol(asVol func(float64) float64, target, lo, hi float64) float64 {
+	intrinsic := Intrinsic(a.Right, a.F, a.K)
+	vol, lastVol, lastGot := min(target, hi), 0.0, 0.0
+	for range 200 {
+		price := a.Price(vol)
+		got := asVol(price)
+		if got == target {
+			break
+		}
+		if got < target {
+			lo = vol
+		} else {
+			hi = vol
+		}
+		next := math.NaN()
+		if price > intrinsic && got <= math.MaxFloat64 {
+			next = vol + (target-got)*((vol-lastVol)/(got-lastGot))
+			// The secant's error is about the product of the last two, times the curvature,
+			// which grows as the time value's share of the price falls.
+			step, lastStep := math.Abs(next/vol-1), math.Abs(next-lastVol)/vol
+			if step < 1e-6 && step*lastStep < 1e-11*math.Sqrt(1-intrinsic/price) {
+				return next
+			}
+			lastVol, lastGot = vol, got
+		}
+		if !(hi-lo > 1e-14*lo) {
+			break
+		}
+		if !(next > lo && next < hi) {
+			next = min(math.Sqrt(lo)*math.Sqrt(hi), 8*lo)
+		}
+		vol = next
+	}
+	return vol
+}
