@@ -40,13 +40,14 @@ func (a American) ceiling() float64 {
 	return maximum(a.Right, a.F, a.K)
 }
 
-// european returns the price without early exercise.
+// european returns the price without early exercise. The conversions forbid a fused
+// multiply-add in the caller, so that Price and Greeks round alike on every processor.
 func (a American) european(vol float64) float64 {
 	dev, df := vol*math.Sqrt(a.T), exp(-a.Rate*a.T)
 	if a.Normal {
-		return NormalVanilla(a.Right, a.F, a.K, dev).Value * df
+		return float64(NormalVanilla(a.Right, a.F, a.K, dev).Value * df)
 	}
-	return Price(a.Right, a.F, a.K, dev) * df
+	return float64(Price(a.Right, a.F, a.K, dev) * df)
 }
 
 // premium returns what early exercise adds to the European price, and whether to exercise now.

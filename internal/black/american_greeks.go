@@ -33,33 +33,33 @@ func (a American) addPremiumGreeks(g *Greeks, vol, centre float64) {
 		scale = a.F * min(scale, 1)
 	}
 	dF := a.F - float64(a.Right)*max(bump*scale, 1e-14*math.Abs(a.F)) - a.F
-	dVol, dRate := bump*vol, -bump*a.Rate
-	at := func(f, v, r float64) (float64, bool) {
+	dVol := bump * vol
+	at := func(f, v, t float64) (float64, bool) {
 		b := a
-		b.F, b.Rate = a.F+f*dF, a.Rate+r*dRate
+		b.F, b.T = a.F+f*dF, a.T*(1+t*bump)
 		return b.premium(vol + v*dVol)
 	}
 	// along returns the first and second differences in one direction: central ones, unless
 	// they would reach into the exercise region, where the second derivative jumps.
-	along := func(f, v, r float64) (first, second float64) {
-		up, _ := at(f, v, r)
-		if down, exercise := at(-f, -v, -r); !exercise {
+	along := func(f, v, t float64) (first, second float64) {
+		up, _ := at(f, v, t)
+		if down, exercise := at(-f, -v, -t); !exercise {
 			return (up - down) / 2, up - 2*centre + down
 		}
-		further, _ := at(2*f, 2*v, 2*r)
+		further, _ := at(2*f, 2*v, 2*t)
 		second = further - 2*up + centre
 		return up - centre - second/2, second
 	}
 	byF, byFF := along(1, 0, 0)
 	byVol, byVolVol := along(0, 1, 0)
 	_, diagonal := along(1, 1, 0)
-	byRate, _ := along(0, 0, 1)
+	byT, _ := along(0, 0, 1)
 
 	g.Delta = min(max(g.Delta+byF/dF, -1), 1)
 	g.Gamma += byFF / dF / dF
 	g.Vega += byVol / dVol
 	g.Volga += byVolVol / dVol / dVol
 	g.Vanna += (diagonal - byFF - byVolVol) / 2 / dF / dVol
-	g.Rho -= byRate / bump / a.Rate
-	g.Theta -= (byVol/2 - byRate) / bump / a.T // T enters only through σ√T and r T
+	g.Theta -= byT / bump / a.T
+	g.Rho += (byT - byVol/2) / bump / a.Rate // the inputs enter only as σ√T and r T
 }

@@ -73,3 +73,23 @@ func BenchmarkGuessTable(b *testing.B) {
 		sink = newGuessTable()[0][0]
 	}
 }
+
+func (q *quote) american() American {
+	return American{Right: q.right, F: q.f, K: q.k, T: q.t, Rate: q.rate}
+}
+
+func BenchmarkAmericanPrice(b *testing.B) {
+	benchmark(b, func(q *quote) float64 { return q.american().Price(q.vol) })
+}
+
+func BenchmarkAmericanGreeks(b *testing.B) {
+	benchmark(b, func(q *quote) float64 { return q.american().Greeks(q.vol).Vega })
+}
+
+func BenchmarkAmericanImpliedVol(b *testing.B) {
+	benchmark(b, func(q *quote) float64 { return q.american().ImpliedVol(q.price) })
+}
+
+func BenchmarkNormalImpliedDev(b *testing.B) {
+	benchmark(b, func(q *quote) float64 { return NormalImpliedDev(q.right, q.f, q.k, q.price) })
+}

@@ -26,7 +26,10 @@ const (
 
 // depth returns the exercise boundary's distance from the strike in deviations.
 func depth(logRT, s float64) float64 {
-	x := max((1/(rowPole-logRT)-firstRow)*rowScale, 0)
+	if logRT < minLogRT {
+		logRT = minLogRT
+	}
+	x := rowScale/(rowPole-logRT) - firstRow*rowScale
 	y := s / (s + colPole) * colScale
 	i, j := min(uint(int(x)), boundaryRows-1), min(uint(int(y)), boundaryCols-1)
 	a0, a1, a2, a3 := splineWeights(x - float64(int(i)))

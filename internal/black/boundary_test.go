@@ -20,7 +20,7 @@ func impliedDepth(rule []node, logRT, s float64) float64 {
 	rt, z := math.Exp(logRT), -depth(logRT, s)
 	strike, future := exp(-rt)*CDF(z-s/2), exp(-rt)*CDF(z+s/2)
 	for _, n := range rule {
-		d := (z + n.rootLeft*depth(logRT+n.logLeft, s*n.rootLeft)) * n.invRoot
+		d := unitPut{rt, logRT, s}.distance(&n, z)
 		weight := n.weight * rt * exp(-rt*n.t)
 		strike += weight * CDF(d-s*n.root/2)
 		future += weight * CDF(d+s*n.root/2)

@@ -12,10 +12,12 @@ type node struct {
 	weight, t, root, invRoot, rootLeft, logLeft float64
 }
 
+const maxNodes = 112
+
 var (
-	shortRule = newRule(12, 0.3)
-	longRule  = newRule(48, 1)
-	wildRule  = newRule(160, 1)
+	shortRule = newRule(13, 0.7)
+	longRule  = newRule(32, 1)
+	wildRule  = newRule(maxNodes, 1)
 )
 
 // newRule returns an n-point Gauss-Legendre rule in v, where t/T = sin²θ takes away the square
@@ -58,13 +60,13 @@ type unitPut struct {
 // varies quickly too, so those take longer rules. One rule fades into the next, which keeps the
 // price smooth.
 func (p unitPut) premium(z, gap float64) float64 {
-	wild := max(fade(p.s, 3, 4), fade(p.rt, 1, 1.5))
-	long := 1 - (1-fade(p.s, 1.5, 2))*(1-fade(p.rt, 0.15, 0.25))*fade(gap, 0.3, 0.55)
+	wild := max(fade(p.s, 3, 4), fade(p.rt, 1, 1.5), 1-fade(gap, 0.02, 0.05))
+	long := 1 - (1-fade(p.s, 1.5, 2))*(1-fade(p.rt, 0.15, 0.25))*fade(gap, 0.35, 0.6)
 	value := p.blend(z, long, wild)
-	if near := 1 - fade(gap, 0, 0.1); near > 0 {
+	if near := 1 - fade(gap, 0, 0.05); near > 0 {
 		// On the boundary the price must be the intrinsic value. Take out what it misses by.
 		edge := z - gap
-		value -= near * (p.blend(edge, 1, wild) - p.exercisePremium(edge))
+		value -= near * (p.integrate(wildRule, edge) - p.exercisePremium(edge))
 	}
 	return value
 }
@@ -104,12 +106,21 @@ func (p unitPut) exercisePremium(z float64) float64 {
 	return -math.Expm1(-p.rt)*intrinsic - exp(-p.rt)*value
 }
 
+// distance returns how far z is above the boundary at a node, in deviations up to that time.
+func (p unitPut) distance(n *node, z float64) float64 {
+	return (z + n.rootLeft*depth(p.logRT+n.logLeft, p.s*n.rootLeft)) * n.invRoot
+}
+
 // integrate applies one rule to the integral above.
 func (p unitPut) integrate(rule []node, z float64) (sum float64) {
+	// Reading the boundary in a loop of its own lets the processor overlap the nodes.
+	var distance [maxNodes]float64
+	for i := range rule {
+		distance[i] = p.distance(&rule[i], z)
+	}
 	future := exp(min(z*p.s, 700))
 	for i := range rule {
-		n := &rule[i]
-		d := (z + n.rootLeft*depth(p.logRT+n.logLeft, p.s*n.rootLeft)) * n.invRoot
+		n, d := &rule[i], distance[i]
 		half := p.s * n.root / 2
 		if d-half > pdfZeroLimit {
 			continue

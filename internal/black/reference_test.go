@@ -63,12 +63,15 @@ func TestPriceAndImpliedDevAgainstMpmath(t *testing.T) {
 	}
 }
 
+var rightNamed = map[string]Right{"call": Call, "put": Put}
+
 type publishedCase struct {
 	Inputs struct {
 		Type, Payoff            string
 		F, K, T, R, Sigma, Cash float64
 		PayoffStrike            float64 `json:"payoff_strike"`
 		H, C                    float64
+		NormalVol               float64 `json:"normal_vol"`
 	}
 	Quantity            string
 	Expected, Tolerance float64
@@ -88,7 +91,7 @@ func readPublished(t *testing.T, name string) []publishedCase {
 // quantities returns everything that a published case may ask for, by name.
 func (c publishedCase) quantities() map[string]float64 {
 	in := c.Inputs
-	right := map[string]Right{"call": Call, "put": Put}[in.Type]
+	right := rightNamed[in.Type]
 	dev := in.Sigma * math.Sqrt(in.T)
 	g := Vanilla(right, in.F, in.K, dev).Greeks(in.Sigma, in.T, in.R)
 	digital := Digital(right, in.F, in.K, dev).Greeks(in.Sigma, in.T, in.R).Price
