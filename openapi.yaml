@@ -95,11 +95,11 @@ paths:
     post:
       operationId: impliedVol
       tags: [pricing]
-      summary: Invert prices to Black vols, or quote the model's vols
+      summary: Invert prices to vols, or quote the model's vols
       description: |
-        An option with a `price` is inverted, respecting `premium`, and needs no model. A price at intrinsic
+        An option with a `price` is inverted, respecting `style` and `premium`, and needs no model. A price at intrinsic
         value gives vol 0 with the warning `no_time_value`. An option without a price gets the model's vol:
-        the paper's formula under `multiscale`, its own `vol` under `black`.
+        the paper's formula under `multiscale`, its own `vol` under `black` and `bachelier`, restated as `vol_type`.
       requestBody:
         required: true
         content:
@@ -489,12 +489,16 @@ components:
       description: Versions count up from 1 for each underlying, and a store never reuses one.
     Model:
       type: string
-      enum: [black, multiscale]
-      description: Default `multiscale` with `params` or `underlying`, else `black`.
+      enum: [black, bachelier, multiscale]
+      description: Only `bachelier` takes negative futures. Default `multiscale` with `params` or `underlying`, else `black`.
     Style:
       type: string
-      enum: [european]
-      description: When the option may be exercised.
+      enum: [european, american]
+      description: When the option may be exercised. An inherited style applies to plain vanillas only.
+    VolType:
+      type: string
+      enum: [black, normal]
+      description: Default `black`. A `normal` vol is Bachelier's, in price units a square root of a year.
     Premium:
       type: string
       enum: [upfront, futures_style]
@@ -652,7 +656,7 @@ components:
     # ---- /impliedvol
     ImpliedVolRequest:
       type: object
-      description: As PriceRequest, less `greeks`.
+      description: As PriceRequest, less `greeks`, plus `vol_type`.
       additionalProperties: false
       required: [options]
       properties:
@@ -665,6 +669,7 @@ components:
         rate: {$ref: "#/components/schemas/Rate"}
         style: {$ref: "#/components/schemas/Style"}
         premium: {$ref: "#/components/schemas/Premium"}
+        vol_type: {$ref: "#/components/schemas/VolType"}
         options: {type: array, items: {$ref: "#/components/schemas/ImpliedVolOption"}}
     ImpliedVolOption:
       type: object
@@ -696,6 +701,7 @@ components:
         style: {$ref: "#/components/schemas/Style"}
         premium: {$ref: "#/components/schemas/Premium"}
         warnings: {$ref: "#/components/schemas/Warnings"}
+        vol_type: {$ref: "#/components/schemas/VolType"}
         results: {type: array, items: {$ref: "#/components/schemas/ImpliedVolResult"}}
     ImpliedVolResult:
       type: object

@@ -48,7 +48,7 @@ func batchFields(option schema[pricer.Option], more ...field[batch]) schema[batc
 				item(d, option, o, &o.Flaw)
 			})
 		}},
-		{"model", func(d *decoder, b *batch) { b.Model = oneOf(d, pricer.Black, pricer.Multiscale) }},
+		{"model", func(d *decoder, b *batch) { b.Model = oneOf(d, pricer.Black, pricer.Bachelier, pricer.Multiscale) }},
 		{"rate", func(d *decoder, b *batch) { b.Rate = d.number() }},
 		{"style", func(d *decoder, b *batch) { b.Style = d.style() }},
 		{"premium", func(d *decoder, b *batch) { b.Premium = d.premium() }},
@@ -73,10 +73,11 @@ var priceRoute = batchRoute{
 
 var impliedVolRoute = batchRoute{
 	fields: batchFields(append(slices.Clone(optionFields),
-		field[pricer.Option]{"price", func(d *decoder, o *pricer.Option) { o.Price = d.number() }})),
+		field[pricer.Option]{"price", func(d *decoder, o *pricer.Option) { o.Price = d.number() }}),
+		field[batch]{"vol_type", func(d *decoder, b *batch) { b.VolType = oneOf(d, pricer.BlackVol, pricer.NormalVol) }}),
 	value:  (*pricer.Valuation).ImpliedVols,
 	result: func(w writer, _ *batch, r *pricer.Result) writer { return w.number(`"implied_vol":`, r.ImpliedVol.V) },
-	end:    func(w writer, _ *batch) writer { return w },
+	end:    func(w writer, b *batch) writer { return w.text(`"vol_type":`, string(b.VolType)) },
 }
 
 func (s *server) price(x *exchange) error      { return s.serveBatch(x, &priceRoute) }

@@ -20,11 +20,14 @@ type (
 	Premium string
 	// Payoff says what an option pays in the money.
 	Payoff string
+	// VolType says whether a vol is relative (Black) or in price units (Bachelier).
+	VolType string
 )
 
 // The values are the API's own words.
 const (
 	Black      Model = "black"
+	Bachelier  Model = "bachelier"
 	Multiscale Model = "multiscale"
 
 	European Style = "european"
@@ -36,7 +39,13 @@ const (
 
 	Vanilla Payoff = "vanilla"
 	Digital Payoff = "digital"
+
+	BlackVol  VolType = "black"
+	NormalVol VolType = "normal"
 )
+
+// takesVol reports whether each option brings its own vol.
+func (m Model) takesVol() bool { return m == Black || m == Bachelier }
 
 // Discounting returns the rate at which such a premium is discounted.
 func (p Premium) Discounting(rate float64) float64 {
@@ -63,6 +72,9 @@ type Option struct {
 	// Flaw is set when the option could not be read; it becomes the result.
 	Flaw *fault.Error
 }
+
+// plain reports whether o is a vanilla and nothing more.
+func (o *Option) plain() bool { return o.Payoff != Digital }
 
 // Result is the answer for one option: Err, or the rest.
 type Result struct {

@@ -21,24 +21,67 @@ type Flat struct {
 // Discount returns the discount factor to expiry.
 func (c Flat) Discount() float64 { return math.Exp(-c.Rate * c.T) }
 
+// early reports whether early exercise is worth anything: on a future, only with a positive rate.
+func (c Flat) early() bool { return c.American && c.Rate > 0 }
+
+func (c Flat) american() black.American {
+	return black.American{Right: c.Right, F: c.F, K: c.K, T: c.T, Rate: c.Rate, Normal: c.Normal}
+}
+
 // Price returns the premium at vol.
 func (c Flat) Price(vol float64) float64 {
-	return c.Discount() * black.Price(c.Right, c.F, c.K, vol*math.Sqrt(c.T))
+	switch dev := vol * math.Sqrt(c.T); {
+	case c.early():
+		return c.american().Price(vol)
+	case c.Normal:
+		return c.Discount() * black.NormalVanilla(c.Right, c.F, c.K, dev).Value
+	default:
+		return c.Discount() * black.Price(c.Right, c.F, c.K, dev)
+	}
 }
 
 // Greeks returns the premium at vol and its derivatives.
 func (c Flat) Greeks(vol float64) black.Greeks {
-	return black.Vanilla(c.Right, c.F, c.K, vol*math.Sqrt(c.T)).Greeks(vol, c.T, c.Rate)
+	switch dev := vol * math.Sqrt(c.T); {
+	case c.early():
+		return c.american().Greeks(vol)
+	case c.Normal:
+		return black.NormalVanilla(c.Right, c.F, c.K, dev).Greeks(vol, c.T, c.Rate)
+	default:
+		return black.Vanilla(c.Right, c.F, c.K, dev).Greeks(vol, c.T, c.Rate)
+	}
+}
+
+// digital is Greeks for the European digital of the same terms.
+func (c Flat) digital(vol float64) black.Greeks {
+	formula := black.Digital
+	if c.Normal {
+		formula = black.NormalDigital
+	}
+	return formula(c.Right, c.F, c.K, vol*math.Sqrt(c.T)).Greeks(vol, c.T, c.Rate)
 }
 
 // Bounds returns the premiums at zero and at infinite vol.
 func (c Flat) Bounds() (low, high float64) {
-	high = c.K
-	if c.Right == black.Call {
+	low, high = black.Intrinsic(c.Right, c.F, c.K), c.K
+	if c.Normal {
+		high = math.Inf(1)
+	} else if c.Right == black.Call {
 		high = c.F
 	}
+	if c.early() {
+		return low, high
+	}
 	discount := c.Discount()
-	return discount * black.Intrinsic(c.Right, c.F, c.K), discount * high
+	return discount * low, discount * high
+}
+
+// OutOfTheMoney returns the side of a strike that has no intrinsic value.
+func OutOfTheMoney(f, k float64) black.Right {
+	if k < f {
+		return black.Put
+	}
+	return black.Call
 }
 
 // rounding returns the error that F − K may carry from the decimal form of its inputs.
@@ -64,7 +107,7 @@ func (c Flat) Vol(price float64) (float64, *fault.Error) {
 	}
 	vol := math.Inf(1)
 	if price < high {
-		vol = black.ImpliedDev(c.Right, c.F, c.K, price/c.Discount()) / math.Sqrt(c.T)
+		vol = c.solve(price)
 	}
 	if math.IsInf(vol, 1) {
 		return 0, fault.New(fault.AboveMaximum, "price", "price %v is not below the maximum, %.10g, that any Black vol gives", price, high)
@@ -72,13 +115,25 @@ func (c Flat) Vol(price float64) (float64, *fault.Error) {
 	return vol, nil
 }
 
-// checkLognormal refuses what no lognormal model can price.
-func (c Flat) checkLognormal() *fault.Error {
-	const advice = "%s is %v, but a lognormal model needs it above 0"
-	if c.F <= 0 {
-		return fault.Invalid("future_price", advice, "future_price", c.F)
+func (c Flat) solve(price float64) float64 {
+	switch {
+	case c.early():
+		return c.american().ImpliedVol(price)
+	case c.Normal:
+		return black.NormalImpliedDev(c.Right, c.F, c.K, price/c.Discount()) / math.Sqrt(c.T)
+	default:
+		return black.ImpliedDev(c.Right, c.F, c.K, price/c.Discount()) / math.Sqrt(c.T)
 	}
-	if c.K <= 0 {
+}
+
+// checkDomain refuses a future or strike that a lognormal vol cannot describe.
+func (c Flat) checkDomain() *fault.Error {
+	const advice = "%s is %v, but a lognormal model needs it above 0; use model bachelier, or vol_type normal on /impliedvol"
+	switch {
+	case c.Normal:
+	case c.F <= 0:
+		return fault.Invalid("future_price", advice, "future_price", c.F)
+	case c.K <= 0:
 		return fault.Invalid("strike", advice, "strike", c.K)
 	}
 	return nil

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"math"
 
-	"futvol/internal/black"
 	"futvol/internal/fault"
 	"futvol/internal/opt"
 )
@@ -14,27 +13,45 @@ func (w *worker) impliedVol(o *Option, r *Result) *fault.Error {
 	if err != nil {
 		return err
 	}
-	if err := c.checkLognormal(); err != nil {
-		return err
-	}
+	normal := w.VolType == NormalVol
 	if o.Price.Set {
+		if c.Normal && !normal {
+			r.warn("input_ignored", "model bachelier is not used to invert a price; set vol_type to normal for a normal vol")
+		}
+		c.Normal = normal
 		return invert(c, o, r)
 	}
-	if w.Model == Black {
-		if !o.Vol.Set {
-			return fault.Invalid("price", "price is required; or give params or underlying to get a model's vol")
-		}
+	c.Right, c.American = OutOfTheMoney(c.F, c.K), false
+	if err := w.modelVol(c, o, t, r); err != nil {
+		return err
+	}
+	if c.Normal == normal {
+		return nil
+	}
+	// The other kind of vol is the one that gives the same price.
+	price := c.Price(r.ImpliedVol.V)
+	c.Normal = normal
+	return restate(c, price, r)
+}
+
+// modelVol sets the model's own kind of vol for the European c.
+func (w *worker) modelVol(c Flat, o *Option, t *term, r *Result) *fault.Error {
+	if w.Model.takesVol() && !o.Vol.Set {
+		return fault.Invalid("price", "price is required; or give params or underlying to get a model's vol")
+	}
+	if err := cmp.Or(c.checkDomain(), w.checkVol(o, r)); err != nil {
+		return err
+	}
+	switch {
+	case w.Model.takesVol():
 		r.ImpliedVol = o.Vol
-		return w.checkVol(o, r)
-	}
-	if c.T == 0 {
+	case c.T == 0:
 		return fault.New(fault.Expired, "expiry", "expiry %v is as_of itself, when an option has no vol", o.Expiry)
-	}
-	c.Right = cmp.Or(c.Right, black.Call)
-	priceExpansion(c, Vanilla, &t.expansion, r)
-	if !r.ImpliedVol.Set {
-		return fault.New(fault.OutsideExpansion, "strike", "the first-order vol at strike %v is %.6g, not above 0: the strike is too far from the future, %v",
-			c.K, t.expansion.Vol(math.Log(c.K/c.F)), c.F)
+	default:
+		if priceExpansion(c, Vanilla, &t.expansion, r); !r.ImpliedVol.Set {
+			return fault.New(fault.OutsideExpansion, "strike", "the first-order vol at strike %v is %.6g, not above 0: the strike is too far from the future, %v",
+				c.K, t.expansion.Vol(math.Log(c.K/c.F)), c.F)
+		}
 	}
 	return nil
 }
@@ -46,12 +63,20 @@ func invert(c Flat, o *Option, r *Result) *fault.Error {
 	case o.Payoff == Digital:
 		return fault.New(fault.Unsupported, "payoff", "a digital's price does not determine one vol")
 	}
-	vol, err := c.Vol(o.Price.V)
+	return restate(c, o.Price.V, r)
+}
+
+// restate sets the vol at which c is worth price.
+func restate(c Flat, price float64, r *Result) *fault.Error {
+	if err := c.checkDomain(); err != nil {
+		return err
+	}
+	vol, err := c.Vol(price)
 	if err != nil {
 		return err
 	}
 	if vol == 0 {
-		r.warn("no_time_value", "price %v is the intrinsic value, so it says nothing of the vol", o.Price.V)
+		r.warn("no_time_value", "price %v is the intrinsic value, so it says nothing of the vol", price)
 	}
 	r.ImpliedVol = opt.Of(vol)
 	return nil

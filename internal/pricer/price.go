@@ -1,8 +1,6 @@
 package pricer
 
 import (
-	"math"
-
 	"futvol/internal/black"
 	"futvol/internal/fault"
 	"futvol/internal/opt"
@@ -16,19 +14,21 @@ func (w *worker) price(o *Option, r *Result) *fault.Error {
 	if err != nil {
 		return err
 	}
-	if err := c.checkLognormal(); err != nil {
+	if err := c.checkDomain(); err != nil {
 		return err
 	}
 	if err := w.checkVol(o, r); err != nil {
 		return err
 	}
 	switch {
-	case w.Model == Black:
-		priceFlat(c, o.Payoff, o.Vol.V, r)
+	case w.Model.takesVol():
+		w.priceFlat(c, o.Payoff, o.Vol.V, r)
 		r.ImpliedVol = o.Vol
 	case c.T == 0:
-		priceFlat(c, o.Payoff, 0, r)
+		w.priceFlat(c, o.Payoff, 0, r)
 		r.Terms.Leading = r.Price
+	case c.early():
+		return fault.New(fault.Unsupported, "style", "the multiscale model prices only european options")
 	default:
 		priceExpansion(c, o.Payoff, &t.expansion, r)
 	}
@@ -44,7 +44,7 @@ func (w *worker) price(o *Option, r *Result) *fault.Error {
 // checkVol requires a vol of the models that take one, and says so when another is sent one.
 func (w *worker) checkVol(o *Option, r *Result) *fault.Error {
 	switch {
-	case w.Model != Black:
+	case !w.Model.takesVol():
 		if o.Vol.Set {
 			r.warn("input_ignored", "vol %v is not used by the %s model; set model to black to price with it", o.Vol.V, w.Model)
 		}
@@ -52,17 +52,20 @@ func (w *worker) checkVol(o *Option, r *Result) *fault.Error {
 		return fault.Invalid("vol", "vol is required by the %s model", w.Model)
 	case o.Vol.V < 0:
 		return fault.Invalid("vol", "vol is %v; it must be 0 or more", o.Vol.V)
-	case o.Vol.V > plausibleVol:
+	case o.Vol.V > plausibleVol && w.Model == Black:
 		r.Warnings = append(r.Warnings, percentage("vol", o.Vol.V))
 	}
 	return nil
 }
 
-func priceFlat(c Flat, payoff Payoff, vol float64, r *Result) {
-	if payoff == Digital {
-		r.Greeks = black.Digital(c.Right, c.F, c.K, vol*math.Sqrt(c.T)).Greeks(vol, c.T, c.Rate)
-	} else {
+func (v *Valuation) priceFlat(c Flat, payoff Payoff, vol float64, r *Result) {
+	switch {
+	case payoff == Digital:
+		r.Greeks = c.digital(vol)
+	case v.Greeks:
 		r.Greeks = c.Greeks(vol)
+	default:
+		r.Price = c.Price(vol)
 	}
 }
 

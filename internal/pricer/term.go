@@ -124,6 +124,8 @@ func (w *worker) resolve(o *Option, r *Result) (Flat, *term, *fault.Error) {
 		return Flat{}, nil, fault.Required("strike")
 	case o.Expiry.IsZero():
 		return Flat{}, nil, fault.Required("expiry")
+	case o.Style == American && !o.plain():
+		return Flat{}, nil, fault.New(fault.Unsupported, "style", "only a plain vanilla can be american")
 	}
 	t := w.term(o.Expiry, o.FutureExpiry)
 	if t.err != nil {
@@ -136,7 +138,10 @@ func (w *worker) resolve(o *Option, r *Result) (Flat, *term, *fault.Error) {
 	rate := o.Rate.Or(w.Rate.V)
 	r.FuturePrice, r.FutureExpiry, r.TimeToExpiry = future.V, t.futureExpiry, t.t0
 	r.Warnings = RateWarnings(rate)
-	return Flat{Right: o.Right, F: future.V, K: o.Strike.V, T: t.t0, Rate: w.Premium.Discounting(rate)}, t, nil
+	return Flat{
+		Right: o.Right, F: future.V, K: o.Strike.V, T: t.t0, Rate: w.Premium.Discounting(rate),
+		American: o.plain() && cmp.Or(o.Style, w.Style) == American, Normal: w.Model == Bachelier,
+	}, t, nil
 }
 
 func (v *Valuation) noFuture(field string, expiry daycount.Time) *fault.Error {

@@ -25,6 +25,8 @@ type Valuation struct {
 	Market *Market
 	// Greeks may be false to spare the work.
 	Greeks bool
+	// VolType is the kind of vol that ImpliedVols returns.
+	VolType VolType
 
 	elapsed float64 // years since the market's as_of
 }
@@ -57,6 +59,7 @@ func (v *Valuation) Resolve(now daycount.Time) ([]fault.Warning, error) {
 	}
 	v.AsOf, v.Rate = cmp.Or(v.AsOf, now), opt.Of(v.Rate.V)
 	v.Style, v.Premium = cmp.Or(v.Style, European), cmp.Or(v.Premium, Upfront)
+	v.VolType = cmp.Or(v.VolType, BlackVol)
 	if v.Model == Multiscale && v.Params == nil {
 		return nil, fault.Invalid("params", "the multiscale model needs params or underlying")
 	}
