@@ -1,8 +1,6 @@
 package api
 
 import (
-	"bytes"
-	"cmp"
 	"net/http"
 	"slices"
 
@@ -42,6 +40,18 @@ var fileFields = slices.Concat(settingFields, schema[chainRequest]{
 	{"expiry", func(d *decoder, r *chainRequest) { r.file.Expiry = d.time() }},
 	{"future_expiry", func(d *decoder, r *chainRequest) { r.file.FutureExpiry = d.time() }},
 	{"future_price", func(d *decoder, r *chainRequest) { r.file.FuturePrice = d.number() }},
+	{"date_order", func(d *decoder, r *chainRequest) {
+		r.file.DateOrder = oneOf(d, chain.DayFirst, chain.MonthFirst, chain.YearFirst)
+	}},
+	{"decimal", func(d *decoder, r *chainRequest) { r.file.Decimal = oneOf(d, chain.Point, chain.Comma) }},
+	{"vol_unit", func(d *decoder, r *chainRequest) { r.file.VolUnit = oneOf(d, chain.Decimals, chain.Percent) }},
+	{"bid_ask", func(d *decoder, r *chainRequest) {
+		held := oneOf(d, "premiums", "vols")
+		r.file.BidAskArePremiums, r.file.BidAskAreVols = held == "premiums", held == "vols"
+	}},
+	{"sheet", func(d *decoder, r *chainRequest) { r.file.Sheet = d.string() }},
+	{"symbol", func(d *decoder, r *chainRequest) { r.file.Symbol = d.string() }},
+	{"columns", func(d *decoder, r *chainRequest) { r.file.Columns = d.string() }},
 })
 
 var quoteFields = schema[chain.Quote]{
@@ -99,28 +109,26 @@ func (s *server) fitRequest(x *exchange) (*calibrator.Published, error) {
 
 // readChain reads a chain from JSON or a file, whichever the body turns out to be.
 func (s *server) readChain(x *exchange) (*chainRequest, error) {
-	query, err := x.query()
-	if err != nil {
-		return nil, err
-	}
-	body, err := s.readBody(x, new(bytes.Buffer))
+	body, settings, err := s.upload(x)
 	if err != nil {
 		return nil, err
 	}
 	req := &chainRequest{file: chain.Options{MaxQuotes: s.Limits.Quotes}}
-	if looksLikeJSON(body) || len(body) == 0 {
+	if head, _ := chain.ToUTF8(body[:min(len(body), 4096)]); looksLikeJSON(head) || looksLikeJSON(body) || len(body) == 0 {
+		body, _ = chain.ToUTF8(body)
 		if err := decode(body, &s.Limits, chainFields, req); err != nil {
 			return nil, err
 		}
-		return req, decodeQuery(query, settingFields, req) // the query overrides the body
+		return req, decodeQuery(settings, settingFields, req) // the query overrides the body
 	}
-	if err := decodeQuery(query, fileFields, req); err != nil {
+	if err := decodeQuery(settings, fileFields, req); err != nil {
 		return nil, err
 	}
+	req.file.AsOf = req.AsOf
 	file, err := chain.Read(body, req.file)
 	if err != nil {
 		return nil, err
 	}
-	req.Quotes, req.AsOf = file.Quotes, cmp.Or(req.AsOf, file.AsOf)
+	req.Quotes, req.AsOf, req.File, req.FileWarnings = file.Quotes, file.AsOf, &file.Account, file.Warnings
 	return req, nil
 }

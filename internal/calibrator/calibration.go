@@ -51,6 +51,8 @@ type Report struct {
 	StdErrors Params             `json:"std_errors"`
 	Slices    []Slice            `json:"slices"`
 	Rejected  []screen.Rejection `json:"rejected"`
+	// File says how the chain was read, if it came as a file.
+	File *chain.Account `json:"file,omitzero"`
 }
 
 // Params is multiscale.Params under its public names.

@@ -18,6 +18,9 @@ import (
 type Request struct {
 	Settings
 	Quotes []chain.Quote
+	// File and FileWarnings tell how the quotes were read, if they came as a file.
+	File         *chain.Account
+	FileWarnings []fault.Warning
 }
 
 // fit screens and fits a chain. It touches no state.
@@ -30,6 +33,7 @@ func fit(ctx context.Context, req Request, now time.Time) (*Calibration, error) 
 		return nil, fault.New(fault.NoUsableQuotes, "quotes", "the chain has no quotes")
 	}
 	c := &Calibration{Settings: req.Settings, Input: req.Quotes}
+	c.File = req.File
 	c.Summary = Summary{
 		Underlying: s.Underlying, AsOf: s.AsOf, Close: s.Close, CreatedAt: now, Method: s.Method,
 		Rate: s.Rate.V, Style: s.Style, Premium: s.Premium, Warnings: assumptions(req, s),
@@ -50,7 +54,7 @@ func fit(ctx context.Context, req Request, now time.Time) (*Calibration, error) 
 
 // assumptions warns of each default that changes what the quotes mean.
 func assumptions(req Request, s Settings) []fault.Warning {
-	warnings := pricer.RateWarnings(s.Rate.V)
+	warnings := append(pricer.RateWarnings(s.Rate.V), req.FileWarnings...)
 	if req.AsOf.IsZero() {
 		warnings = append(warnings, fault.Warn("as_of_assumed", "as_of was not given; it is taken as now, %v", s.AsOf))
 	}

@@ -4,6 +4,7 @@ package chain
 import (
 	"futvol/internal/black"
 	"futvol/internal/daycount"
+	"futvol/internal/fault"
 	"futvol/internal/opt"
 )
 
@@ -28,17 +29,73 @@ type Quote struct {
 	Flaw string `json:"flaw,omitzero"`
 }
 
-// Options are the settings that bear on reading a file.
+// Options are the settings that bear on reading a file. A form left empty is decided from the file.
 type Options struct {
+	// AsOf overrides the file's valuation date, or picks one of several.
+	AsOf daycount.Time
 	// Expiry, FutureExpiry and FuturePrice stand in for columns that the file lacks.
 	Expiry, FutureExpiry daycount.Time
 	FuturePrice          opt.Float
-	MaxQuotes            int
+	DateOrder            DateOrder
+	Decimal              Decimal
+	VolUnit              VolUnit
+	// BidAskAreVols and BidAskArePremiums say what the bid and ask columns hold.
+	BidAskAreVols, BidAskArePremiums bool
+	// Sheet names the sheet of a workbook.
+	Sheet string
+	// Symbol picks one underlying of several.
+	Symbol string
+	// Columns says what headings mean, as "heading:field,heading:field".
+	Columns   string
+	MaxQuotes int
 }
 
 // File is a chain as read.
 type File struct {
 	Quotes []Quote
-	// AsOf is the valuation time, if the file has a column for it.
-	AsOf daycount.Time
+	// AsOf is the valuation time, from the options or else the file; it may be absent.
+	AsOf     daycount.Time
+	Account  Account
+	Warnings []fault.Warning
+}
+
+// Account says how a file was read. Its JSON names are both the API's and the stored format's.
+type Account struct {
+	Format     string   `json:"format"`
+	Encoding   string   `json:"encoding,omitzero"`
+	Delimiter  string   `json:"delimiter,omitzero"`
+	Sheet      string   `json:"sheet,omitzero"`
+	HeadingRow int      `json:"heading_row"`
+	Layout     string   `json:"layout"`
+	Columns    []Column `json:"columns"`
+	// Skipped lists the first of the SkippedRows rows that are neither blank nor quotes.
+	Skipped     []Skipped `json:"skipped,omitzero"`
+	SkippedRows int       `json:"skipped_rows"`
+}
+
+// Column says what one column was taken for.
+type Column struct {
+	Column  int    `json:"column"` // from 1
+	Heading string `json:"heading"`
+	Field   string `json:"field"`
+	Side    string `json:"side,omitzero"`
+	Form    string `json:"form,omitzero"`
+}
+
+// Skipped is a row that gave no quote.
+type Skipped struct {
+	Row    int    `json:"row"`
+	Reason string `json:"reason"`
+	Text   string `json:"text,omitzero"`
+}
+
+func (f *File) warn(code, format string, args ...any) {
+	f.Warnings = append(f.Warnings, fault.Warn(code, format, args...))
+}
+
+func (f *File) skip(row int, reason string, cells []string) {
+	const listed = 50
+	if f.Account.SkippedRows++; f.Account.SkippedRows <= listed {
+		f.Account.Skipped = append(f.Account.Skipped, Skipped{row, reason, excerpt(cells...)})
+	}
 }

@@ -2,71 +2,70 @@ package chain
 
 import (
 	"bytes"
-	"encoding/csv"
 	"errors"
-	"fmt"
-	"io"
-	"math"
-	"slices"
-	"strconv"
+	"strings"
 
-	"futvol/internal/black"
-	"futvol/internal/daycount"
 	"futvol/internal/fault"
-	"futvol/internal/opt"
 )
 
-// Read reads a CSV file whose headings are the API's field names.
+const (
+	maxColumns = 1024
+	// maxTitleRows is how many rows that are not blank may come before the headings.
+	maxTitleRows = 100
+)
+
+// Read reads a chain from delimited text or an xlsx workbook. A row that cannot be read becomes a Quote
+// with a Flaw. A file that could mean two things is refused, with the setting that resolves it.
 func Read(data []byte, o Options) (*File, error) {
-	r := csv.NewReader(bytes.NewReader(data))
-	headings, err := r.Read()
-	if err != nil || !slices.Contains(headings, "strike") {
-		return nil, fault.New(fault.UnreadableFile, "", "the first line is not a row of headings with a strike column")
+	named, err := parseColumns(o.Columns)
+	if err != nil {
+		return nil, err
 	}
-	file := &File{}
-	for {
-		cells, err := r.Read()
-		if errors.Is(err, io.EOF) {
-			return file, nil
-		}
-		if err != nil {
-			return nil, fault.New(fault.UnreadableFile, "", "%v", err)
-		}
-		if len(file.Quotes) == o.MaxQuotes {
-			return nil, fault.New(fault.TooLarge, "", "the file has more than %d quotes", o.MaxQuotes)
-		}
-		q := Quote{Expiry: o.Expiry, FutureExpiry: o.FutureExpiry, FuturePrice: o.FuturePrice}
-		q.Row, _ = r.FieldPos(0)
-		for i, cell := range cells {
-			if cell != "" && !file.set(&q, headings[i], cell) {
-				q.Flaw = fmt.Sprintf("%s %s cannot be read", headings[i], fault.Quote(cell))
-			}
-		}
-		file.Quotes = append(file.Quotes, q)
+	read := readText
+	if bytes.HasPrefix(data, []byte("PK\x03\x04")) {
+		read = readWorkbook
 	}
+	t, err := read(data, &reading{Options: o, named: named})
+	if err != nil {
+		return nil, err
+	}
+	if err := t.interpret(); err != nil {
+		return nil, err
+	}
+	file := t.File // a copy, so that the cells can be freed
+	return &file, nil
 }
 
-func (f *File) set(q *Quote, heading, cell string) bool {
-	times := map[string]*daycount.Time{"as_of": &f.AsOf, "expiry": &q.Expiry, "future_expiry": &q.FutureExpiry}
-	numbers := map[string]*opt.Float{
-		"future_price": &q.FuturePrice, "strike": &q.Strike, "price": &q.Price, "bid": &q.Bid, "ask": &q.Ask,
-		"implied_vol": &q.ImpliedVol, "volume": &q.Volume, "open_interest": &q.OpenInterest,
-	}
-	if field := times[heading]; field != nil {
-		t, err := daycount.Parse(cell)
-		*field = t
-		return err == nil
-	}
-	if field := numbers[heading]; field != nil {
-		v, err := strconv.ParseFloat(cell, 64)
-		if err != nil || math.IsNaN(v) || math.IsInf(v, 0) {
-			return false
+// reading is Options with its columns parsed.
+type reading struct {
+	Options
+	named map[string]meaning
+}
+
+// errNoHeadings marks a sheet, or a choice of delimiter, that holds no chain.
+var errNoHeadings = errors.New("no headings")
+
+func noHeadings(first string) error {
+	return fault.New(fault.UnreadableFile, "columns", "no row of headings with a strike and a price, bid, ask or vol was found; the file begins %s. "+
+		"If its headings are unusual, name them, as in columns=Level:strike,Value:price", fault.Quote(first))
+}
+
+func tooWide(line int) error {
+	return fault.New(fault.TooLarge, "", "line %d has more than %d columns", line, maxColumns)
+}
+
+func tooManyQuotes(most int) error {
+	return fault.New(fault.TooLarge, "", "the file has more than %d quotes (--max-quotes)", most)
+}
+
+// excerpt returns a short copy of some cells, which does not keep the file in memory.
+func excerpt(cells ...string) string {
+	const most = 80 // bytes
+	var b []byte
+	for _, cell := range cells {
+		if cell != "" && len(b) < most {
+			b = append(append(b, cell[:min(len(cell), most-len(b))]...), ' ')
 		}
-		*field = opt.Of(v)
 	}
-	if heading == "type" {
-		q.Right = map[string]black.Right{"call": black.Call, "put": black.Put}[cell]
-		return q.Right != 0
-	}
-	return true
+	return strings.TrimSpace(strings.ToValidUTF8(string(b), ""))
 }

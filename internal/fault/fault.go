@@ -33,6 +33,7 @@ const (
 	TooLarge             Code = "too_large"
 	UnsupportedMediaType Code = "unsupported_media_type"
 	UnreadableFile       Code = "unreadable_file"
+	AmbiguousFile        Code = "ambiguous_file"
 	NoUsableQuotes       Code = "no_usable_quotes"
 	PoorFit              Code = "poor_fit"
 	Timeout              Code = "timeout"

@@ -1,0 +1,72 @@
+package api
+
+import (
+	"bytes"
+	"errors"
+	"io"
+	"mime"
+	"mime/multipart"
+	"net/url"
+	"slices"
+	"strings"
+
+	"futvol/internal/fault"
+)
+
+// upload returns the chain that a request carries, decompressed, and its settings.
+// In a multipart form, fields are settings too, and the query overrides them.
+func (s *server) upload(x *exchange) (data []byte, settings url.Values, err error) {
+	if settings, err = x.query(); err != nil {
+		return nil, nil, err
+	}
+	if data, err = s.readBody(x, new(bytes.Buffer)); err != nil || x.mediaType() != "multipart/form-data" {
+		return data, settings, err
+	}
+	_, params, _ := mime.ParseMediaType(x.request.Header.Get("Content-Type")) // without a boundary, reading fails
+	data, fields, err := readForm(multipart.NewReader(bytes.NewReader(data), params["boundary"]))
+	if err != nil {
+		return nil, nil, err
+	}
+	for name, values := range fields {
+		if !settings.Has(name) {
+			settings[name] = values
+		}
+	}
+	data, err = s.inflate(data)
+	return data, settings, err
+}
+
+// readForm returns a form's one file and its other fields. Browsers send inputs left empty; those are absent.
+func readForm(form *multipart.Reader) (file []byte, fields url.Values, err error) {
+	const mostParts, longestField = 64, 8 << 10
+	fields = url.Values{}
+	for range mostParts {
+		part, err := form.NextPart()
+		if errors.Is(err, io.EOF) && file != nil {
+			return file, fields, nil
+		}
+		if errors.Is(err, io.EOF) {
+			return nil, nil, fault.Invalid("file", "the form has no file, or an empty one; with curl, use -F file=@chain.csv")
+		}
+		var content []byte
+		if err == nil {
+			content, err = io.ReadAll(part)
+		}
+		if err != nil {
+			return nil, nil, fault.New(fault.Malformed, "", "the multipart form cannot be read: %s", fault.Quote(err.Error()))
+		}
+		isFile := part.FileName() != "" || slices.Contains([]string{"file", "chain"}, part.FormName())
+		switch {
+		case len(content) == 0:
+		case isFile && file != nil:
+			return nil, nil, fault.Invalid("file", "the form has a second file, %s; send one chain at a time", fault.Quote(part.FileName()))
+		case isFile:
+			file = content
+		case len(content) > longestField:
+			return nil, nil, fault.New(fault.TooLarge, "", "the form field %s is over %d bytes; the chain goes in a field named file", fault.Quote(part.FormName()), longestField)
+		default:
+			fields.Add(part.FormName(), strings.TrimSpace(string(content)))
+		}
+	}
+	return nil, nil, fault.New(fault.TooLarge, "", "the form has %d parts or more", mostParts)
+}

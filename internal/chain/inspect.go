@@ -1,0 +1,156 @@
+package chain
+
+import (
+	"archive/zip"
+	"bufio"
+	"bytes"
+	"errors"
+	"io"
+	"slices"
+	"strings"
+)
+
+// Limits on a workbook. A few bytes of XML can cost excelize hundreds in memory, so its own limit on size is not enough.
+const (
+	maxUnzipped    = 80 << 20 // bytes
+	maxParts       = 2000
+	maxTextBytes   = 64 << 10 // of one tag, or one stored string
+	maxDepth       = 64
+	maxStrings     = 400_000
+	maxOtherTags   = 150_000 // those that are not cells or strings, which excelize holds as trees
+	maxCellsPerRow = 16_384  // the format's own limit; all but maxColumns must be empty
+)
+
+// inspect streams through a workbook, and refuses one that would take too much memory to open.
+func inspect(data []byte) error {
+	if bytes.Count(data, []byte("PK\x01\x02")) > maxParts {
+		return workbookTooLarge("has more than %d parts", maxParts)
+	}
+	archive, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
+	if err != nil {
+		return damaged(err)
+	}
+	var size uint64
+	for _, part := range archive.File { // archive/zip holds each part to its declared size
+		if size += min(part.UncompressedSize64, maxUnzipped+1); size > maxUnzipped {
+			return workbookTooLarge("unzips to more than %d bytes", maxUnzipped)
+		}
+	}
+	if !slices.ContainsFunc(archive.File, func(f *zip.File) bool { return strings.HasSuffix(strings.ToLower(f.Name), "workbook.xml") }) {
+		return unsupported("a zip archive but not an xlsx workbook")
+	}
+	var c census
+	buffer := bufio.NewReaderSize(nil, maxTextBytes)
+	for _, part := range archive.File {
+		content, err := part.Open()
+		if err != nil {
+			return damaged(err)
+		}
+		buffer.Reset(content)
+		err = c.scan(buffer)
+		content.Close()
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// census counts the XML elements of a workbook.
+type census struct {
+	strings, others int
+	depth           int
+	cells, values   int // in this row
+	stringBytes     int // in this stored string; 0 outside one
+}
+
+func (c *census) scan(part *bufio.Reader) error {
+	if head, _ := part.Peek(512); bytes.IndexByte(head, 0) >= 0 {
+		return nil // a picture or the like, at which an XML parser would stop
+	}
+	c.depth = 0
+	for first := true; ; first = false {
+		chunk, err := part.ReadSlice('<') // a tag and the text after it
+		switch {
+		case errors.Is(err, bufio.ErrBufferFull):
+			return workbookTooLarge("has a text of more than %d bytes", maxTextBytes)
+		case errors.Is(err, io.EOF):
+			return nil
+		case err != nil:
+			return damaged(err)
+		case !first:
+			if err := c.count(chunk); err != nil {
+				return err
+			}
+		}
+	}
+}
+
+func (c *census) count(chunk []byte) error {
+	if c.stringBytes > 0 {
+		c.stringBytes += len(chunk)
+	}
+	end := tagEnd(chunk)
+	switch {
+	case end < 1, chunk[0] == '?' && chunk[end-1] != '?', chunk[0] == '!' && !bytes.Contains(chunk, []byte("]]>")) && !bytes.Contains(chunk, []byte("-->")):
+		return damaged(errors.New("its XML has a tag that does not end"))
+	case chunk[0] == '?', chunk[0] == '!':
+	case chunk[0] == '/':
+		if c.depth--; bytes.HasSuffix(chunk[:end], []byte("si")) {
+			c.stringBytes = 0
+		}
+	default:
+		if chunk[end-1] != '/' {
+			c.depth++
+		}
+		name := chunk[:bytes.IndexAny(chunk, " \t\r\n/>")]
+		c.open(name[bytes.IndexByte(name, ':')+1:])
+	}
+	switch {
+	case c.cells > maxCellsPerRow || c.values > 2*maxColumns:
+		return workbookTooLarge("has a row of more than %d columns", maxColumns)
+	case c.strings > maxStrings:
+		return workbookTooLarge("has more than %d different texts", maxStrings)
+	case c.stringBytes > maxTextBytes:
+		return workbookTooLarge("has a text of more than %d bytes", maxTextBytes)
+	case c.others > maxOtherTags || c.depth > maxDepth:
+		return workbookTooLarge("is nested too deeply, or has more than %d styles, names and the like", maxOtherTags)
+	}
+	return nil
+}
+
+func (c *census) open(name []byte) {
+	switch string(name) {
+	case "row":
+		c.cells, c.values = 0, 0
+	case "c":
+		if c.depth > 2 { // the list of formulas names its entries c too, just under its root
+			c.cells++
+		}
+	case "v", "is":
+		c.values++
+	case "si":
+		c.strings++
+		c.stringBytes = max(c.stringBytes, 1)
+	case "t", "f":
+	default:
+		c.others++
+	}
+}
+
+// tagEnd returns the index of the > that ends a tag, or -1.
+func tagEnd(chunk []byte) int {
+	var quote byte
+	for i, b := range chunk {
+		switch {
+		case b == quote:
+			quote = 0
+		case quote != 0:
+		case b == '>':
+			return i
+		case (b == '"' || b == '\'') && chunk[0] != '!':
+			quote = b
+		}
+	}
+	return -1
+}
