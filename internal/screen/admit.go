@@ -39,10 +39,13 @@ type book struct {
 	stated, implied, varies bool // how the future's price was found
 	parity                  parity
 	confirmed               bool    // parity bears out the future, and so the premiums
+	doubtful                bool    // parity misses the future by more than its noise
+	joined                  bool    // out-of-the-money puts and calls meet at the future
 	staleness               float64 // how far the chain's quotes scatter about parity, over the future
 
 	discount, shift float64
 	nodes           []node
+	peers           []*guide  // the two nearest expiries, however thin
 	guides          [2]*guide // the nearest well-quoted expiries, before and after
 }
 
@@ -102,25 +105,24 @@ func checkRow(q *chain.Quote, terms *Terms, t0, t float64) verdict {
 	return verdict{}
 }
 
-// take chooses among a row's numbers: bid and ask, then price, then vol.
-// A live market comes first because the price beside it is often an old trade. Vendors write 0 for missing.
+// take chooses among a row's numbers: price, then bid and ask, then vol. Vendors write 0 for missing.
 func (e *entry) take(q *chain.Quote) verdict {
 	bid, ask, price := q.Bid.V, q.Ask.V, q.Price.V
 	switch typed := q.Right != 0; {
 	case min(bid, ask, price) < 0:
 		return because(BelowIntrinsic, "premium %v is below 0", min(bid, ask, price))
+	case typed && price > 0:
+		e.price = price
 	case typed && ask > 0 && bid > ask:
 		return because(Crossed, "bid %v is above ask %v", bid, ask)
 	case typed && ask > 0 && bid > 0:
 		e.price, e.half = bid/2+ask/2, ask/2-bid/2
-	case typed && ask > 0 && (q.Bid.Set || price == 0):
+	case typed && ask > 0:
 		e.price, e.ceiling = ask, true
 		return because(ZeroBid, "there is no bid above 0 against ask %v", ask)
 	case q.Cabinet:
 		e.ceiling = true
 		return verdict{Cabinet, "a cabinet quote is worth less than one tick"}
-	case typed && price > 0:
-		e.price = price
 	case q.ImpliedVol.V > 0:
 		e.vol = q.ImpliedVol.V
 	case !typed && max(bid, ask, price) > 0:

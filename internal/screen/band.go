@@ -85,29 +85,6 @@ func extrapolate(n, last *node, behind func(*node) *node) (low, high float64) {
 	}
 	span := math.Abs(last.x - base.x)
 	slope := min(max((last.dev-base.dev)/span, -steepest), steepest)
-	turn := bend * min(4, max(1, step/span)) // a short base says little of a long step
+	turn := bend * min(4, 1+step/span+8*step) // wings turn up, and a short base says little of a long step
 	return last.dev + (min(slope, slope/2)-bend)*step, last.dev + (max(slope, 0)+turn)*step
-}
-
-// fromGuides returns the band that the neighbouring expiries give n.
-func (b *book) fromGuides(n *node) band {
-	low, high := math.Inf(1), 0.0
-	for _, g := range b.guides {
-		if g == nil || n.Strike <= 0 {
-			continue
-		}
-		vol, beyond := g.vol(math.Log(n.Strike/b.FuturePrice) / math.Sqrt(b.T0))
-		// Vols drift apart with the ratio of the times to expiry.
-		slack := 1.05 * math.Pow(max(b.T0/g.t0, g.t0/b.T0), 0.2)
-		low = min(low, vol/slack)
-		if beyond {
-			slack *= 1.1
-		}
-		high = max(high, vol*slack)
-	}
-	if high == 0 {
-		return band{}
-	}
-	price := func(vol float64) float64 { return black.Price(n.Right, b.FuturePrice, n.Strike, vol*math.Sqrt(b.T0)) }
-	return band{low: price(low), high: price(high), known: true}
 }

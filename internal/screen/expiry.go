@@ -2,7 +2,6 @@ package screen
 
 import (
 	"math"
-	"slices"
 
 	"futvol/internal/black"
 )
@@ -49,38 +48,6 @@ func (b *book) checkOrder() verdict {
 		b.Expiry, wrong, right+wrong)
 }
 
-// guide is an expiry's smile before outliers are removed, for other expiries to compare with.
-type guide struct {
-	t0      float64
-	x, vols []float64 // ln(K/F)/√T0, and the Black vol there
-}
-
-func (b *book) guide() *guide {
-	if len(b.nodes) < wellQuoted {
-		return nil
-	}
-	g := &guide{t0: b.T0}
-	for i := range b.nodes {
-		if n := &b.nodes[i]; n.Vol > 0 {
-			g.x, g.vols = append(g.x, math.Log(n.Strike/b.FuturePrice)/math.Sqrt(b.T0)), append(g.vols, n.Vol)
-		}
-	}
-	if len(g.x) < wellQuoted {
-		return nil
-	}
-	return g
-}
-
-// vol returns the median of the three vols nearest x, and whether x lies beyond the guide's strikes.
-func (g *guide) vol(x float64) (vol float64, beyond bool) {
-	i, _ := slices.BinarySearch(g.x, x)
-	if i == len(g.x) || i > 0 && x-g.x[i-1] < g.x[i]-x {
-		i--
-	}
-	three := [3]float64(g.vols[min(max(i-1, 0), len(g.x)-3):])
-	return median(three[:]), x < g.x[0] || x > g.x[len(g.x)-1]
-}
-
 // level returns the normal vol near the money, in price units, or 0 if too few points tell.
 func (b *book) level() float64 {
 	if len(b.nodes) < 2 {
@@ -101,27 +68,13 @@ func (b *book) level() float64 {
 func compareExpiries(books []*book) {
 	books = filter(books, (*book).sound)
 	checkLevels(filter(books, func(b *book) bool { return b.level() > 0 }))
-	books = filter(books, (*book).sound)
-	guides := make([]*guide, len(books))
-	var before, after *guide
-	for i, b := range books {
-		b.guides[0] = before
-		if guides[i] = b.guide(); guides[i] != nil {
-			before = guides[i]
-		}
-	}
-	for i, b := range slices.Backward(books) {
-		if b.guides[1] = after; guides[i] != nil {
-			after = guides[i]
-		}
-	}
+	assignGuides(filter(books, (*book).sound))
 }
 
 // checkLevels blames a book only if both of its nearest two speak against it, or the only other is borne out by parity.
 func checkLevels(books []*book) {
 	for i, b := range books {
-		start := max(0, min(i-1, len(books)-3))
-		others := filter(books[start:min(start+3, len(books))], func(o *book) bool { return o != b })
+		others := nearestTwo(books, i)
 		if b.confirmed || len(others) == 0 || len(others) == 1 && !others[0].confirmed {
 			continue
 		}
@@ -140,7 +93,7 @@ func spreadFaults(books []*book) {
 		faulty := filter(books, func(b *book) bool { return b.fault.code == code })
 		cleared := filter(books, func(b *book) bool {
 			if code == FutureMismatch {
-				return b.sound() && b.confirmed
+				return b.sound() && (b.confirmed || b.joined)
 			}
 			return b.sound() && (b.confirmed || len(b.Points) >= wellQuoted)
 		})
@@ -155,4 +108,10 @@ func spreadFaults(books []*book) {
 		}
 		return
 	}
+}
+
+// nearestTwo returns the items on either side of the i'th, or the next two at an end, or as many as there are.
+func nearestTwo[T comparable](list []T, i int) []T {
+	start := max(0, min(i-1, len(list)-3))
+	return filter(list[start:min(start+3, len(list))], func(item T) bool { return item != list[i] })
 }

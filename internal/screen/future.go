@@ -14,6 +14,8 @@ const (
 	rateDoubt = 0.05
 	// futureDrift is how far, as a share, a future may move while its options are being recorded.
 	futureDrift = 0.002
+	// parityDrift is how far, as a share, parity may be from the future before an expiry is rejected.
+	parityDrift = 0.005
 	// nearPairs is how many strikes around the money imply the future.
 	nearPairs = 9
 )
@@ -182,7 +184,8 @@ func (b *book) checkFuture() verdict {
 		return because(StrikeScale, "in expiry %v put less call rises by %.3g for each unit of strike, not by about 1: "+
 			"strikes and premiums are not in one unit", b.Expiry, p.slope)
 	}
-	tolerance := p.doubt + futureDrift*f + 4*b.staleness*f
+	tolerance := p.doubt + (parityDrift+4*b.staleness)*f
+	b.doubtful = b.stated && len(p.near) >= 3 && math.Abs(p.future-f) > p.doubt+4*p.scatter
 	b.confirmed = len(p.near) >= 2 && math.Abs(p.future-f)+p.scatter <= tolerance
 	if b.confirmed {
 		return verdict{}
@@ -196,5 +199,51 @@ func (b *book) checkFuture() verdict {
 		return because(FutureMismatch, "future_price is %v, but put-call parity in expiry %v implies %.6g, give or take %.2g; "+
 			"correct it, or leave it out to have it implied", f, b.Expiry, p.future, tolerance+4*p.scatter)
 	}
+	if b.stated && len(p.near) < 2 {
+		return b.checkJoin(tolerance)
+	}
 	return verdict{}
+}
+
+// checkJoin is parity for a book with puts at its low strikes and calls at its high ones: it carries
+// each side along a line to where they meet. Of the three lines tried, one bad row leaves one sound.
+func (b *book) checkJoin(tolerance float64) verdict {
+	var quotes []*entry
+	for i := range b.entries {
+		if e := &b.entries[i]; e.premium() {
+			quotes = append(quotes, e)
+		}
+	}
+	slices.SortStableFunc(quotes, func(x, y *entry) int { return cmp.Compare(x.right, y.right) })
+	at := slices.IndexFunc(quotes, func(e *entry) bool { return e.right == black.Call })
+	if at < 3 || at+3 > len(quotes) || quotes[at-1].strike > quotes[at].strike {
+		return verdict{}
+	}
+	meet := (quotes[at-1].strike + quotes[at].strike) / 2
+	carry := func(x, y *entry) (price, doubt float64) {
+		lever := (meet - x.strike) / (x.strike - y.strike)
+		price = x.price + lever*(x.price-y.price)
+		// A line misses by half the density times the two distances; near the money the density is about 0.16/price.
+		curve := 0.08 / max(price, x.price) * (meet - x.strike) * (meet - y.strike)
+		return price, curve/2 + (1+2*lever)*(b.tick()/2+max(x.half, y.half))
+	}
+	var implied float64
+	above, below := 0, 0
+	for _, line := range [][2]int{{1, 2}, {0, 2}, {0, 1}} {
+		put, putDoubt := carry(quotes[at-1-line[0]], quotes[at-1-line[1]])
+		call, callDoubt := carry(quotes[at+line[0]], quotes[at+line[1]])
+		implied = meet + (call-put)/b.discount
+		// Stale trades show in no scatter here, so the drift is allowed twice.
+		if limit := 2*tolerance + putDoubt + callDoubt; implied > b.FuturePrice+limit {
+			above++
+		} else if implied < b.FuturePrice-limit {
+			below++
+		} else if putDoubt+callDoubt < tolerance {
+			b.joined = true
+		}
+	}
+	if max(above, below) < 3 {
+		return verdict{}
+	}
+	return because(FutureMismatch, "future_price is %v, but the puts and calls of expiry %v meet at about %.4g", b.FuturePrice, b.Expiry, implied)
 }

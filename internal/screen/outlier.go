@@ -47,7 +47,7 @@ func (b *book) around(i, j int) (prev, next *node) {
 
 func (b *book) reject(n *node, d band, judges string) {
 	e := n.source
-	if n.Vol == 0 && n.Strike > 0 {
+	if n.Vol == 0 && n.Strike > 0 && n.Value > d.high {
 		e.verdict = b.aboveMaximum(e)
 		return
 	}
@@ -80,14 +80,19 @@ func (b *book) dropBeyondCeilings() {
 	b.link()
 }
 
-// dropAgainstGuides judges a thin book by its neighbouring expiries. Points that all miss alike are a level, not an error.
+// dropAgainstGuides judges a thin book, and the ends of any, by the neighbouring expiries.
+// Points that all miss alike are a level, not an error.
 func (b *book) dropAgainstGuides() {
-	if len(b.nodes) >= wellQuoted {
-		return
-	}
 	for i := range b.nodes {
 		n := &b.nodes[i]
-		supported := len(b.nodes) > 1 && b.between(n, n.prev, n.next).miss(n) == 0
+		if len(b.nodes) >= wellQuoted && n.prev != nil && n.next != nil {
+			continue
+		}
+		own := b.between(n, n.prev, n.next)
+		if len(b.nodes) >= wellQuoted && own.excludes(n) { // its neighbour may be the one at fault
+			continue
+		}
+		supported := own.known && own.high < 5*own.low && own.distance(n.Value, n.noise) < math.Log(grossFactor)
 		if d := b.fromGuides(n); d.excludes(n) && !supported && !b.twinAgrees(n) {
 			b.reject(n, d, "neighbouring expiries")
 		}
@@ -145,7 +150,7 @@ func (b *book) dropAgainstNeighbours() bool {
 			if d.inside {
 				rank -= 0.05
 			}
-			if g := b.fromGuides(n); g.known && len(b.nodes) < wellQuoted {
+			if g := b.fromGuides(n); g.known {
 				rank -= g.distance(n.Value, n.noise)
 			}
 			if b.twinAgrees(n) {
@@ -246,8 +251,8 @@ func (b *book) keep(n *node) {
 // standIn reports whether an in-the-money quote can take the place of its twin.
 func (b *book) standIn(e *entry, prev, next *node) bool {
 	n, ok := b.node(e)
-	if !ok {
-		return false
+	if !ok { // it gives no vol, but may still have far too little time value
+		n.Value, n.noise = max(b.timeValue(e), 0), 3*n.noise+rateDoubt*b.T0*b.intrinsic(e)
 	}
 	d, judges := b.between(&n, prev, next), "neighbouring strikes"
 	if !d.known {
@@ -255,10 +260,10 @@ func (b *book) standIn(e *entry, prev, next *node) bool {
 	}
 	if d.excludes(&n) {
 		b.reject(&n, d, judges)
-		return false
+	} else if ok {
+		b.keep(&n)
 	}
-	b.keep(&n)
-	return e.sound()
+	return ok && e.sound()
 }
 
 // keepCeiling records an upper bound, unless the neighbours show it to be wrong.

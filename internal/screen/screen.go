@@ -133,6 +133,8 @@ func warnings(quotes []chain.Quote, books []*book) []fault.Warning {
 			func(b *book) bool { return b.sound() && b.implied }},
 		{"future_varies", "in %d of %d expiries the rows differ slightly on future_price, so the median is used; the first is %v, at %.8g",
 			func(b *book) bool { return b.sound() && b.varies }},
+		{"future_doubtful", "in %d of %d expiries put-call parity is a little off future_price, which tilts the smile; the first is %v, at %.8g",
+			func(b *book) bool { return b.sound() && b.doubtful }},
 		{"expiry_rejected", "%d of %d expiries are rejected whole; the first is %v, with its future at %.8g",
 			func(b *book) bool { return !b.sound() && b.fault.code != NoFuture }},
 	} {
