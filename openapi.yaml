@@ -918,7 +918,10 @@ components:
         row: {type: integer, description: "The index in `quotes`, or the file's line number."}
         code:
           type: string
-          description: Known values include `unreadable`, `incomplete`, `expired`, `invalid_input`, `minimum_tick` and `above_maximum`.
+          description: |
+            Known values for one row: `unreadable`, `incomplete`, `invalid_input`, `expired`, `zero_bid`, `crossed`, `cabinet`,
+            `minimum_tick`, `below_intrinsic`, `above_maximum`, `conflicting_duplicate`, `conflicting_future`, `outlier`, `parity`.
+            For a whole expiry: `no_future`, `nonpositive_future`, `future_mismatch`, `swapped_types`, `strike_scale`, `bad_expiry`.
         message: {type: string}
     CalibrationList:
       type: object
@@ -978,7 +981,8 @@ components:
           description: |
             Known values in pricing: `outside_expansion`, `no_time_value`, `input_ignored`, `looks_like_percentage`,
             `before_calibration`, `withdrawn`. In calibration: `as_of_assumed`, `rate_assumed`, `style_assumed`,
-            `future_expiry_assumed`, `looks_like_percentage`, `few_quotes`, `few_expiries`, `kappa_at_bound`,
+            `future_expiry_assumed`, `future_implied`, `future_varies`, `future_doubtful`, `expiry_rejected`,
+            `looks_like_percentage`, `few_quotes`, `few_expiries`, `kappa_at_bound`,
             `kappa_not_identified`, `not_converged`, `corrections_not_small`.
         message: {type: string}
     Health:
