@@ -179,7 +179,8 @@ paths:
       tags: [calibration]
       summary: Fit the model to a chain and put the fit in service
       description: |
-        The body is JSON or a CSV file. For a file the settings are query parameters; with JSON, a query
+        The body is JSON, a CSV, TSV or xlsx file, or a multipart form that holds one of them.
+        For a file the settings are query parameters or form fields; with JSON, a query
         parameter overrides the body. `underlying` is required in one of the two. A bad quote is listed in
         `rejected` and does not fail the chain. A failed calibration leaves the previous one in service.
       parameters:
@@ -199,6 +200,13 @@ paths:
         - {name: expiry, in: query, description: "For a file with no such column: a date, a timestamp or years.", schema: {type: string}}
         - {name: future_expiry, in: query, description: "For a file with no such column: a date, a timestamp or years.", schema: {type: string}}
         - {name: future_price, in: query, description: For a file with no such column., schema: {type: number, format: double}}
+        - {name: date_order, in: query, description: "How a file writes dates such as 03/11/20. Default: decided from the file.", schema: {type: string, enum: [dmy, mdy, ymd]}}
+        - {name: decimal, in: query, description: "A file's decimal mark. Default: decided from the file.", schema: {type: string, enum: [point, comma]}}
+        - {name: vol_unit, in: query, description: "Whether a file writes 35% as 0.35 or 35. Default: decided from the file.", schema: {type: string, enum: [decimal, percent]}}
+        - {name: bid_ask, in: query, description: What a file's bid and ask columns hold., schema: {type: string, enum: [premiums, vols]}}
+        - {name: sheet, in: query, description: "The sheet of a workbook. Default: the first visible one that holds a chain.", schema: {type: string}}
+        - {name: symbol, in: query, description: The underlying to read from a file that holds several., schema: {type: string}}
+        - {name: columns, in: query, description: "What a file's headings mean, such as `Level:strike,Value:call_price,#7:ignore`.", schema: {type: string}}
       requestBody:
         required: true
         content:
@@ -214,12 +222,22 @@ paths:
           text/csv:
             schema:
               type: string
-              description: The first line names the columns, which are the fields of a Quote and `as_of`.
+              description: A row of headings names the columns, by the fields of a Quote and `as_of` or by their usual names.
             example: |
               as_of,expiry,future_expiry,future_price,strike,implied_vol
               2026-01-05,2026-11-13,2026-11-20,68.4,60,0.305
               2026-01-05,2026-11-13,2026-11-20,68.4,68,0.29
               2026-01-05,2026-11-13,2026-11-20,68.4,76,0.28
+          application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
+            schema: {type: string, format: binary}
+          multipart/form-data:
+            schema:
+              type: object
+              description: Any other field is a setting, named as in the query, which overrides it.
+              required: [file]
+              properties:
+                file: {type: string, format: binary, description: "CSV, TSV, xlsx or JSON, gzipped or not."}
+              additionalProperties: {type: string}
       responses:
         "200":
           description: The fit.
@@ -866,6 +884,40 @@ components:
             std_errors: {$ref: "#/components/schemas/GroupParams"}
             slices: {type: array, items: {$ref: "#/components/schemas/Slice"}}
             rejected: {type: array, items: {$ref: "#/components/schemas/Rejection"}}
+            file: {$ref: "#/components/schemas/FileAccount"}
+    FileAccount:
+      type: object
+      description: How the chain was read, if it came as a file.
+      required: [format, heading_row, layout, columns, skipped_rows]
+      properties:
+        format: {type: string, description: "`csv` for any delimited text, or `xlsx`."}
+        encoding: {type: string}
+        delimiter: {type: string, description: "`comma`, `semicolon`, `tab` or `pipe`."}
+        sheet: {type: string}
+        heading_row: {type: integer}
+        layout: {type: string, description: "`one_per_row` or `side_by_side`."}
+        columns:
+          type: array
+          items:
+            type: object
+            required: [column, heading, field]
+            properties:
+              column: {type: integer, description: From 1.}
+              heading: {type: string}
+              field: {type: string, description: "What the column was taken for, or `ignore`."}
+              side: {type: string, description: "`call` or `put`, unless the column serves both."}
+              form: {type: string, description: "How its cells were written, such as `dmy`, `decimal_comma` or `eighths`."}
+        skipped_rows: {type: integer, description: Rows that are neither blank nor quotes.}
+        skipped:
+          type: array
+          description: The first 50 of them.
+          items:
+            type: object
+            required: [row, reason]
+            properties:
+              row: {type: integer}
+              reason: {type: string, description: "`title`, `note`, `repeated_headings`, `other_date` or `other_symbol`."}
+              text: {type: string}
     GroupParams:
       type: object
       description: The fitted group parameters, or their standard errors. A held parameter's standard error is 0.
@@ -949,7 +1001,7 @@ components:
           description: |
             Stable. Known values: `malformed`, `unknown_field`, `duplicate_field` (400); `not_found`,
             `unknown_underlying`, `unknown_version` (404); `method_not_allowed` (405); `stale_chain` (409);
-            `too_large` (413); `unsupported_media_type` (415); `invalid_input`, `expired`, `unreadable_file`,
+            `too_large` (413); `unsupported_media_type` (415); `invalid_input`, `expired`, `unreadable_file`, `ambiguous_file`,
             `no_usable_quotes` (422); `internal` (500); `timeout` (503).
         detail: {type: string}
         pointer: {type: string, description: A JSON pointer to the field at fault.}

@@ -91,7 +91,7 @@ func plainNumber(s string) (float64, bool) {
 
 // undress takes the sign, the currency and the suffixes s (settled), A (ask) and B (bid) off a number.
 func undress(cell string) (digits string, negative bool) {
-	if isDigit(cell[0]) && isDigit(cell[len(cell)-1]) {
+	if cell == "" || isDigit(cell[0]) && isDigit(cell[len(cell)-1]) {
 		return cell, false
 	}
 	trim := func(s string) string {
@@ -120,9 +120,6 @@ func (f numberForm) parse(cell string) (opt.Float, bool) {
 	percent := f.percent
 	if f.vol && strings.HasSuffix(cell, "%") {
 		cell, percent = cell[:len(cell)-1], true
-	}
-	if cell == "" {
-		return opt.Float{}, false
 	}
 	digits, negative := undress(cell)
 	v, ok := f.magnitude(digits)
@@ -207,7 +204,11 @@ func (t *table) countMarks(c *column) (v markVotes) {
 		if cell == "" || isDigits(cell) {
 			continue
 		}
-		digits, _ := undress(strings.TrimRight(strings.TrimPrefix(cell, "'"), "%") + " ")
+		if whole, fraction, _ := strings.Cut(cell, "."); t.workbook == nil && len(fraction) != 3 && isDigits(whole) && isDigits(fraction) {
+			v.point++ // the usual case, without parsing
+			continue
+		}
+		digits, _ := undress(strings.TrimSuffix(strings.TrimPrefix(cell, "'"), "%"))
 		_, plain := plainNumber(digits)
 		_, eighths := parseEighths(digits)
 		switch {

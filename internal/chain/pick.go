@@ -22,10 +22,11 @@ func root(cell string) string {
 	if isMissing(name) || isDigits(name[:min(2, len(name))]) {
 		return ""
 	}
-	if m := monthCoded.FindStringSubmatch(name); m != nil {
+	at := seriesPart.FindStringIndex(name)
+	if m := monthCoded.FindStringSubmatch(name); m != nil && monthNumber(strings.ToLower(strings.TrimRight(name, "0123456789"))) == 0 {
 		return m[1]
 	}
-	if at := seriesPart.FindStringIndex(name); at != nil {
+	if at != nil {
 		if at[1]-at[0] == 2 && at[0] > 0 {
 			at[0]++ // keep the character before the digit
 		}

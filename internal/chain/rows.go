@@ -54,10 +54,14 @@ func (t *table) narrowest() int {
 			short++
 		}
 	}
-	if t.workbook != nil || short > max(1, len(t.rows)/20) {
+	if t.workbook != nil || short > max(1, len(t.rows)/20) && (!t.padded || short > len(t.rows)/4) {
 		return 0
 	}
-	return len(t.columns)
+	width := len(t.columns)
+	for t.columns[width-1].heading == "" && t.columns[width-1].field == ignored {
+		width--
+	}
+	return width
 }
 
 // rowReader reads one side of one row.

@@ -15,6 +15,10 @@ type table struct {
 	columns []*column // all of them
 	used    []*column // those whose cells are kept
 	rows    []row
+	// expected is how many rows to make room for.
+	expected int
+	// padded says that some row spells out an empty last cell.
+	padded bool
 	// banner is the last row before the headings.
 	banner []string
 	// wordsSkipped counts the cells of rows that were not quotes.
@@ -115,6 +119,13 @@ func (t *table) keep(cells []string, line int) error {
 	for len(cells) > len(t.columns) && cells[len(cells)-1] == "" {
 		cells = cells[:len(cells)-1]
 	}
+	if t.rows == nil {
+		t.rows = make([]row, 0, t.expected)
+		for _, c := range t.used {
+			c.cells = make([]string, 0, t.expected)
+		}
+	}
+	t.padded = t.padded || len(cells) == len(t.columns) && cells[len(cells)-1] == "" && t.columns[len(cells)-1].heading != ""
 	t.rows = append(t.rows, row{line: line, width: len(cells)})
 	for _, c := range t.used {
 		cell := ""

@@ -38,6 +38,7 @@ func readText(data []byte, r *reading) (*table, error) {
 			}
 			t.warn("line_breaks_restored", "the file came without line breaks, as curl -d sends it; row numbers leave out blank lines. Use --data-binary")
 		}
+		t.expected = min(strings.Count(s.rest, "\n"), r.MaxQuotes)
 		err := t.collect(s.next)
 		switch {
 		case err == nil:
@@ -48,16 +49,20 @@ func readText(data []byte, r *reading) (*table, error) {
 			refusal = err
 		}
 	}
-	if flat && strings.ContainsAny(text, ",;\t|") && strings.ContainsAny(text, "0123456789") {
-		return nil, fault.New(fault.UnreadableFile, "", "the file is one line, and its rows cannot be told apart; curl -d drops line breaks, so use --data-binary @file")
-	}
-	if flat && strings.Count(text, ",") > maxColumns {
-		return nil, tooWide(1)
-	}
 	if flat {
-		return nil, fault.New(fault.UnreadableFile, "", "the file is one line, %s; it needs a row of headings and rows of quotes", fault.Quote(text))
+		return nil, oneLine(text)
 	}
 	return nil, cmp.Or(refusal, noHeadings(text))
+}
+
+func oneLine(text string) error {
+	const advice = "curl -d drops line breaks, so use --data-binary @file"
+	for _, d := range delimiters {
+		if n := strings.Count(text, string(d.mark)); n > 500*maxColumns {
+			return fault.New(fault.TooLarge, "", "the file is one line of %d columns; %s", n+1, advice)
+		}
+	}
+	return fault.New(fault.UnreadableFile, "", "the file is one line, %s, in which no rows of quotes can be told apart; %s", fault.Quote(text), advice)
 }
 
 // splitter cuts delimited text into rows. Unlike encoding/csv it bounds the width of a row,

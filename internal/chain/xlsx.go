@@ -110,7 +110,9 @@ func (w *workbook) collect(t *table, sheet string) error {
 		if len(cells) > maxColumns {
 			return nil, 0, tooWide(line)
 		}
-		w.work += 16
+		if w.work += 16; t.columns == nil {
+			w.work += 500 * len(cells) // trying a cell as a heading is slow
+		}
 		for i, cell := range cells {
 			w.work += len(cell) + 1
 			cells[i] = clean(cell, false)
