@@ -41,7 +41,7 @@ func (s *service) postForm(query string, pairs ...string) reply {
 
 func TestEveryWayOfSendingAChain(t *testing.T) {
 	s := newService(t, options{})
-	want := obj{"params/eta_bar": s.post("/calibrate?underlying=CL", uploadJSON).ok().num("params/eta_bar"), "as_of": "2026-01-05"}
+	want := obj{"params.eta_bar": s.post("/calibrate?underlying=CL", uploadJSON).ok().num("params.eta_bar"), "as_of": "2026-01-05"}
 	wide, _ := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(uploadJSON)
 	var packed bytes.Buffer
 	w := gzip.NewWriter(&packed)
@@ -56,8 +56,8 @@ func TestEveryWayOfSendingAChain(t *testing.T) {
 
 func TestTheAnswerSaysHowTheFileWasRead(t *testing.T) {
 	s := newService(t, options{})
-	account := obj{"file/delimiter": "comma", "file/columns/4/field": "implied_vol", "file/columns/4/form": "decimal_point, vol_percent",
-		"file/skipped/0/text": "Desk marks", "as_of": "2026-01-06"}
+	account := obj{"file.delimiter": "comma", "file.columns.4.field": "implied_vol", "file.columns.4.form": "decimal_point, vol_percent",
+		"file.skipped.0.text": "Desk marks", "as_of": "2026-01-06"}
 	if r := s.send(http.MethodPost, "/calibrate?underlying=CL&as_of=2026-01-06", "Desk marks\n"+uploadCSV).ok().expect(account); !r.warns("as_of_overridden") {
 		t.Error("no warning that as_of differs from the file's")
 	}
@@ -68,7 +68,7 @@ func TestUploadsThatAreRefused(t *testing.T) {
 	s := newService(t, options{})
 	doubtful := strings.NewReplacer("2026-11-13", "11/12/2026").Replace(uploadCSV)
 	s.postForm("?underlying=CL", "a.csv", doubtful).problem(422, "ambiguous_file").expect(obj{"pointer": "/date_order"})
-	s.postForm("?underlying=CL", "a.csv", doubtful, "date_order", "dmy").ok().expect(obj{"slices/0/expiry": "2026-12-11"})
+	s.postForm("?underlying=CL", "a.csv", doubtful, "date_order", "dmy").ok().expect(obj{"slices.0.expiry": "2026-12-11"})
 	s.postForm("", "underlying", "CL").problem(422, "invalid_input")
 	s.postForm("?underlying=CL", "a.csv", uploadCSV, "b.csv", uploadCSV).problem(422, "invalid_input")
 	s.postForm("?underlying=CL", "a.csv", uploadCSV, "rat", "0.05").problem(400, "unknown_field")
