@@ -20,7 +20,7 @@ func premiumChain(s *service) (settings obj, quotes []obj) {
 			}
 		}
 	}
-	for i, r := range s.post("/price", obj{"model": "black76", "rate": 0.03, "options": options}).ok().list("results") {
+	for i, r := range s.post("/price", obj{"model": "black", "rate": 0.03, "options": options}).ok().list("results") {
 		quotes[i]["price"] = float64(int(100*r.num("price")+0.5)) / 100
 	}
 	return obj{"underlying": "CL", "as_of": "2026-01-05", "rate": 0.03, "style": "european"}, quotes

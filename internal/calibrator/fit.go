@@ -79,23 +79,13 @@ func (c *Calibration) record(screened screen.Result) {
 	c.Tick, c.Rejected = screened.Tick, screened.Rejected
 	c.Warnings = append(c.Warnings, screened.Warnings...)
 	for i, s := range screened.Slices {
-		c.Slices = append(c.Slices, Slice{Listing: s.Listing, TimeToExpiry: s.T0, Quotes: len(s.Points), ATMVol: atmVol(s)})
+		c.Slices = append(c.Slices, Slice{Listing: s.Listing, TimeToExpiry: s.T0, Quotes: len(s.Points), ATMVol: s.ATMVol()})
 		for _, p := range s.Points {
 			c.Points = append(c.Points, Point{Quote: p.Quote, Slice: i, Right: p.Right, MarketVol: opt.Float{V: p.Vol, Set: p.Vol > 0}})
 		}
 	}
 	c.Quotes = Counts{Received: len(c.Input), Used: len(c.Points), Rejected: len(c.Rejected)}
 	c.Quotes.Unused = c.Quotes.Received - c.Quotes.Used - c.Quotes.Rejected
-}
-
-// atmVol interpolates between the strikes on either side of the future.
-func atmVol(s screen.Slice) opt.Float {
-	i := slices.IndexFunc(s.Points, func(p screen.Point) bool { return p.Strike >= s.FuturePrice })
-	if i <= 0 || s.Points[i-1].Vol == 0 {
-		return opt.Float{}
-	}
-	a, b := s.Points[i-1], s.Points[i]
-	return opt.Of(a.Vol + (b.Vol-a.Vol)*(s.FuturePrice-a.Strike)/(b.Strike-a.Strike))
 }
 
 // misses accumulates model vol less market vol.

@@ -167,13 +167,15 @@ func (b *book) read() {
 // runs yields each stretch of entries that are the same as their first.
 func runs(entries []entry, same func(x, y *entry) bool) func(func([]entry) bool) {
 	return func(yield func([]entry) bool) {
-		for start, end := 0, 0; start < len(entries); start = end {
-			for end = start + 1; end < len(entries) && same(&entries[start], &entries[end]); {
+		for start := 0; start < len(entries); {
+			end := start + 1
+			for end < len(entries) && same(&entries[start], &entries[end]) {
 				end++
 			}
 			if !yield(entries[start:end]) {
 				return
 			}
+			start = end
 		}
 	}
 }

@@ -63,15 +63,22 @@ func (b *book) between(n, prev, next *node) band {
 		return black.Price(n.Right, b.FuturePrice+b.shift, n.Strike+b.shift, max(dev, 0))
 	}
 	d := band{low: price(low / slack), high: price(high * slack), known: true, inside: prev != nil && next != nil}
-	inner := prev
-	if n.Right == black.Put {
-		inner = next
-	}
-	if inner != nil && inner.Right == n.Right && !n.FromVol { // values fall away from the money
+	if inner := n.inner(prev, next); inner != nil && !n.FromVol { // values fall away from the money
 		d.high = min(d.high, inner.Value+inner.noise/2)
 		d.low = min(d.low, d.high)
 	}
 	return d
+}
+
+// inner returns whichever of n's neighbours is nearer the money and on the same side of it, or nil.
+func (n *node) inner(prev, next *node) *node {
+	if n.Right == black.Put {
+		prev = next
+	}
+	if prev == nil || prev.Right != n.Right {
+		return nil
+	}
+	return prev
 }
 
 // extrapolate returns the range of deviations at n, from flat to the slope behind the last node.

@@ -153,6 +153,9 @@ func (b *book) dropAgainstNeighbours() bool {
 			if g := b.fromGuides(n); g.known {
 				rank -= g.distance(n.Value, n.noise)
 			}
+			if inner := n.inner(n.prev, n.next); inner != nil && n.Value < inner.Value && n.Value > d.high {
+				rank += 0.5 // a fat tail is likelier than an error
+			}
 			if b.twinAgrees(n) {
 				rank++
 			}

@@ -1,9 +1,11 @@
 package screen_test
 
 import (
+	"encoding/json"
 	"errors"
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"slices"
 	"testing"
 
@@ -185,6 +187,38 @@ func checkChainWideFaults(t *testing.T, quotes []chain.Quote, terms screen.Terms
 func TestChainWideFaults(t *testing.T) {
 	checkChainWideFaults(t, made(screen.Terms{}, 1, 21, 0.01), screen.Terms{})
 	checkChainWideFaults(t, made(screen.Terms{}, 5, 9, 0.01), screen.Terms{})
+}
+
+func TestWildNumbersGiveFinitePointsOrARefusal(t *testing.T) {
+	random := rand.New(rand.NewPCG(7, 8))
+	wild := []float64{0, -1, 1e-300, 1e-9, 0.01, 0.4, 3, 50.2, -50.2, 49, 5000, 1e300, -1e308, 1e308}
+	for range 4000 {
+		terms := screen.Terms{Rate: 0.2*random.Float64() - 0.05, American: random.IntN(2) == 0}
+		share := random.Float64() * random.Float64()
+		quotes := edited(made(terms, 1+random.IntN(3), 2+random.IntN(6), 0.01), func(q *chain.Quote) {
+			for _, field := range []*opt.Float{&q.Price, &q.Strike, &q.FuturePrice, &q.Bid, &q.Ask, &q.ImpliedVol} {
+				if random.Float64() < share {
+					*field = opt.Float{}
+					if random.IntN(3) > 0 {
+						*field = opt.Of(wild[random.IntN(len(wild))])
+					}
+				}
+			}
+		})
+		result, _ := screen.Chain(t.Context(), quotes, terms)
+		rejected := codes(result)
+		for _, s := range result.Slices {
+			for i, p := range s.Points {
+				sum := p.Value + p.Vol + p.HalfSpread + s.FuturePrice
+				if math.IsNaN(sum) || math.IsInf(sum, 0) || p.Value < 0 || rejected[p.Quote] != "" || i > 0 && s.Points[i-1].Strike >= p.Strike {
+					t.Fatalf("point %+v from %+v", p, quotes[p.Quote])
+				}
+			}
+		}
+		if _, err := json.Marshal(result); err != nil {
+			t.Fatal(err)
+		}
+	}
 }
 
 func BenchmarkShapes(b *testing.B) {
