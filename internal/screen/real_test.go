@@ -242,3 +242,35 @@ func BenchmarkCrude(b *testing.B) {
 		run(b, quotes, terms)
 	}
 }
+
+func TestNonsenseIsFoundWithoutParity(t *testing.T) {
+	for _, name := range []string{"wti_2020-02-10", "corn_2020-06-30", "wti-vols_2020-01-13"} {
+		quotes, terms, _ := realChain(t, name)
+		quotes = slices.DeleteFunc(quotes, func(q chain.Quote) bool { return !outOfTheMoney(q) })
+		clean := run(t, quotes, terms)
+		for _, target := range clean.Slices[:10] {
+			result := run(t, edited(quotes, func(q *chain.Quote) {
+				if q.Expiry == target.Expiry {
+					q.Price.V, q.ImpliedVol.V = 10*q.Price.V, 10*q.ImpliedVol.V
+				}
+			}), terms)
+			kept := slices.ContainsFunc(result.Slices, func(s screen.Slice) bool { return s.Expiry == target.Expiry })
+			if kept || len(result.Slices) != len(clean.Slices)-1 {
+				t.Errorf("%s %v times 10: kept %v, %d slices of %d", name, target.Expiry, kept, len(result.Slices), len(clean.Slices))
+			}
+		}
+	}
+}
+
+func TestASlippedVolIsNamed(t *testing.T) {
+	quotes, terms, _ := realChain(t, "vix_2023-02-15")
+	for _, i := range hardestFirst(quotes)[:min(4**sweep, len(quotes))] {
+		for _, factor := range []float64{10, 0.1} {
+			spoilt := slices.Clone(quotes)
+			spoilt[i].ImpliedVol.V *= factor
+			if rejected := run(t, spoilt, terms).Rejected; len(rejected) != 1 || rejected[0].Row != quotes[i].Row {
+				t.Errorf("row %d times %v: %v", quotes[i].Row, factor, rejected)
+			}
+		}
+	}
+}
