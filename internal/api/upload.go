@@ -23,7 +23,7 @@ func (s *server) upload(x *exchange) (data []byte, settings url.Values, err erro
 		return data, settings, err
 	}
 	_, params, _ := mime.ParseMediaType(x.request.Header.Get("Content-Type")) // without a boundary, reading fails
-	data, fields, err := readForm(multipart.NewReader(bytes.NewReader(data), params["boundary"]))
+	data, fields, err := readForm(data, params["boundary"])
 	if err != nil {
 		return nil, nil, err
 	}
@@ -37,9 +37,11 @@ func (s *server) upload(x *exchange) (data []byte, settings url.Values, err erro
 }
 
 // readForm returns a form's one file and its other fields. Browsers send inputs left empty; those are absent.
-func readForm(form *multipart.Reader) (file []byte, fields url.Values, err error) {
+func readForm(body []byte, boundary string) (file []byte, fields url.Values, err error) {
 	const mostParts, longestField = 64, 8 << 10
 	fields = url.Values{}
+	form := multipart.NewReader(bytes.NewReader(body), boundary)
+	spare := bytes.NewBuffer(make([]byte, 0, len(body)+bytes.MinRead)) // room for all parts, so that none is copied twice
 	for range mostParts {
 		part, err := form.NextPart()
 		if errors.Is(err, io.EOF) && file != nil {
@@ -48,10 +50,11 @@ func readForm(form *multipart.Reader) (file []byte, fields url.Values, err error
 		if errors.Is(err, io.EOF) {
 			return nil, nil, fault.Invalid("file", "the form has no file, or an empty one; with curl, use -F file=@chain.csv")
 		}
-		var content []byte
 		if err == nil {
-			content, err = io.ReadAll(part)
+			_, err = spare.ReadFrom(part)
 		}
+		content := spare.Next(spare.Len())
+		spare = bytes.NewBuffer(spare.AvailableBuffer())
 		if err != nil {
 			return nil, nil, fault.New(fault.Malformed, "", "the multipart form cannot be read: %s", fault.Quote(err.Error()))
 		}

@@ -57,7 +57,7 @@ func splitDate(cell string) (w written, ok bool) {
 		if m[2] != "" && strings.Trim(m[1], "0:.") != "" {
 			w.instant, ok = parseInstant(cell[:len(cell)-len(m[0])], m[1], m[2])
 			w.form, w.order = "timestamp", YearFirst
-			return w, ok
+			return w, ok && !strings.ContainsAny(m[0], "mM") // RFC 3339 has no PM
 		}
 		cell = cell[:len(cell)-len(m[0])]
 	}

@@ -10,6 +10,7 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	utf16 "golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
+	"golang.org/x/text/width"
 
 	"futvol/internal/fault"
 )
@@ -67,22 +68,24 @@ func unsupported(what string) error {
 }
 
 // clean trims a cell of spaces, invisible marks and the ="…" that keeps a spreadsheet from converting it.
-// Windows-1252 is decoded here, cell by cell, since a whole file could triple in size.
+// Full-width digits become ASCII. Windows-1252 is decoded here, cell by cell, since a whole file could triple in size.
 func clean(cell string, legacy bool) string {
-	const longest = 256 // bytes; no heading or value comes near
+	const longest = 100 // bytes; no heading or value comes near
 	if len(cell) > longest {
 		if cell = strings.TrimSpace(cell); len(cell) > longest {
 			return excerpt(cell) + "…"
 		}
 	}
 	if legacy && !utf8.ValidString(cell) {
-		cell, _ = charmap.Windows1252.NewDecoder().String(cell) // every byte has a mapping
+		if cell, _ = charmap.Windows1252.NewDecoder().String(cell); len(cell) > longest { // every byte has a mapping
+			return excerpt(cell) + "…"
+		}
 	}
 	plain := func(b byte) bool { return '"' < b && b < utf8.RuneSelf }
 	if cell == "" || plain(cell[0]) && plain(cell[len(cell)-1]) {
 		return cell
 	}
-	cell = strings.TrimFunc(cell, func(r rune) bool { return r <= ' ' || unicode.IsSpace(r) || unicode.Is(unicode.Cf, r) })
+	cell = strings.TrimFunc(width.Fold.String(cell), func(r rune) bool { return r <= ' ' || unicode.IsSpace(r) || unicode.Is(unicode.Cf, r) })
 	if len(cell) > 2 && strings.HasPrefix(cell, `="`) && strings.HasSuffix(cell, `"`) {
 		return cell[2 : len(cell)-1]
 	}

@@ -149,7 +149,7 @@ func usualMeaning(key string) meaning {
 }
 
 func parseRight(cell string) black.Right {
-	switch strings.ToLower(strings.TrimPrefix(cell, "'")) {
+	switch strings.ToLower(strings.Trim(cell, "'.")) {
 	case "call", "c", "calls", "ce", "call option":
 		return black.Call
 	case "put", "p", "puts", "pe", "put option":

@@ -12,11 +12,11 @@ import (
 
 // Limits on a workbook. A few bytes of XML can cost excelize hundreds in memory, so its own limit on size is not enough.
 const (
-	maxUnzipped    = 80 << 20 // bytes
+	maxUnzipped    = 56 << 20 // bytes
 	maxParts       = 2000
 	maxTextBytes   = 64 << 10 // of one tag, or one stored string
 	maxDepth       = 64
-	maxStrings     = 400_000
+	maxStrings     = 200_000
 	maxOtherTags   = 150_000 // those that are not cells or strings, which excelize holds as trees
 	maxCellsPerRow = 16_384  // the format's own limit; all but maxColumns must be empty
 )
@@ -30,10 +30,10 @@ func inspect(data []byte) error {
 	if err != nil {
 		return damaged(err)
 	}
-	var size uint64
+	size := 2 * uint64(len(data)) // the archive stays in memory too, and so may the form that it came in
 	for _, part := range archive.File { // archive/zip holds each part to its declared size
 		if size += min(part.UncompressedSize64, maxUnzipped+1); size > maxUnzipped {
-			return workbookTooLarge("unzips to more than %d bytes", maxUnzipped)
+			return workbookTooLarge("takes more than %d bytes to unzip", maxUnzipped)
 		}
 	}
 	if !slices.ContainsFunc(archive.File, func(f *zip.File) bool { return strings.HasSuffix(strings.ToLower(f.Name), "workbook.xml") }) {

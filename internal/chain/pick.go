@@ -79,7 +79,7 @@ func (t *table) pickSymbol() error {
 // pickDate settles the valuation time. It refuses a file of several days, unless the as_of setting picks one.
 func (t *table) pickDate() error {
 	given := t.Options.AsOf
-	t.File.AsOf = given
+	t.AsOf = given
 	c := t.column(asOf)
 	if c == nil {
 		return nil
@@ -118,7 +118,7 @@ func (t *table) pickDate() error {
 			return fault.New(fault.UnreadableFile, "as_of", "%s, which is not a date; give the as_of parameter", t.cite(c, i))
 		}
 	case given.IsZero():
-		t.File.AsOf = latest
+		t.AsOf = latest
 	case first >= 0 && !matched:
 		t.warn("as_of_overridden", "as_of is %v, as the parameter says, although %s", given, t.cite(c, first))
 	}

@@ -46,7 +46,7 @@ var november = chain.Options{Expiry: date("2020-11-17")}
 
 func TestCells(t *testing.T) {
 	for cell, want := range map[string]float64{
-		"103'1": 103.125, "0'4": 0.5, "'4.5": 4.5, "12-6s": 12.75, "1,003'2": 1003.25, "3 1/4": 3.25, "2,927.25s": 2927.25, "1.234,5": 1234.5, "1 234,5": 1234.5,
+		"103'1": 103.125, "３.１": 3.1, "0'4": 0.5, "'4.5": 4.5, "12-6s": 12.75, "1,003'2": 1003.25, "3 1/4": 3.25, "2,927.25s": 2927.25, "1.234,5": 1234.5, "1 234,5": 1234.5,
 		"1'234.5": 1234.5, ".05A": 0.05, "−0.2": -0.2, "(0.2)": -0.2, "$3.10": 3.1, "1E-04": 0.0001, `="3.1"`: 3.1, "0,125": 0.125, "0": 0,
 	} {
 		if q := read(t, "strike\ttype\tprice\n50\tC\t"+cell, november).Quotes[0]; q.Price != opt.Of(want) || q.Flaw != "" {
@@ -136,7 +136,8 @@ func TestUnusableFiles(t *testing.T) {
 	refused(t, "Level,Value\n50,3\n", november, fault.UnreadableFile, "columns=")
 	refused(t, "strike,iv\n50,0.3\n", chain.Options{}, fault.UnreadableFile, "expiry parameter")
 	refused(t, "strike,price\n50,3\n", november, fault.UnreadableFile, "type column")
-	refused(t, "strike,iv\n", november, fault.UnreadableFile, "one line")
+	refused(t, "strike,iv\n", november, fault.UnreadableFile, "no quotes")
+	refused(t, sample()[:1].workbook(false), november, fault.UnreadableFile, "no quotes")
 	refused(t, "strike,iv50,0.355,0.3", november, fault.UnreadableFile, "--data-binary")
 	refused(t, "strike,iv\n50,0.3\niv,strike\n0.3,55\n", november, fault.AmbiguousFile, "line 3")
 	refused(t, "strike,call,put\n50,3,2\n55,1,5\n", chain.Options{Expiry: november.Expiry, MaxQuotes: 3}, fault.TooLarge, "--max-quotes")

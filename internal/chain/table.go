@@ -116,13 +116,16 @@ func (t *table) keep(cells []string, line int) error {
 	if len(t.rows) == t.MaxQuotes {
 		return tooManyQuotes(t.MaxQuotes)
 	}
+	if most := 13 * max(t.MaxQuotes, 200_000); len(t.rows)*len(t.used) > most { // a quote has fewer than 13 fields
+		return fault.New(fault.TooLarge, "", "the file has more than %d cells of quotes (--max-quotes)", most)
+	}
 	for len(cells) > len(t.columns) && cells[len(cells)-1] == "" {
 		cells = cells[:len(cells)-1]
 	}
 	if t.rows == nil {
 		t.rows = make([]row, 0, t.expected)
 		for _, c := range t.used {
-			c.cells = make([]string, 0, t.expected)
+			c.cells = make([]string, 0, min(t.expected, 13*t.MaxQuotes/len(t.used)))
 		}
 	}
 	t.padded = t.padded || len(cells) == len(t.columns) && cells[len(cells)-1] == "" && t.columns[len(cells)-1].heading != ""
@@ -131,6 +134,9 @@ func (t *table) keep(cells []string, line int) error {
 		cell := ""
 		if c.index < len(cells) {
 			cell = cells[c.index]
+		}
+		if n := len(c.cells); t.workbook != nil && n > 0 && c.cells[n-1] == cell {
+			cell = c.cells[n-1] // share its memory
 		}
 		c.cells = append(c.cells, cell)
 	}

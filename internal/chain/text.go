@@ -26,7 +26,7 @@ func readText(data []byte, r *reading) (*table, error) {
 		encoding = "windows-1252"
 	}
 	text := string(data)
-	flat := !strings.ContainsAny(strings.TrimSpace(text), "\r\n")
+	flat := !strings.ContainsAny(text, "\r\n")
 	var refusal error
 	for _, d := range delimiters {
 		t := &table{reading: r}

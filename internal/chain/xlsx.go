@@ -44,6 +44,7 @@ func readWorkbook(data []byte, r *reading) (t *table, err error) {
 	}
 	w := workbook{File: book}
 	first := ""
+	var empty *table // a sheet of headings alone
 	for i, sheet := range sheets {
 		t = &table{reading: r, workbook: &workbookForms{from1904: props.Date1904 != nil && *props.Date1904}}
 		t.Account = Account{Format: "xlsx", Sheet: excerpt(sheet)}
@@ -53,11 +54,16 @@ func readWorkbook(data []byte, r *reading) (t *table, err error) {
 				t.warn("other_sheets", "only the sheet %s was read; set sheet to read another of %s", fault.Quote(sheet), fault.Quote(strings.Join(rest, ", ")))
 			}
 			return t, nil
-		case err != nil && !errors.Is(err, errNoHeadings):
+		case err == nil:
+			empty = t
+		case !errors.Is(err, errNoHeadings):
 			return nil, err
 		case len(t.Account.Skipped) > 0:
 			first = cmp.Or(first, t.Account.Skipped[0].Text)
 		}
+	}
+	if empty != nil {
+		return empty, nil
 	}
 	return nil, noHeadings(first)
 }
