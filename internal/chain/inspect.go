@@ -30,7 +30,7 @@ func inspect(data []byte) error {
 	if err != nil {
 		return damaged(err)
 	}
-	size := 2 * uint64(len(data)) // the archive stays in memory too, and so may the form that it came in
+	size := 2 * uint64(len(data))       // the archive stays in memory too, and so may the form that it came in
 	for _, part := range archive.File { // archive/zip holds each part to its declared size
 		if size += min(part.UncompressedSize64, maxUnzipped+1); size > maxUnzipped {
 			return workbookTooLarge("takes more than %d bytes to unzip", maxUnzipped)

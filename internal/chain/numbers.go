@@ -55,7 +55,7 @@ func isDigits(s string) bool {
 
 // isMissing reports whether a cell is blank or one of the usual ways to say so.
 func isMissing(cell string) bool {
-	if cell == "" || isDigit(cell[0]) {
+	if cell == "" || isDigit(cell[0]) || cell[0] >= 'A' && cell[0] <= 'z' && !strings.Contains(`nN\`, cell[:1]) {
 		return cell == ""
 	}
 	switch strings.ToLower(strings.Trim(cell, "-–—. $")) {
@@ -116,6 +116,9 @@ func undress(cell string) (digits string, negative bool) {
 func (f numberForm) parse(cell string) (opt.Float, bool) {
 	if len(cell) > 2 && cell[0] == '\'' || len(cell) == 2 && cell[0] == '\'' && !f.eighths {
 		cell = cell[1:]
+	}
+	if len(cell) < 16 && !f.percent && isDigits(cell) { // the usual strike or count
+		return opt.Of(float64(atoi(cell))), true
 	}
 	percent := f.percent
 	if f.vol && strings.HasSuffix(cell, "%") {

@@ -22,13 +22,14 @@ func (t *table) readQuotes(sides []side) error {
 	}
 	narrowest := t.narrowest()
 	t.Quotes = make([]Quote, 0, min(len(t.rows)*len(sides), t.MaxQuotes))
+	var r rowReader
 	for i, row := range t.rows {
 		if row.excluded {
 			continue
 		}
 		before := len(t.Quotes)
 		for j := range sides {
-			r := rowReader{table: t, side: &sides[j], row: i, quote: Quote{Row: row.line, Right: sides[j].right}}
+			r = rowReader{table: t, side: &sides[j], row: i, quote: Quote{Row: row.line, Right: sides[j].right}}
 			if row.width > len(t.columns) || row.width < narrowest {
 				r.quote.Flaw = fmt.Sprintf("the row has %d cells and the headings %d, so its values may be in the wrong columns", row.width, len(t.columns))
 			}
@@ -91,7 +92,7 @@ func (r *rowReader) isEmpty() bool {
 
 func (r *rowReader) flaw(f field, want string) {
 	if r.quote.Flaw == "" {
-		r.quote.Flaw = fmt.Sprintf("%v: %s is not %s", r.side.columns[f], fault.Quote(r.cell(f)), want)
+		r.quote.Flaw = r.side.columns[f].String() + ": " + fault.Quote(r.cell(f)) + " is not " + want
 	}
 }
 

@@ -85,11 +85,11 @@ func (s *splitter) next() (cells []string, line int, err error) {
 	for s.cells = s.cells[:0]; len(s.cells) < maxColumns; {
 		cell, ok := s.quoted(width)
 		if !ok {
-			end := 0
-			for end < len(s.rest) && !s.ends(s.rest[end]) {
+			rest, end := s.rest, 0
+			for end < len(rest) && !s.ends(rest[end]) {
 				end++
 			}
-			cell, s.rest = s.rest[:end], s.rest[end:]
+			cell, s.rest = rest[:end], rest[end:]
 		}
 		s.cells = append(s.cells, clean(cell, s.legacy))
 		switch {
@@ -111,7 +111,10 @@ func (s *splitter) ends(b byte) bool { return b == s.mark || b == '\n' || b == '
 
 // quoted reads the next cell if it is properly quoted. Width is that of the row before.
 func (s *splitter) quoted(width int) (string, bool) {
-	text := strings.TrimLeft(s.rest, " ")
+	text := s.rest
+	if text != "" && text[0] == ' ' {
+		text = strings.TrimLeft(text, " ")
+	}
 	if text == "" || text[0] != '"' {
 		return "", false
 	}
