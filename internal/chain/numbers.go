@@ -55,7 +55,7 @@ func isDigits(s string) bool {
 
 // isMissing reports whether a cell is blank or one of the usual ways to say so.
 func isMissing(cell string) bool {
-	if cell == "" || isDigit(cell[0]) || cell[0] >= 'A' && cell[0] <= 'z' && !strings.Contains(`nN\`, cell[:1]) {
+	if cell == "" || isDigit(cell[0]) || strings.IndexByte("cCpP", cell[0]) >= 0 { // numbers and types need no closer look
 		return cell == ""
 	}
 	switch strings.ToLower(strings.Trim(cell, "-–—. $")) {
