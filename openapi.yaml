@@ -99,7 +99,7 @@ paths:
       description: |
         An option with a `price` is inverted, respecting `style` and `premium`, and needs no model. A price at intrinsic
         value gives vol 0 with the warning `no_time_value`. An option without a price gets the model's vol:
-        the paper's formula under `multiscale`, its own `vol` under `black` and `bachelier`, restated as `vol_type`.
+        the smile under `surface`, the paper's formula under `multiscale`, its own `vol` under `black` and `bachelier`, restated as `vol_type`.
       requestBody:
         required: true
         content:
@@ -195,6 +195,8 @@ paths:
         - {name: min_delta, in: query, schema: {$ref: "#/components/schemas/MinDelta"}}
         - {name: kappa, in: query, schema: {$ref: "#/components/schemas/HeldKappa"}}
         - {name: tick, in: query, schema: {$ref: "#/components/schemas/Tick"}}
+        - {name: max_rmse, in: query, schema: {$ref: "#/components/schemas/MaxRMSE"}}
+        - {name: detail, in: query, schema: {$ref: "#/components/schemas/Detail"}}
         - {name: dry_run, in: query, schema: {$ref: "#/components/schemas/DryRun"}}
         - {name: force, in: query, schema: {$ref: "#/components/schemas/Force"}}
         - {name: expiry, in: query, description: "For a file with no such column: a date, a timestamp or years.", schema: {type: string}}
@@ -275,6 +277,7 @@ paths:
       parameters:
         - $ref: "#/components/parameters/UnderlyingPath"
         - {name: version, in: query, description: "Default: the latest.", schema: {$ref: "#/components/schemas/Version"}}
+        - {name: detail, in: query, schema: {$ref: "#/components/schemas/Detail"}}
         - {name: If-None-Match, in: header, description: An ETag from an earlier answer., schema: {type: string}}
       responses:
         "200":
@@ -470,7 +473,8 @@ components:
         premium: upfront
         params: {kappa: 0.5, eta_bar: 0.36, v3_eps: -0.004, v0_delta: 0}
         std_errors: {kappa: 0, eta_bar: 0.001, v3_eps: 0.0003, v0_delta: 0}
-        fit: {multiscale: {rmse: 0.0008, max_error: 0.0011, quotes: 3}}
+        fit: {multiscale: {rmse: 0.0008, max_error: 0.0011, quotes: 3}, surface: {rmse: 0.0001, max_error: 0.0002, quotes: 3}}
+        surface_kappa: 0.5
         quotes: {received: 3, used: 3, unused: 0, rejected: 0}
         slices:
           - {expiry: "2026-11-13", future_expiry: "2026-11-20", future_price: 68.4, time_to_expiry: 0.85,
@@ -507,8 +511,8 @@ components:
       description: Versions count up from 1 for each underlying, and a store never reuses one.
     Model:
       type: string
-      enum: [black, bachelier, multiscale]
-      description: Only `bachelier` takes negative futures. Default `multiscale` with `params` or `underlying`, else `black`.
+      enum: [black, bachelier, multiscale, surface]
+      description: Only `bachelier` takes negative futures. Default `multiscale` with `params`, `surface` with `underlying`, else `black`.
     Style:
       type: string
       enum: [european, american]
@@ -643,7 +647,8 @@ components:
       type: object
       description: |
         A point is 0.01. Under `multiscale` these are derivatives of the sum of the terms with the group
-        parameters held, and vega moves the leading term's vol.
+        parameters held, and vega moves the leading term's vol. Under `surface`, a vanilla's Greeks hold its implied
+        vol fixed (its normal vol, where it has no Black vol), and a digital's are those of a tight spread of vanillas.
       required: [delta, gamma, vega_per_point, theta_per_day, rho_per_point, vanna, volga]
       properties:
         delta: {type: number, format: double}
@@ -653,6 +658,7 @@ components:
         rho_per_point: {type: number, format: double, description: With the future fixed.}
         vanna: {type: number, format: double, description: Per unit of vol.}
         volga: {type: number, format: double, description: Per unit of vol.}
+        smile_delta: {type: number, format: double, description: "Under `surface`, the derivative of the price when the smile moves with the future."}
     Total:
       type: object
       description: The sum of `quantity` × price and Greeks. It is left out if any option failed, or if the sum overflows.
@@ -787,6 +793,14 @@ components:
       type: string
       enum: [joint, three_stage]
       description: Default `joint`. `three_stage` is the paper's procedure.
+    MaxRMSE:
+      type: number
+      format: double
+      description: Refuse the chain (422 `poor_fit`) if the surface's vol RMSE, as a decimal, is higher.
+    Detail:
+      type: string
+      enum: [quotes]
+      description: Adds `residuals`, with each quote's market and model vols and prices.
     MinDays:
       type: number
       format: double
@@ -832,6 +846,8 @@ components:
         min_delta: {$ref: "#/components/schemas/MinDelta"}
         kappa: {$ref: "#/components/schemas/HeldKappa"}
         tick: {$ref: "#/components/schemas/Tick"}
+        max_rmse: {$ref: "#/components/schemas/MaxRMSE"}
+        detail: {$ref: "#/components/schemas/Detail"}
         dry_run: {$ref: "#/components/schemas/DryRun"}
         force: {$ref: "#/components/schemas/Force"}
         quotes: {type: array, items: {$ref: "#/components/schemas/Quote"}}
@@ -882,6 +898,8 @@ components:
             dry_run: {$ref: "#/components/schemas/DryRun"}
             tick: {$ref: "#/components/schemas/Tick"}
             std_errors: {$ref: "#/components/schemas/GroupParams"}
+            surface_kappa: {type: number, format: double, description: The mean reversion that carries the surface to what is not listed.}
+            residuals: {type: array, description: "With `detail=quotes`, one for each quote received.", items: {$ref: "#/components/schemas/Residual"}}
             slices: {type: array, items: {$ref: "#/components/schemas/Slice"}}
             rejected: {type: array, items: {$ref: "#/components/schemas/Rejection"}}
             file: {$ref: "#/components/schemas/FileAccount"}
@@ -929,12 +947,13 @@ components:
         v0_delta: {type: number, format: double}
     Fits:
       type: object
-      required: [multiscale]
+      required: [multiscale, surface]
       properties:
         multiscale: {$ref: "#/components/schemas/Fit"}
+        surface: {$ref: "#/components/schemas/Fit"}
     Fit:
       type: object
-      description: Model vol less market vol, as decimals, over the quotes that fitted the model.
+      description: Model vol less market vol, as decimals. For `multiscale` it covers the quotes that fitted it; for `surface`, every used quote of 10 delta or more.
       required: [rmse, max_error, quotes]
       properties:
         rmse: {type: number, format: double}
@@ -958,11 +977,36 @@ components:
         future_expiry: {$ref: "#/components/schemas/Time"}
         future_price: {$ref: "#/components/schemas/FuturePrice"}
         time_to_expiry: {type: number, format: double, description: Years.}
-        atm_vol: {type: number, format: double, description: "The market vol, interpolated between the strikes either side of the future."}
+        atm_vol: {type: number, format: double, description: The surface's vol at the future's price.}
         slope: {type: number, format: double, description: Of the paper's line of vol against ln(K/F)/T0.}
         intercept: {type: number, format: double, description: Of the same line.}
         quotes: {type: integer}
         multiscale_rmse: {type: number, format: double, description: Over the slice's quotes of at least `min_delta`.}
+        surface_rmse: {type: number, format: double, description: "Over the slice's quotes of 10 delta or more."}
+        shift: {type: number, format: double, description: "How far below zero the smile lets the future go, in price units. Left out if 0."}
+    Residual:
+      type: object
+      description: One quote beside the models, with the chain's exercise style. A figure that does not exist is left out.
+      required: [row, status]
+      properties:
+        row: {type: integer}
+        status: {type: string, description: "`used`, `unused` or `rejected`."}
+        code: {type: string, description: Why it was rejected.}
+        expiry: {$ref: "#/components/schemas/Time"}
+        future_expiry: {$ref: "#/components/schemas/Time"}
+        future_price: {$ref: "#/components/schemas/FuturePrice"}
+        type: {$ref: "#/components/schemas/OptionType"}
+        strike: {type: number, format: double}
+        market_price: {type: number, format: double, description: "The premium, the mid, or the price at the quoted vol."}
+        bid: {type: number, format: double}
+        ask: {type: number, format: double}
+        surface_price: {type: number, format: double}
+        multiscale_price: {type: number, format: double, description: "The price at `multiscale_vol`."}
+        market_vol: {type: number, format: double}
+        bid_vol: {type: number, format: double}
+        ask_vol: {type: number, format: double}
+        surface_vol: {type: number, format: double}
+        multiscale_vol: {type: number, format: double}
     Rejection:
       type: object
       required: [row, code, message]
@@ -1002,7 +1046,7 @@ components:
             Stable. Known values: `malformed`, `unknown_field`, `duplicate_field` (400); `not_found`,
             `unknown_underlying`, `unknown_version` (404); `method_not_allowed` (405); `stale_chain` (409);
             `too_large` (413); `unsupported_media_type` (415); `invalid_input`, `expired`, `unreadable_file`, `ambiguous_file`,
-            `no_usable_quotes` (422); `internal` (500); `timeout` (503).
+            `no_usable_quotes`, `poor_fit` (422); `internal` (500); `timeout` (503).
         detail: {type: string}
         pointer: {type: string, description: A JSON pointer to the field at fault.}
         reasons:
@@ -1032,10 +1076,10 @@ components:
           type: string
           description: |
             Known values in pricing: `outside_expansion`, `no_time_value`, `input_ignored`, `looks_like_percentage`,
-            `before_calibration`, `withdrawn`. In calibration: `as_of_assumed`, `rate_assumed`, `style_assumed`,
+            `before_calibration`, `old_calibration`, `extrapolated`, `withdrawn`. In calibration: `as_of_assumed`, `rate_assumed`, `style_assumed`,
             `future_expiry_assumed`, `future_implied`, `future_varies`, `future_doubtful`, `expiry_rejected`,
             `looks_like_percentage`, `few_quotes`, `few_expiries`, `kappa_at_bound`,
-            `kappa_not_identified`, `not_converged`, `corrections_not_small`.
+            `kappa_not_identified`, `not_converged`, `corrections_not_small`, `calendar_arbitrage`, `poor_slice_fit`.
         message: {type: string}
     Health:
       type: object

@@ -1,13 +1,9 @@
 package api_test
 
 import (
-	"encoding/csv"
 	"math"
-	"strconv"
 	"strings"
 	"testing"
-
-	"futvol/internal/sharedtest"
 )
 
 func TestAmericanRoundTrip(t *testing.T) {
@@ -68,11 +64,7 @@ func TestVolTypesGiveOnePrice(t *testing.T) {
 }
 
 func TestSpreadPremiumsInvertAndReprice(t *testing.T) {
-	rows, err := csv.NewReader(strings.NewReader(string(sharedtest.Read(t, "chains/wti-spread_2020-02-10.csv")))).ReadAll()
-	if err != nil {
-		t.Fatal(err)
-	}
-	number := func(cell string) float64 { v, _ := strconv.ParseFloat(cell, 64); return v }
+	rows := readCSV(t, "wti-spread_2020-02-10")
 	s := newService(t, options{})
 	for _, style := range []string{"european", "american"} {
 		request, inverted := obj{"as_of": "2020-02-10", "rate": 0.0155, "style": style}, 0

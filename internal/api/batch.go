@@ -48,7 +48,9 @@ func batchFields(option schema[pricer.Option], more ...field[batch]) schema[batc
 				item(d, option, o, &o.Flaw)
 			})
 		}},
-		{"model", func(d *decoder, b *batch) { b.Model = oneOf(d, pricer.Black, pricer.Bachelier, pricer.Multiscale) }},
+		{"model", func(d *decoder, b *batch) {
+			b.Model = oneOf(d, pricer.Black, pricer.Bachelier, pricer.Multiscale, pricer.Surface)
+		}},
 		{"rate", func(d *decoder, b *batch) { b.Rate = d.number() }},
 		{"style", func(d *decoder, b *batch) { b.Style = d.style() }},
 		{"premium", func(d *decoder, b *batch) { b.Premium = d.premium() }},

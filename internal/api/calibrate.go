@@ -1,7 +1,6 @@
 package api
 
 import (
-	"net/http"
 	"slices"
 
 	"go.uber.org/zap"
@@ -16,7 +15,8 @@ import (
 // chainRequest is a request to /calibrate, in any of its forms.
 type chainRequest struct {
 	calibrator.Request
-	file chain.Options
+	detail string
+	file   chain.Options
 }
 
 var settingFields = schema[chainRequest]{
@@ -31,6 +31,8 @@ var settingFields = schema[chainRequest]{
 	{"min_delta", func(d *decoder, r *chainRequest) { r.MinDelta = d.number() }},
 	{"kappa", func(d *decoder, r *chainRequest) { r.Kappa = d.number() }},
 	{"tick", func(d *decoder, r *chainRequest) { r.Tick = d.number() }},
+	{"max_rmse", func(d *decoder, r *chainRequest) { r.MaxRMSE = d.number() }},
+	{"detail", func(d *decoder, r *chainRequest) { r.detail = d.detail() }},
 	{"dry_run", func(d *decoder, r *chainRequest) { r.DryRun = d.boolean() }},
 	{"force", func(d *decoder, r *chainRequest) { r.Force = d.boolean() }},
 }
@@ -82,7 +84,13 @@ var chainFields = slices.Concat(settingFields, schema[chainRequest]{
 })
 
 func (s *server) calibrate(x *exchange) error {
-	c, err := s.fitRequest(x)
+	var c *calibrator.Published
+	req, err := s.readChain(x)
+	if err == nil {
+		ctx, cancel := x.context()
+		defer cancel()
+		c, err = s.Calibrator.Calibrate(ctx, req.Request)
+	}
 	switch {
 	case err != nil:
 		f := asFault(err)
@@ -94,17 +102,7 @@ func (s *server) calibrate(x *exchange) error {
 		s.Metrics.Calibration(metrics.OK, c.Reasons())
 		x.fields = append(x.fields, zap.String("underlying", c.Underlying), zap.Int("version", c.Version))
 	}
-	return x.sendJSON(http.StatusOK, mediaJSON, &c.Report)
-}
-
-func (s *server) fitRequest(x *exchange) (*calibrator.Published, error) {
-	req, err := s.readChain(x)
-	if err != nil {
-		return nil, err
-	}
-	ctx, cancel := x.context()
-	defer cancel()
-	return s.Calibrator.Calibrate(ctx, req.Request)
+	return x.sendReport(c, req.detail)
 }
 
 // readChain reads a chain from JSON or a file, whichever the body turns out to be.

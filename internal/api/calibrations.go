@@ -40,11 +40,17 @@ func (s *server) listCalibrations(x *exchange) error {
 	return x.sendJSON(http.StatusOK, mediaJSON, map[string]any{"calibrations": summaries})
 }
 
-type calibrationQuery struct{ version int }
+type calibrationQuery struct {
+	version int
+	detail  string
+}
 
 var calibrationQueryFields = schema[calibrationQuery]{
 	{"version", func(d *decoder, q *calibrationQuery) { q.version = d.count(math.MaxInt32) }},
+	{"detail", func(d *decoder, q *calibrationQuery) { q.detail = d.detail() }},
 }
+
+func (d *decoder) detail() string { return oneOf(d, "quotes") }
 
 func (s *server) getCalibration(x *exchange) error {
 	var q calibrationQuery
@@ -58,10 +64,26 @@ func (s *server) getCalibration(x *exchange) error {
 		return err
 	}
 	// The time is in the tag because a memory store counts from 1 again after a restart.
-	if x.unchanged(fmt.Sprintf(`"%d-%x-%t"`, c.Version, c.CreatedAt.UnixNano(), c.Withdrawn)) {
+	if x.unchanged(fmt.Sprintf(`"%d-%x-%t%s"`, c.Version, c.CreatedAt.UnixNano(), c.Withdrawn, q.detail)) {
 		return nil
 	}
-	return x.sendJSON(http.StatusOK, mediaJSON, &c.Report)
+	return x.sendReport(c, q.detail)
+}
+
+// sendReport answers with a calibration, and with each quote's residual if detail asks for it.
+func (x *exchange) sendReport(c *calibrator.Published, detail string) (err error) {
+	answer := struct {
+		*calibrator.Report
+		Residuals []calibrator.Residual `json:"residuals,omitzero"`
+	}{Report: &c.Report}
+	if detail != "" {
+		ctx, cancel := x.context()
+		defer cancel()
+		if answer.Residuals, err = c.Residuals(ctx); err != nil {
+			return err
+		}
+	}
+	return x.sendJSON(http.StatusOK, mediaJSON, answer)
 }
 
 // unchanged sets the ETag, and answers 304 if the client already has it.

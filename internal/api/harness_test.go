@@ -101,15 +101,27 @@ func (s *service) send(method, target string, body any, headers ...string) reply
 	for pair := range slices.Chunk(headers, 2) {
 		request.Header.Set(pair[0], pair[1])
 	}
+	r := s.serve(request)
+	s.checkResponse(request, r)
+	return r
+}
+
+// bulk posts without checking against the spec, which is too slow for thousands of items.
+func (s *service) bulk(target string, body any) reply {
+	s.t.Helper()
+	return s.serve(httptest.NewRequest(http.MethodPost, target, bytes.NewReader(s.encode(body))))
+}
+
+func (s *service) serve(request *http.Request) reply {
+	s.t.Helper()
 	recorder := httptest.NewRecorder()
 	s.router.ServeHTTP(recorder, request)
 	r := reply{t: s.t, status: recorder.Code, header: recorder.Header(), body: recorder.Body.String()}
 	if strings.HasSuffix(r.header.Get("Content-Type"), "json") {
 		if err := json.Unmarshal(recorder.Body.Bytes(), &r.json); err != nil {
-			s.t.Errorf("%s %s: %v in %.500s", method, target, err, r.body)
+			s.t.Errorf("%s %s: %v in %.500s", request.Method, request.URL, err, r.body)
 		}
 	}
-	s.checkResponse(request, r)
 	return r
 }
 

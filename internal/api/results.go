@@ -7,6 +7,7 @@ import (
 	"futvol/internal/daycount"
 	"futvol/internal/fault"
 	"futvol/internal/multiscale"
+	"futvol/internal/opt"
 	"futvol/internal/pricer"
 )
 
@@ -59,15 +60,12 @@ func (w writer) result(route *batchRoute, b *batch, i int) writer {
 }
 
 func (w writer) priced(b *batch, r *pricer.Result) writer {
-	w = w.number(`"price":`, r.Price)
-	if r.ImpliedVol.Set {
-		w = w.number(`"implied_vol":`, r.ImpliedVol.V)
-	}
+	w = w.number(`"price":`, r.Price).optional(`"implied_vol":`, r.ImpliedVol)
 	if b.Model == pricer.Multiscale {
 		w = w.terms(r.Terms)
 	}
 	if b.Greeks {
-		w = w.openGreeks(&r.Greeks).end('}')
+		w = w.greeks(&r.Greeks, r.SmileDelta)
 	}
 	return w
 }
@@ -76,11 +74,12 @@ func (w writer) terms(t multiscale.Terms) writer {
 	return w.raw(`"terms":{`).number(`"leading":`, t.Leading).number(`"fast":`, t.Fast).number(`"slow":`, t.Slow).end('}')
 }
 
-// openGreeks writes the Greeks in the API's units, and leaves their object open.
-func (w writer) openGreeks(g *black.Greeks) writer {
-	return w.number(`"greeks":{"delta":`, g.Delta).number(`"gamma":`, g.Gamma).
+// greeks writes the Greeks in the API's units.
+func (w writer) greeks(g *black.Greeks, smileDelta opt.Float) writer {
+	w = w.number(`"greeks":{"delta":`, g.Delta).number(`"gamma":`, g.Gamma).
 		number(`"vega_per_point":`, g.Vega/pointsPerUnit).number(`"theta_per_day":`, g.Theta/daycount.DaysPerYear).
 		number(`"rho_per_point":`, g.Rho/pointsPerUnit).number(`"vanna":`, g.Vanna).number(`"volga":`, g.Volga)
+	return w.optional(`"smile_delta":`, smileDelta).end('}')
 }
 
 func (w writer) total(b *batch) writer {
@@ -90,7 +89,7 @@ func (w writer) total(b *batch) writer {
 	}
 	w = w.number(`"total":{"price":`, total.Price)
 	if b.Greeks {
-		w = w.openGreeks(&total.Greeks).end('}').buckets(total.ByFuture)
+		w = w.greeks(&total.Greeks, total.SmileDelta).buckets(total.ByFuture)
 	}
 	return w.end('}')
 }

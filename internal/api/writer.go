@@ -4,6 +4,7 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 
 	"futvol/internal/daycount"
+	"futvol/internal/opt"
 )
 
 // writer appends JSON. Reflection would triple the cost of a large answer.
@@ -33,6 +34,13 @@ func (w writer) number(key string, v float64) writer {
 		return append(w.raw(key), '0', ',') // never -0
 	}
 	return append(jsontext.AppendFloat(w.raw(key), v, 64), ',')
+}
+
+func (w writer) optional(key string, v opt.Float) writer {
+	if !v.Set {
+		return w
+	}
+	return w.number(key, v.V)
 }
 
 func (w writer) text(key, s string) writer {

@@ -82,7 +82,7 @@ func Vanilla(right Right, f, k, dev float64) (p Partials) {
 	pdf *= lo / f // now φ(d1), since f φ(d1) = k φ(d2)
 	// Filling p in place is quicker than returning a literal, which the compiler copies.
 	p.Value = value
-	p.DF = w * cdfFromPDF(w*d1, pdf)
+	p.DF = w * CDFFromPDF(w*d1, pdf)
 	p.DFF = pdf / dev / f
 	p.DDev = vega
 	p.DFDev = -pdf * d2 / dev

@@ -46,3 +46,15 @@ func (g *Greeks) discount(t, rate float64) {
 	g.Vanna *= df
 	g.Volga *= df
 }
+
+// Add adds quantity times other to g.
+func (g *Greeks) Add(quantity float64, other *Greeks) {
+	g.Price += quantity * other.Price
+	g.Delta += quantity * other.Delta
+	g.Gamma += quantity * other.Gamma
+	g.Vega += quantity * other.Vega
+	g.Theta += quantity * other.Theta
+	g.Rho += quantity * other.Rho
+	g.Vanna += quantity * other.Vanna
+	g.Volga += quantity * other.Volga
+}

@@ -24,17 +24,17 @@ func PDF(x float64) float64 {
 
 // CDF returns the standard normal distribution Φ(x), within 1e-15 relative until it underflows.
 func CDF(x float64) float64 {
-	return cdfFromPDF(x, PDF(x))
+	return CDFFromPDF(x, PDF(x))
 }
 
 // CDFAndPDF returns Φ(x) and φ(x) for the cost of Φ alone.
 func CDFAndPDF(x float64) (cdf, pdf float64) {
 	pdf = PDF(x)
-	return cdfFromPDF(x, pdf), pdf
+	return CDFFromPDF(x, pdf), pdf
 }
 
-// cdfFromPDF returns Φ(x) given φ(x).
-func cdfFromPDF(x, pdf float64) float64 {
+// CDFFromPDF returns Φ(x) given φ(x).
+func CDFFromPDF(x, pdf float64) float64 {
 	// This picks tail or 1 − tail without a branch, which a mix of signs would mispredict.
 	sign := math.Copysign(1, x)
 	return (1+sign)/2 - sign*pdf*mills(math.Abs(x))

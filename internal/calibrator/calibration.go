@@ -11,6 +11,7 @@ import (
 	"futvol/internal/opt"
 	"futvol/internal/pricer"
 	"futvol/internal/screen"
+	"futvol/internal/surface"
 )
 
 // The JSON names in this file are both the API's and the stored format's. Both may only grow.
@@ -22,6 +23,27 @@ type Calibration struct {
 	Settings Settings      `json:"settings"`
 	Input    []chain.Quote `json:"input"`
 	Points   []Point       `json:"points"`
+	// RejectedQuotes holds the index in Input of each of Rejected; two quotes may share a row.
+	RejectedQuotes []int `json:"rejected_quotes"`
+	// Futures are those of every listed expiry, even one whose quotes were all rejected.
+	Futures []pricer.Listing `json:"futures"`
+	// Smiles has the fitted smile of each of Slices.
+	Smiles []Smile `json:"smiles"`
+}
+
+// Smile is surface.Slice under its stored names.
+type Smile struct {
+	T0 float64 `json:"t0"`
+	T  float64 `json:"t"`
+	Mixture
+}
+
+// Mixture is surface.Mixture under its stored names.
+type Mixture struct {
+	Shift   float64   `json:"shift"`
+	Weights []float64 `json:"weights"`
+	Means   []float64 `json:"means"`
+	Devs    []float64 `json:"devs"`
 }
 
 // Summary is the short form of a calibration, for lists.
@@ -46,11 +68,13 @@ type Summary struct {
 // Report is what /calibrate answers.
 type Report struct {
 	Summary
-	DryRun    bool               `json:"dry_run,omitzero"`
-	Tick      opt.Float          `json:"tick,omitzero"`
-	StdErrors Params             `json:"std_errors"`
-	Slices    []Slice            `json:"slices"`
-	Rejected  []screen.Rejection `json:"rejected"`
+	DryRun    bool      `json:"dry_run,omitzero"`
+	Tick      opt.Float `json:"tick,omitzero"`
+	StdErrors Params    `json:"std_errors"`
+	// SurfaceKappa is the mean reversion that carries the surface to what is not listed.
+	SurfaceKappa float64            `json:"surface_kappa"`
+	Slices       []Slice            `json:"slices"`
+	Rejected     []screen.Rejection `json:"rejected"`
 	// File says how the chain was read, if it came as a file.
 	File *chain.Account `json:"file,omitzero"`
 }
@@ -66,6 +90,7 @@ type Params struct {
 // Fits says how well each model matches the quotes.
 type Fits struct {
 	Multiscale Fit `json:"multiscale"`
+	Surface    Fit `json:"surface"`
 }
 
 // Fit measures model vol less market vol, as decimals.
@@ -93,6 +118,9 @@ type Slice struct {
 	Intercept      opt.Float `json:"intercept,omitzero"`
 	Quotes         int       `json:"quotes"`
 	MultiscaleRMSE opt.Float `json:"multiscale_rmse,omitzero"`
+	SurfaceRMSE    opt.Float `json:"surface_rmse,omitzero"`
+	// Shift is how far below zero the smile lets the future go, in price units.
+	Shift float64 `json:"shift,omitzero"`
 }
 
 // Point is a quote that was used, with its market and model vols.
@@ -102,8 +130,10 @@ type Point struct {
 	Right         black.Right `json:"right"`
 	MarketVol     opt.Float   `json:"market_vol,omitzero"`
 	MultiscaleVol opt.Float   `json:"multiscale_vol,omitzero"`
-	// InGroupFit marks the points that fitted the group parameters.
-	InGroupFit bool `json:"in_group_fit,omitzero"`
+	SurfaceVol    opt.Float   `json:"surface_vol,omitzero"`
+	// InGroupFit and InSurfaceFit mark the points that count in each of Fits.
+	InSurfaceFit bool `json:"in_surface_fit,omitzero"`
+	InGroupFit   bool `json:"in_group_fit,omitzero"`
 }
 
 // Clock returns the calibration's valuation time.
@@ -111,11 +141,10 @@ func (s *Summary) Clock() daycount.Clock { return daycount.Clock{AsOf: s.AsOf, C
 
 // market returns what pricing needs of c.
 func (c *Calibration) market() *pricer.Market {
-	m := &pricer.Market{Clock: c.Clock(), Rate: c.Rate, Style: c.Style, Premium: c.Premium, Params: multiscale.Params(c.Params)}
-	for _, s := range c.Slices {
-		m.Listings = append(m.Listings, s.Listing)
+	return &pricer.Market{
+		Clock: c.Clock(), Rate: c.Rate, Style: c.Style, Premium: c.Premium, Listings: c.Futures,
+		Params: multiscale.Params(c.Params), Surface: surface.New(c.surfaceSlices(), c.SurfaceKappa),
 	}
-	return m
 }
 
 // VolErrors calls visit with each model vol less market vol that counts in Fit.
@@ -123,6 +152,9 @@ func (c *Calibration) VolErrors(visit func(model pricer.Model, miss float64)) {
 	for _, p := range c.Points {
 		if p.InGroupFit {
 			visit(pricer.Multiscale, p.MultiscaleVol.V-p.MarketVol.V)
+		}
+		if p.InSurfaceFit {
+			visit(pricer.Surface, p.SurfaceVol.V-p.MarketVol.V)
 		}
 	}
 }

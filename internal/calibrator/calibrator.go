@@ -63,7 +63,7 @@ func (c *Calibrator) Calibrate(ctx context.Context, req Request) (*Published, er
 		return nil, err
 	}
 	if req.DryRun {
-		return publish(fitted), nil
+		return fitted, nil
 	}
 	c.writing.Lock()
 	defer c.writing.Unlock()
@@ -76,12 +76,11 @@ func (c *Calibrator) Calibrate(ctx context.Context, req Request) (*Published, er
 		return nil, fault.New(fault.StaleChain, "as_of", "as_of %v is before that of version %d, %v; set force to publish it anyway",
 			fitted.AsOf, previous.Version, previous.AsOf)
 	}
-	if err := c.store.Append(ctx, fitted); err != nil {
+	if err := c.store.Append(ctx, fitted.Calibration); err != nil {
 		return nil, err
 	}
-	published := publish(fitted)
-	c.swap(fitted.Underlying, published)
-	return published, nil
+	c.swap(fitted.Underlying, fitted)
+	return fitted, nil
 }
 
 // swap puts p in service, or nothing if p is nil. The caller holds c.writing.

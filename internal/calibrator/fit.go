@@ -24,7 +24,7 @@ type Request struct {
 }
 
 // fit screens and fits a chain. It touches no state.
-func fit(ctx context.Context, req Request, now time.Time) (*Calibration, error) {
+func fit(ctx context.Context, req Request, now time.Time) (*Published, error) {
 	s, err := req.resolved(daycount.Instant(now))
 	if err != nil {
 		return nil, err
@@ -45,11 +45,19 @@ func fit(ctx context.Context, req Request, now time.Time) (*Calibration, error) 
 	if err != nil {
 		return nil, err
 	}
+	if err := c.fitSmiles(ctx, &screened); err != nil {
+		return nil, err
+	}
 	c.record(screened)
 	if err := c.fitGroup(screened.Slices, s); err != nil {
 		return nil, err
 	}
-	return c, ctx.Err()
+	published := publish(c)
+	c.measureSurface(screened.Slices, published.Market.Surface)
+	if rmse := c.Fit.Surface.RMSE; rmse > s.MaxRMSE.Or(rmse) {
+		return nil, fault.New(fault.PoorFit, "max_rmse", "the surface's vol RMSE is %.4g, above max_rmse %v", rmse, s.MaxRMSE.V)
+	}
+	return published, ctx.Err()
 }
 
 // assumptions warns of each default that changes what the quotes mean.
@@ -76,12 +84,15 @@ func (r *Report) Reasons() map[string]int { return screen.Reasons(r.Rejected) }
 
 // record notes what screening kept and rejected.
 func (c *Calibration) record(screened screen.Result) {
-	c.Tick, c.Rejected = screened.Tick, screened.Rejected
+	c.Tick, c.Rejected, c.Futures = screened.Tick, screened.Rejected, screened.Futures
+	for _, r := range c.Rejected {
+		c.RejectedQuotes = append(c.RejectedQuotes, r.Quote)
+	}
 	c.Warnings = append(c.Warnings, screened.Warnings...)
 	for i, s := range screened.Slices {
-		c.Slices = append(c.Slices, Slice{Listing: s.Listing, TimeToExpiry: s.T0, Quotes: len(s.Points), ATMVol: s.ATMVol()})
+		c.Slices = append(c.Slices, Slice{Listing: s.Listing, TimeToExpiry: s.T0, Quotes: len(s.Points)})
 		for _, p := range s.Points {
-			c.Points = append(c.Points, Point{Quote: p.Quote, Slice: i, Right: p.Right, MarketVol: opt.Float{V: p.Vol, Set: p.Vol > 0}})
+			c.Points = append(c.Points, Point{Quote: p.Quote, Slice: i, Right: p.Right, MarketVol: opt.Positive(p.Vol)})
 		}
 	}
 	c.Quotes = Counts{Received: len(c.Input), Used: len(c.Points), Rejected: len(c.Rejected)}

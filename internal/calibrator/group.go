@@ -2,6 +2,7 @@ package calibrator
 
 import (
 	"math"
+	"slices"
 
 	"futvol/internal/black"
 	"futvol/internal/daycount"
@@ -9,6 +10,7 @@ import (
 	"futvol/internal/multiscale"
 	"futvol/internal/opt"
 	"futvol/internal/screen"
+	"futvol/internal/surface"
 )
 
 // largeCorrection is the size of the corrections, relative to the leading vol, at which
@@ -17,18 +19,12 @@ const largeCorrection = 0.5
 
 // fitGroup fits the four group parameters, and measures them on every slice.
 func (c *Calibration) fitGroup(screened []screen.Slice, s Settings) error {
-	pick := selection{minDelta: s.MinDelta.V, minValue: screen.MinTicks * c.Tick.V}
+	pick := selection{minDelta: s.MinDelta.V, minValue: screen.MinTicks * c.Tick.V}.relaxed(screened)
+	if pick.minDelta != s.MinDelta.V {
+		c.warn("few_quotes", "no quote has a delta of %v or more, so all of them fit the group parameters", s.MinDelta.V)
+	}
 	smiles := pick.smiles(screened)
-	if len(beyond(smiles, 0)) == 0 {
-		pick.weak, pick.minValue = true, 0
-		smiles = pick.smiles(screened)
-	}
 	chosen := beyond(smiles, s.MinDays.V)
-	if len(beyond(smiles, 0)) == 0 {
-		c.warn("few_quotes", "no quote has a delta of %v or more, so all of them fit the group parameters", pick.minDelta)
-		pick.minDelta = 0
-		smiles = pick.smiles(screened)
-	}
 	minDays := s.MinDays.V
 	if all := beyond(smiles, 0); expiries(chosen) < 3 && len(all) > len(chosen) {
 		c.warn("few_expiries", "fewer than three expiries lie beyond %v days, so all of them fit the group parameters", minDays)
@@ -40,6 +36,7 @@ func (c *Calibration) fitGroup(screened []screen.Slice, s Settings) error {
 	}
 	c.Params, c.StdErrors = Params(fitted.Params), Params(fitted.StdErrors)
 	c.warnOf(fitted)
+	c.SurfaceKappa = c.surfaceKappa(chosen, s)
 
 	var overall misses
 	points := c.Points
@@ -70,12 +67,27 @@ func (c *Calibration) fitGroup(screened []screen.Slice, s Settings) error {
 	return nil
 }
 
+// surfaceKappa returns the mean reversion for the surface. Whatever the method, it starts from
+// the joint fit's, because the paper's procedure does not look at how vols decay.
+func (c *Calibration) surfaceKappa(smiles []multiscale.Smile, s Settings) float64 {
+	if s.Kappa.Set {
+		return min(s.Kappa.V, surface.MaxKappa)
+	}
+	kappa := c.Params.Kappa
+	if s.Method != multiscale.Joint {
+		if joint, err := multiscale.Calibrate(smiles, multiscale.FitOptions{Method: multiscale.Joint}); err == nil {
+			kappa = joint.Params.Kappa
+		}
+	}
+	return surface.Decay(c.surfaceSlices(), kappa)
+}
+
 // delta returns the undiscounted Black delta of a point at its own vol, without its sign.
 func delta(s screen.Slice, p screen.Point) float64 {
 	return math.Abs(black.Vanilla(p.Right, s.FuturePrice, p.Strike, p.Vol*math.Sqrt(s.T0)).DF)
 }
 
-// selection says which points fit the group parameters.
+// selection says which points count in a fit.
 type selection struct {
 	minDelta float64
 	minValue float64 // for points quoted as vols; screening has removed such premiums
@@ -84,6 +96,18 @@ type selection struct {
 
 func (c selection) has(s screen.Slice, p screen.Point) bool {
 	return p.Vol > 0 && (c.weak || !p.Weak) && (!p.FromVol || p.Value >= c.minValue) && delta(s, p) >= c.minDelta
+}
+
+// relaxed returns c, loosened as far as it takes to select a point.
+func (c selection) relaxed(screened []screen.Slice) selection {
+	for _, looser := range []selection{c, {minDelta: c.minDelta, weak: true}} {
+		for _, s := range screened {
+			if slices.ContainsFunc(s.Points, func(p screen.Point) bool { return looser.has(s, p) }) {
+				return looser
+			}
+		}
+	}
+	return selection{weak: true}
 }
 
 // smiles returns the selected points of each slice.

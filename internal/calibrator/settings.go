@@ -25,6 +25,7 @@ type Settings struct {
 	MinDelta   opt.Float         `json:"min_delta,omitzero"`
 	Kappa      opt.Float         `json:"kappa,omitzero"`
 	Tick       opt.Float         `json:"tick,omitzero"`
+	MaxRMSE    opt.Float         `json:"max_rmse,omitzero"`
 	DryRun     bool              `json:"dry_run,omitzero"`
 	Force      bool              `json:"force,omitzero"`
 }
@@ -66,6 +67,8 @@ func (s Settings) resolved(now daycount.Time) (Settings, error) {
 		return s, fault.Invalid("min_delta", "min_delta is %v; it must be at least 0 and under 0.5 (10 delta is 0.10)", s.MinDelta.V)
 	case s.Kappa.V < 0 || s.Kappa.V > 100:
 		return s, fault.Invalid("kappa", "kappa is %v; it must be from 0 to 100 a year", s.Kappa.V)
+	case s.MaxRMSE.Set && s.MaxRMSE.V <= 0:
+		return s, fault.Invalid("max_rmse", "max_rmse is %v; it must be above 0 (one vol point is 0.01)", s.MaxRMSE.V)
 	case s.Tick.Set && s.Tick.V <= 0:
 		return s, fault.Invalid("tick", "tick is %v; it must be above 0", s.Tick.V)
 	}

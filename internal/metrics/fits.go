@@ -41,6 +41,7 @@ func (f fits) Collect(out chan<- prometheus.Metric) {
 			out <- prometheus.MustNewConstMetric(d, prometheus.GaugeValue, value, append([]string{c.Underlying}, labels...)...)
 		}
 		gauge(rmseDesc, c.Fit.Multiscale.RMSE, string(pricer.Multiscale))
+		gauge(rmseDesc, c.Fit.Surface.RMSE, string(pricer.Surface))
 		gauge(parameterDesc, c.Params.Kappa, "kappa")
 		gauge(parameterDesc, c.Params.EtaBar, "eta_bar")
 		gauge(parameterDesc, c.Params.V3, "v3_eps")

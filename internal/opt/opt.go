@@ -1,7 +1,10 @@
 // Package opt holds a number that may be absent, so that absence is never read as 0.
 package opt
 
-import "strconv"
+import (
+	"math"
+	"strconv"
+)
 
 // Float is a finite number or nothing. The zero value is nothing.
 type Float struct {
@@ -11,6 +14,22 @@ type Float struct {
 
 // Of returns v, present.
 func Of(v float64) Float { return Float{V: v, Set: true} }
+
+// Finite returns v, or nothing if it is NaN or infinite.
+func Finite(v float64) Float {
+	if math.Abs(v) <= math.MaxFloat64 {
+		return Of(v)
+	}
+	return Float{}
+}
+
+// Positive returns v, or nothing unless it is finite and above 0.
+func Positive(v float64) Float {
+	if v > 0 {
+		return Finite(v)
+	}
+	return Float{}
+}
 
 // Or returns the number, or fallback when it is absent.
 func (f Float) Or(fallback float64) float64 {

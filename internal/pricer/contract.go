@@ -29,6 +29,7 @@ const (
 	Black      Model = "black"
 	Bachelier  Model = "bachelier"
 	Multiscale Model = "multiscale"
+	Surface    Model = "surface"
 
 	European Style = "european"
 	American Style = "american"
@@ -81,6 +82,7 @@ type Result struct {
 	Err *fault.Error
 	// Greeks holds the price too. They are per unit of vol and rate, and per year.
 	black.Greeks
+	SmileDelta   opt.Float
 	Terms        multiscale.Terms
 	ImpliedVol   opt.Float
 	FuturePrice  float64

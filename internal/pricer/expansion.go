@@ -3,6 +3,7 @@ package pricer
 import (
 	"futvol/internal/fault"
 	"futvol/internal/multiscale"
+	"futvol/internal/opt"
 )
 
 // priceExpansion prices a European at first order.
@@ -18,7 +19,7 @@ func priceExpansion(c Flat, payoff Payoff, e *multiscale.Expansion, r *Result) {
 	}
 	r.Greeks = value.Greeks.Discount(c.T, c.Rate)
 	r.Terms = multiscale.Terms{Leading: discount * value.Terms.Leading, Fast: discount * value.Terms.Fast, Slow: discount * value.Terms.Slow}
-	r.ImpliedVol = positive(value.Vol)
+	r.ImpliedVol = opt.Positive(value.Vol)
 	if !r.sumTerms(low, high) && value.NegativeDensity {
 		r.warn(string(fault.OutsideExpansion), "the first-order density is negative at strike %v, so prices near it are not free of arbitrage", c.K)
 	}

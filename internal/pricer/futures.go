@@ -43,7 +43,7 @@ func (v *Valuation) Futures(c Curve, expiries []daycount.Time) (float64, []Futur
 			continue
 		}
 		terms := v.Params.Future(spot, c.LongRunPrice.V, v.season(c, v.AsOf), v.season(c, expiry), t)
-		if sum := terms.Sum(); !positive(sum).Set {
+		if sum := terms.Sum(); !opt.Positive(sum).Set {
 			results[i].Err = fault.New(fault.OutsideExpansion, "future_expiry", "the terms at future_expiry %v sum to %.6g, which is not a positive price", expiry, sum)
 			continue
 		}

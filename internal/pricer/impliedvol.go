@@ -1,11 +1,11 @@
 package pricer
 
 import (
-	"cmp"
 	"math"
 
 	"futvol/internal/fault"
 	"futvol/internal/opt"
+	"futvol/internal/surface"
 )
 
 func (w *worker) impliedVol(o *Option, r *Result) *fault.Error {
@@ -25,7 +25,7 @@ func (w *worker) impliedVol(o *Option, r *Result) *fault.Error {
 	if err := w.modelVol(c, o, t, r); err != nil {
 		return err
 	}
-	if c.Normal == normal {
+	if c.Normal == normal || w.Model == Surface {
 		return nil
 	}
 	// The other kind of vol is the one that gives the same price.
@@ -34,12 +34,12 @@ func (w *worker) impliedVol(o *Option, r *Result) *fault.Error {
 	return restate(c, price, r)
 }
 
-// modelVol sets the model's own kind of vol for the European c.
+// modelVol sets the vol of the European c: of the kind asked for under Surface, and otherwise of the model's own kind.
 func (w *worker) modelVol(c Flat, o *Option, t *term, r *Result) *fault.Error {
 	if w.Model.takesVol() && !o.Vol.Set {
 		return fault.Invalid("price", "price is required; or give params or underlying to get a model's vol")
 	}
-	if err := cmp.Or(c.checkDomain(), w.checkVol(o, r)); err != nil {
+	if err := w.checkInputs(c, o, r); err != nil {
 		return err
 	}
 	switch {
@@ -47,12 +47,29 @@ func (w *worker) modelVol(c Flat, o *Option, t *term, r *Result) *fault.Error {
 		r.ImpliedVol = o.Vol
 	case c.T == 0:
 		return fault.New(fault.Expired, "expiry", "expiry %v is as_of itself, when an option has no vol", o.Expiry)
+	case w.Model == Surface:
+		t.warnIfFar(r)
+		c.Normal = w.VolType == NormalVol
+		return smileVol(c, t.smile, r)
 	default:
 		if priceExpansion(c, Vanilla, &t.expansion, r); !r.ImpliedVol.Set {
 			return fault.New(fault.OutsideExpansion, "strike", "the first-order vol at strike %v is %.6g, not above 0: the strike is too far from the future, %v",
 				c.K, t.expansion.Vol(math.Log(c.K/c.F)), c.F)
 		}
 	}
+	return nil
+}
+
+func smileVol(c Flat, smile surface.Smile, r *Result) *fault.Error {
+	p := smile.At(c.K / c.F)
+	flat, vol := onSmile(c, p)
+	switch {
+	case flat.Normal != c.Normal:
+		return fault.New(fault.AboveMaximum, "strike", "no Black vol gives the surface's value at strike %v, %.6g; set vol_type to normal", c.K, c.F*p.Value)
+	case vol == 0:
+		r.warn("no_time_value", "strike %v is so far from the future that the surface gives it no time value", c.K)
+	}
+	r.ImpliedVol = opt.Of(vol)
 	return nil
 }
 

@@ -5,6 +5,7 @@ import (
 
 	"futvol/internal/daycount"
 	"futvol/internal/multiscale"
+	"futvol/internal/surface"
 )
 
 // Market is what pricing needs from a calibration. It is never changed once built.
@@ -14,6 +15,7 @@ type Market struct {
 	Style   Style
 	Premium Premium
 	Params  multiscale.Params
+	Surface *surface.Surface
 	// Listings are in order of expiry, then of future expiry.
 	Listings []Listing
 }

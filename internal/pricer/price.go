@@ -1,6 +1,8 @@
 package pricer
 
 import (
+	"cmp"
+
 	"futvol/internal/black"
 	"futvol/internal/fault"
 	"futvol/internal/opt"
@@ -14,10 +16,7 @@ func (w *worker) price(o *Option, r *Result) *fault.Error {
 	if err != nil {
 		return err
 	}
-	if err := c.checkDomain(); err != nil {
-		return err
-	}
-	if err := w.checkVol(o, r); err != nil {
+	if err := w.checkInputs(c, o, r); err != nil {
 		return err
 	}
 	switch {
@@ -27,6 +26,10 @@ func (w *worker) price(o *Option, r *Result) *fault.Error {
 	case c.T == 0:
 		w.priceFlat(c, o.Payoff, 0, r)
 		r.Terms.Leading = r.Price
+		r.SmileDelta = opt.Float{V: r.Delta, Set: w.Model == Surface}
+	case w.Model == Surface:
+		priceSmile(c, o.Payoff, t.smile, w.Greeks, r)
+		t.warnIfFar(r)
 	case c.early():
 		return fault.New(fault.Unsupported, "style", "the multiscale model prices only european options")
 	default:
@@ -39,6 +42,14 @@ func (w *worker) price(o *Option, r *Result) *fault.Error {
 		r.Greeks = black.Greeks{Price: r.Price}
 	}
 	return nil
+}
+
+// checkInputs refuses what the model cannot price.
+func (w *worker) checkInputs(c Flat, o *Option, r *Result) *fault.Error {
+	if w.Model == Surface {
+		c.K = 1 // a shifted smile takes any strike, but every smile is scaled by its future
+	}
+	return cmp.Or(c.checkDomain(), w.checkVol(o, r))
 }
 
 // checkVol requires a vol of the models that take one, and says so when another is sent one.
@@ -67,11 +78,4 @@ func (v *Valuation) priceFlat(c Flat, payoff Payoff, vol float64, r *Result) {
 	default:
 		r.Price = c.Price(vol)
 	}
-}
-
-func positive(v float64) opt.Float {
-	if v > 0 && finite(v) {
-		return opt.Of(v)
-	}
-	return opt.Float{}
 }

@@ -7,6 +7,7 @@ import (
 	"futvol/internal/fault"
 	"futvol/internal/multiscale"
 	"futvol/internal/opt"
+	"futvol/internal/surface"
 )
 
 // term is what the options of one expiry on one future share.
@@ -16,6 +17,9 @@ type term struct {
 	futureExpiry daycount.Time
 	listedPrice  opt.Float
 	expansion    multiscale.Expansion
+	smile        surface.Smile
+	// marketT0 and marketT are t0 and t from the market's as_of, and distance is from the nearest listed slice.
+	marketT0, marketT, distance float64
 }
 
 type termKey struct{ expiry, futureExpiry daycount.Time }
@@ -59,13 +63,15 @@ func (v *Valuation) build(t *term, expiry, futureExpiry daycount.Time) *fault.Er
 	}
 	if m := v.Market; m != nil {
 		var l *Listing
+		t.marketT0 = v.marketTime(expiry)
 		if futureExpiry.IsZero() {
-			l = m.listingFor(v.marketTime(expiry))
+			l, t.marketT = m.listingFor(t.marketT0), t.marketT0
 		} else {
-			l = m.listingOn(v.marketTime(expiry), v.marketTime(futureExpiry))
+			t.marketT = v.marketTime(futureExpiry)
+			l = m.listingOn(t.marketT0, t.marketT)
 		}
 		if l != nil {
-			t.listedPrice = opt.Of(l.FuturePrice)
+			t.listedPrice, t.marketT = opt.Of(l.FuturePrice), m.Years(l.FutureExpiry)
 			futureExpiry = cmp.Or(futureExpiry, v.fromMarket(l.FutureExpiry))
 		}
 	}
@@ -79,8 +85,13 @@ func (v *Valuation) build(t *term, expiry, futureExpiry daycount.Time) *fault.Er
 			return beyondHorizon("future_expiry", futureExpiry)
 		}
 	}
-	if v.Model == Multiscale && t.t0 > 0 {
+	switch {
+	case t.t0 == 0:
+	case v.Model == Multiscale:
 		t.expansion = v.Params.At(t.t0, t.t)
+	case v.Model == Surface:
+		t.smile = v.Market.Surface.Smile(t.marketT0-t.t0, t.marketT0, t.marketT)
+		t.distance = v.Market.Surface.Distance(t.marketT0, t.marketT)
 	}
 	return nil
 }

@@ -6,6 +6,7 @@ import (
 
 	"futvol/internal/black"
 	"futvol/internal/daycount"
+	"futvol/internal/opt"
 )
 
 // Bucket is the risk to one future.
@@ -17,34 +18,30 @@ type Bucket struct {
 // Total is the sum of a batch, weighted by quantity.
 type Total struct {
 	black.Greeks
-	ByFuture []Bucket
+	SmileDelta opt.Float
+	ByFuture   []Bucket
 }
 
 // Sum adds up a priced batch. It reports false if an option failed or the sum
 // overflows, because a partial sum would be a wrong risk number.
 func (v *Valuation) Sum(options []Option, results []Result) (Total, bool) {
-	var total Total
+	total := Total{SmileDelta: opt.Float{Set: v.Model == Surface}}
 	buckets := bucketer{clock: v.Clock}
 	for i := range results {
 		r, q := &results[i], options[i].Quantity.Or(1)
 		if r.Err != nil {
 			return Total{}, false
 		}
-		total.Price += q * r.Price
+		total.Add(q, &r.Greeks)
 		if !v.Greeks {
 			continue
 		}
-		total.Delta += q * r.Delta
-		total.Gamma += q * r.Gamma
-		total.Vega += q * r.Vega
-		total.Theta += q * r.Theta
-		total.Rho += q * r.Rho
-		total.Vanna += q * r.Vanna
-		total.Volga += q * r.Volga
+		total.SmileDelta.V += q * r.SmileDelta.V
+		total.SmileDelta.Set = total.SmileDelta.Set && r.SmileDelta.Set
 		buckets.add(q, Bucket{r.FutureExpiry, r.Delta, r.Gamma, r.Vega})
 	}
 	total.ByFuture = buckets.sorted()
-	ok := (&Result{Greeks: total.Greeks}).finite()
+	ok := (&Result{Greeks: total.Greeks, SmileDelta: total.SmileDelta}).finite()
 	for _, b := range total.ByFuture {
 		ok = ok && finite(b.Delta+b.Gamma+b.Vega)
 	}

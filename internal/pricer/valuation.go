@@ -31,12 +31,19 @@ type Valuation struct {
 	elapsed float64 // years since the market's as_of
 }
 
+// oldCalibration is the age, in days, beyond any weekend or holiday.
+const oldCalibration = 7
+
 // Resolve fills in the defaults, from the market or else from now, and checks the result.
 func (v *Valuation) Resolve(now daycount.Time) ([]fault.Warning, error) {
 	var warnings []fault.Warning
 	switch {
-	case v.Model == "" && (v.Params != nil || v.Market != nil):
+	case v.Model == "" && v.Params != nil:
 		v.Model = Multiscale
+	case v.Model == "" && v.Market != nil:
+		v.Model = Surface
+	case v.Model == Surface && v.Market == nil:
+		return nil, fault.Invalid("underlying", "the surface model needs underlying")
 	case v.Model == "":
 		v.Model = Black
 	case v.Model != Multiscale && v.Params != nil:
@@ -55,6 +62,8 @@ func (v *Valuation) Resolve(now daycount.Time) ([]fault.Warning, error) {
 		v.elapsed = v.Between(m.AsOf, v.AsOf)
 		if v.elapsed*daycount.DaysPerYear <= -1 {
 			warnings = append(warnings, fault.Warn("before_calibration", "as_of %v is before the calibration's, %v", v.AsOf, m.AsOf))
+		} else if days := v.elapsed * daycount.DaysPerYear; days > oldCalibration {
+			warnings = append(warnings, fault.Warn("old_calibration", "the calibration is of %v, %.0f days before as_of", m.AsOf, days))
 		}
 	}
 	v.AsOf, v.Rate = cmp.Or(v.AsOf, now), opt.Of(v.Rate.V)
@@ -130,7 +139,7 @@ func (v *Valuation) each(ctx context.Context, options []Option, results []Result
 
 // finite is the last guard: no answer holds NaN or Inf.
 func (r *Result) finite() bool {
-	return finite(r.Price + r.Delta + r.Gamma + r.Vega + r.Theta + r.Rho + r.Vanna + r.Volga + r.Terms.Sum() + r.ImpliedVol.V)
+	return finite(r.Price + r.Delta + r.Gamma + r.Vega + r.Theta + r.Rho + r.Vanna + r.Volga + r.Terms.Sum() + r.ImpliedVol.V + r.SmileDelta.V)
 }
 
 func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }

@@ -61,7 +61,7 @@ func admit(quotes []chain.Quote, terms *Terms) (books []*book, rejected []Reject
 		futureExpiry := cmp.Or(q.FutureExpiry, q.Expiry)
 		t0, t := terms.Years(q.Expiry), terms.Years(futureExpiry)
 		if v := checkRow(q, terms, t0, t); v.code != "" {
-			rejected = append(rejected, Rejection{q.Row, v.code, v.message})
+			rejected = append(rejected, Rejection{q.Row, v.code, v.message, i})
 			continue
 		}
 		b := index[[2]float64{t0, t}]

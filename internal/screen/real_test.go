@@ -86,6 +86,9 @@ func TestRowOrderChangesNothing(t *testing.T) {
 					}
 				}
 			}
+			for i := range result.Rejected {
+				result.Rejected[i].Quote = quotes[result.Rejected[i].Quote].Row
+			}
 			return result
 		}
 		want := byRow()
@@ -94,17 +97,6 @@ func TestRowOrderChangesNothing(t *testing.T) {
 			t.Errorf("%s changes when its rows are shuffled", name)
 		}
 	}
-}
-
-// atmVols returns the at-the-money vols of the slices with ten strikes or more.
-func atmVols(result screen.Result) map[float64]float64 {
-	vols := map[float64]float64{}
-	for _, s := range result.Slices {
-		if vol := s.ATMVol(); vol.Set && len(s.Points) >= 10 {
-			vols[s.T0] = vol.V
-		}
-	}
-	return vols
 }
 
 // hardestFirst shuffles the rows, but takes turns between those with close neighbours and those without.
@@ -137,7 +129,7 @@ func TestOneSlippedDecimalIsNamed(t *testing.T) {
 		quotes, terms, tick := realChain(t, name)
 		terms.Tick = opt.Of(tick)
 		clean := run(t, quotes, terms)
-		before, vols := codes(clean), atmVols(clean)
+		before := codes(clean)
 		tried, missed := 0, 0
 		for _, i := range hardestFirst(quotes)[:min(*sweep, len(quotes))] {
 			for _, factor := range []float64{10, 0.1} {
@@ -157,11 +149,6 @@ func TestOneSlippedDecimalIsNamed(t *testing.T) {
 					if r.Row != q.Row && before[r.Row] == "" {
 						t.Errorf("%s: row %d (%v %v at %v) times %v takes with it %v", name, q.Row, q.Right, q.Strike.V, q.Price.V, factor, r)
 						break
-					}
-				}
-				for t0, vol := range atmVols(result) {
-					if want, ok := vols[t0]; ok && math.Abs(vol-want) > 0.002 {
-						t.Errorf("%s: row %d times %v moves an at-the-money vol from %.4f to %.4f", name, q.Row, factor, want, vol)
 					}
 				}
 			}

@@ -42,6 +42,8 @@ type Rejection struct {
 	Row     int    `json:"row"`
 	Code    string `json:"code"`
 	Message string `json:"message"`
+	// Quote is the index in the chain.
+	Quote int `json:"-"`
 }
 
 // verdict is why a row or a book is rejected. The zero value is no fault.

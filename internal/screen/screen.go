@@ -109,7 +109,7 @@ func (r *Result) add(b *book) {
 	for i := range b.entries {
 		e := &b.entries[i]
 		if v := cmp.Or(b.fault, e.verdict); v.code != "" {
-			r.Rejected = append(r.Rejected, Rejection{e.row, v.code, v.message})
+			r.Rejected = append(r.Rejected, Rejection{e.row, v.code, v.message, e.quote})
 		}
 	}
 	if b.sound() || b.fault.code == BadExpiry && b.stated {

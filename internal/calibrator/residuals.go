@@ -1,0 +1,102 @@
+package calibrator
+
+import (
+	"cmp"
+	"context"
+	"math"
+
+	"futvol/internal/chain"
+	"futvol/internal/daycount"
+	"futvol/internal/opt"
+	"futvol/internal/parallel"
+	"futvol/internal/pricer"
+)
+
+// Residual sets one quote beside the models. A figure that does not exist is absent.
+type Residual struct {
+	Row int `json:"row"`
+	// Status is used, unused or rejected; Code says why for the last.
+	Status       string        `json:"status"`
+	Code         string        `json:"code,omitzero"`
+	Expiry       daycount.Time `json:"expiry,omitzero"`
+	FutureExpiry daycount.Time `json:"future_expiry,omitzero"`
+	FuturePrice  opt.Float     `json:"future_price,omitzero"`
+	Strike       opt.Float     `json:"strike,omitzero"`
+	Type         string        `json:"type,omitzero"`
+
+	MarketPrice     opt.Float `json:"market_price,omitzero"`
+	Bid             opt.Float `json:"bid,omitzero"`
+	Ask             opt.Float `json:"ask,omitzero"`
+	SurfacePrice    opt.Float `json:"surface_price,omitzero"`
+	MultiscalePrice opt.Float `json:"multiscale_price,omitzero"`
+
+	MarketVol     opt.Float `json:"market_vol,omitzero"`
+	BidVol        opt.Float `json:"bid_vol,omitzero"`
+	AskVol        opt.Float `json:"ask_vol,omitzero"`
+	SurfaceVol    opt.Float `json:"surface_vol,omitzero"`
+	MultiscaleVol opt.Float `json:"multiscale_vol,omitzero"`
+}
+
+// Residuals returns one Residual for each quote received, in the chain's order.
+func (p *Published) Residuals(ctx context.Context) ([]Residual, error) {
+	clock := p.Clock()
+	times := func(expiry, futureExpiry daycount.Time) [2]float64 {
+		return [2]float64{clock.Years(expiry), clock.Years(cmp.Or(futureExpiry, expiry))}
+	}
+	listings := map[[2]float64]pricer.Listing{}
+	for _, l := range p.Futures {
+		listings[times(l.Expiry, l.FutureExpiry)] = l
+	}
+	residuals := make([]Residual, len(p.Input))
+	for i, q := range p.Input {
+		residuals[i] = Residual{
+			Row: q.Row, Status: "unused", Expiry: q.Expiry, FutureExpiry: cmp.Or(q.FutureExpiry, q.Expiry), FuturePrice: q.FuturePrice,
+			Strike: q.Strike, MarketPrice: q.Price, Bid: q.Bid, Ask: q.Ask,
+		}
+		if q.Right != 0 {
+			residuals[i].Type = q.Right.String()
+		}
+	}
+	for i, quote := range p.RejectedQuotes {
+		residuals[quote].Status, residuals[quote].Code = "rejected", p.Rejected[i].Code
+	}
+	for _, point := range p.Points {
+		residuals[point.Quote].Status = "used"
+	}
+	return residuals, parallel.For(ctx, len(residuals), func(i int) {
+		q := &p.Input[i]
+		if l, listed := listings[times(q.Expiry, q.FutureExpiry)]; listed && q.Strike.Set && !q.Expiry.IsZero() {
+			p.compare(q, l, &residuals[i])
+		}
+	})
+}
+
+// compare fills in a quote's vols and the models' prices, with the chain's own exercise style.
+func (p *Published) compare(q *chain.Quote, l pricer.Listing, r *Residual) {
+	right := cmp.Or(q.Right, pricer.OutOfTheMoney(l.FuturePrice, q.Strike.V))
+	c, t := p.flat(l, right, q.Strike.V), p.Clock().Years(l.FutureExpiry)
+	r.Expiry, r.FutureExpiry, r.FuturePrice, r.Type = l.Expiry, l.FutureExpiry, opt.Of(l.FuturePrice), right.String()
+	if !q.Price.Set && q.Bid.Set && q.Ask.Set {
+		r.MarketPrice = opt.Finite(q.Bid.V/2 + q.Ask.V/2)
+	}
+	price, vol := pricer.SmileQuote(c, p.Market.Surface.Smile(0, c.T, t))
+	r.SurfacePrice, r.SurfaceVol = opt.Finite(price), vol
+	if c.K <= 0 {
+		return
+	}
+	implied := func(price opt.Float) opt.Float {
+		if !price.Set {
+			return price
+		}
+		vol, _ := c.Vol(price.V) // 0 where there is none
+		return opt.Positive(vol)
+	}
+	r.MarketVol, r.BidVol, r.AskVol = implied(r.MarketPrice), implied(q.Bid), implied(q.Ask)
+	if !r.MarketPrice.Set && q.ImpliedVol.V > 0 {
+		r.MarketVol, r.MarketPrice = q.ImpliedVol, opt.Finite(c.Price(q.ImpliedVol.V))
+	}
+	expansion := p.Market.Params.At(c.T, t)
+	if r.MultiscaleVol = opt.Positive(expansion.Vol(math.Log(c.K / c.F))); r.MultiscaleVol.Set {
+		r.MultiscalePrice = opt.Finite(c.Price(r.MultiscaleVol.V))
+	}
+}

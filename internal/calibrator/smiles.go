@@ -1,0 +1,138 @@
+package calibrator
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"futvol/internal/black"
+	"futvol/internal/fault"
+	"futvol/internal/opt"
+	"futvol/internal/pricer"
+	"futvol/internal/screen"
+	"futvol/internal/surface"
+)
+
+// fitSmiles fits the listed smiles. A slice that has none is moved to the rejected quotes.
+func (c *Calibration) fitSmiles(ctx context.Context, screened *screen.Result) error {
+	listed := make([]surface.Quotes, len(screened.Slices))
+	for i, s := range screened.Slices {
+		listed[i] = c.surfaceQuotes(s, screened.Tick.V)
+	}
+	fits, err := surface.Fit(ctx, listed)
+	if err != nil {
+		return err
+	}
+	var kept []screen.Slice
+	for i, f := range fits {
+		s := screened.Slices[i]
+		if f.Failed {
+			for _, p := range s.Points {
+				screened.Rejected = append(screened.Rejected, screen.Rejection{
+					Row: c.Input[p.Quote].Row, Quote: p.Quote, Code: "no_smile", Message: "no smile can be fitted to the quotes of expiry " + s.Expiry.String(),
+				})
+			}
+			continue
+		}
+		kept = append(kept, s)
+		c.Smiles = append(c.Smiles, Smile{f.T0, f.T, Mixture(f.Mixture)})
+		if f.Crosses >= 0 {
+			c.warnOfCrossing(screened.Slices[f.Crosses], s, f.Disordered)
+		}
+	}
+	slices.SortStableFunc(screened.Rejected, func(a, b screen.Rejection) int { return a.Row - b.Row })
+	if screened.Slices = kept; len(kept) == 0 {
+		return fault.New(fault.NoUsableQuotes, "quotes", "no smile can be fitted to any expiry")
+	}
+	return nil
+}
+
+func (c *Calibration) warnOfCrossing(early, late screen.Slice, left bool) {
+	outcome := "the later smile is lifted a few ticks to remove the arbitrage"
+	if left {
+		outcome = "the surface follows the quotes, and so has that arbitrage too"
+	}
+	c.warn("calendar_arbitrage", "on the future of %v, some options expiring %v are quoted above those expiring %v; %s",
+		late.FutureExpiry, early.Expiry, late.Expiry, outcome)
+}
+
+// surfaceQuotes restates a slice as fractions of its future, with each quote's standard error.
+func (c *Calibration) surfaceQuotes(s screen.Slice, tick float64) surface.Quotes {
+	const (
+		rounding = 0.29 // 1/√12: the deviation of a uniform error, in ticks
+		// An in-the-money premium is mostly intrinsic value, so it carries the doubt in the
+		// future and in the rate, and it trades less.
+		weakTicks, weakRate, weakValue = 2, 0.01, 0.01
+	)
+	f := s.FuturePrice
+	q := surface.Quotes{T0: s.T0, T: s.T, Tick: tick / f}
+	tick /= c.flat(s.Listing, black.Call, f).Discount()
+	for _, p := range s.Points {
+		noise := p.HalfSpread / 2
+		if !p.FromVol {
+			noise = math.Hypot(noise, rounding*tick)
+		}
+		if p.Weak {
+			noise += weakTicks*tick + weakRate*s.T0*math.Abs(p.Strike-f) + weakValue*p.Value
+		}
+		q.Points = append(q.Points, surface.Quote{Strike: p.Strike / f, Value: p.Value / f, Noise: noise / f})
+	}
+	for _, p := range s.Ceilings {
+		q.Ceilings = append(q.Ceilings, surface.Quote{Strike: p.Strike / f, Value: p.Value / f})
+	}
+	return q
+}
+
+// flat returns the terms of an option of the chain.
+func (s *Summary) flat(l pricer.Listing, right black.Right, strike float64) pricer.Flat {
+	return pricer.Flat{
+		Right: right, F: l.FuturePrice, K: strike, T: s.Clock().Years(l.Expiry),
+		Rate: s.Premium.Discounting(s.Rate), American: s.Style == pricer.American,
+	}
+}
+
+func (c *Calibration) surfaceSlices() []surface.Slice {
+	listed := make([]surface.Slice, len(c.Smiles))
+	for i, s := range c.Smiles {
+		listed[i] = surface.Slice{T0: s.T0, T: s.T, Mixture: surface.Mixture(s.Mixture)}
+	}
+	return listed
+}
+
+// scoredDelta bounds the quotes that count in the surface's fit. Further out, a
+// tick is worth vol points, and an error in vol says little.
+const scoredDelta = 0.10
+
+// poorSlice is the vol RMSE of a slice, beyond the spreads, that draws a warning.
+const poorSlice = 0.02
+
+// measureSurface compares the surface with the quotes that it was fitted to.
+func (c *Calibration) measureSurface(screened []screen.Slice, fitted *surface.Surface) {
+	pick := selection{minDelta: scoredDelta, minValue: screen.MinTicks * c.Tick.V}.relaxed(screened)
+	var overall misses
+	points := c.Points
+	for i, s := range screened {
+		smile := fitted.Smile(0, s.T0, s.T)
+		vol := func(strike float64) opt.Float {
+			_, vol := pricer.SmileQuote(pricer.Flat{Right: black.Call, F: s.FuturePrice, K: strike, T: s.T0}, smile)
+			return vol
+		}
+		var within misses
+		spreads := false
+		for j, p := range s.Points {
+			points[j].SurfaceVol = vol(p.Strike)
+			if points[j].InSurfaceFit = points[j].SurfaceVol.Set && pick.has(s, p); points[j].InSurfaceFit {
+				within.add(points[j].SurfaceVol.V - p.Vol)
+				overall.add(points[j].SurfaceVol.V - p.Vol)
+			}
+			spreads = spreads || p.HalfSpread > 0
+		}
+		points = points[len(s.Points):]
+		report := &c.Slices[i]
+		report.ATMVol, report.SurfaceRMSE, report.Shift = vol(s.FuturePrice), within.rmse(), c.Smiles[i].Shift*s.FuturePrice
+		if report.SurfaceRMSE.V > poorSlice && !spreads {
+			c.warn("poor_slice_fit", "the surface misses the quotes of expiry %v by %.1f vol points RMS", s.Expiry, 100*report.SurfaceRMSE.V)
+		}
+	}
+	c.Fit.Surface = overall.fit()
+}

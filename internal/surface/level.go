@@ -1,0 +1,126 @@
+package surface
+
+import (
+	"math"
+	"sort"
+
+	"futvol/internal/multiscale"
+)
+
+// level is the time-varying vol η(t) of the spot. The variance of the future that
+// expires at T, up to t, is ∫ η²(s) e^(−2κ(T−s)) ds: the Samuelson effect.
+type level struct {
+	kappa float64
+	steps []levelStep
+}
+
+// levelStep is the period from one listed expiry to the next, in which η² = etaSquared·e^(growth·(s − start)).
+type levelStep struct {
+	start, etaSquared, growth float64
+	spot                      float64 // the variance up to start of a future expiring at start
+}
+
+// accrued returns the variance of the spot from span years in which η² = e^(growth·s).
+func (l *level) accrued(growth, span float64) float64 {
+	return math.Exp(growth*span) * span * multiscale.Lambda(2*l.kappa+growth, span, span)
+}
+
+// spot returns the variance up to t of the future that expires at t.
+func (l *level) spot(t float64) float64 {
+	if t <= 0 {
+		return l.steps[0].etaSquared * t
+	}
+	s := l.steps[sort.Search(len(l.steps), func(i int) bool { return l.steps[i].start >= t })-1]
+	return s.spot*math.Exp(-2*l.kappa*(t-s.start)) + s.etaSquared*l.accrued(s.growth, t-s.start)
+}
+
+// ratio returns the variance up to t of a future that expires later by gap, over that of this future up to base.
+func (l *level) ratio(base, t, gap float64) float64 {
+	const most = 300 // an exponent short of overflow, even squared
+	return l.spot(t) / l.spot(base) * math.Exp(min(max(2*l.kappa*(t-base-gap), -most), most))
+}
+
+// etaRange bounds η² in a period, relative to the constant that would match its slice. Listed vols
+// can ask for a negative η², as natural gas does each spring, and close expiries for a wild one.
+const etaRange = 4
+
+// newLevel chooses η, period by period, to match the slices' at-the-money variances.
+func newLevel(kappa float64, slices []listed) level {
+	l := level{kappa: kappa}
+	step := levelStep{}
+	for i, s := range slices {
+		if i > 0 && s.t0 == slices[i-1].t0 {
+			continue // the nearest future speaks for its expiry
+		}
+		target := s.variance * math.Exp(2*kappa*min(s.t-s.t0, 10))
+		flat, span := target/l.accrued(0, s.t0), s.t0-step.start
+		carried := step.spot * math.Exp(-2*kappa*span)
+		step.etaSquared = min(max((target-carried)/l.accrued(0, span), flat/etaRange), flat*etaRange)
+		l.steps = append(l.steps, step)
+		// Beyond the last expiry the long-run level goes on, not the last period's.
+		step = levelStep{start: s.t0, etaSquared: flat, spot: carried + step.etaSquared*l.accrued(0, span)}
+	}
+	l.steps = append(l.steps, step)
+	l.tilt()
+	return l
+}
+
+// tilt lets η rise or fall within each period where it does so on both sides, at the harmonic mean of the two
+// rates, which cannot overshoot (Fritsch and Butland, 1984). Each period keeps its variance.
+func (l *level) tilt() {
+	steps := l.steps
+	rates := make([]float64, max(len(steps)-2, 0)) // from the middle of one period to that of the next
+	for i := range rates {
+		rates[i] = 2 * math.Log(steps[i+1].etaSquared/steps[i].etaSquared) / (steps[i+2].start - steps[i].start)
+	}
+	for i := 1; i < len(rates); i++ {
+		if a, b := rates[i-1], rates[i]; a*b > 0 {
+			s, span := &steps[i], steps[i+1].start-steps[i].start
+			s.growth = 2 * a * b / (a + b)
+			s.etaSquared *= l.accrued(0, span) / l.accrued(s.growth, span)
+		}
+	}
+}
+
+const (
+	// maxPriorKappa, a half-life of four months, caps what is taken from the multiscale fit.
+	// A faster one describes a crisis in the front month, not the curve behind it.
+	maxPriorKappa = 2
+	// MaxKappa caps the surface's mean reversion, whatever says that it is faster.
+	MaxKappa = 10
+)
+
+// Decay returns the κ with which to carry the slices, given that of the multiscale fit.
+//
+// With one expiry on each future, a time-varying level can imitate any κ, so the prior stands. With
+// several, the gap from option to future jumps from slice to slice, and the right κ is the one that
+// makes the spot's variance smooth: regress each slice's departure from its neighbours on its gap's.
+func Decay(slices []Slice, prior float64) float64 {
+	prior = min(prior, maxPriorKappa)
+	if len(byFuture(len(slices), func(i int) float64 { return slices[i].T })) == len(slices) {
+		return prior
+	}
+	logVariance := make([]float64, len(slices))
+	for i, s := range slices {
+		logVariance[i] = math.Log(s.prepared().variance() / s.T0)
+	}
+	var gg, gv, vv, count float64
+	for i := 1; i+1 < len(slices); i++ {
+		a, s, b := slices[i-1], slices[i], slices[i+1]
+		share := 0.5
+		if b.T0 > a.T0 {
+			share = (s.T0 - a.T0) / (b.T0 - a.T0)
+		}
+		gap := -2 * ((s.T - s.T0) - (1-share)*(a.T-a.T0) - share*(b.T-b.T0))
+		departure := logVariance[i] - (1-share)*logVariance[i-1] - share*logVariance[i+1]
+		gg, gv, vv, count = gg+gap*gap, gv+gap*departure, vv+departure*departure, count+1
+	}
+	if gg < 1e-6 {
+		return prior
+	}
+	// Weigh the regression against the prior by their variances. Until there are slices to tell,
+	// the level is taken to wander by 5% in variance.
+	const priorVariance, wander = 0.5 * 0.5, 0.05 * 0.05
+	noise := (vv - gv*gv/gg + wander) / count
+	return min(max((prior/priorVariance+gv/noise)/(1/priorVariance+gg/noise), 0), MaxKappa)
+}

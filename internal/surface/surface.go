@@ -1,0 +1,117 @@
+package surface
+
+import (
+	"math"
+	"sort"
+)
+
+// Slice is the smile of a listed expiry T0, on the future that expires at T.
+type Slice struct {
+	T0, T float64
+	Mixture
+}
+
+// Surface gives the smile of any expiry on any future. It is safe for concurrent use.
+type Surface struct {
+	level   level
+	slices  []listed
+	futures []future // in order of expiry
+}
+
+// New joins slices, which are in order of expiry and then of future, with mean reversion kappa.
+func New(slices []Slice, kappa float64) *Surface {
+	s := &Surface{}
+	for _, slice := range slices {
+		m := slice.prepared()
+		s.slices = append(s.slices, listed{m, slice.T0, slice.T, m.variance()})
+	}
+	s.level = newLevel(kappa, s.slices)
+	for _, group := range byFuture(len(slices), func(i int) float64 { return slices[i].T }) {
+		var own []listed
+		for _, i := range group {
+			own = append(own, s.slices[i])
+		}
+		s.futures = append(s.futures, newFuture(own))
+	}
+	return s
+}
+
+// Kappa returns the mean reversion that carries the surface.
+func (s *Surface) Kappa() float64 { return s.level.kappa }
+
+// neighbours returns the listed futures on either side of the one that expires at t, and the later one's share.
+func (s *Surface) neighbours(t float64) (a, b *future, share float64) {
+	i := sort.Search(len(s.futures), func(i int) bool { return s.futures[i].t >= t })
+	b = &s.futures[min(i, len(s.futures)-1)]
+	if i == 0 || t >= b.t {
+		return b, b, 0
+	}
+	a = &s.futures[i-1]
+	return a, b, (t - a.t) / (b.t - a.t)
+}
+
+// Variance returns the total Black variance at the money from time from to t0, of the future that
+// expires at t. All three are years after the surface's own valuation time, and from < t0.
+func (s *Surface) Variance(from, t0, t float64) float64 {
+	const earliest = 1e-9 // an expiry before the surface's own time takes the first period's vol
+	end := max(t0, earliest)
+	a, b, share := s.neighbours(t)
+	variance := a.variance(&s.level, end, t)
+	if a != b {
+		variance *= math.Pow(b.variance(&s.level, end, t)/variance, share)
+	}
+	left := 1 - s.level.ratio(end, from, 0)
+	if t0 < earliest {
+		left = (t0 - from) / earliest
+	}
+	const least, most = 1e-18, 50 // the range in which a mixture can be rescaled
+	return min(max(variance*left, least), most)
+}
+
+// Smile returns the smile of the options that run from time from to t0, on the future that expires at t.
+//
+// It blends the families of the two nearest listed futures. Each family gains value with variance, and
+// the shares depend only on t, so the smiles of any one future are free of calendar arbitrage.
+func (s *Surface) Smile(from, t0, t float64) Smile {
+	variance := s.Variance(from, t0, t)
+	a, b, share := s.neighbours(t)
+	var smile Smile
+	a.mixInto(&smile, 1-share, t0, variance)
+	if a != b {
+		b.mixInto(&smile, share, t0, variance)
+	}
+	return smile
+}
+
+// Distance returns how far (t0, t) is from the nearest listed slice: the larger of the two gaps, in years.
+func (s *Surface) Distance(t0, t float64) float64 {
+	least := math.Inf(1)
+	for i := range s.slices {
+		least = min(least, max(math.Abs(s.slices[i].t0-t0), math.Abs(s.slices[i].t-t)))
+	}
+	return least
+}
+
+// Smile is the distribution of one future at one expiry.
+type Smile struct {
+	parts []part
+}
+
+type part struct {
+	weight float64
+	mixture
+}
+
+func (s *Smile) add(weight float64, m mixture) { s.parts = append(s.parts, part{weight, m}) }
+
+// At returns the value of the out-of-the-money option at a strike, given as a fraction of the future.
+func (s Smile) At(strike float64) Point {
+	var sum Point
+	for _, part := range s.parts {
+		p := part.at(strike)
+		sum.Value += part.weight * p.Value
+		sum.Probability += part.weight * p.Probability
+		sum.Density += part.weight * p.Density
+	}
+	return sum
+}
