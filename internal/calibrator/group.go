@@ -36,7 +36,7 @@ func (c *Calibration) fitGroup(screened []screen.Slice, s Settings) error {
 	}
 	c.Params, c.StdErrors = Params(fitted.Params), Params(fitted.StdErrors)
 	c.warnOf(fitted)
-	c.SurfaceKappa = c.surfaceKappa(chosen, s)
+	c.SurfaceKappa = c.surfaceKappa(fitted, chosen, s)
 
 	var overall misses
 	points := c.Points
@@ -69,15 +69,19 @@ func (c *Calibration) fitGroup(screened []screen.Slice, s Settings) error {
 
 // surfaceKappa returns the mean reversion for the surface. Whatever the method, it starts from
 // the joint fit's, because the paper's procedure does not look at how vols decay.
-func (c *Calibration) surfaceKappa(smiles []multiscale.Smile, s Settings) float64 {
+func (c *Calibration) surfaceKappa(fitted multiscale.Fit, smiles []multiscale.Smile, s Settings) float64 {
 	if s.Kappa.Set {
 		return min(s.Kappa.V, surface.MaxKappa)
 	}
-	kappa := c.Params.Kappa
+	var err error
 	if s.Method != multiscale.Joint {
-		if joint, err := multiscale.Calibrate(smiles, multiscale.FitOptions{Method: multiscale.Joint}); err == nil {
-			kappa = joint.Params.Kappa
-		}
+		fitted, err = multiscale.Calibrate(smiles, multiscale.FitOptions{Method: multiscale.Joint})
+	}
+	// A fit like these describes a crisis in the front months, and would leave the far futures no vol.
+	const absurd = 6 // a half-life of six weeks
+	kappa := fitted.Params.Kappa
+	if err != nil || fitted.NotConverged || fitted.CorrectionSize > largeCorrection || kappa > absurd {
+		kappa = multiscale.DefaultKappa
 	}
 	return surface.Decay(c.surfaceSlices(), kappa)
 }

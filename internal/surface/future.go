@@ -53,12 +53,12 @@ func (f *future) mixInto(s *Smile, weight, t0, variance float64) {
 	for j < last && variance > f.slices[j].variance && f.slices[j].variance < f.slices[j+1].variance {
 		j++
 	}
-	b := f.slices[j]
-	if j > 0 && f.slices[j-1].variance < variance && variance < b.variance {
+	switch b := f.slices[j]; {
+	case j > 0 && f.slices[j-1].variance < variance && variance < b.variance:
 		f.slices[j-1].bridge(b, f.stretch[j-1](), variance, s, weight)
-	} else if variance == b.variance {
+	case variance == b.variance:
 		s.add(weight, b.mixture)
-	} else {
+	default:
 		s.add(weight, b.withVariance(variance))
 	}
 }

@@ -26,12 +26,14 @@ type grid struct {
 
 // newGrid covers the strikes from low to high with a margin, for the tail beyond the last quote.
 func newGrid(dev, shift, low, high float64) grid {
-	reach := func(strike, least float64) int {
-		deviations := max(1.3*side(strike)*math.Log(displace(strike, shift))/dev+1.5, least)
+	reach := func(strike float64) int {
+		deviations := 1.3*side(strike)*math.Log(displace(strike, shift))/dev + 1.5
+		// Go well beyond the quotes, or vols would turn down there; but not to prices that cannot matter.
+		deviations = max(deviations, min(3*deviations, 4/dev), 6)
 		return min(int(math.Ceil(math.Asinh(deviations)/gridStep)), gridReach)
 	}
-	g := grid{mixture{shift: shift}, dev, -reach(min(low, 0.999), 6)}
-	for j := g.first; j <= reach(max(high, 1), 5); j++ {
+	g := grid{mixture{shift: shift}, dev, -reach(min(low, 0.999))}
+	for j := g.first; j <= reach(max(high, 1)); j++ {
 		u := float64(j) * gridStep
 		g.components = append(g.components, newLognormal(0, math.Exp(dev*math.Sinh(u)), dev*gridWidth*gridStep*math.Cosh(u)))
 	}

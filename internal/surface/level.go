@@ -44,16 +44,28 @@ func (l *level) ratio(base, t, gap float64) float64 {
 // can ask for a negative η², as natural gas does each spring, and close expiries for a wild one.
 const etaRange = 4
 
+// squeeze bounds a slice's η² by the next one's. What is beyond 1.5 times the vol, such as
+// April 2020's front month, belongs to that future and is not lent to the ones behind it.
+const squeeze = 1.5 * 1.5
+
 // newLevel chooses η, period by period, to match the slices' at-the-money variances.
 func newLevel(kappa float64, slices []listed) level {
 	l := level{kappa: kappa}
+	flats := make([]float64, len(slices)) // the constant η² that would match each slice
+	for i := len(slices) - 1; i >= 0; i-- {
+		s := slices[i]
+		flats[i] = s.variance * math.Exp(2*kappa*min(s.t-s.t0, 10)) / l.accrued(0, s.t0)
+		if i+1 < len(slices) {
+			flats[i] = min(flats[i], squeeze*flats[i+1])
+		}
+	}
 	step := levelStep{}
 	for i, s := range slices {
 		if i > 0 && s.t0 == slices[i-1].t0 {
 			continue // the nearest future speaks for its expiry
 		}
-		target := s.variance * math.Exp(2*kappa*min(s.t-s.t0, 10))
-		flat, span := target/l.accrued(0, s.t0), s.t0-step.start
+		flat, span := flats[i], s.t0-step.start
+		target := flat * l.accrued(0, s.t0)
 		carried := step.spot * math.Exp(-2*kappa*span)
 		step.etaSquared = min(max((target-carried)/l.accrued(0, span), flat/etaRange), flat*etaRange)
 		l.steps = append(l.steps, step)
@@ -82,13 +94,8 @@ func (l *level) tilt() {
 	}
 }
 
-const (
-	// maxPriorKappa, a half-life of four months, caps what is taken from the multiscale fit.
-	// A faster one describes a crisis in the front month, not the curve behind it.
-	maxPriorKappa = 2
-	// MaxKappa caps the surface's mean reversion, whatever says that it is faster.
-	MaxKappa = 10
-)
+// MaxKappa caps the surface's mean reversion, at a half-life of under a month.
+const MaxKappa = 10
 
 // Decay returns the κ with which to carry the slices, given that of the multiscale fit.
 //
@@ -96,7 +103,6 @@ const (
 // several, the gap from option to future jumps from slice to slice, and the right κ is the one that
 // makes the spot's variance smooth: regress each slice's departure from its neighbours on its gap's.
 func Decay(slices []Slice, prior float64) float64 {
-	prior = min(prior, maxPriorKappa)
 	if len(byFuture(len(slices), func(i int) float64 { return slices[i].T })) == len(slices) {
 		return prior
 	}
