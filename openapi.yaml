@@ -881,6 +881,7 @@ components:
         as_of: {$ref: "#/components/schemas/AsOf"}
         close: {$ref: "#/components/schemas/Close"}
         created_at: {type: string, format: date-time}
+        created_by: {type: string, description: The name of the API key that made this version. Absent without keys.}
         method: {$ref: "#/components/schemas/Method"}
         rate: {$ref: "#/components/schemas/Rate"}
         style: {$ref: "#/components/schemas/Style"}

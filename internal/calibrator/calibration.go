@@ -55,6 +55,7 @@ type Summary struct {
 	AsOf      daycount.Time     `json:"as_of"`
 	Close     daycount.Close    `json:"close"`
 	CreatedAt time.Time         `json:"created_at"`
+	CreatedBy string            `json:"created_by,omitzero"`
 	Method    multiscale.Method `json:"method"`
 	Rate      float64           `json:"rate"`
 	Style     pricer.Style      `json:"style"`

@@ -21,6 +21,8 @@ type Request struct {
 	// File and FileWarnings tell how the quotes were read, if they came as a file.
 	File         *chain.Account
 	FileWarnings []fault.Warning
+	// CreatedBy is the name of the API key that sent the chain, if any.
+	CreatedBy string
 }
 
 // fit screens and fits a chain. It touches no state.
@@ -35,7 +37,7 @@ func fit(ctx context.Context, req Request, now time.Time) (*Published, error) {
 	c := &Calibration{Settings: req.Settings, Input: req.Quotes}
 	c.File = req.File
 	c.Summary = Summary{
-		Underlying: s.Underlying, AsOf: s.AsOf, Close: s.Close, CreatedAt: now, Method: s.Method,
+		Underlying: s.Underlying, AsOf: s.AsOf, Close: s.Close, CreatedAt: now, CreatedBy: req.CreatedBy, Method: s.Method,
 		Rate: s.Rate.V, Style: s.Style, Premium: s.Premium, Warnings: assumptions(req, s),
 	}
 	c.DryRun = s.DryRun
