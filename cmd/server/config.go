@@ -16,6 +16,11 @@ type config struct {
 	LogLevel string           `default:"info" enum:"debug,info,warn,error" help:"Least level to log: ${enum}."`
 	Version  kong.VersionFlag `env:"-" help:"Print the version and exit."`
 
+	HealthCheck   bool          `env:"-" help:"Probe /healthz of the server on --listen, and exit with 0 or 1."`
+	ShutdownDelay time.Duration `default:"0s" help:"After SIGTERM, fail /readyz but keep serving for this long."`
+
+	Access accessConfig `embed:"" group:"Access"`
+
 	MaxBodyBytes   int           `group:"Limits" default:"33554432" help:"Largest request body, after decompression."`
 	MaxOptions     int           `group:"Limits" default:"100000" help:"Most options in a request."`
 	MaxQuotes      int           `group:"Limits" default:"200000" help:"Most quotes in a chain."`

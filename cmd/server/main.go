@@ -16,7 +16,13 @@ func main() {
 	kong.Parse(&c, flagOptions()...)
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // a second signal ends the process at once
-	if err := run(ctx, c, os.Stderr); err != nil {
+	var err error
+	if c.HealthCheck {
+		err = checkHealth(ctx, c)
+	} else {
+		err = run(ctx, c, os.Stderr)
+	}
+	if err != nil {
 		fmt.Fprintln(os.Stderr, "futvol:", err)
 		os.Exit(1)
 	}
