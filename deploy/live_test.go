@@ -1,0 +1,96 @@
+package deploy
+
+import (
+	"encoding/json"
+	"errors"
+	"net/http"
+	"regexp"
+	"strings"
+	"testing"
+)
+
+func TestQueriesReturnDataFromTheRealServer(t *testing.T) {
+	need(t, "prometheus")
+	t.Parallel()
+	s := startStack(t)
+
+	queries := append(dashboardQueries(t), ruleSelectors(t)...)
+	queries = append(queries,
+		`ALERTS{alertname="FutvolCalibrationFailed", alertstate="firing", outcome="poor_fit"}`,
+		`count(futvol:parameter:scaled) == 4`,
+		`futvol:requests:increase5m{route="/calibrate", code="422"} == 1`)
+
+	const calibrate = "/calibrate?underlying=DEMO&rate=0.04&style=european"
+	const badQuote = "2026-01-05,2026-01-15,2026-01-20,71.85,59,call,-1\n"
+	chain := read(t, "../examples/synthetic-wti.csv") + badQuote
+	s.post(t, calibrate, chain, http.StatusOK)
+	s.post(t, calibrate+"&max_rmse=1e-9", chain, http.StatusUnprocessableEntity)
+
+	eventually(t, func() error {
+		s.post(t, "/price", read(t, "../examples/price.json"), http.StatusOK)
+		s.post(t, "/impliedvol", read(t, "../examples/impliedvol.json"), http.StatusOK)
+		if err := s.hasData("up == 1"); err != nil {
+			return err
+		}
+		var missing error
+		for _, query := range queries {
+			missing = errors.Join(missing, s.hasData(query))
+		}
+		return missing
+	})
+	if s.hasData(`ALERTS{alertname!="FutvolCalibrationFailed", alertstate="firing"}`) == nil {
+		t.Error("an alert fires on a healthy server")
+	}
+	t.Logf("%d queries returned data", len(queries))
+}
+
+// dashboardQueries returns the queries of the panels and variables, filled in as Grafana would.
+func dashboardQueries(t *testing.T) (queries []string) {
+	t.Helper()
+	var dashboard struct {
+		Templating struct {
+			List []struct{ Name, Type, Query, AllValue string }
+		}
+		Panels []struct {
+			Title, Type string
+			Targets     []struct{ Expr string }
+		}
+	}
+	must(t, json.Unmarshal([]byte(read(t, "grafana/dashboards/futvol.json")), &dashboard))
+
+	values := []string{"$__rate_interval", "1m", "$job", "futvol"}
+	labelValues := regexp.MustCompile(`^label_values\((.+), (\w+)\)$`)
+	for _, v := range dashboard.Templating.List {
+		if v.AllValue != "" {
+			values = append(values, "$"+v.Name, v.AllValue)
+		}
+		if v.Type == "query" {
+			queries = append(queries, labelValues.ReplaceAllString(v.Query, `$1 unless on ($2) vector(0)`))
+		}
+	}
+	for _, panel := range dashboard.Panels {
+		if panel.Type != "row" && len(panel.Targets) == 0 {
+			t.Errorf("the panel %q has no query", panel.Title)
+		}
+		for _, target := range panel.Targets {
+			queries = append(queries, target.Expr)
+		}
+	}
+	fill := strings.NewReplacer(values...)
+	for i := range queries {
+		queries[i] = fill.Replace(queries[i])
+	}
+	return queries
+}
+
+// ruleSelectors returns each series that a rule reads, with its label matchers.
+// Those for 5xx become 4xx, which a healthy server can be made to answer.
+func ruleSelectors(t *testing.T) (selectors []string) {
+	t.Helper()
+	selector := regexp.MustCompile(`\b(up\b|(futvol|process)[_:][\w:]+)(\{[^}]*\})?`)
+	clientErrors := strings.NewReplacer(`code="500"`, `code="422"`, `code=~"5.."`, `code=~"4.."`)
+	for _, r := range append(rules(t, "prometheus/records.yml"), rules(t, "prometheus/alerts.yml")...) {
+		selectors = append(selectors, selector.FindAllString(clientErrors.Replace(r.Expr), -1)...)
+	}
+	return selectors
+}

@@ -1,0 +1,120 @@
+# These read the series in records.yml.
+groups:
+  - name: futvol-alerts
+    rules:
+      # One job is one deployment, and its name starts with futvol.
+      - alert: FutvolDown
+        expr: max by (job) (up{job=~"futvol.*"}) == 0 or absent(up{job=~"futvol.*"})
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: "No instance of futvol can be scraped."
+          runbook: docs/operations.md#futvoldown
+
+      - alert: FutvolInstanceDown
+        expr: up{job=~"futvol.*"} == 0 and on (job) up == 1
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} cannot be scraped."
+          runbook: docs/operations.md#futvolinstancedown
+
+      # Readiness stays green while the store is down, so only this tells.
+      - alert: FutvolStoreDown
+        expr: min by (job) (futvol_store_up) == 0
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: "The store is unreachable, so calibrations are refused."
+          runbook: docs/operations.md#futvolstoredown
+
+      - alert: FutvolReplicaLagging
+        expr: |
+          time() - futvol_store_last_sync_timestamp_seconds > 120
+          and on (job) max by (job) (futvol_store_up) == 1
+        for: 2m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} has stopped reading the store."
+          runbook: docs/operations.md#futvolreplicalagging
+
+      # Replicas are scraped at different moments, so compare the ranges of their versions over two minutes.
+      # The second half finds a replica that lacks the underlying.
+      - alert: FutvolReplicasDisagree
+        expr: |
+          min by (job, underlying) (max_over_time(futvol_calibration_version[2m]) and futvol_calibration_version)
+          < max by (job, underlying) (min_over_time(futvol_calibration_version[2m]) and futvol_calibration_version)
+          or count by (job, underlying) (futvol_calibration_version)
+          < on (job) group_left count by (job) (up == 1)
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: "Replicas serve different versions of {{ $labels.underlying }}."
+          runbook: docs/operations.md#futvolreplicasdisagree
+
+      # The wait is longer than the window, so that one burst does not page.
+      - alert: FutvolHighErrorRate
+        expr: |
+          sum by (job) (futvol:requests:increase5m{route!~"/healthz|/readyz|/metrics", code=~"5.."})
+          / sum by (job) (futvol:requests:increase5m{route!~"/healthz|/readyz|/metrics"}) > 0.01
+        for: 6m
+        labels: {severity: critical}
+        annotations:
+          summary: "More than 1% of requests fail on the server."
+          runbook: docs/operations.md#futvolhigherrorrate
+
+      - alert: FutvolInternalError
+        expr: sum by (job, route) (futvol:requests:increase5m{code="500"}) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.route }} answered 500."
+          runbook: docs/operations.md#futvolinternalerror
+
+      # Below one request in ten seconds, the 99th percentile is a single batch.
+      - alert: FutvolHighLatency
+        expr: |
+          histogram_quantile(0.99, sum by (job, route, le) (
+            rate(futvol_http_request_duration_seconds_bucket{route=~"/price|/impliedvol", code="200"}[5m])
+          )) > 0.25
+          and sum by (job, route) (rate(futvol_http_request_duration_seconds_count{code="200"}[5m])) > 0.1
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: "The 99th percentile of {{ $labels.route }} is above 250 ms."
+          runbook: docs/operations.md#futvolhighlatency
+
+      - alert: FutvolCalibrationFailed
+        expr: sum by (job, outcome) (futvol:calibrations:increase5m{outcome!~"ok|dry_run"}) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: "A calibration failed with {{ $labels.outcome }}."
+          runbook: docs/operations.md#futvolcalibrationfailed
+
+      # A daily calibration, with six hours of grace.
+      - alert: FutvolCalibrationStale
+        expr: futvol:calibration_age:weekday_seconds > 30 * 3600
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.underlying }} has not been calibrated for 30 weekday hours."
+          runbook: docs/operations.md#futvolcalibrationstale
+
+      # The multiscale smile is a straight line, and misses real chains by several points.
+      - alert: FutvolPoorFit
+        expr: |
+          max by (job, underlying, model) (
+            futvol_calibration_rmse{model="surface"} > 0.01 or futvol_calibration_rmse{model="multiscale"} > 0.08
+          )
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "The {{ $labels.model }} fit of {{ $labels.underlying }} is poor."
+          runbook: docs/operations.md#futvolpoorfit
+
+      # Looking back a day bridges a gap in the scrapes.
+      - alert: FutvolParameterJump
+        expr: abs(futvol:parameter:scaled - last_over_time(futvol:parameter:scaled[1d] offset 1h)) > 1
+        for: 2m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.name }} of {{ $labels.underlying }} jumped in the last hour."
+          runbook: docs/operations.md#futvolparameterjump

@@ -1,0 +1,110 @@
+package deploy
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"net/http"
+	"net/url"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+)
+
+// stack is the server and a Prometheus on loopback, set up from the compose files.
+type stack struct {
+	server, prometheus string // addresses
+	key                string
+}
+
+var client = &http.Client{Timeout: 30 * time.Second}
+
+func startStack(t *testing.T) stack {
+	t.Helper()
+	dir, secrets, binary := t.TempDir(), makeSecrets(t), buildServer(t)
+	s := stack{server: freeAddress(t), key: read(t, secrets, "write-key")}
+	start(t, s.server, binary, "--listen", s.server, "--store", filepath.Join(dir, "futvol.db"),
+		"--api-keys-file", filepath.Join(secrets, "api-keys"), "--log-level", "warn")
+
+	local := strings.NewReplacer("futvol:8080", s.server, "/run/secrets", secrets, "_interval: 15s", "_interval: 250ms")
+	for _, name := range []string{"prometheus.yml", "records.yml", "alerts.yml"} {
+		must(t, os.WriteFile(filepath.Join(dir, name), []byte(local.Replace(read(t, "prometheus", name))), 0o600))
+	}
+	s.prometheus = freeAddress(t)
+	start(t, s.prometheus, "prometheus", "--web.listen-address", s.prometheus, "--log.level", "warn",
+		"--config.file", filepath.Join(dir, "prometheus.yml"), "--storage.tsdb.path", filepath.Join(dir, "tsdb"))
+	return s
+}
+
+func freeAddress(t *testing.T) string {
+	t.Helper()
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	must(t, err)
+	defer listener.Close()
+	return listener.Addr().String()
+}
+
+// start runs a program until the test ends, and waits for it to listen on address.
+func start(t *testing.T, address, name string, args ...string) {
+	t.Helper()
+	cmd := exec.CommandContext(t.Context(), name, args...)
+	cmd.Stderr = t.Output()
+	must(t, cmd.Start())
+	t.Cleanup(func() { _ = cmd.Wait() })
+	eventually(t, func() error {
+		conn, err := net.Dial("tcp", address)
+		if err != nil {
+			return err
+		}
+		return conn.Close()
+	})
+}
+
+func eventually(t *testing.T, try func() error) {
+	t.Helper()
+	deadline := time.Now().Add(30 * time.Second)
+	for err := try(); err != nil; err = try() {
+		if time.Now().After(deadline) {
+			t.Fatal(err)
+		}
+		time.Sleep(250 * time.Millisecond)
+	}
+}
+
+func (s stack) post(t *testing.T, path, body string, want int) {
+	t.Helper()
+	request, err := http.NewRequest(http.MethodPost, "http://"+s.server+path, strings.NewReader(body))
+	must(t, err)
+	request.Header.Set("Authorization", "Bearer "+s.key)
+	response, err := client.Do(request)
+	must(t, err)
+	defer response.Body.Close()
+	if answer, _ := io.ReadAll(response.Body); response.StatusCode != want {
+		t.Fatalf("%s: status %d, want %d: %s", path, response.StatusCode, want, answer)
+	}
+}
+
+// hasData returns nil if the query gives a finite number.
+func (s stack) hasData(query string) error {
+	response, err := client.PostForm("http://"+s.prometheus+"/api/v1/query", url.Values{"query": {"abs(" + query + ") < +Inf"}})
+	if err != nil {
+		return err
+	}
+	defer response.Body.Close()
+	var answer struct {
+		Error string
+		Data  struct{ Result []any }
+	}
+	switch err := json.NewDecoder(response.Body).Decode(&answer); {
+	case err != nil:
+		return fmt.Errorf("%s: %w", query, err)
+	case len(answer.Data.Result) == 0:
+		return errors.New("no data from " + query + " " + answer.Error)
+	}
+	return nil
+}
