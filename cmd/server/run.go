@@ -4,8 +4,6 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"net"
-	"net/http"
 	"time"
 
 	"go.uber.org/zap"
@@ -18,7 +16,6 @@ import (
 	"futvol/internal/metrics"
 	"futvol/internal/opt"
 	"futvol/internal/pricer"
-	"futvol/internal/store"
 )
 
 // run serves until ctx ends, then finishes the requests in flight.
@@ -29,42 +26,17 @@ func run(ctx context.Context, c config, logTo io.Writer) error {
 	}
 	defer flush()
 
-	calibrations := calibrator.New(&store.Memory{}, time.Now, c.MaxUnderlyings)
+	calibrations, closeStore, err := openCalibrator(ctx, c, log)
+	if err != nil {
+		return err
+	}
+	defer closeStore()
 	if c.Demo {
 		if err := loadDemo(ctx, calibrations); err != nil {
 			return fmt.Errorf("calibrating the demo chain: %w", err)
 		}
 	}
-	server := &http.Server{
-		Handler: api.New(api.Config{
-			Calibrator: calibrations, Metrics: metrics.New(calibrations.Latest), Log: log, Now: time.Now,
-			Limits: api.Limits{BodyBytes: c.MaxBodyBytes, Options: c.MaxOptions, Quotes: c.MaxQuotes, Timeout: c.RequestTimeout},
-		}),
-		ReadHeaderTimeout: min(5*time.Second, c.RequestTimeout),
-		ReadTimeout:       c.RequestTimeout,
-		WriteTimeout:      c.RequestTimeout + 5*time.Second, // time to say that time ran out
-		IdleTimeout:       2 * time.Minute,
-		MaxHeaderBytes:    32 << 10,
-		ErrorLog:          zap.NewStdLog(log),
-	}
-	listener, err := net.Listen("tcp", c.Listen)
-	if err != nil {
-		return fmt.Errorf("--listen: %w", err)
-	}
-	log.Info("listening", zap.Stringer("address", listener.Addr()), zap.String("version", buildVersion()))
-	_ = log.Sync()
-
-	failed := make(chan error, 1)
-	go func() { failed <- server.Serve(listener) }()
-	select {
-	case err := <-failed:
-		return err
-	case <-ctx.Done():
-	}
-	log.Info("shutting down")
-	grace, cancel := context.WithTimeout(context.Background(), server.WriteTimeout)
-	defer cancel()
-	return server.Shutdown(grace)
+	return serve(ctx, c, api.Config{Calibrator: calibrations, Metrics: metrics.New(calibrations.Latest), Log: log, Now: time.Now})
 }
 
 // newLogger returns a JSON logger. It buffers for a tenth of a second, because a write

@@ -15,6 +15,9 @@ var statusOf = map[fault.Code]int{
 	fault.Malformed:            http.StatusBadRequest,
 	fault.UnknownField:         http.StatusBadRequest,
 	fault.DuplicateField:       http.StatusBadRequest,
+	fault.Unauthorized:         http.StatusUnauthorized,
+	fault.Forbidden:            http.StatusForbidden,
+	fault.Overloaded:           http.StatusServiceUnavailable,
 	fault.NotFound:             http.StatusNotFound,
 	fault.UnknownUnderlying:    http.StatusNotFound,
 	fault.UnknownVersion:       http.StatusNotFound,
@@ -23,6 +26,7 @@ var statusOf = map[fault.Code]int{
 	fault.TooLarge:             http.StatusRequestEntityTooLarge,
 	fault.UnsupportedMediaType: http.StatusUnsupportedMediaType,
 	fault.Internal:             http.StatusInternalServerError,
+	fault.StoreUnavailable:     http.StatusServiceUnavailable,
 	fault.Timeout:              http.StatusServiceUnavailable,
 }
 

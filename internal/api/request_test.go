@@ -114,7 +114,9 @@ func TestRequestIDs(t *testing.T) {
 
 type brokenStore struct{ store.Memory }
 
-func (*brokenStore) Append(context.Context, *calibrator.Calibration) error { panic("disk on fire") }
+func (*brokenStore) Append(context.Context, *calibrator.Calibration, calibrator.Admit) (calibrator.Head, error) {
+	panic("disk on fire")
+}
 
 func TestServerFailures(t *testing.T) {
 	s := newService(t, options{store: &brokenStore{}})

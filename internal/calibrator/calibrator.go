@@ -8,28 +8,12 @@ import (
 	"maps"
 	"slices"
 	"strings"
-	"sync"
 	"sync/atomic"
 	"time"
 
 	"futvol/internal/fault"
 	"futvol/internal/pricer"
 )
-
-// ErrNotStored is a Store's answer for a version that it does not have.
-var ErrNotStored = errors.New("not stored")
-
-// Store keeps every version of every calibration.
-type Store interface {
-	// Append gives c the next version of its underlying, never one used before, and keeps it.
-	Append(ctx context.Context, c *Calibration) error
-	// Get returns a version, withdrawn or not; version 0 is the latest that is not withdrawn.
-	Get(ctx context.Context, underlying string, version int) (*Calibration, error)
-	// Versions lists up to limit versions below before, newest first.
-	Versions(ctx context.Context, underlying string, before, limit int) ([]Summary, error)
-	// Withdraw marks a version as withdrawn.
-	Withdraw(ctx context.Context, underlying string, version int) error
-}
 
 // Published is a calibration that is ready to price from.
 type Published struct {
@@ -45,14 +29,23 @@ type Calibrator struct {
 	now            func() time.Time
 	maxUnderlyings int
 
-	writing sync.Mutex
-	latest  atomic.Pointer[map[string]*Published] // replaced, never changed
+	turn   chan struct{}                   // a lock that a waiter can give up on; it orders writes and syncs
+	latest atomic.Pointer[map[string]held] // replaced in turn, never changed
+	older  *cache
+
+	woken  chan struct{}
+	down   atomic.Bool
+	synced atomic.Pointer[time.Time]
 }
 
-// New returns a Calibrator on an empty store.
+// New returns a Calibrator with nothing in memory. Sync loads what the store already has.
 func New(store Store, now func() time.Time, maxUnderlyings int) *Calibrator {
-	c := &Calibrator{store: store, now: now, maxUnderlyings: maxUnderlyings}
-	c.latest.Store(&map[string]*Published{})
+	c := &Calibrator{
+		store: store, now: now, maxUnderlyings: maxUnderlyings,
+		turn: make(chan struct{}, 1), older: newCache(), woken: make(chan struct{}, 1),
+	}
+	c.latest.Store(&map[string]held{})
+	c.synced.Store(new(time.Unix(0, 0)))
 	return c
 }
 
@@ -65,60 +58,76 @@ func (c *Calibrator) Calibrate(ctx context.Context, req Request) (*Published, er
 	if req.DryRun {
 		return fitted, nil
 	}
-	c.writing.Lock()
-	defer c.writing.Unlock()
-	latest := *c.latest.Load()
-	previous := latest[fitted.Underlying]
-	switch {
-	case previous == nil && len(latest) >= c.maxUnderlyings:
-		return nil, fault.New(fault.TooLarge, "underlying", "the server already holds its limit of %d underlyings (--max-underlyings)", c.maxUnderlyings)
-	case previous != nil && !req.Force && fitted.Clock().Years(previous.AsOf) > 0:
-		return nil, fault.New(fault.StaleChain, "as_of", "as_of %v is before that of version %d, %v; set force to publish it anyway",
-			fitted.AsOf, previous.Version, previous.AsOf)
-	}
-	if err := c.store.Append(ctx, fitted.Calibration); err != nil {
+	err = c.write(ctx, func(ctx context.Context) error {
+		head, err := c.store.Append(ctx, fitted.Calibration, c.admission(fitted.Calibration))
+		if err != nil {
+			return err
+		}
+		next := maps.Clone(*c.latest.Load())
+		next[fitted.Underlying] = c.succeed(next[fitted.Underlying], held{head, fitted})
+		c.latest.Store(&next)
+		return nil
+	})
+	if err != nil {
 		return nil, err
 	}
-	c.swap(fitted.Underlying, fitted)
 	return fitted, nil
 }
 
-// swap puts p in service, or nothing if p is nil. The caller holds c.writing.
-func (c *Calibrator) swap(underlying string, p *Published) {
-	next := maps.Clone(*c.latest.Load())
-	if next[underlying] = p; p == nil {
-		delete(next, underlying)
+// admission holds the checks that the store runs inside its write, so that they hold across replicas.
+func (c *Calibrator) admission(fitted *Calibration) Admit {
+	return func(serving *Summary, underlyings int) error {
+		switch {
+		case serving == nil && underlyings >= c.maxUnderlyings:
+			return fault.New(fault.TooLarge, "underlying", "the server already holds its limit of %d underlyings (--max-underlyings)", c.maxUnderlyings)
+		case serving != nil && !fitted.Settings.Force && fitted.Clock().Years(serving.AsOf) > 0:
+			return fault.New(fault.StaleChain, "as_of", "as_of %v is before that of version %d, %v; set force to publish it anyway",
+				fitted.AsOf, serving.Version, serving.AsOf)
+		}
+		return nil
 	}
-	c.latest.Store(&next)
 }
 
 // Latest returns the calibration in service for each underlying, in order of name.
 func (c *Calibrator) Latest() []*Published {
-	return slices.SortedFunc(maps.Values(*c.latest.Load()), func(a, b *Published) int { return strings.Compare(a.Underlying, b.Underlying) })
+	var latest []*Published
+	for _, h := range *c.latest.Load() {
+		if h.serving != nil {
+			latest = append(latest, h.serving)
+		}
+	}
+	slices.SortFunc(latest, func(a, b *Published) int { return strings.Compare(a.Underlying, b.Underlying) })
+	return latest
 }
 
 // Get returns a version of an underlying; version 0 is the one in service.
 func (c *Calibrator) Get(ctx context.Context, underlying string, version int) (*Published, error) {
 	latest := *c.latest.Load()
-	p := latest[underlying]
-	if p == nil { // not canonical, or not known
+	h, known := latest[underlying]
+	if !known { // or not canonical
 		var err error
 		if underlying, err = Name(underlying); err != nil {
 			return nil, err
 		}
-		p = latest[underlying]
+		h = latest[underlying]
 	}
 	switch {
-	case p != nil && (version == 0 || version == p.Version):
-		return p, nil
+	case h.serving != nil && (version == 0 || version == h.Serving):
+		return h.serving, nil
 	case version == 0:
 		return nil, unknownUnderlying(underlying)
 	}
+	key := cacheKey{underlying, version, h.Withdrawals}
+	if p, cached := c.older.get(key); cached && version >= h.Oldest {
+		return p, nil
+	}
 	stored, err := c.store.Get(ctx, underlying, version)
 	if err != nil {
-		return nil, versionError(err, underlying, version)
+		return nil, versionError(c.storeError(err), underlying, version)
 	}
-	return publish(stored), nil
+	p := publish(stored)
+	c.older.add(key, p)
+	return p, nil
 }
 
 // Versions lists up to limit versions of an underlying below before, newest first.
@@ -131,7 +140,7 @@ func (c *Calibrator) Versions(ctx context.Context, underlying string, before, li
 	if errors.Is(err, ErrNotStored) {
 		return nil, unknownUnderlying(underlying)
 	}
-	return versions, err
+	return versions, c.storeError(err)
 }
 
 // Withdraw takes a version out of service; the latest one left takes its place.
@@ -140,20 +149,16 @@ func (c *Calibrator) Withdraw(ctx context.Context, underlying string, version in
 	if err != nil {
 		return err
 	}
-	c.writing.Lock()
-	defer c.writing.Unlock()
-	if err := c.store.Withdraw(ctx, underlying, version); err != nil {
-		return versionError(err, underlying, version)
-	}
-	switch left, err := c.store.Get(ctx, underlying, 0); {
-	case errors.Is(err, ErrNotStored):
-		c.swap(underlying, nil)
-	case err != nil:
-		return err
-	default:
-		c.swap(underlying, publish(left))
-	}
-	return nil
+	err = c.write(ctx, func(ctx context.Context) error {
+		if err := c.store.Withdraw(ctx, underlying, version); err != nil {
+			return err
+		}
+		if err := c.sync(ctx); err != nil && (*c.latest.Load())[underlying].Serving == version {
+			return err
+		}
+		return nil // a sync that failed elsewhere does not undo the withdrawal
+	})
+	return versionError(err, underlying, version)
 }
 
 func unknownUnderlying(underlying string) error {

@@ -25,6 +25,9 @@ const (
 	Malformed            Code = "malformed"
 	UnknownField         Code = "unknown_field"
 	DuplicateField       Code = "duplicate_field"
+	Unauthorized         Code = "unauthorized"
+	Forbidden            Code = "forbidden"
+	Overloaded           Code = "overloaded"
 	NotFound             Code = "not_found"
 	UnknownUnderlying    Code = "unknown_underlying"
 	UnknownVersion       Code = "unknown_version"
@@ -37,6 +40,7 @@ const (
 	NoUsableQuotes       Code = "no_usable_quotes"
 	PoorFit              Code = "poor_fit"
 	Timeout              Code = "timeout"
+	StoreUnavailable     Code = "store_unavailable"
 	Internal             Code = "internal"
 )
 

@@ -1,4 +1,3 @@
-// Package store keeps the history of calibrations.
 package store
 
 import (
@@ -9,32 +8,85 @@ import (
 	"futvol/internal/calibrator"
 )
 
-// Memory is a calibrator.Store that lasts as long as the process. The zero value is ready to use.
+// Memory is a Store that lasts as long as the process. The zero value is ready, and keeps everything.
 type Memory struct {
-	mu       sync.RWMutex
-	versions map[string][]*calibrator.Calibration // version n is at n-1
+	keep      int
+	mu        sync.RWMutex
+	histories map[string]history
+}
+
+// history is the versions of one underlying, oldest first and without gaps.
+type history struct {
+	versions    []*calibrator.Calibration
+	withdrawals int
+}
+
+// live returns the index of the nth newest version that is not withdrawn, from 1, or else -1.
+func (h history) live(n int) int {
+	for i := len(h.versions) - 1; i >= 0 && n > 0; i-- {
+		if h.versions[i].Withdrawn {
+			continue
+		}
+		if n--; n == 0 {
+			return i
+		}
+	}
+	return -1
+}
+
+func (h history) find(version int) (int, bool) {
+	return slices.BinarySearchFunc(h.versions, version, func(c *calibrator.Calibration, v int) int { return c.Version - v })
+}
+
+func (h history) head() calibrator.Head {
+	head := calibrator.Head{Oldest: h.versions[0].Version, Withdrawals: h.withdrawals}
+	if i := h.live(1); i >= 0 {
+		head.Serving = h.versions[i].Version
+	}
+	return head
 }
 
 // Append implements calibrator.Store.
-func (m *Memory) Append(_ context.Context, c *calibrator.Calibration) error {
+func (m *Memory) Append(_ context.Context, c *calibrator.Calibration, admit calibrator.Admit) (calibrator.Head, error) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	if m.versions == nil {
-		m.versions = map[string][]*calibrator.Calibration{}
+	h := m.histories[c.Underlying]
+	if err := admit(m.standing(h)); err != nil {
+		return calibrator.Head{}, err
 	}
-	c.Version = len(m.versions[c.Underlying]) + 1
-	m.versions[c.Underlying] = append(m.versions[c.Underlying], c)
-	return nil
+	c.Version = 1
+	if n := len(h.versions); n > 0 {
+		c.Version += h.versions[n-1].Version
+	}
+	h.versions = append(h.versions, c)
+	h.versions = slices.Delete(h.versions, 0, max(0, h.live(m.keep)))
+	if m.histories == nil {
+		m.histories = map[string]history{}
+	}
+	m.histories[c.Underlying] = h
+	return h.head(), nil
+}
+
+// standing returns the arguments of calibrator.Admit.
+func (m *Memory) standing(h history) (serving *calibrator.Summary, underlyings int) {
+	if i := h.live(1); i >= 0 {
+		return &h.versions[i].Summary, 0
+	}
+	for _, other := range m.histories {
+		if other.live(1) >= 0 {
+			underlyings++
+		}
+	}
+	return nil, underlyings
 }
 
 // Get implements calibrator.Store.
 func (m *Memory) Get(_ context.Context, underlying string, version int) (*calibrator.Calibration, error) {
 	m.mu.RLock()
 	defer m.mu.RUnlock()
-	for _, c := range slices.Backward(m.versions[underlying]) {
-		if c.Version == version || version == 0 && !c.Withdrawn {
-			return c, nil
-		}
+	h := m.histories[underlying]
+	if i, found := h.find(version); found {
+		return h.versions[i], nil
 	}
 	return nil, calibrator.ErrNotStored
 }
@@ -43,14 +95,14 @@ func (m *Memory) Get(_ context.Context, underlying string, version int) (*calibr
 func (m *Memory) Versions(_ context.Context, underlying string, before, limit int) ([]calibrator.Summary, error) {
 	m.mu.RLock()
 	defer m.mu.RUnlock()
-	if len(m.versions[underlying]) == 0 {
+	h, known := m.histories[underlying]
+	if !known {
 		return nil, calibrator.ErrNotStored
 	}
+	end, _ := h.find(before)
 	var page []calibrator.Summary
-	for _, c := range slices.Backward(m.versions[underlying]) {
-		if c.Version < before && len(page) < limit {
-			page = append(page, c.Summary)
-		}
+	for _, c := range slices.Backward(h.versions[max(0, end-limit):end]) {
+		page = append(page, c.Summary)
 	}
 	return page, nil
 }
@@ -59,12 +111,30 @@ func (m *Memory) Versions(_ context.Context, underlying string, before, limit in
 func (m *Memory) Withdraw(_ context.Context, underlying string, version int) error {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	versions := m.versions[underlying]
-	if version < 1 || version > len(versions) {
+	h := m.histories[underlying]
+	i, found := h.find(version)
+	if !found {
 		return calibrator.ErrNotStored
 	}
-	withdrawn := *versions[version-1] // a copy: requests may be reading the original
-	withdrawn.Withdrawn = true
-	versions[version-1] = &withdrawn
+	if withdrawn := *h.versions[i]; !withdrawn.Withdrawn { // a copy: requests may be reading the original
+		withdrawn.Withdrawn = true
+		h.versions[i] = &withdrawn
+		h.withdrawals++
+		m.histories[underlying] = h
+	}
 	return nil
 }
+
+// Heads implements calibrator.Store.
+func (m *Memory) Heads(context.Context) (map[string]calibrator.Head, error) {
+	m.mu.RLock()
+	defer m.mu.RUnlock()
+	heads := map[string]calibrator.Head{}
+	for underlying, h := range m.histories {
+		heads[underlying] = h.head()
+	}
+	return heads, nil
+}
+
+// Close does nothing.
+func (m *Memory) Close() error { return nil }

@@ -1,0 +1,11 @@
+//go:build unix
+
+package main
+
+import (
+	"os"
+	"os/signal"
+	"syscall"
+)
+
+func notifyBackup(asked chan<- os.Signal) { signal.Notify(asked, syscall.SIGUSR1) }

@@ -1,0 +1,54 @@
+package calibrator
+
+import (
+	"sync"
+
+	"github.com/hashicorp/golang-lru/v2/simplelru"
+)
+
+// The cache is bounded in quotes too, because one chain may be a thousand times the size of another.
+const (
+	cachedVersions = 256
+	cachedQuotes   = 200_000
+)
+
+// cacheKey holds Head.Withdrawals as it was before the version was read, so a withdrawal retires the entry.
+type cacheKey struct {
+	underlying           string
+	version, withdrawals int
+}
+
+// cache holds recently used versions that are not in service.
+type cache struct {
+	mu     sync.Mutex
+	lru    *simplelru.LRU[cacheKey, *Published]
+	quotes int
+}
+
+func newCache() *cache {
+	c := &cache{}
+	c.lru, _ = simplelru.NewLRU(cachedVersions, func(_ cacheKey, p *Published) { c.quotes -= len(p.Input) }) // fails only on a size under 1
+	return c
+}
+
+func (c *cache) get(key cacheKey) (*Published, bool) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.lru.Get(key)
+}
+
+func (c *cache) add(key cacheKey, p *Published) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.lru.Remove(key)
+	c.lru.Add(key, p)
+	for c.quotes += len(p.Input); c.quotes > cachedQuotes && c.lru.Len() > 1; {
+		c.lru.RemoveOldest()
+	}
+}
+
+func (c *cache) clear() {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.lru.Purge()
+}

@@ -1,0 +1,140 @@
+package calibrator
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"sync"
+	"time"
+)
+
+// held is what memory knows of one underlying. serving is nil if every version is withdrawn.
+type held struct {
+	Head
+	serving *Published
+}
+
+// Sync brings memory up to date with the store. An underlying that cannot be read stays as it was.
+func (c *Calibrator) Sync(ctx context.Context) error {
+	if err := c.takeTurn(ctx); err != nil {
+		return err
+	}
+	defer c.endTurn()
+	return c.sync(ctx)
+}
+
+// errOvertaken says that another replica wrote between two reads of one sync.
+var errOvertaken = errors.New("the store changed while it was read")
+
+// sync is Sync for a caller that has the turn.
+func (c *Calibrator) sync(ctx context.Context) error {
+	const tries = 5
+	began, err := c.now(), errOvertaken
+	for try := 0; try < tries && errors.Is(err, errOvertaken); try++ {
+		err = c.load(ctx)
+	}
+	if c.down.Store(err != nil); err == nil {
+		c.synced.Store(&began)
+	}
+	return err
+}
+
+// load reads the heads, and the versions in service that memory lacks.
+func (c *Calibrator) load(ctx context.Context) error {
+	heads, err := c.store.Heads(ctx)
+	if err != nil {
+		return err
+	}
+	next := maps.Clone(*c.latest.Load())
+	defer c.latest.Store(&next)
+	maps.DeleteFunc(next, func(underlying string, _ held) bool { return heads[underlying] == Head{} })
+	var failed error
+	for underlying, head := range heads {
+		serving, err := c.serving(ctx, underlying, head, next[underlying])
+		switch {
+		case err == nil:
+			next[underlying] = c.succeed(next[underlying], held{head, serving})
+		case errors.Is(err, ErrBadRecord), errors.Is(err, errOvertaken):
+			failed = errors.Join(failed, fmt.Errorf("version %d of %s: %w", head.Serving, underlying, err))
+		default:
+			return err
+		}
+	}
+	return failed
+}
+
+// serving returns the version that head names, from old if it has not changed.
+func (c *Calibrator) serving(ctx context.Context, underlying string, head Head, old held) (*Published, error) {
+	switch {
+	case head.Serving == 0:
+		return nil, nil
+	case head.Serving == old.Serving && head.Checksum == old.Checksum:
+		return old.serving, nil
+	}
+	stored, err := c.store.Get(ctx, underlying, head.Serving)
+	if errors.Is(err, ErrNotStored) || err == nil && stored.Withdrawn {
+		return nil, errOvertaken
+	}
+	if err != nil {
+		return nil, err
+	}
+	return publish(stored), nil
+}
+
+// succeed prepares the cache for next to replace old, and returns next.
+func (c *Calibrator) succeed(old, next held) held {
+	switch {
+	case old.serving == nil || old.serving == next.serving:
+	case next.Serving <= old.Serving: // a withdrawal, or a restore that may give old numbers to new fits
+		c.older.clear()
+	default: // clients that name the outgoing version go on pricing without the store
+		c.older.add(cacheKey{old.serving.Underlying, old.Serving, old.Withdrawals}, old.serving)
+	}
+	return next
+}
+
+// wake asks Follow for a Sync. It never blocks.
+func (c *Calibrator) wake() {
+	select {
+	case c.woken <- struct{}{}:
+	default:
+	}
+}
+
+// Follow keeps memory in step with the store until ctx ends. It syncs when a shared store says that
+// it changed, after any failure, and every poll in case word was lost. report gets each outcome.
+func (c *Calibrator) Follow(ctx context.Context, poll time.Duration, report func(error)) {
+	var watching sync.WaitGroup
+	defer watching.Wait()
+	if shared, ok := c.store.(Shared); ok {
+		watching.Go(func() { shared.Watch(ctx, c.wake) })
+	}
+	const firstRetry = 100 * time.Millisecond
+	wait, retry := poll, firstRetry
+	for {
+		select {
+		case <-ctx.Done():
+		case <-c.woken:
+		case <-time.After(wait):
+		}
+		err := c.Sync(ctx)
+		if ctx.Err() != nil {
+			return
+		}
+		if report(err); err == nil {
+			wait, retry = poll, firstRetry
+		} else {
+			wait, retry = retry, min(2*retry, poll)
+		}
+	}
+}
+
+// StoreHealth reports whether the last Sync worked, and when memory was last known to match the store.
+// A store that no one else writes to matches now.
+func (c *Calibrator) StoreHealth() (up bool, synced time.Time) {
+	if _, shared := c.store.(Shared); !shared {
+		return !c.down.Load(), c.now()
+	}
+	return !c.down.Load(), *c.synced.Load()
+}

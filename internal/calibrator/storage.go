@@ -1,0 +1,111 @@
+package calibrator
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"futvol/internal/fault"
+)
+
+var (
+	// ErrNotStored is a Store's answer for a version that it does not have.
+	ErrNotStored = errors.New("not stored")
+	// ErrBadRecord marks a record that cannot be written or read, however often it is tried.
+	ErrBadRecord = errors.New("bad record")
+)
+
+// Store keeps the versions of every calibration. Several Calibrators may share one.
+type Store interface {
+	// Append gives c the next version of its underlying, never one used before, and makes it durable.
+	// No other write comes between admit and the commit.
+	Append(ctx context.Context, c *Calibration, admit Admit) (Head, error)
+	// Get returns a version, withdrawn or not.
+	Get(ctx context.Context, underlying string, version int) (*Calibration, error)
+	// Versions lists up to limit versions below before, newest first.
+	Versions(ctx context.Context, underlying string, before, limit int) ([]Summary, error)
+	// Withdraw marks a version as withdrawn. Repeating it changes nothing.
+	Withdraw(ctx context.Context, underlying string, version int) error
+	// Heads returns the state of every underlying that has a version.
+	Heads(ctx context.Context) (map[string]Head, error)
+}
+
+// Shared is a Store that other processes write to.
+type Shared interface {
+	// Watch calls wake whenever the store may have changed, until ctx ends.
+	Watch(ctx context.Context, wake func())
+}
+
+// Admit may refuse an Append. It is given the underlying's version in service or,
+// if there is none, nil and the number of underlyings in service.
+type Admit func(serving *Summary, underlyings int) error
+
+// Head tells whether what memory holds of an underlying is still true.
+type Head struct {
+	// Serving is the newest version that is not withdrawn, or 0.
+	Serving int
+	// Checksum tells apart two records with the number Serving, as after a restore.
+	Checksum uint32
+	// Oldest is the first version that retention has left.
+	Oldest int
+	// Withdrawals goes up with each withdrawal.
+	Withdrawals int
+}
+
+// writeTimeout is the longest that a client waits for a write, queueing included.
+const writeTimeout = 10 * time.Second
+
+// write runs change in its turn. Once begun, change runs to its end even if the caller
+// has stopped waiting, so that memory learns the outcome.
+func (c *Calibrator) write(ctx context.Context, change func(context.Context) error) error {
+	ctx, cancel := context.WithTimeout(ctx, writeTimeout)
+	defer cancel()
+	if err := c.takeTurn(ctx); err != nil {
+		return c.storeError(err)
+	}
+	done := make(chan error, 1)
+	go func() {
+		defer c.endTurn()
+		defer func() {
+			if p := recover(); p != nil {
+				c.wake()
+				done <- fmt.Errorf("the store panicked: %v", p)
+			}
+		}()
+		done <- c.storeError(change(context.WithoutCancel(ctx)))
+	}()
+	select {
+	case err := <-done:
+		return err
+	case <-ctx.Done():
+		return c.storeError(ctx.Err())
+	}
+}
+
+// takeTurn locks c.turn, unless ctx ends first.
+func (c *Calibrator) takeTurn(ctx context.Context) error {
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	select {
+	case c.turn <- struct{}{}:
+		return nil
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
+
+func (c *Calibrator) endTurn() { <-c.turn }
+
+// storeError turns a failure of the store into store_unavailable, with the cause for the log alone.
+// It also asks for a Sync, because a commit that seems to fail may have landed.
+func (c *Calibrator) storeError(err error) error {
+	_, refusal := errors.AsType[*fault.Error](err)
+	if err == nil || refusal || errors.Is(err, ErrNotStored) || errors.Is(err, ErrBadRecord) || errors.Is(err, context.Canceled) {
+		return err
+	}
+	c.wake()
+	return fmt.Errorf("%w: %w", fault.New(fault.StoreUnavailable, "",
+		"the store of calibrations failed or did not answer in time; pricing from the versions in service goes on; try again"), err)
+}

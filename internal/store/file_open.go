@@ -1,0 +1,170 @@
+package store
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"runtime"
+	"runtime/debug"
+	"time"
+
+	bolt "go.etcd.io/bbolt"
+	bolterrors "go.etcd.io/bbolt/errors"
+)
+
+// lockWait lets a process that is exiting release the file.
+const lockWait = time.Second
+
+func openFile(path string, keep int) (Store, error) {
+	var db *bolt.DB
+	err := guard(func() (err error) {
+		if err := inspect(path); err != nil {
+			return err
+		}
+		db, err = bolt.Open(path, 0o600, &bolt.Options{Timeout: lockWait, FreelistType: bolt.FreelistMapType})
+		if err != nil {
+			return err
+		}
+		if err := errors.Join(db.Update(initialize), syncDir(path)); err != nil {
+			return errors.Join(err, db.Close())
+		}
+		return nil
+	})
+	if errors.Is(err, bolterrors.ErrTimeout) {
+		err = errors.New("it is locked by another process; replicas need a PostgreSQL store")
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return &File{db, keep}, nil
+}
+
+func initialize(tx *bolt.Tx) error {
+	top, err := tx.CreateBucketIfNotExists(topBucket)
+	if err != nil {
+		return err
+	}
+	return top.SetSequence(format)
+}
+
+// guard turns the panics and memory faults with which bbolt meets a damaged file into errors.
+func guard(do func() error) (err error) {
+	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
+	defer func() {
+		if p := recover(); p != nil {
+			err = damaged(p)
+		}
+	}()
+	return do()
+}
+
+func damaged(cause any) error {
+	return fmt.Errorf("the file is damaged or truncated (%.200s); restore a backup", fmt.Sprint(cause))
+}
+
+// inspect checks an existing file without the means to write to it.
+func inspect(path string) error {
+	info, err := os.Stat(path)
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+		return nil
+	case err != nil:
+		return err
+	case !info.Mode().IsRegular():
+		return errors.New("it is not a regular file")
+	case info.Size() == 0:
+		return nil
+	}
+	db, err := bolt.Open(path, 0, &bolt.Options{ReadOnly: true, PreLoadFreelist: true, Timeout: lockWait})
+	if errors.Is(err, bolterrors.ErrTimeout) || errors.Is(err, fs.ErrPermission) {
+		return err
+	}
+	if err != nil {
+		return fmt.Errorf("it is not a futvol store, or is damaged or truncated (%w)", err)
+	}
+	defer db.Close()
+	return db.View(checkFile)
+}
+
+func checkFile(tx *bolt.Tx) error {
+	info, err := os.Stat(tx.DB().Path()) // again, now that no one can be writing
+	if err != nil {
+		return err
+	}
+	if info.Size() < tx.Size() {
+		return damaged(fmt.Sprintf("%d bytes of %d", info.Size(), tx.Size()))
+	}
+	top := tx.Bucket(topBucket)
+	switch first, _ := tx.Cursor().First(); {
+	case first == nil:
+		return nil // its first start was cut short
+	case top == nil:
+		return errors.New("it is a bbolt file, but not a futvol store")
+	case top.Sequence() > format:
+		return tooNew("format", int(top.Sequence()), format)
+	}
+	// The walk comes first because Check has its own goroutine, where guard cannot catch a fault.
+	if err := eachShelf(top, checkShelf); err != nil {
+		return err
+	}
+	for flaw := range tx.Check() {
+		err = cmp.Or(err, damaged(flaw))
+	}
+	return err
+}
+
+// checkShelf verifies the summaries, and that no version is missing. Whole records are verified when read.
+func checkShelf(underlying string, s shelf) error {
+	version := s.oldest()
+	for ; version <= int(s.records.Sequence()); version++ {
+		key := keyOf(version)
+		if err := verify(s.summaries.Get(key)); err != nil {
+			return fmt.Errorf("version %d of %s: %w", version, underlying, err)
+		}
+		if s.records.Get(key) == nil {
+			return damaged(fmt.Sprintf("version %d of %s is missing", version, underlying))
+		}
+		s.isWithdrawn(key) // visits the page
+	}
+	if last, _ := s.summaries.Cursor().Last(); versionOf(last) != int(s.records.Sequence()) {
+		return damaged("the versions of " + underlying + " disagree with their count")
+	}
+	return nil
+}
+
+// syncDir makes the name of a new file durable.
+func syncDir(path string) error {
+	if runtime.GOOS == "windows" {
+		return nil // it cannot sync a directory
+	}
+	dir, err := os.Open(filepath.Dir(path))
+	if err != nil {
+		return err
+	}
+	return errors.Join(dir.Sync(), dir.Close())
+}
+
+// Backup writes a consistent copy beside the file, named for the time, while the store stays in use.
+// The copy gets its name only once it is whole and on disk.
+func (f *File) Backup(now time.Time) (path string, err error) {
+	path = f.db.Path() + now.UTC().Format(".20060102T150405.000Z") + ".bak"
+	partial, err := os.CreateTemp(filepath.Dir(path), filepath.Base(path)+".*.partial")
+	if err != nil {
+		return "", err
+	}
+	defer os.Remove(partial.Name())
+	err = f.db.View(func(tx *bolt.Tx) error {
+		_, err := tx.WriteTo(partial)
+		return err
+	})
+	if err := errors.Join(err, partial.Sync(), partial.Close()); err != nil {
+		return "", err
+	}
+	if err := os.Rename(partial.Name(), path); err != nil {
+		return "", err
+	}
+	return path, syncDir(path)
+}
