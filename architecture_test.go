@@ -27,7 +27,7 @@ var layers = []struct {
 	{[]string{"chain"}, false},
 	{[]string{"screen"}, true},
 	{[]string{"calibrator"}, false},
-	{[]string{"metrics", "store"}, false},
+	{[]string{"access", "metrics", "store"}, false},
 	{[]string{"api"}, false},
 	{[]string{"sharedtest"}, false}, // last, so that only tests can import it
 }

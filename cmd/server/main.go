@@ -20,6 +20,7 @@ func main() {
 	if c.HealthCheck {
 		err = checkHealth(ctx, c)
 	} else {
+		tuneRuntime(c.MaxMemoryBytes)
 		err = run(ctx, c, os.Stderr)
 	}
 	if err != nil {

@@ -36,7 +36,7 @@ func run(ctx context.Context, c config, logTo io.Writer) error {
 			return fmt.Errorf("calibrating the demo chain: %w", err)
 		}
 	}
-	return serve(ctx, c, api.Config{Calibrator: calibrations, Metrics: metrics.New(calibrations.Latest), Log: log, Now: time.Now})
+	return serve(ctx, c, api.Config{Calibrator: calibrations, Metrics: metrics.New(calibrations.Latest).WatchStore(calibrations.StoreHealth), Log: log, Now: time.Now})
 }
 
 // newLogger returns a JSON logger. It buffers for a tenth of a second, because a write

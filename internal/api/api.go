@@ -4,23 +4,27 @@ package api
 import (
 	"net/http"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/go-chi/chi/v5"
 	"go.uber.org/zap"
 
 	"futvol"
+	"futvol/internal/access"
 	"futvol/internal/calibrator"
 	"futvol/internal/fault"
 	"futvol/internal/metrics"
 )
 
-// Limits bound what one request may ask for.
+// Limits bound what one request may ask for, and all of them together.
 type Limits struct {
 	BodyBytes int // after decompression
 	Options   int
 	Quotes    int
 	Timeout   time.Duration
+	QueueWait time.Duration // before a request is shed; 0 means Timeout
+	Memory    int           // bytes that the process should stay under; 0 means DefaultMemory
 }
 
 // Config is what a server is made of.
@@ -30,34 +34,47 @@ type Config struct {
 	Log        *zap.Logger
 	Now        func() time.Time
 	Limits     Limits
+	Access     Access
+	// Draining, once true, fails /readyz and ends each connection after its answer. It may be nil.
+	Draining *atomic.Bool
 }
 
 type server struct {
 	Config
 	router *chi.Mux
+	lanes  *lanes
 }
+
+var methods = []string{http.MethodGet, http.MethodHead, http.MethodPost, http.MethodDelete}
 
 // New returns the routes of the service.
 func New(config Config) chi.Router {
-	s := &server{Config: config, router: chi.NewRouter()}
-	route := func(method, pattern string, h handler) {
+	s := &server{Config: config, router: chi.NewRouter(), lanes: newLanes(config.Limits, config.Metrics)}
+	if s.Draining == nil {
+		s.Draining = new(atomic.Bool)
+	}
+	if len(s.Access.Origins) > 0 {
+		s.router.Use(s.Access.cors())
+	}
+	route := func(method, pattern string, role access.Role, h handler) {
+		h = s.Access.restrict(role, h)
 		s.router.Method(method, pattern, s.serve(pattern, h))
 		if method == http.MethodGet {
 			s.router.Method(http.MethodHead, pattern, s.serve(pattern, h))
 		}
 	}
-	route(http.MethodPost, "/price", s.price)
-	route(http.MethodPost, "/impliedvol", s.impliedVol)
-	route(http.MethodPost, "/futures", s.futures)
-	route(http.MethodPost, "/calibrate", s.calibrate)
-	route(http.MethodGet, "/calibrations", s.listCalibrations)
-	route(http.MethodGet, "/calibrations/{underlying}", s.getCalibration)
-	route(http.MethodGet, "/calibrations/{underlying}/versions", s.listVersions)
-	route(http.MethodDelete, "/calibrations/{underlying}/versions/{n}", s.withdraw)
-	route(http.MethodGet, "/healthz", healthy)
-	route(http.MethodGet, "/readyz", healthy)
-	route(http.MethodGet, "/metrics", adapt(s.Metrics.Handler()))
-	route(http.MethodGet, "/openapi.yaml", func(x *exchange) error { return x.send(http.StatusOK, "application/yaml", futvol.OpenAPI) })
+	route(http.MethodPost, "/price", access.Read, s.price)
+	route(http.MethodPost, "/impliedvol", access.Read, s.impliedVol)
+	route(http.MethodPost, "/futures", access.Read, s.futures)
+	route(http.MethodPost, "/calibrate", access.Read, s.calibrate) // Write, unless the body asks for a dry run
+	route(http.MethodGet, "/calibrations", access.Read, s.lanes.history.in(s.listCalibrations))
+	route(http.MethodGet, "/calibrations/{underlying}", access.Read, s.lanes.history.in(s.getCalibration))
+	route(http.MethodGet, "/calibrations/{underlying}/versions", access.Read, s.lanes.history.in(s.listVersions))
+	route(http.MethodDelete, "/calibrations/{underlying}/versions/{n}", access.Write, s.lanes.history.in(s.withdraw))
+	route(http.MethodGet, "/healthz", access.Public, healthy)
+	route(http.MethodGet, "/readyz", access.Public, s.ready)
+	route(http.MethodGet, "/metrics", s.Access.metricsRole(), adapt(s.Metrics.Handler()))
+	route(http.MethodGet, "/openapi.yaml", access.Public, func(x *exchange) error { return x.send(http.StatusOK, "application/yaml", futvol.OpenAPI) })
 	s.router.NotFound(s.serve("unmatched", notFound))
 	s.router.MethodNotAllowed(s.serve("unmatched", s.wrongMethod))
 	return s.router
@@ -65,6 +82,13 @@ func New(config Config) chi.Router {
 
 func healthy(x *exchange) error {
 	return x.send(http.StatusOK, mediaJSON, []byte("{\"status\":\"ok\"}\n"))
+}
+
+func (s *server) ready(x *exchange) error {
+	if s.Draining.Load() {
+		return fault.New(fault.Overloaded, "", "the server is shutting down")
+	}
+	return healthy(x)
 }
 
 func adapt(h http.Handler) handler {
@@ -80,7 +104,7 @@ func notFound(x *exchange) error {
 
 func (s *server) wrongMethod(x *exchange) error {
 	var allowed []string
-	for _, method := range []string{http.MethodGet, http.MethodHead, http.MethodPost, http.MethodDelete} {
+	for _, method := range methods {
 		if s.router.Match(chi.NewRouteContext(), method, x.request.URL.Path) {
 			allowed = append(allowed, method)
 		}

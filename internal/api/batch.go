@@ -1,7 +1,6 @@
 package api
 
 import (
-	"bytes"
 	"context"
 	"net/http"
 	"slices"
@@ -19,7 +18,6 @@ type batch struct {
 	hasOptions bool
 	options    []pricer.Option
 	results    []pricer.Result
-	body       bytes.Buffer
 	parts      [][]byte // of the answer
 }
 
@@ -85,25 +83,50 @@ var impliedVolRoute = batchRoute{
 func (s *server) price(x *exchange) error      { return s.serveBatch(x, &priceRoute) }
 func (s *server) impliedVol(x *exchange) error { return s.serveBatch(x, &impliedVolRoute) }
 
-var batches = sync.Pool{New: func() any { return new(batch) }}
+// Quotes have a pool of their own, so that none of them pins the memory of a large batch.
+var quoteBatches, bulkBatches sync.Pool
 
-// recycle returns b to the pool, unless it is so large that keeping it would pin memory.
-func (b *batch) recycle() {
-	if cap(b.options) > 1<<15 || b.body.Cap() > 8<<20 {
+// mostPooled is the most options whose memory is worth keeping.
+const mostPooled = 1 << 15
+
+func takeBatch(pool *sync.Pool) *batch {
+	b, ok := pool.Get().(*batch)
+	if !ok {
+		b = new(batch)
+	}
+	b.Greeks = true
+	return b
+}
+
+// recycle returns b to a pool, unless it is so large that keeping it would pin memory.
+func (b *batch) recycle(pool *sync.Pool) {
+	size := 0
+	for _, part := range b.parts {
+		size += cap(part)
+	}
+	if cap(b.options) > mostPooled || size > mostPooled*bytesPerItem/2 {
 		return
 	}
 	clear(b.options)
 	clear(b.results)
-	b.body.Reset()
-	*b = batch{options: b.options[:0], results: b.results[:0], body: b.body, parts: b.parts}
-	batches.Put(b)
+	*b = batch{options: b.options[:0], results: b.results[:0], parts: b.parts}
+	pool.Put(b)
 }
 
 func (s *server) serveBatch(x *exchange, route *batchRoute) error {
-	b := batches.Get().(*batch)
-	defer b.recycle()
-	b.Greeks = true
-	if err := readJSON(s, x, &b.body, route.fields, b); err != nil {
+	var b *batch
+	pool := &quoteBatches
+	err := readJSON(s, x, route.fields, func() *batch {
+		if x.held.lane.bulk {
+			pool = &bulkBatches
+		}
+		b = takeBatch(pool)
+		return b
+	})
+	if b != nil {
+		defer b.recycle(pool)
+	}
+	if err != nil {
 		return err
 	}
 	if !b.hasOptions {
@@ -111,6 +134,11 @@ func (s *server) serveBatch(x *exchange, route *batchRoute) error {
 	}
 	if err := s.resolve(x, &b.valuation); err != nil {
 		return err
+	}
+	if !x.held.lane.bulk && b.Cost(b.options) > lightCost {
+		if err := x.enter(s.lanes.batch); err != nil {
+			return err
+		}
 	}
 	ctx, cancel := x.context()
 	defer cancel()
@@ -122,6 +150,9 @@ func (s *server) serveBatch(x *exchange, route *batchRoute) error {
 	parts, err := b.encode(ctx, route)
 	if err != nil {
 		return err
+	}
+	if cap(b.options) > mostPooled {
+		b.options, b.results = nil, nil // only the answer waits for a slow client
 	}
 	return x.send(http.StatusOK, mediaJSON, parts...)
 }

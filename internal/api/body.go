@@ -5,8 +5,10 @@ import (
 	"compress/gzip"
 	"errors"
 	"io"
+	"net/http"
 	"os"
 	"strings"
+	"sync"
 
 	"futvol/internal/fault"
 )
@@ -16,8 +18,9 @@ var (
 	utf8BOM   = []byte("\xef\xbb\xbf")
 )
 
-// readBody reads the whole body into buf, decompressed. Gzip is known by its magic number, declared or not.
-func (s *server) readBody(x *exchange, buf *bytes.Buffer) ([]byte, error) {
+// readBody reads the whole body, decompressed, into buf if it fits there. A large one is bound for the lane bulk.
+// Gzip is known by its magic number, declared or not.
+func (s *server) readBody(x *exchange, bulk *lane, buf []byte) ([]byte, error) {
 	r := x.request
 	switch coding := r.Header.Get("Content-Encoding"); strings.ToLower(coding) {
 	case "", "identity", "gzip", "x-gzip":
@@ -27,40 +30,112 @@ func (s *server) readBody(x *exchange, buf *bytes.Buffer) ([]byte, error) {
 	if r.ContentLength > int64(s.Limits.BodyBytes) {
 		return nil, s.bodyTooLarge()
 	}
-	// Trust the declared length only so far, or a client that sends nothing could claim memory.
-	buf.Grow(int(min(max(r.ContentLength, 0), 2<<20)) + bytes.MinRead)
-	if err := s.fill(buf, r.Body); err != nil {
+	body, err := s.receive(x, bulk, buf)
+	if err != nil {
 		return nil, err
 	}
-	return s.inflate(buf.Bytes())
+	return s.inflate(x, bulk, body)
 }
 
-// inflate returns data, decompressed if it is gzip.
-func (s *server) inflate(data []byte) ([]byte, error) {
+// receive takes memory only as bytes arrive, or a client that sends nothing could claim it.
+func (s *server) receive(x *exchange, bulk *lane, body []byte) ([]byte, error) {
+	most := s.Limits.BodyBytes
+	if x.request.ContentLength > 0 {
+		most = int(x.request.ContentLength)
+	}
+	for paced := 0; len(body) <= most; {
+		if len(body) == cap(body) {
+			size := min(max(4*len(body), lightBytes), most+1)
+			if size > lightBytes {
+				if err := x.held.holdBody(bulk, size-x.held.body); err != nil {
+					return nil, err
+				}
+			}
+			body = append(make([]byte, 0, size), body...)
+		}
+		if len(body)-paced >= lightBytes { // the server's ReadTimeout covers the first piece
+			paced = len(body)
+			_ = http.NewResponseController(x).SetReadDeadline(x.patience(Patience, 0))
+		}
+		n, err := x.request.Body.Read(body[len(body):cap(body)])
+		body = body[:len(body)+n]
+		switch {
+		case err == nil, len(body) > most:
+		case errors.Is(err, io.EOF):
+			return body, nil
+		default:
+			return nil, unreadable(len(body), err)
+		}
+	}
+	return nil, s.bodyTooLarge()
+}
+
+// inflate returns data, decompressed if it is gzip. What proves large is first
+// only measured, so that a bomb is refused without taking memory.
+func (s *server) inflate(x *exchange, bulk *lane, data []byte) ([]byte, error) {
+	const keptUnmeasured = 2 << 20
 	if !bytes.HasPrefix(data, gzipMagic) {
 		return data, nil
 	}
-	zipped, err := gzip.NewReader(bytes.NewReader(data))
-	if err != nil {
-		return nil, fault.New(fault.Malformed, "", "the body is not valid gzip: %v", err)
+	if len(data) <= lightBytes && x.held.lane == nil {
+		if err := x.enter(s.lanes.quote); err != nil {
+			return nil, err
+		}
+		if plain, size, err := gunzip(data, new(bytes.Buffer), lightBytes, 0); err == nil && size < min(lightBytes, s.Limits.BodyBytes) {
+			return plain, nil
+		}
 	}
-	var plain bytes.Buffer
-	err = s.fill(&plain, zipped)
-	return plain.Bytes(), err
+	if err := x.enter(bulk); err != nil {
+		return nil, err
+	}
+	plain, size, err := gunzip(data, new(bytes.Buffer), min(keptUnmeasured, s.Limits.BodyBytes), s.Limits.BodyBytes+1)
+	switch {
+	case size > s.Limits.BodyBytes:
+		return nil, s.bodyTooLarge()
+	case err != nil || size == len(plain):
+		return plain, err
+	}
+	if err := x.held.holdBody(bulk, size); err != nil {
+		return nil, err
+	}
+	plain, _, err = gunzip(data, bytes.NewBuffer(make([]byte, 0, size+bytes.MinRead)), size, 0)
+	return plain, err
 }
 
-func (s *server) fill(buf *bytes.Buffer, from io.Reader) error {
-	n, err := buf.ReadFrom(io.LimitReader(from, int64(s.Limits.BodyBytes)+1))
-	switch {
-	case n > int64(s.Limits.BodyBytes):
-		return s.bodyTooLarge()
-	case errors.Is(err, os.ErrDeadlineExceeded):
-		return fault.New(fault.Timeout, "", "the body did not arrive in time; %d bytes came", n)
-	case err != nil:
-		return fault.New(fault.Malformed, "", "the body cannot be read past byte %d: %v", n, err)
+// gunzip decompresses the first keep bytes into buf, and counts on until size reaches count.
+func gunzip(data []byte, buf *bytes.Buffer, keep, count int) (plain []byte, size int, err error) {
+	zipped, err := gzip.NewReader(bytes.NewReader(data))
+	if err != nil {
+		return nil, 0, fault.New(fault.Malformed, "", "the body is not valid gzip: %v", err)
 	}
-	return nil
+	var rest int64
+	if _, err = buf.ReadFrom(io.LimitReader(zipped, int64(keep))); err == nil {
+		rest, err = io.Copy(io.Discard, io.LimitReader(zipped, int64(count-buf.Len())))
+	}
+	if size = buf.Len() + int(rest); err != nil {
+		return nil, size, unreadable(size, err)
+	}
+	return buf.Bytes(), size, nil
 }
+
+func unreadable(after int, err error) error {
+	if errors.Is(err, os.ErrDeadlineExceeded) {
+		return fault.New(fault.Timeout, "", "the body did not arrive in time; %d bytes came", after)
+	}
+	return fault.New(fault.Malformed, "", "the body cannot be read past byte %d: %v", after, err)
+}
+
+// mostItems bounds, without decoding, how many items or rows the separators can divide a body into.
+func mostItems(body []byte, separators ...byte) int {
+	items := 1
+	for i := range separators {
+		items += bytes.Count(body, separators[i:i+1])
+	}
+	return items
+}
+
+// workBytes estimates the memory of serving a body. Its text may be decoded, and then echoed.
+func workBytes(body []byte, items int) int { return 3*len(body) + items*bytesPerItem }
 
 func (s *server) bodyTooLarge() error {
 	return fault.New(fault.TooLarge, "", "the body is over the limit of %d bytes after decompression (--max-body-bytes)", s.Limits.BodyBytes)
@@ -78,8 +153,12 @@ func (x *exchange) mediaType() string {
 	return strings.ToLower(strings.TrimSpace(media))
 }
 
-// readJSON reads the body of a route that takes only JSON, and no query, into dst.
-func readJSON[T any](s *server, x *exchange, buf *bytes.Buffer, fields schema[T], dst *T) error {
+// smallBodies spares most requests an allocation.
+var smallBodies = sync.Pool{New: func() any { return new([lightBytes]byte) }}
+
+// readJSON reads the body of a route that takes only JSON, and no query. It enters
+// the lane that the body's size calls for, and only then asks dst where to decode it.
+func readJSON[T any](s *server, x *exchange, fields schema[T], dst func() *T) error {
 	if x.request.URL.RawQuery != "" {
 		return fault.New(fault.UnknownField, "", "this route takes no query parameters; put %s in the JSON body", fault.Quote(x.request.URL.RawQuery))
 	}
@@ -91,9 +170,19 @@ func readJSON[T any](s *server, x *exchange, buf *bytes.Buffer, fields schema[T]
 			return fault.New(fault.UnsupportedMediaType, "", "Content-Type %s is not supported here; send application/json", fault.Quote(media))
 		}
 	}
-	body, err := s.readBody(x, buf)
+	buf := smallBodies.Get().(*[lightBytes]byte)
+	defer smallBodies.Put(buf)
+	body, err := s.readBody(x, s.lanes.batch, buf[:0])
 	if err != nil {
 		return err
 	}
-	return decode(body, &s.Limits, fields, dst)
+	if items := mostItems(body, ','); len(body) < lightBytes && items <= lightItems {
+		err = x.enter(s.lanes.quote)
+	} else {
+		err = x.enterWith(s.lanes.batch, workBytes(body, min(items, s.Limits.Options)))
+	}
+	if err != nil {
+		return err
+	}
+	return decode(body, &s.Limits, fields, dst())
 }

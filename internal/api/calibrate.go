@@ -1,10 +1,12 @@
 package api
 
 import (
+	"bytes"
 	"slices"
 
 	"go.uber.org/zap"
 
+	"futvol/internal/access"
 	"futvol/internal/calibrator"
 	"futvol/internal/chain"
 	"futvol/internal/fault"
@@ -86,7 +88,11 @@ var chainFields = slices.Concat(settingFields, schema[chainRequest]{
 func (s *server) calibrate(x *exchange) error {
 	var c *calibrator.Published
 	req, err := s.readChain(x)
+	if err == nil && !req.DryRun {
+		err = x.require(access.Write)
+	}
 	if err == nil {
+		req.CreatedBy = x.caller.Name
 		ctx, cancel := x.context()
 		defer cancel()
 		c, err = s.Calibrator.Calibrate(ctx, req.Request)
@@ -105,10 +111,22 @@ func (s *server) calibrate(x *exchange) error {
 	return x.sendReport(c, req.detail)
 }
 
+// chainBytes estimates the memory of reading and fitting a chain.
+func (s *server) chainBytes(body []byte) int {
+	const workbook = 176 << 20 // the most that chain.Read lets one hold; its size as sent says little
+	if bytes.HasPrefix(body, []byte("PK")) {
+		return workbook
+	}
+	return workBytes(body, min(2*mostItems(body, ',', '\n', '\r'), s.Limits.Quotes)) // a row may hold a call and a put
+}
+
 // readChain reads a chain from JSON or a file, whichever the body turns out to be.
 func (s *server) readChain(x *exchange) (*chainRequest, error) {
 	body, settings, err := s.upload(x)
 	if err != nil {
+		return nil, err
+	}
+	if err := x.enterWith(s.lanes.calibration, s.chainBytes(body)); err != nil {
 		return nil, err
 	}
 	req := &chainRequest{file: chain.Options{MaxQuotes: s.Limits.Quotes}}

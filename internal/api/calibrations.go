@@ -67,6 +67,15 @@ func (s *server) getCalibration(x *exchange) error {
 	if x.unchanged(fmt.Sprintf(`"%d-%x-%t%s"`, c.Version, c.CreatedAt.UnixNano(), c.Withdrawn, q.detail)) {
 		return nil
 	}
+	items := len(c.Rejected)
+	if q.detail != "" {
+		items = c.Report.Quotes.Received
+	}
+	if q.detail != "" || items > lightItems {
+		if err := x.enterWith(s.lanes.batch, items*bytesPerItem); err != nil {
+			return err
+		}
+	}
 	return x.sendReport(c, q.detail)
 }
 

@@ -9,13 +9,18 @@ import (
 	"math/rand/v2"
 	"net/http"
 	"runtime/debug"
+	"slices"
 	"strconv"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/go-json-experiment/json"
 	"go.uber.org/zap"
 	"go.uber.org/zap/zapcore"
+
+	"futvol/internal/access"
+	"futvol/internal/fault"
 )
 
 const mediaJSON = "application/json"
@@ -33,6 +38,10 @@ type exchange struct {
 	id       string
 	deadline time.Time
 	status   int
+	caller   access.Caller
+	held     ticket
+	waited   time.Duration // in queues
+	draining *atomic.Bool
 	// fields are added to the request's log line.
 	fields []zap.Field
 }
@@ -40,6 +49,9 @@ type exchange struct {
 // WriteHeader remembers the status.
 func (x *exchange) WriteHeader(status int) {
 	x.status = status
+	if x.draining.Load() {
+		x.Header().Set("Connection", "close")
+	}
 	x.ResponseWriter.WriteHeader(status)
 }
 
@@ -51,7 +63,7 @@ func (x *exchange) context() (context.Context, context.CancelFunc) {
 	return context.WithDeadline(x.request.Context(), x.deadline)
 }
 
-// send writes a whole response, made of parts.
+// send writes a whole response, made of parts. The work is over, so others may have its slot.
 func (x *exchange) send(status int, media string, parts ...[]byte) error {
 	size := 0
 	for _, p := range parts {
@@ -59,13 +71,28 @@ func (x *exchange) send(status int, media string, parts ...[]byte) error {
 	}
 	h := x.Header()
 	h["Content-Type"], h["Content-Length"] = []string{media}, []string{strconv.Itoa(size)}
+	x.held.release(2 * size) // buffers have room to spare
 	x.WriteHeader(status)
+	const piece = 256 << 10
 	for _, p := range parts {
-		if _, err := x.Write(p); err != nil {
-			return context.Canceled // the client has gone
+		for chunk := range slices.Chunk(p, piece) {
+			if size > piece { // a client that stops reading must not keep the memory
+				_ = http.NewResponseController(x).SetWriteDeadline(x.patience(2*Patience, Patience))
+			}
+			if _, err := x.Write(chunk); err != nil {
+				return context.Canceled // the client has gone
+			}
 		}
 	}
 	return nil
+}
+
+// Patience is how long a client may take over its headers, or over each 16 KiB of its body.
+const Patience = 5 * time.Second
+
+// patience returns the time after wait, but no later than grace past the request's deadline.
+func (x *exchange) patience(wait, grace time.Duration) time.Time {
+	return time.Now().Add(min(wait, time.Until(x.deadline)+grace))
 }
 
 func (x *exchange) sendJSON(status int, media string, value any) error {
@@ -84,7 +111,7 @@ func (s *server) serve(route string, h handler) http.HandlerFunc {
 	}
 	return func(w http.ResponseWriter, r *http.Request) {
 		start := time.Now()
-		x := &exchange{ResponseWriter: w, request: r, id: requestID(r), deadline: start.Add(s.Limits.Timeout)}
+		x := &exchange{ResponseWriter: w, request: r, id: requestID(r), deadline: start.Add(s.Limits.Timeout), held: ticket{lanes: s.lanes}, draining: s.Draining}
 		w.Header()["X-Request-Id"] = []string{x.id}
 		w.Header()["X-Content-Type-Options"] = nosniff
 
@@ -96,7 +123,7 @@ func (s *server) serve(route string, h handler) http.HandlerFunc {
 		case errors.Is(err, context.Canceled):
 			x.status = statusClientGone
 		default:
-			if x.fail(err) >= http.StatusInternalServerError {
+			if x.fail(err) >= http.StatusInternalServerError && asFault(err).Code != fault.Overloaded {
 				level = zapcore.ErrorLevel
 			}
 		}
@@ -104,9 +131,13 @@ func (s *server) serve(route string, h handler) http.HandlerFunc {
 		took := time.Since(start)
 		s.Metrics.Request(route, r.Method, x.status, took)
 		if line := s.Log.Check(level, "request"); line != nil {
+			key := zap.Skip()
+			if x.caller.Name != "" {
+				key = zap.String("key_name", x.caller.Name)
+			}
 			line.Write(append([]zap.Field{
 				zap.String("request_id", x.id), zap.String("method", r.Method), zap.String("route", route),
-				zap.Int("status", x.status), zap.Int64("duration_us", took.Microseconds()), zap.String("remote", r.RemoteAddr),
+				zap.Int("status", x.status), zap.Int64("duration_us", took.Microseconds()), zap.String("remote", r.RemoteAddr), key,
 			}, x.fields...)...)
 		}
 	}
@@ -114,9 +145,10 @@ func (s *server) serve(route string, h handler) http.HandlerFunc {
 
 var nosniff = []string{"nosniff"}
 
-// guarded turns a handler's panic into an error.
+// guarded turns a handler's panic into an error, and frees the capacity that it held.
 func guarded(h handler, x *exchange) (err error) {
 	defer func() {
+		x.held.release(0)
 		if cause := recover(); cause != nil {
 			err = fmt.Errorf("panic: %v\n%s", cause, debug.Stack())
 		}

@@ -1,7 +1,6 @@
 package api
 
 import (
-	"bytes"
 	"net/http"
 
 	"futvol/internal/daycount"
@@ -39,7 +38,7 @@ var futuresFields = append(within(valuationFields, func(f *futuresRequest) *valu
 func (s *server) futures(x *exchange) error {
 	var req futuresRequest
 	req.Model = pricer.Multiscale
-	if err := readJSON(s, x, new(bytes.Buffer), futuresFields, &req); err != nil {
+	if err := readJSON(s, x, futuresFields, func() *futuresRequest { return &req }); err != nil {
 		return err
 	}
 	if req.expiries == nil {

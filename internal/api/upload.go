@@ -19,8 +19,11 @@ func (s *server) upload(x *exchange) (data []byte, settings url.Values, err erro
 	if settings, err = x.query(); err != nil {
 		return nil, nil, err
 	}
-	if data, err = s.readBody(x, new(bytes.Buffer)); err != nil || x.mediaType() != "multipart/form-data" {
+	if data, err = s.readBody(x, s.lanes.calibration, nil); err != nil || x.mediaType() != "multipart/form-data" {
 		return data, settings, err
+	}
+	if err := x.enter(s.lanes.calibration); err != nil {
+		return nil, nil, err
 	}
 	_, params, _ := mime.ParseMediaType(x.request.Header.Get("Content-Type")) // without a boundary, reading fails
 	data, fields, err := readForm(data, params["boundary"])
@@ -32,7 +35,7 @@ func (s *server) upload(x *exchange) (data []byte, settings url.Values, err erro
 			settings[name] = values
 		}
 	}
-	data, err = s.inflate(data)
+	data, err = s.inflate(x, s.lanes.calibration, data)
 	return data, settings, err
 }
 

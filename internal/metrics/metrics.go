@@ -21,6 +21,8 @@ type Metrics struct {
 	options      *prometheus.CounterVec
 	calibrations *prometheus.CounterVec
 	rejected     *prometheus.CounterVec
+	shed         *prometheus.CounterVec
+	inFlight     *prometheus.GaugeVec
 }
 
 // New registers the collectors. latest is asked for the calibrations in service at each scrape.
@@ -40,6 +42,8 @@ func New(latest func() []*calibrator.Published) *Metrics {
 		options:      counter("futvol_options_total", "Options priced or inverted; the outcome is ok or an error code.", "model", "outcome"),
 		calibrations: counter("futvol_calibrations_total", "Requests to calibrate; the outcome is ok, dry_run or an error code.", "outcome"),
 		rejected:     counter("futvol_quotes_rejected_total", "Quotes left out of calibrations, dry runs aside.", "reason"),
+		shed:         counter("futvol_requests_shed_total", "Requests refused because the server was too busy.", "lane"),
+		inFlight:     with.NewGaugeVec(prometheus.GaugeOpts{Name: "futvol_requests_in_flight", Help: "Requests being worked on."}, []string{"lane"}),
 	}
 	m.calibrations.WithLabelValues(OK)
 	return m
@@ -61,6 +65,17 @@ func (m *Metrics) Request(route, method string, status int, took time.Duration) 
 		method = "other"
 	}
 	m.duration.WithLabelValues(route, method, strconv.Itoa(status)).Observe(took.Seconds())
+}
+
+// Lane holds the collectors of one kind of work.
+type Lane struct {
+	Shed     prometheus.Counter
+	InFlight prometheus.Gauge
+}
+
+// Lane returns the collectors of a lane, which start at 0.
+func (m *Metrics) Lane(name string) Lane {
+	return Lane{m.shed.WithLabelValues(name), m.inFlight.WithLabelValues(name)}
 }
 
 // Options counts options with one outcome.

@@ -3,7 +3,6 @@ package parallel
 
 import (
 	"context"
-	"runtime"
 	"sync"
 	"sync/atomic"
 )
@@ -15,43 +14,60 @@ func For(ctx context.Context, n int, do func(i int)) error {
 
 // Workers is For with state: each goroutine calls start once and then uses the
 // function that it returns, on runs of grain indices. Up to grain indices are
-// done on the calling goroutine alone. A panic in any worker reaches the caller.
+// done on the calling goroutine alone. Other goroutines join while cores are
+// free, and leave when they are not. A panic in any worker reaches the caller.
 func Workers(ctx context.Context, n, grain int, start func() func(i int)) error {
-	var (
-		next     atomic.Int64
-		group    sync.WaitGroup
-		panicked atomic.Pointer[any]
-	)
-	work := func() {
-		do := start()
-		for ctx.Err() == nil {
-			end := int(next.Add(int64(grain)))
-			if end-grain >= n {
-				return
-			}
-			for i := end - grain; i < min(end, n); i++ {
-				do(i)
-			}
+	if n <= grain {
+		for i, do := 0, start(); i < n && ctx.Err() == nil; i++ {
+			do(i)
 		}
+		return ctx.Err()
 	}
-	if runs := (n + grain - 1) / grain; runs > 1 {
-		for range min(runs, runtime.GOMAXPROCS(0)) - 1 {
-			group.Go(func() {
-				defer func() {
-					if cause := recover(); cause != nil {
-						panicked.Store(&cause)
-					}
-				}()
-				work()
-			})
-		}
-	}
-	func() {
-		defer group.Wait() // no worker outlives the call, even after a panic
-		work()
-	}()
-	if cause := panicked.Load(); cause != nil {
+	j := &job{n: n, grain: grain, cores: Cores(), start: start}
+	j.lead(ctx)
+	if cause := j.panicked.Load(); cause != nil {
 		panic(*cause)
 	}
 	return ctx.Err()
+}
+
+type job struct {
+	n, grain, cores int
+	start           func() func(int)
+	next            atomic.Int64
+	group           sync.WaitGroup
+	panicked        atomic.Pointer[any]
+}
+
+func (j *job) lead(ctx context.Context) {
+	defer j.group.Wait() // no worker outlives the call, even after a panic
+	for do, more := j.start(), true; more; more = j.run(ctx, do) {
+		for left := j.n - int(j.next.Load()); left > j.grain && claim(j.cores); left -= j.grain {
+			j.group.Go(func() { j.help(ctx) })
+		}
+	}
+}
+
+func (j *job) help(ctx context.Context) {
+	defer func() {
+		extras.Add(-1)
+		if cause := recover(); cause != nil {
+			j.panicked.Store(&cause)
+		}
+	}()
+	for do, more := j.start(), true; more; {
+		more = j.run(ctx, do) && extras.Load() <= room(j.cores)
+	}
+}
+
+// run does the next run of indices, and reports whether to go on.
+func (j *job) run(ctx context.Context, do func(int)) bool {
+	end := int(j.next.Add(int64(j.grain)))
+	for i := end - j.grain; i < min(end, j.n); i++ {
+		if ctx.Err() != nil {
+			return false
+		}
+		do(i)
+	}
+	return end < j.n
 }
