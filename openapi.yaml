@@ -25,7 +25,7 @@ info:
     Numbers in the response examples only show the shape.
 servers:
   - url: /
-security: []
+security: [{bearer: []}, {}]
 tags:
   - {name: pricing, description: "Prices, vols and futures."}
   - {name: calibration, description: Fitting chains and reading the stored fits.}
@@ -337,6 +337,7 @@ paths:
   /healthz:
     get:
       operationId: getHealth
+      security: []
       tags: [operations]
       summary: Liveness
       responses:
@@ -346,6 +347,8 @@ paths:
   /readyz:
     get:
       operationId: getReadiness
+      security: []
+      description: Answers 503 once the server is shutting down.
       tags: [operations]
       summary: Readiness
       responses:
@@ -361,6 +364,7 @@ paths:
         | Metric | Labels |
         |---|---|
         | `futvol_http_request_duration_seconds` (histogram) | `route`, `method`, `code` |
+        | `futvol_requests_in_flight`, `futvol_requests_shed_total` | `lane` |
         | `futvol_options_total` | `model`, `outcome` |
         | `futvol_calibrations_total` | `outcome` |
         | `futvol_quotes_rejected_total` | `reason` |
@@ -380,6 +384,7 @@ paths:
   /openapi.yaml:
     get:
       operationId: getOpenAPI
+      security: []
       tags: [operations]
       summary: This document
       responses:
@@ -391,6 +396,14 @@ paths:
         default: {$ref: "#/components/responses/Failure"}
 
 components:
+  securitySchemes:
+    bearer:
+      type: http
+      scheme: bearer
+      description: |
+        Needed when the server has `--api-keys-file`. Storing or withdrawing a calibration takes a `write` key.
+        Everything else, dry runs included, takes a `read` key; `--public-metrics` exempts `/metrics`.
+
   parameters:
     UnderlyingPath: {name: underlying, in: path, required: true, schema: {$ref: "#/components/schemas/Underlying"}}
 
@@ -445,7 +458,7 @@ components:
             pointer: /options
             request_id: 5f0c2a9be1d34478
     Unavailable:
-      description: "`timeout`: the request ran out of time."
+      description: "`overloaded`: the server is too busy. `timeout`: the request ran out of time."
       headers:
         Retry-After:
           description: Seconds to wait.
@@ -454,7 +467,7 @@ components:
         application/problem+json:
           schema: {$ref: "#/components/schemas/Problem"}
     Failure:
-      description: "Any other problem, such as 405 `method_not_allowed` (with `Allow`) or 500 `internal`."
+      description: "Any other problem, such as 401 `unauthorized` (with `WWW-Authenticate`), 403 `forbidden`, 405 `method_not_allowed` (with `Allow`) or 500 `internal`."
       content:
         application/problem+json:
           schema: {$ref: "#/components/schemas/Problem"}
@@ -1044,10 +1057,11 @@ components:
         code:
           type: string
           description: |
-            Stable. Known values: `malformed`, `unknown_field`, `duplicate_field` (400); `not_found`,
+            Stable. Known values: `malformed`, `unknown_field`, `duplicate_field` (400); `unauthorized` (401);
+            `forbidden` (403); `not_found`,
             `unknown_underlying`, `unknown_version` (404); `method_not_allowed` (405); `stale_chain` (409);
             `too_large` (413); `unsupported_media_type` (415); `invalid_input`, `expired`, `unreadable_file`, `ambiguous_file`,
-            `no_usable_quotes`, `poor_fit` (422); `internal` (500); `timeout` (503).
+            `no_usable_quotes`, `poor_fit` (422); `internal` (500); `overloaded`, `timeout` (503).
         detail: {type: string}
         pointer: {type: string, description: A JSON pointer to the field at fault.}
         reasons:

@@ -48,7 +48,9 @@ type server struct {
 var methods = []string{http.MethodGet, http.MethodHead, http.MethodPost, http.MethodDelete}
 
 // New returns the routes of the service.
-func New(config Config) chi.Router {
+func New(config Config) chi.Router { return newServer(config).router }
+
+func newServer(config Config) *server {
 	s := &server{Config: config, router: chi.NewRouter(), lanes: newLanes(config.Limits, config.Metrics)}
 	if s.Draining == nil {
 		s.Draining = new(atomic.Bool)
@@ -77,7 +79,7 @@ func New(config Config) chi.Router {
 	route(http.MethodGet, "/openapi.yaml", access.Public, func(x *exchange) error { return x.send(http.StatusOK, "application/yaml", futvol.OpenAPI) })
 	s.router.NotFound(s.serve("unmatched", notFound))
 	s.router.MethodNotAllowed(s.serve("unmatched", s.wrongMethod))
-	return s.router
+	return s
 }
 
 func healthy(x *exchange) error {

@@ -42,6 +42,7 @@ func with(base, more obj) obj {
 type options struct {
 	now            func() time.Time
 	limits         api.Limits
+	access         api.Access
 	maxUnderlyings int
 	store          calibrator.Store
 }
@@ -63,10 +64,11 @@ func newService(t testing.TB, o options) *service {
 	calibrations := calibrator.New(cmp.Or[calibrator.Store](o.store, &store.Memory{}), o.now, cmp.Or(o.maxUnderlyings, 1000))
 	core, logs := observer.New(zap.InfoLevel)
 	return &service{t: t, logs: logs, router: api.New(api.Config{
-		Calibrator: calibrations, Metrics: metrics.New(calibrations.Latest), Log: zap.New(core), Now: o.now,
+		Calibrator: calibrations, Metrics: metrics.New(calibrations.Latest), Log: zap.New(core), Now: o.now, Access: o.access,
 		Limits: api.Limits{
 			BodyBytes: cmp.Or(o.limits.BodyBytes, 32<<20), Options: cmp.Or(o.limits.Options, 100_000),
 			Quotes: cmp.Or(o.limits.Quotes, 200_000), Timeout: cmp.Or(o.limits.Timeout, time.Minute),
+			QueueWait: o.limits.QueueWait, Memory: o.limits.Memory,
 		},
 	})}
 }

@@ -5,6 +5,8 @@ import (
 	"errors"
 	"sync/atomic"
 	"testing"
+	"testing/synctest"
+	"time"
 )
 
 func TestEachIndexOnce(t *testing.T) {
@@ -37,4 +39,27 @@ func TestPanicReachesCaller(t *testing.T) {
 		}
 	}()
 	_ = For(t.Context(), 100, func(int) { panic("boom") })
+}
+
+func TestExtraGoroutinesUseOnlyFreeCores(t *testing.T) {
+	SetCores(4)
+	defer SetCores(0)
+	for busy, want := range []int64{4, 4, 3, 2, 1, 1} {
+		for range busy {
+			Occupy()
+		}
+		synctest.Test(t, func(t *testing.T) {
+			var workers atomic.Int64
+			err := Workers(t.Context(), 100, 1, func() func(int) {
+				workers.Add(1)
+				return func(int) { time.Sleep(time.Second) }
+			})
+			if err != nil || workers.Load() != want || extras.Load() != 0 {
+				t.Errorf("%d cores occupied: %d workers, want %d; %v", busy, workers.Load(), want, err)
+			}
+		})
+		for range busy {
+			Vacate()
+		}
+	}
 }
