@@ -38,8 +38,9 @@ func TestQueriesReturnDataFromTheRealServer(t *testing.T) {
 		}
 		return missing
 	})
-	if s.hasData(`ALERTS{alertname!="FutvolCalibrationFailed", alertstate="firing"}`) == nil {
-		t.Error("an alert fires on a healthy server")
+	// Latency depends on what else the machine is doing.
+	if err := s.hasData(`absent(ALERTS{alertname!~"FutvolCalibrationFailed|FutvolHighLatency"})`); err != nil {
+		t.Errorf("an alert is pending or firing on a healthy server: %v", err)
 	}
 	t.Logf("%d queries returned data", len(queries))
 }

@@ -14,7 +14,6 @@ services:
     pull_policy: build
     environment:
       FUTVOL_API_KEYS_FILE: /run/secrets/api-keys
-      GOMEMLIMIT: 350MiB
     secrets: [api-keys]
     volumes: ["futvol:/data"]
     ports: ["127.0.0.1:8080:8080"]

@@ -35,7 +35,6 @@ spec:
             - {name: FUTVOL_API_KEYS_FILE, value: /etc/futvol/api-keys}
             # Time for the service to stop sending requests to a pod that is ending.
             - {name: FUTVOL_SHUTDOWN_DELAY, value: 10s}
-            - {name: GOMEMLIMIT, value: 350MiB}
           ports:
             - {name: http, containerPort: 8080}
           startupProbe:

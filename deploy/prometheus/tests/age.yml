@@ -1,6 +1,7 @@
 # Time 0 is a Thursday, 00:00 UTC. A check with no exp_alerts expects silence.
 rule_files: [../records.yml, ../alerts.yml]
 evaluation_interval: 1h
+group_eval_order: [futvol-counts, futvol-calibrations, futvol-alerts]
 
 tests:
   - name: calibrated on Wednesday at 20:00, and late from Friday at 02:00

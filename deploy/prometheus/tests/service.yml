@@ -1,6 +1,7 @@
 # Alerts on the service. A check with no exp_alerts expects silence.
 rule_files: [../records.yml, ../alerts.yml]
 evaluation_interval: 1m
+group_eval_order: [futvol-counts, futvol-calibrations, futvol-alerts]
 
 tests:
   - name: one instance goes down, then the other
