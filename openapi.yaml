@@ -296,6 +296,7 @@ paths:
         "400": {$ref: "#/components/responses/Malformed"}
         "404": {$ref: "#/components/responses/NotFound"}
         "422": {$ref: "#/components/responses/Unusable"}
+        "503": {$ref: "#/components/responses/Unavailable"}
         default: {$ref: "#/components/responses/Failure"}
 
   /calibrations/{underlying}/versions:
@@ -316,6 +317,7 @@ paths:
         "400": {$ref: "#/components/responses/Malformed"}
         "404": {$ref: "#/components/responses/NotFound"}
         "422": {$ref: "#/components/responses/Unusable"}
+        "503": {$ref: "#/components/responses/Unavailable"}
         default: {$ref: "#/components/responses/Failure"}
 
   /calibrations/{underlying}/versions/{n}:
@@ -332,6 +334,7 @@ paths:
         "400": {$ref: "#/components/responses/Malformed"}
         "404": {$ref: "#/components/responses/NotFound"}
         "422": {$ref: "#/components/responses/Unusable"}
+        "503": {$ref: "#/components/responses/Unavailable"}
         default: {$ref: "#/components/responses/Failure"}
 
   /healthz:
@@ -458,7 +461,7 @@ components:
             pointer: /options
             request_id: 5f0c2a9be1d34478
     Unavailable:
-      description: "`overloaded`: the server is too busy. `timeout`: the request ran out of time."
+      description: "`overloaded`: the server is too busy. `store_unavailable`: the store failed or did not answer. `timeout`: the request ran out of time."
       headers:
         Retry-After:
           description: Seconds to wait.
@@ -1061,7 +1064,7 @@ components:
             `forbidden` (403); `not_found`,
             `unknown_underlying`, `unknown_version` (404); `method_not_allowed` (405); `stale_chain` (409);
             `too_large` (413); `unsupported_media_type` (415); `invalid_input`, `expired`, `unreadable_file`, `ambiguous_file`,
-            `no_usable_quotes`, `poor_fit` (422); `internal` (500); `overloaded`, `timeout` (503).
+            `no_usable_quotes`, `poor_fit` (422); `internal` (500); `overloaded`, `store_unavailable`, `timeout` (503).
         detail: {type: string}
         pointer: {type: string, description: A JSON pointer to the field at fault.}
         reasons:

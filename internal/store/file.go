@@ -122,7 +122,7 @@ func (s shelf) add(r records, keep int) error {
 	floor, _ := s.live(keep)
 	for old := s.oldest(); old < floor && err == nil; old++ {
 		key := keyOf(old)
-		err = errors.Join(s.summaries.Delete(key), s.records.Delete(key), s.withdrawn.Delete(key))
+		err = errors.Join(s.summaries.Delete(key), s.records.Delete(key))
 	}
 	return err
 }
@@ -210,7 +210,7 @@ func (f *File) Withdraw(_ context.Context, underlying string, version int) error
 			return nil
 		}
 		_, err := s.withdrawn.NextSequence()
-		return errors.Join(err, s.withdrawn.Put(key, []byte{1}))
+		return errors.Join(err, s.withdrawn.Put(key, key)) // the copy lets checkShelf see damage
 	})
 }
 

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
@@ -106,7 +107,10 @@ func checkFile(tx *bolt.Tx) error {
 	case top.Sequence() > format:
 		return tooNew("format", int(top.Sequence()), format)
 	}
-	// The walk comes first because Check has its own goroutine, where guard cannot catch a fault.
+	// The walks come first because Check has its own goroutine, where guard cannot catch a fault.
+	if err := checkPages(tx); err != nil {
+		return err
+	}
 	if err := eachShelf(top, checkShelf); err != nil {
 		return err
 	}
@@ -116,10 +120,29 @@ func checkFile(tx *bolt.Tx) error {
 	return err
 }
 
-// checkShelf verifies the summaries, and that no version is missing. Whole records are verified when read.
+// checkPages verifies that each page ends within the file. Check would loop for minutes over a wrong length.
+func checkPages(tx *bolt.Tx) error {
+	pages := int(tx.Size() / int64(tx.DB().Info().PageSize))
+	for id := 2; id < pages; id++ { // after the two headers
+		page, err := tx.Page(id)
+		if err != nil {
+			return damaged(err)
+		}
+		if page.Type == "free" {
+			continue
+		}
+		if page.OverflowCount < 0 || page.OverflowCount >= pages-id {
+			return damaged(fmt.Sprintf("page %d runs past the end", id))
+		}
+		id += page.OverflowCount
+	}
+	return nil
+}
+
+// checkShelf verifies the summaries and withdrawals, and that no version is missing. Whole records are verified when read.
 func checkShelf(underlying string, s shelf) error {
-	version := s.oldest()
-	for ; version <= int(s.records.Sequence()); version++ {
+	last := int(s.records.Sequence())
+	for version := s.oldest(); version <= last; version++ {
 		key := keyOf(version)
 		if err := verify(s.summaries.Get(key)); err != nil {
 			return fmt.Errorf("version %d of %s: %w", version, underlying, err)
@@ -127,10 +150,18 @@ func checkShelf(underlying string, s shelf) error {
 		if s.records.Get(key) == nil {
 			return damaged(fmt.Sprintf("version %d of %s is missing", version, underlying))
 		}
-		s.isWithdrawn(key) // visits the page
 	}
-	if last, _ := s.summaries.Cursor().Last(); versionOf(last) != int(s.records.Sequence()) {
-		return damaged("the versions of " + underlying + " disagree with their count")
+	key, record := s.summaries.Cursor().Last()
+	if newest, err := decodeSummary(record, last, false); err != nil || versionOf(key) != last || newest.Underlying != underlying {
+		return damaged(fmt.Sprintf("the newest version of %q is misplaced", underlying))
+	}
+	var withdrawals uint64
+	cursor := s.withdrawn.Cursor()
+	for key, value := cursor.First(); key != nil && bytes.Equal(key, value); key, value = cursor.Next() {
+		withdrawals++
+	}
+	if withdrawals != s.withdrawn.Sequence() {
+		return damaged("a withdrawal of " + underlying + " is missing")
 	}
 	return nil
 }

@@ -1,0 +1,185 @@
+//go:build unix
+
+package main
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"path/filepath"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"syscall"
+	"testing"
+	"time"
+
+	"futvol/internal/store/pgtest"
+)
+
+func TestDurability(t *testing.T) {
+	binary := buildBinary(t)
+	t.Run("file", func(t *testing.T) {
+		t.Run("kill -9", func(t *testing.T) { testKills(t, binary, filepath.Join(t.TempDir(), "futvol.db")) })
+		t.Run("backup", func(t *testing.T) { testFileBackup(t, binary) })
+	})
+	t.Run("postgres", func(t *testing.T) {
+		cluster := pgtest.New(t)
+		killed, shared := cluster.Database(), cluster.Database()
+		t.Run("kill -9", func(t *testing.T) { testKills(t, binary, killed) })
+		a, b := launch(t, binary, shared), launch(t, binary, shared)
+		testReplicas(t, a, b)
+		testOutage(t, cluster, a, b)
+		testDumpAndRestore(t, binary, cluster, shared, a)
+	})
+}
+
+// receipts holds each acknowledged calibration's answer, by version.
+type receipts struct {
+	answers     sync.Map
+	sent, count atomic.Int64
+}
+
+// stream calibrates until an answer is not 200, or most times.
+func (r *receipts) stream(p *process, most int) {
+	for range most {
+		o := p.do("POST", "/calibrate", nthChain(int(r.sent.Add(1))))
+		if o.status != 200 {
+			return
+		}
+		if _, reused := r.answers.LoadOrStore(o.version(), o.body); reused {
+			p.t.Errorf("version %d was acknowledged twice", o.version())
+		}
+		r.count.Add(1)
+	}
+}
+
+// check finds every acknowledged version on p, byte for byte.
+func (r *receipts) check(p *process) {
+	for version, want := range r.answers.Range {
+		if got := p.expect(200, "GET", fmt.Sprint("/calibrations/CL?version=", version), "").body; got != want {
+			p.t.Fatalf("version %d is\n%s\nbut was acknowledged as\n%s", version, got, want)
+		}
+	}
+}
+
+func testKills(t *testing.T, binary, store string) {
+	const kills = 12
+	var acknowledged receipts
+	random := rand.New(rand.NewPCG(1, 2))
+	for range kills {
+		p, before := launch(t, binary, store), acknowledged.count.Load()
+		var writers sync.WaitGroup
+		for range 2 {
+			writers.Go(func() { acknowledged.stream(p, 1000) })
+		}
+		p.until("three calibrations", func() bool { return acknowledged.count.Load() >= before+3 })
+		time.Sleep(time.Duration(random.IntN(40_000)) * time.Microsecond)
+		p.kill()
+		writers.Wait()
+	}
+	acknowledged.check(launch(t, binary, store))
+	t.Logf("%d versions acknowledged across %d kills", acknowledged.count.Load(), kills)
+}
+
+func testFileBackup(t *testing.T, binary string) {
+	p := launch(t, binary, filepath.Join(t.TempDir(), "futvol.db"))
+	var before, during receipts
+	before.stream(p, 5)
+	var writer sync.WaitGroup
+	writer.Go(func() { during.stream(p, 20) })
+	must(t, p.cmd.Process.Signal(syscall.SIGUSR1))
+	backup := fmt.Sprint(p.awaitLog("backup written")["path"])
+	writer.Wait()
+	if before.count.Load() != 5 || during.count.Load() != 20 {
+		t.Errorf("calibrations failed:\n%s", p.logged())
+	}
+	restored := launch(t, binary, backup)
+	before.check(restored)
+	restored.expect(200, "POST", "/calibrate", nthChain(0))
+}
+
+// agree checks that two processes give the same bytes, ETag and price.
+func agree(a, b *process) {
+	a.t.Helper()
+	const path = "/calibrations/CL?detail=quotes"
+	if x, y := a.expect(200, "GET", path, ""), b.expect(200, "GET", path, ""); x != y || x.etag == "" {
+		a.t.Fatalf("the calibrations differ:\n%v\n%v", x, y)
+	}
+	if x, y := a.price(), b.price(); x != y {
+		a.t.Fatalf("the prices differ:\n%s\n%s", x, y)
+	}
+}
+
+// follows checks that b hears of a change by notification, long before the poll would find it.
+func follows(a, b *process, version int) {
+	a.t.Helper()
+	took := b.awaitVersion(version)
+	if a.t.Logf("version %d showed on the other replica in %v", version, took); took > time.Second {
+		a.t.Error("that is over a second")
+	}
+	agree(a, b)
+}
+
+func testReplicas(t *testing.T, a, b *process) {
+	a.expect(200, "POST", "/calibrate", nthChain(1))
+	follows(a, b, 1)
+	b.expect(200, "POST", "/calibrate", nthChain(2))
+	follows(b, a, 2)
+	a.expect(204, "DELETE", "/calibrations/CL/versions/2", "")
+	follows(a, b, 1)
+
+	var acknowledged receipts
+	var writers sync.WaitGroup
+	for _, p := range []*process{a, b} {
+		writers.Go(func() { acknowledged.stream(p, 20) })
+	}
+	writers.Wait()
+	if n := acknowledged.count.Load(); n != 40 {
+		t.Fatalf("%d of 40 concurrent calibrations were acknowledged", n)
+	}
+	a.awaitVersion(42)
+	follows(a, b, 42)
+	acknowledged.check(a)
+	acknowledged.check(b)
+}
+
+func testOutage(t *testing.T, cluster *pgtest.Cluster, a, b *process) {
+	price, version := a.price(), a.expect(200, "GET", "/calibrations/CL", "").version()
+	cluster.Crash()
+	for _, p := range []*process{a, b} {
+		p.awaitMetric("futvol_store_up 0")
+		for _, o := range []outcome{p.expect(503, "POST", "/calibrate", nthChain(0)), p.expect(503, "DELETE", "/calibrations/CL/versions/1", "")} {
+			if !strings.Contains(o.body, `"store_unavailable"`) || o.retryAfter == "" {
+				t.Errorf("with the database down: %+v", o)
+			}
+		}
+		p.expect(200, "POST", "/calibrate?dry_run=true", nthChain(0))
+		p.expect(200, "GET", "/readyz", "")
+		if got := p.price(); got != price {
+			t.Errorf("the price changed from %s to %s", price, got)
+		}
+	}
+	cluster.Start()
+	for _, p := range []*process{a, b} {
+		t.Logf("recovered in %v", p.awaitMetric("futvol_store_up 1"))
+		p.awaitMetric("futvol_store_last_sync_timestamp_seconds ")
+	}
+	for i, pair := range [][2]*process{{a, b}, {b, a}} {
+		pair[0].expect(200, "POST", "/calibrate", nthChain(i))
+		pair[1].awaitVersion(version + i + 1)
+		agree(a, b)
+	}
+}
+
+func testDumpAndRestore(t *testing.T, binary string, cluster *pgtest.Cluster, url string, running *process) {
+	empty := cluster.Database()
+	cluster.Run("pg_dump", "--format=custom", "--file="+cluster.Path("futvol.dump"), "--dbname="+url)
+	cluster.Run("pg_restore", "--no-owner", "--single-transaction", "--dbname="+empty, cluster.Path("futvol.dump"))
+	restored := launch(t, binary, empty)
+	agree(running, restored)
+	const history = "/calibrations/CL/versions"
+	if running.expect(200, "GET", history, "") != restored.expect(200, "GET", history, "") {
+		t.Error("the restored history differs")
+	}
+	restored.expect(200, "POST", "/calibrate", nthChain(0))
+}

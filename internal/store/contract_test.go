@@ -1,0 +1,226 @@
+package store
+
+import (
+	"fmt"
+	"math"
+	"path/filepath"
+	"slices"
+	"sync"
+	"testing"
+
+	"futvol/internal/calibrator"
+	"futvol/internal/fault"
+	"futvol/internal/sharedtest"
+	"futvol/internal/store/pgtest"
+)
+
+// stores has, for each kind, a source of empty locations.
+var stores = map[string]func(testing.TB) func() string{
+	"memory": func(testing.TB) func() string { return func() string { return "memory" } },
+	"file": func(t testing.TB) func() string {
+		return func() string { return filepath.Join(t.TempDir(), "futvol.db") }
+	},
+	"postgres": func(t testing.TB) func() string { return pgtest.New(t).Database },
+}
+
+// TestContract holds every store to one behaviour. Two Calibrators on a store stand for two replicas.
+func TestContract(t *testing.T) {
+	for kind, locations := range stores {
+		t.Run(kind, func(t *testing.T) {
+			t.Parallel()
+			empty := locations(t)
+			for _, c := range []struct {
+				name string
+				keep int
+				test func(*testing.T, Store)
+			}{
+				{"round trip", 0, testRoundTrip},
+				{"real chain", 0, testRealChain},
+				{"lists", 0, testLists},
+				{"withdrawal", 0, testWithdrawal},
+				{"admission", 0, testAdmission},
+				{"concurrent writers", 0, testConcurrentWriters},
+				{"retention", 2, testRetention},
+				{"keep one", 1, testKeepOne},
+			} {
+				s := open(t, empty(), c.keep)
+				t.Run(c.name, func(t *testing.T) { c.test(t, s) })
+			}
+		})
+	}
+}
+
+func roundTrip(t *testing.T, s Store, req calibrator.Request) {
+	made := calibrate(t, replica(t, s), req)
+	loaded := get(t, replica(t, s), req.Underlying, 0)
+	same(t, "content", loaded.Calibration, made.Calibration)
+	same(t, "prices", prices(t, loaded), prices(t, made))
+}
+
+func testRoundTrip(t *testing.T, s Store) {
+	roundTrip(t, s, smallChain("CL", 0.3))
+	roundTrip(t, s, sampleChain(t))
+}
+
+func testRealChain(t *testing.T, s Store) {
+	roundTrip(t, s, fileChain(t, "CL", sharedtest.Read(t, "chains/wti_2020-04-21.csv")))
+}
+
+// listed returns the versions of CL, the withdrawn ones negated.
+func listed(t *testing.T, c *calibrator.Calibrator, before, limit int) (versions []int) {
+	t.Helper()
+	page, err := c.Versions(t.Context(), "CL", before, limit)
+	must(t, err)
+	for _, s := range page {
+		if s.Withdrawn {
+			s.Version = -s.Version
+		}
+		versions = append(versions, s.Version)
+	}
+	return versions
+}
+
+func testLists(t *testing.T, s Store) {
+	c := replica(t, s)
+	_, err := c.Versions(t.Context(), "CL", 9, 9)
+	refused(t, err, fault.UnknownUnderlying)
+	calibrate(t, c, smallChain("CL2", 0.3))
+	var last *calibrator.Published
+	for range 4 {
+		last = calibrate(t, c, smallChain("CL", 0.3))
+	}
+	same(t, "all", listed(t, c, math.MaxInt32, 9), []int{4, 3, 2, 1})
+	same(t, "a page", listed(t, c, 4, 2), []int{3, 2})
+	same(t, "past the end", listed(t, c, 1, 2), []int{})
+	page, err := c.Versions(t.Context(), "CL", 9, 1)
+	must(t, err)
+	same(t, "summary", page[0], last.Summary)
+	for _, version := range []int{-1, 5, math.MaxInt} {
+		_, err := c.Get(t.Context(), "CL", version)
+		refused(t, err, fault.UnknownVersion)
+		refused(t, c.Withdraw(t.Context(), "CL", version), fault.UnknownVersion)
+	}
+	refused(t, c.Withdraw(t.Context(), "NG", 1), fault.UnknownVersion)
+}
+
+func testWithdrawal(t *testing.T, s Store) {
+	a, b := replica(t, s), replica(t, s)
+	for range 3 {
+		calibrate(t, a, smallChain("CL", 0.3))
+	}
+	same(t, "a version that b has not seen", get(t, b, "CL", 3).Version, 3)
+	must(t, b.Sync(t.Context()))
+	same(t, "cached", get(t, b, "CL", 1) == get(t, b, "cl", 1), true)
+	for _, version := range []int{1, 1, 3} {
+		must(t, a.Withdraw(t.Context(), "CL", version))
+	}
+	must(t, b.Sync(t.Context()))
+	for _, c := range []*calibrator.Calibrator{a, b} {
+		same(t, "in service", get(t, c, "CL", 0).Version, 2)
+		same(t, "marked", get(t, c, "CL", 1).Withdrawn && get(t, c, "CL", 3).Withdrawn, true)
+		same(t, "list", listed(t, c, 9, 9), []int{-3, 2, -1})
+	}
+	must(t, b.Withdraw(t.Context(), "CL", 2))
+	_, err := b.Get(t.Context(), "CL", 0)
+	refused(t, err, fault.UnknownUnderlying)
+	same(t, "underlyings in service", len(b.Latest()), 0)
+	same(t, "next version", calibrate(t, b, smallChain("CL", 0.3)).Version, 4)
+}
+
+func testAdmission(t *testing.T, s Store) {
+	a, behind := replica(t, s), replica(t, s)
+	calibrate(t, a, smallChain("CL", 0.3))
+	old := smallChain("CL", 0.3)
+	old.AsOf = old.AsOf.AddDays(-1)
+	_, err := behind.Calibrate(t.Context(), old)
+	refused(t, err, fault.StaleChain)
+	old.Force = true
+	same(t, "forced", calibrate(t, behind, old).Version, 2)
+
+	var writers sync.WaitGroup
+	codes := make([]fault.Code, 5)
+	for i := range codes {
+		c := replica(t, s)
+		writers.Go(func() {
+			_, err := c.Calibrate(t.Context(), smallChain(fmt.Sprint("U", i), 0.3))
+			codes[i] = code(err)
+		})
+	}
+	writers.Wait()
+	slices.Sort(codes)
+	same(t, "five race for two places", codes, []fault.Code{"", "", fault.TooLarge, fault.TooLarge, fault.TooLarge})
+	heads, err := s.Heads(t.Context())
+	must(t, err)
+	same(t, "underlyings stored", len(heads), 3)
+	must(t, a.Withdraw(t.Context(), "CL", 1))
+	must(t, a.Withdraw(t.Context(), "CL", 2))
+	calibrate(t, behind, smallChain("NG", 0.3)) // in the place that CL left
+}
+
+func testConcurrentWriters(t *testing.T, s Store) {
+	made := make([]*calibrator.Published, 12)
+	var writers sync.WaitGroup
+	for i := range made {
+		c := replica(t, s)
+		writers.Go(func() { made[i], _ = c.Calibrate(t.Context(), smallChain("CL", 0.2+float64(i)/100)) })
+	}
+	writers.Wait()
+	same(t, "a write failed", slices.Contains(made, nil), false)
+	c := replica(t, s)
+	same(t, "in service", get(t, c, "CL", 0).Version, len(made))
+	for _, p := range made {
+		same(t, "input", get(t, c, "CL", p.Version).Input, p.Input)
+	}
+}
+
+func testRetention(t *testing.T, s Store) {
+	c := replica(t, s)
+	for range 3 {
+		calibrate(t, c, smallChain("CL", 0.3))
+	}
+	same(t, "kept", listed(t, c, 9, 9), []int{3, 2})
+	_, err := c.Get(t.Context(), "CL", 1) // it was in the cache
+	refused(t, err, fault.UnknownVersion)
+	must(t, c.Withdraw(t.Context(), "CL", 3))
+	calibrate(t, c, smallChain("CL", 0.3))
+	same(t, "a withdrawn version does not push out a good one", listed(t, c, 9, 9), []int{4, -3, 2})
+	calibrate(t, c, smallChain("CL", 0.3))
+	same(t, "kept", listed(t, c, 9, 9), []int{5, 4})
+}
+
+func testKeepOne(t *testing.T, s Store) {
+	c := replica(t, s)
+	for version := 1; version <= 3; version++ {
+		same(t, "version", calibrate(t, c, smallChain("CL", 0.3)).Version, version)
+		same(t, "kept", listed(t, c, 9, 9), []int{version})
+		must(t, c.Withdraw(t.Context(), "CL", version))
+	}
+}
+
+// BenchmarkStore writes and reads a real WTI chain.
+func BenchmarkStore(b *testing.B) {
+	c := calibrate(b, replica(b, &Memory{}), fileChain(b, "CL", sharedtest.Read(b, "chains/wti_2020-02-10.csv"))).Calibration
+	r, err := encode(c)
+	must(b, err)
+	b.Logf("%d quotes, %d bytes", len(c.Input), len(r.whole))
+	b.Run("encode", func(b *testing.B) {
+		for b.Loop() {
+			_, _ = encode(c)
+		}
+	})
+	for _, kind := range []string{"file", "postgres"} {
+		s := open(b, stores[kind](b)(), 0)
+		b.Run(kind+"/append", func(b *testing.B) {
+			for b.Loop() {
+				_, err := s.Append(b.Context(), c, func(*calibrator.Summary, int) error { return nil })
+				must(b, err)
+			}
+		})
+		b.Run(kind+"/get", func(b *testing.B) {
+			for b.Loop() {
+				_, err := s.Get(b.Context(), "CL", 1)
+				must(b, err)
+			}
+		})
+	}
+}

@@ -1,0 +1,115 @@
+package store
+
+import (
+	"context"
+	"errors"
+	"sync"
+	"sync/atomic"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"futvol/internal/calibrator"
+	"futvol/internal/fault"
+)
+
+// flaky is a shared store that never notifies, and whose appends can be made to misbehave.
+type flaky struct {
+	Memory
+	before, after func() error
+	reads         atomic.Int32
+}
+
+func (f *flaky) Append(ctx context.Context, c *calibrator.Calibration, admit calibrator.Admit) (head calibrator.Head, err error) {
+	if f.before != nil {
+		err = f.before()
+	}
+	if err == nil {
+		head, err = f.Memory.Append(ctx, c, admit)
+	}
+	if err == nil && f.after != nil {
+		err = f.after()
+	}
+	return head, err
+}
+
+func (f *flaky) Get(ctx context.Context, underlying string, version int) (*calibrator.Calibration, error) {
+	f.reads.Add(1)
+	return f.Memory.Get(ctx, underlying, version)
+}
+
+func (*flaky) Watch(context.Context, func()) {}
+
+const poll = time.Minute
+
+// withFlaky runs test on a fake clock, with a Calibrator that follows the store and serves version 1 of CL.
+func withFlaky(t *testing.T, test func(*testing.T, *flaky, *calibrator.Calibrator)) {
+	synctest.Test(t, func(t *testing.T) {
+		s := &flaky{}
+		c := replica(t, s)
+		calibrate(t, c, smallChain("CL", 0.3))
+		var following sync.WaitGroup
+		following.Go(func() { c.Follow(t.Context(), poll, func(error) {}) })
+		t.Cleanup(following.Wait)
+		test(t, s, c)
+	})
+}
+
+func TestFailedAndUnknownWrites(t *testing.T) {
+	withFlaky(t, func(t *testing.T, s *flaky, c *calibrator.Calibrator) {
+		broken := func() error { return errors.New("connection reset") }
+		s.before = broken
+		_, err := c.Calibrate(t.Context(), smallChain("CL", 0.4))
+		refused(t, err, fault.StoreUnavailable)
+		synctest.Wait()
+		same(t, "after a failed write", get(t, c, "CL", 0).Version, 1)
+
+		s.before, s.after = nil, broken
+		_, err = c.Calibrate(t.Context(), smallChain("CL", 0.4))
+		refused(t, err, fault.StoreUnavailable)
+		synctest.Wait()
+		same(t, "after a commit whose answer was lost", get(t, c, "CL", 0).Version, 2)
+	})
+}
+
+func TestSlowWrite(t *testing.T) {
+	withFlaky(t, func(t *testing.T, s *flaky, c *calibrator.Calibrator) {
+		s.before = func() error { time.Sleep(time.Hour); return nil }
+		for range 2 { // the slow write, then one that queues behind it
+			start := time.Now()
+			ctx, cancel := context.WithTimeout(t.Context(), time.Second)
+			_, err := c.Calibrate(ctx, smallChain("CL", 0.4))
+			cancel()
+			refused(t, err, fault.StoreUnavailable)
+			same(t, "wait", time.Since(start), time.Second)
+		}
+		same(t, "meanwhile", get(t, c, "CL", 0).Version, 1)
+		time.Sleep(2 * time.Hour)
+		same(t, "only the write that had begun landed", get(t, c, "CL", 0).Version, 2)
+	})
+}
+
+func TestPollCoversALostNotification(t *testing.T) {
+	withFlaky(t, func(t *testing.T, s *flaky, c *calibrator.Calibrator) {
+		start := time.Now()
+		calibrate(t, replica(t, s), smallChain("CL", 0.4))
+		time.Sleep(poll + time.Second)
+		same(t, "in service", get(t, c, "CL", 0).Version, 2)
+		up, synced := c.StoreHealth()
+		same(t, "health", []any{up, synced.Sub(start)}, []any{true, poll})
+	})
+}
+
+func TestMemoryIsBounded(t *testing.T) {
+	s := &flaky{}
+	c := replica(t, s)
+	for range 258 { // the one in service, a full cache, and one more
+		calibrate(t, c, smallChain("CL", 0.3))
+	}
+	for _, version := range []int{0, 258, 257, 2} {
+		get(t, c, "CL", version)
+	}
+	same(t, "reads of recent versions", s.reads.Load(), int32(0))
+	get(t, c, "CL", 1)
+	same(t, "reads of the oldest", s.reads.Load(), int32(1))
+}

@@ -1,0 +1,108 @@
+package store
+
+import (
+	"bytes"
+	"encoding/binary"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	bolt "go.etcd.io/bbolt"
+
+	"futvol/internal/calibrator"
+)
+
+func writeFile(t *testing.T, data []byte) string {
+	path := filepath.Join(t.TempDir(), "futvol.db")
+	must(t, os.WriteFile(path, data, 0o600))
+	return path
+}
+
+func readFile(t *testing.T, path string) []byte {
+	data, err := os.ReadFile(path)
+	must(t, err)
+	return data
+}
+
+// edited returns the fixture after a change.
+func edited(t *testing.T, change func(*bolt.Tx) error) []byte {
+	path := writeFile(t, readFile(t, fixtureFile))
+	db, err := bolt.Open(path, 0, nil)
+	must(t, err)
+	must(t, db.Update(change))
+	must(t, db.Close())
+	return readFile(t, path)
+}
+
+func TestBadFilesAreRefusedAndLeftAlone(t *testing.T) {
+	good := readFile(t, fixtureFile)
+	for name, c := range map[string]struct {
+		data []byte
+		want string
+	}{
+		"short text": {[]byte("strike,price\n"), "not a futvol store"},
+		"long text":  {bytes.Repeat([]byte("70,1.25\n"), 9000), "not a futvol store"},
+		"half":       {good[:len(good)/2], "truncated"},
+		"one short":  {good[:len(good)-1], "truncated"},
+		"zeroed":     {append(bytes.Clone(good[:8192]), make([]byte, len(good)-8192)...), "damaged"},
+		"changed":    {bytes.ReplaceAll(good, []byte(`"rate":0.04`), []byte(`"rate":0.05`)), "checksum"},
+		"newer":      {edited(t, func(tx *bolt.Tx) error { return tx.Bucket(topBucket).SetSequence(2) }), "format 2"},
+		"lost withdrawal": {edited(t, func(tx *bolt.Tx) error {
+			s, _ := findShelf(tx.Bucket(topBucket), "CL")
+			return s.withdrawn.Delete(keyOf(2))
+		}), "withdrawal of CL"},
+		"foreign": {edited(t, func(tx *bolt.Tx) error {
+			_, _ = tx.CreateBucket([]byte("other"))
+			return tx.DeleteBucket(topBucket)
+		}), "not a futvol store"},
+	} {
+		path := writeFile(t, c.data)
+		if _, err := Open(t.Context(), path, 0); err == nil || !strings.Contains(err.Error(), c.want) || !strings.Contains(err.Error(), path) {
+			t.Errorf("%s: got %v, want the path and %q", name, err, c.want)
+		}
+		same(t, name+" is unchanged", bytes.Equal(readFile(t, path), c.data), true)
+	}
+}
+
+// Damage anywhere past the two header pages is reported, or is harmless. It never changes a calibration.
+func TestRandomDamage(t *testing.T) {
+	good := readFile(t, fixtureFile)
+	want := get(t, replica(t, open(t, writeFile(t, good), 0)), "CL", 1)
+	random := rand.New(rand.NewPCG(1, 2))
+	const page = 4096
+	for range 150 {
+		data := bytes.Clone(good)
+		at := page*(2+random.IntN(len(good)/page-2)) + random.IntN(8<<random.IntN(9)) // most often in the page's index
+		binary.LittleEndian.PutUint32(data[at:], random.Uint32())
+		path := writeFile(t, data)
+		s, err := Open(t.Context(), path, 0)
+		if err != nil {
+			same(t, "the file is unchanged", bytes.Equal(readFile(t, path), data), true)
+			continue
+		}
+		if got, err := s.Get(t.Context(), "CL", 1); err == nil {
+			same(t, "content", got, want.Calibration)
+		}
+		must(t, s.Close())
+	}
+}
+
+func TestLockedFile(t *testing.T) {
+	t.Parallel()
+	path := writeFile(t, nil)
+	open(t, path, 0)
+	if _, err := Open(t.Context(), path, 0); err == nil || !strings.Contains(err.Error(), "locked by another process") {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestNewerRecord(t *testing.T) {
+	record, err := seal(&calibrator.Calibration{})
+	must(t, err)
+	binary.BigEndian.PutUint32(record, format+1)
+	if _, err := decode(record, 1, false); err == nil || !strings.Contains(err.Error(), "run a newer futvol") {
+		t.Errorf("got %v", err)
+	}
+}

@@ -1,0 +1,112 @@
+package store
+
+import (
+	"flag"
+	"fmt"
+	"math"
+	"os"
+	"testing"
+	"time"
+
+	"github.com/go-json-experiment/json"
+
+	"futvol/internal/calibrator"
+)
+
+var regenerate = flag.Bool("regenerate", false, "rewrite the fixture; never once its format is released")
+
+const (
+	fixtureFile     = "testdata/format1.bolt"
+	fixtureExpected = "testdata/format1.json"
+)
+
+const fixtureCSV = `as_of,expiry,future_expiry,future_price,strike,type,price
+2026-01-05,2026-07-06,2026-07-10,70,60,put,2.05
+2026-01-05,2026-07-06,2026-07-10,70,65,put,3.55
+2026-01-05,2026-07-06,2026-07-10,70,70,call,5.80
+2026-01-05,2026-07-06,2026-07-10,70,75,call,3.80
+2026-01-05,2026-07-06,2026-07-10,70,80,call,2.40
+2026-01-05,2026-07-06,2026-07-10,70,85,call,99
+2026-01-05,2027-01-05,2027-01-11,69,60,put,3.60
+2026-01-05,2027-01-05,2027-01-11,69,70,call,6.90
+2026-01-05,2027-01-05,2027-01-11,69,80,call,3.60
+`
+
+// expected is a version as the release that wrote the fixture held and priced it, before any reading back.
+type expected struct {
+	Underlying string    `json:"underlying"`
+	Version    int       `json:"version"`
+	Content    any       `json:"content"`
+	Prices     []float64 `json:"prices"`
+}
+
+func asJSON(t *testing.T, value any) (generic any) {
+	data, err := json.Marshal(value)
+	must(t, err)
+	must(t, json.Unmarshal(data, &generic))
+	return generic
+}
+
+func writeFixture(t *testing.T) {
+	s := open(t, writeFile(t, nil), 0)
+	c := calibrator.New(s, func() time.Time { return today.Add(20*time.Hour + 123456789) }, 3)
+	var versions []expected
+	for _, req := range []calibrator.Request{smallChain("CL", 0.3), smallChain("CL", 0.4), fileChain(t, "CSV", []byte(fixtureCSV))} {
+		p := calibrate(t, c, req)
+		content := *p.Calibration
+		if content.Withdrawn = p.Version == 2; content.Withdrawn {
+			must(t, c.Withdraw(t.Context(), p.Underlying, p.Version))
+		}
+		versions = append(versions, expected{p.Underlying, p.Version, asJSON(t, &content), prices(t, p)})
+	}
+	backup, err := s.(*File).Backup(today)
+	must(t, err)
+	must(t, os.WriteFile(fixtureFile, readFile(t, backup), 0o644))
+	data, err := json.Marshal(versions, json.Deterministic(true))
+	must(t, err)
+	must(t, os.WriteFile(fixtureExpected, append(data, '\n'), 0o644))
+}
+
+// contains checks that got has all of want. A later release may add members.
+func contains(t *testing.T, path string, got, want any) {
+	switch want := want.(type) {
+	case map[string]any:
+		members, _ := got.(map[string]any)
+		for name, value := range want {
+			contains(t, path+"/"+name, members[name], value)
+		}
+	case []any:
+		items, _ := got.([]any)
+		same(t, "length of "+path, len(items), len(want))
+		for i, item := range want {
+			contains(t, fmt.Sprint(path, "/", i), items[i], item)
+		}
+	default:
+		same(t, path, got, want)
+	}
+}
+
+// Every release must open format 1, find all that was put in it, price as before and add to it.
+func TestFormat1(t *testing.T) {
+	if *regenerate {
+		writeFixture(t)
+	}
+	var versions []expected
+	must(t, json.Unmarshal(readFile(t, fixtureExpected), &versions))
+	same(t, "versions", len(versions), 3)
+	c := replica(t, open(t, writeFile(t, readFile(t, fixtureFile)), 0))
+	for _, want := range versions {
+		p := get(t, c, want.Underlying, want.Version)
+		contains(t, fmt.Sprint(want.Underlying, want.Version), asJSON(t, p.Calibration), want.Content)
+		got := prices(t, p)
+		same(t, "number of prices", len(got), len(want.Prices))
+		for i, price := range want.Prices {
+			if !(math.Abs(got[i]-price) <= 1e-10) { // the last bits differ between processors
+				t.Errorf("%s version %d: price %d is %v, was %v", want.Underlying, want.Version, i, got[i], price)
+			}
+		}
+	}
+	same(t, "list", listed(t, c, 9, 9), []int{-2, 1})
+	same(t, "in service", get(t, c, "CL", 0).Version, 1)
+	same(t, "next version", calibrate(t, c, smallChain("CL", 0.3)).Version, 3)
+}

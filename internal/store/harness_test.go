@@ -1,0 +1,120 @@
+package store
+
+import (
+	"errors"
+	"testing"
+	"time"
+
+	"github.com/google/go-cmp/cmp"
+	"github.com/google/go-cmp/cmp/cmpopts"
+
+	"futvol"
+	"futvol/internal/calibrator"
+	"futvol/internal/chain"
+	"futvol/internal/daycount"
+	"futvol/internal/fault"
+	"futvol/internal/opt"
+	"futvol/internal/pricer"
+)
+
+func must(t testing.TB, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+// same compares exactly. A stored empty list comes back empty, whether or not it was nil.
+func same(t testing.TB, what string, got, want any) {
+	t.Helper()
+	diff := cmp.Diff(want, got, cmpopts.EquateEmpty(), cmpopts.EquateComparable(daycount.Time{}),
+		cmp.Comparer(func(a, b daycount.Close) bool { return a.IsZero() == b.IsZero() && a.String() == b.String() }))
+	if diff != "" {
+		t.Fatalf("%s (-want +got):\n%.2000s", what, diff)
+	}
+}
+
+func code(err error) fault.Code {
+	if f, ok := errors.AsType[*fault.Error](err); ok {
+		return f.Code
+	}
+	return ""
+}
+
+func refused(t testing.TB, err error, want fault.Code) {
+	t.Helper()
+	if code(err) != want {
+		t.Fatalf("got %v, want %s", err, want)
+	}
+}
+
+func open(t testing.TB, location string, keep int) Store {
+	t.Helper()
+	s, err := Open(t.Context(), location, keep)
+	must(t, err)
+	t.Cleanup(func() { _ = s.Close() })
+	return s
+}
+
+// replica is a Calibrator, with room for three underlyings, that has loaded s.
+func replica(t testing.TB, s calibrator.Store) *calibrator.Calibrator {
+	t.Helper()
+	c := calibrator.New(s, time.Now, 3)
+	must(t, c.Sync(t.Context()))
+	return c
+}
+
+var today = time.Date(2026, 1, 5, 0, 0, 0, 0, time.UTC)
+
+// smallChain is a chain as JSON gives it: vols on two expiries, and one row that could not be read.
+func smallChain(underlying string, vol float64) calibrator.Request {
+	req := calibrator.Request{CreatedBy: "desk", Settings: calibrator.Settings{Underlying: underlying, AsOf: daycount.Date(today), Rate: opt.Of(0.04)}}
+	for _, expiry := range []daycount.Time{daycount.Date(today).AddDays(180), daycount.InYears(1)} {
+		for _, strike := range []float64{60, 65, 70, 75, 80} {
+			req.Quotes = append(req.Quotes, chain.Quote{
+				Row: len(req.Quotes), Expiry: expiry, FuturePrice: opt.Of(70), Strike: opt.Of(strike), ImpliedVol: opt.Of(vol + (70-strike)/700),
+			})
+		}
+	}
+	req.Quotes = append(req.Quotes, chain.Quote{Row: len(req.Quotes), Flaw: `strike "é\x00" is not a number`})
+	return req
+}
+
+func fileChain(t testing.TB, underlying string, data []byte) calibrator.Request {
+	file, err := chain.Read(data, chain.Options{MaxQuotes: len(data)})
+	must(t, err)
+	settings := calibrator.Settings{Underlying: underlying, AsOf: file.AsOf, Rate: opt.Of(0.04), Style: pricer.American}
+	return calibrator.Request{Settings: settings, Quotes: file.Quotes, File: &file.Account, FileWarnings: file.Warnings}
+}
+
+func sampleChain(t testing.TB) calibrator.Request { return fileChain(t, "DEMO", futvol.SampleChain) }
+
+func calibrate(t testing.TB, c *calibrator.Calibrator, req calibrator.Request) *calibrator.Published {
+	t.Helper()
+	p, err := c.Calibrate(t.Context(), req)
+	must(t, err)
+	return p
+}
+
+func get(t testing.TB, c *calibrator.Calibrator, underlying string, version int) *calibrator.Published {
+	t.Helper()
+	p, err := c.Get(t.Context(), underlying, version)
+	must(t, err)
+	return p
+}
+
+// prices returns both models' prices of every quote in the chain.
+func prices(t testing.TB, p *calibrator.Published) (all []float64) {
+	t.Helper()
+	residuals, err := p.Residuals(t.Context())
+	must(t, err)
+	for _, r := range residuals {
+		if r.SurfacePrice.Set {
+			all = append(all, r.SurfacePrice.V, r.MultiscalePrice.V)
+		}
+	}
+	if len(all) == 0 {
+		t.Fatal("no quote has a price")
+	}
+	return all
+}

@@ -1,0 +1,79 @@
+package store
+
+import (
+	"context"
+	"strings"
+	"sync"
+	"testing"
+
+	"futvol/internal/fault"
+	"futvol/internal/store/pgtest"
+)
+
+func TestErrorsHideThePassword(t *testing.T) {
+	t.Chdir(t.TempDir())
+	nowhere := "?host=" + t.TempDir() // a socket directory with no server
+	for _, location := range []string{
+		"postgres://u:SECRET@/db" + nowhere,
+		"postgresql:///db" + nowhere + "&password=SECRET",
+		"postgres://u:SECRET@/db" + nowhere + "&sslmode=wrong",
+		"postgres://u:SECRET%zz@/db" + nowhere,
+		"postgres://u:1/SECRET@/db" + nowhere,
+		"postgres://u:a@SECRET@/db" + nowhere,
+		"postgress://u:SECRET@/db",
+		"postgres:/u:SECRET@/db",
+		"user=u password=SECRET",
+	} {
+		if _, err := Open(t.Context(), location, 0); err == nil || strings.Contains(err.Error(), "SECRET") {
+			t.Errorf("%s: %v", location, err)
+		}
+	}
+}
+
+func TestPostgres(t *testing.T) {
+	t.Parallel()
+	cluster := pgtest.New(t)
+
+	t.Run("replicas start together", func(t *testing.T) {
+		url := cluster.Database()
+		var starts sync.WaitGroup
+		for range 8 {
+			starts.Go(func() {
+				if s, err := Open(t.Context(), url, 0); err != nil {
+					t.Error(err)
+				} else {
+					_ = s.Close()
+				}
+			})
+		}
+		starts.Wait()
+	})
+
+	t.Run("newer schema", func(t *testing.T) {
+		url := cluster.Database()
+		s := open(t, url, 0)
+		_, err := s.(*postgres).pool.Exec(t.Context(), `INSERT INTO futvol_migrations VALUES (99)`)
+		must(t, err)
+		if _, err := Open(t.Context(), url, 0); err == nil || !strings.Contains(err.Error(), "schema 99") {
+			t.Errorf("got %v", err)
+		}
+		_, err = replica(t, s).Calibrate(t.Context(), smallChain("CL", 0.3))
+		refused(t, err, fault.StoreUnavailable)
+	})
+
+	t.Run("a held lock times out", func(t *testing.T) {
+		s := open(t, cluster.Database(), 0)
+		c := replica(t, s)
+		calibrate(t, c, smallChain("CL", 0.3))
+		holder, err := s.(*postgres).pool.Begin(t.Context())
+		must(t, err)
+		defer func() { _ = holder.Rollback(context.Background()) }()
+		_, err = holder.Exec(t.Context(), `LOCK futvol_versions IN SHARE MODE`)
+		must(t, err)
+		_, err = c.Calibrate(t.Context(), smallChain("CL", 0.4))
+		refused(t, err, fault.StoreUnavailable)
+		must(t, holder.Rollback(t.Context()))
+		same(t, "in service", get(t, c, "CL", 0).Version, 1)
+		same(t, "next version", calibrate(t, c, smallChain("CL", 0.4)).Version, 2)
+	})
+}
