@@ -26,7 +26,7 @@ type config struct {
 	MaxOptions     int           `group:"Limits" default:"100000" help:"Most options in a request."`
 	MaxQuotes      int           `group:"Limits" default:"200000" help:"Most quotes in a chain."`
 	MaxUnderlyings int           `group:"Limits" default:"1000" help:"Most underlyings in service."`
-	MaxConnections int           `group:"Limits" default:"4096" help:"Most open connections; more wait to be accepted."`
+	MaxConnections int           `group:"Limits" default:"2048" help:"Most open connections; more wait to be accepted."`
 	MaxMemoryBytes int           `group:"Limits" default:"419430400" help:"Memory to stay under, by queueing or refusing large requests."`
 	MaxQueueWait   time.Duration `group:"Limits" default:"5s" help:"Longest wait for a turn, before a 503."`
 	RequestTimeout time.Duration `group:"Limits" default:"30s" help:"Longest time for a request."`

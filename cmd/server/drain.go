@@ -11,6 +11,7 @@ import (
 // connections knows the state of each open connection. It stands in for Server.Shutdown, which drops
 // a request that is read after it is called, and closes idle connections under clients about to use them.
 type connections struct {
+	most   int // the limit of the listener
 	mutex  sync.Mutex
 	states map[net.Conn]http.ConnState
 }
@@ -22,6 +23,20 @@ func (c *connections) track(conn net.Conn, state http.ConnState) {
 		delete(c.states, conn)
 	} else {
 		c.states[conn] = state
+	}
+	if state == http.StateNew && len(c.states) >= c.most {
+		c.evict()
+	}
+}
+
+// evict closes one idle connection, or idle clients could keep all others out.
+func (c *connections) evict() {
+	for conn, state := range c.states {
+		if state == http.StateIdle {
+			delete(c.states, conn)
+			go conn.Close() // TLS may block to say goodbye
+			return
+		}
 	}
 }
 

@@ -33,13 +33,13 @@ func serve(ctx context.Context, c config, service api.Config) error {
 		BodyBytes: c.MaxBodyBytes, Options: c.MaxOptions, Quotes: c.MaxQuotes,
 		Timeout: c.RequestTimeout, QueueWait: c.MaxQueueWait, Memory: c.MaxMemoryBytes,
 	}
-	open := &connections{states: map[net.Conn]http.ConnState{}}
+	open := &connections{most: c.MaxConnections, states: map[net.Conn]http.ConnState{}}
 	server := &http.Server{
 		Handler:        api.New(service),
 		ReadTimeout:    min(api.Patience, c.RequestTimeout), // the API extends it while a body keeps coming
 		WriteTimeout:   c.RequestTimeout + api.Patience,     // time to say that time ran out
 		IdleTimeout:    2 * time.Minute,
-		MaxHeaderBytes: 32 << 10,
+		MaxHeaderBytes: 8 << 10, // parsed, many short headers take ten times their size
 		ErrorLog:       zap.NewStdLog(log),
 		ConnState:      open.track,
 	}

@@ -157,6 +157,15 @@ func TestSlowBodyIsRefused(t *testing.T) {
 	}
 }
 
+func TestIdleConnectionsMakeWay(t *testing.T) {
+	_, address, _ := launchMain(t, "--max-connections=8")
+	for range 40 {
+		conn := connect(t, address)
+		must(t, conn.SetDeadline(time.Now().Add(10*time.Second)))
+		expectStatus(t, conn, "GET /healthz", "", "", 200)
+	}
+}
+
 // selfSign writes a new certificate and its key to one file, and returns a pool that trusts it alone.
 func selfSign(t *testing.T, path string) *x509.CertPool {
 	key, err := ecdsa.GenerateKey(elliptic.P256(), rand.Reader)
