@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"net"
 	"net/http"
@@ -39,16 +40,19 @@ func serve(ctx context.Context, c config, service api.Config) error {
 		ReadTimeout:    min(api.Patience, c.RequestTimeout), // the API extends it while a body keeps coming
 		WriteTimeout:   c.RequestTimeout + api.Patience,     // time to say that time ran out
 		IdleTimeout:    2 * time.Minute,
-		MaxHeaderBytes: 8 << 10, // parsed, many short headers take ten times their size
+		MaxHeaderBytes: 8 << 10,
 		ErrorLog:       zap.NewStdLog(log),
-		ConnState:      open.track,
+		ConnState: func(conn net.Conn, state http.ConnState) {
+			conn.(*headerConn).enter(state)
+			open.track(conn, state)
+		},
 	}
 	defer server.Close()
 	socket, err := listen(ctx, address)
 	if err != nil {
 		return fmt.Errorf("--listen: %w", err)
 	}
-	listener := held.secure(netutil.LimitListener(socket, c.MaxConnections))
+	listener := headerListener{held.secure(netutil.LimitListener(socket, c.MaxConnections))}
 	hangups := make(chan os.Signal, 1)
 	signal.Notify(hangups, syscall.SIGHUP)
 	defer signal.Stop(hangups)
@@ -72,7 +76,9 @@ func serve(ctx context.Context, c config, service api.Config) error {
 	time.Sleep(c.ShutdownDelay)
 	finishHandshakes(socket)
 	_ = listener.Close() // Serve may have closed it
-	<-stopped
+	if err := <-stopped; !errors.Is(err, net.ErrClosed) {
+		log.Error("the listener failed", zap.Error(err))
+	}
 	return open.drain(server.WriteTimeout + api.Patience)
 }
 

@@ -166,6 +166,15 @@ func TestIdleConnectionsMakeWay(t *testing.T) {
 	}
 }
 
+func TestHeaderLinesAreCountedForEachRequest(t *testing.T) {
+	_, address, _ := launchMain(t, "--log-level=info")
+	conn := connect(t, address)
+	for range 100 {
+		expectStatus(t, conn, "POST /price", "", strings.Repeat(" \n", 5000)+quoteBody, 200)
+	}
+	expectStatus(t, conn, "POST /price", strings.Repeat("\r\nA: b", 200), quoteBody, 400)
+}
+
 // selfSign writes a new certificate and its key to one file, and returns a pool that trusts it alone.
 func selfSign(t *testing.T, path string) *x509.CertPool {
 	key, err := ecdsa.GenerateKey(elliptic.P256(), rand.Reader)

@@ -69,7 +69,7 @@ func (s *server) getCalibration(x *exchange) error {
 	}
 	items := len(c.Rejected)
 	if q.detail != "" {
-		items = c.Report.Quotes.Received
+		items = c.Quotes.Received
 	}
 	if q.detail != "" || items > lightItems {
 		if err := x.enterWith(s.lanes.batch, items*bytesPerItem); err != nil {
