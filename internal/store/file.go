@@ -62,6 +62,15 @@ func eachShelf(top *bolt.Bucket, visit func(underlying string, s shelf) error) e
 	})
 }
 
+// record returns a whole record, or nil. Each has a bucket to itself, because bbolt
+// writes a page again in full, and would copy its large neighbours with each append.
+func (s shelf) record(key []byte) []byte {
+	if own := s.records.Bucket(key); own != nil {
+		return own.Get(key)
+	}
+	return nil
+}
+
 func (s shelf) isWithdrawn(key []byte) bool { return s.withdrawn.Get(key) != nil }
 
 // live returns the nth newest version that is not withdrawn, from 1, and its summary; or else 0.
@@ -116,13 +125,17 @@ func (s shelf) add(r records, keep int) error {
 		return err
 	}
 	key := keyOf(int(version))
-	if err := errors.Join(s.summaries.Put(key, r.summary), s.records.Put(key, r.whole)); err != nil {
+	own, err := s.records.CreateBucket(key)
+	if err != nil {
+		return err
+	}
+	if err := errors.Join(s.summaries.Put(key, r.summary), own.Put(key, r.whole)); err != nil {
 		return err
 	}
 	floor, _ := s.live(keep)
 	for old := s.oldest(); old < floor && err == nil; old++ {
 		key := keyOf(old)
-		err = errors.Join(s.summaries.Delete(key), s.records.Delete(key))
+		err = errors.Join(s.summaries.Delete(key), s.records.DeleteBucket(key))
 	}
 	return err
 }
@@ -172,7 +185,7 @@ func (f *File) Append(_ context.Context, c *calibrator.Calibration, admit calibr
 // Get implements calibrator.Store.
 func (f *File) Get(_ context.Context, underlying string, version int) (c *calibrator.Calibration, err error) {
 	err = onShelf(f.db.View, underlying, func(s shelf) (err error) {
-		record := s.records.Get(keyOf(version))
+		record := s.record(keyOf(version))
 		if record == nil {
 			return calibrator.ErrNotStored
 		}

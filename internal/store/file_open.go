@@ -147,7 +147,7 @@ func checkShelf(underlying string, s shelf) error {
 		if err := verify(s.summaries.Get(key)); err != nil {
 			return fmt.Errorf("version %d of %s: %w", version, underlying, err)
 		}
-		if s.records.Get(key) == nil {
+		if s.record(key) == nil {
 			return damaged(fmt.Sprintf("version %d of %s is missing", version, underlying))
 		}
 	}

@@ -99,7 +99,7 @@ func TestLockedFile(t *testing.T) {
 }
 
 func TestNewerRecord(t *testing.T) {
-	record, err := seal(&calibrator.Calibration{})
+	record, err := seal(&calibrator.Calibration{}, 0)
 	must(t, err)
 	binary.BigEndian.PutUint32(record, format+1)
 	if _, err := decode(record, 1, false); err == nil || !strings.Contains(err.Error(), "run a newer futvol") {

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"bytes"
 	"encoding/binary"
 	"fmt"
 	"hash/crc32"
@@ -24,20 +25,22 @@ var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 type records struct{ summary, whole []byte }
 
 func encode(c *calibrator.Calibration) (r records, err error) {
-	if r.summary, err = seal(&c.Summary); err == nil {
-		r.whole, err = seal(c)
+	const bytesPerQuote = 320 // a little over the usual, so that the buffer seldom grows
+	if r.summary, err = seal(&c.Summary, 0); err == nil {
+		r.whole, err = seal(c, bytesPerQuote*len(c.Input))
 	}
 	return r, err
 }
 
-func seal(value any) ([]byte, error) {
-	body, err := json.Marshal(value, jsontext.AllowInvalidUTF8(true))
-	if err != nil {
+func seal(value any, sizeHint int) ([]byte, error) {
+	buffer := bytes.NewBuffer(make([]byte, headerSize, headerSize+sizeHint))
+	if err := json.MarshalWrite(buffer, value, jsontext.AllowInvalidUTF8(true)); err != nil {
 		return nil, fmt.Errorf("%w: %w", calibrator.ErrBadRecord, err)
 	}
-	record := binary.BigEndian.AppendUint32(make([]byte, 0, headerSize+len(body)), format)
-	record = binary.BigEndian.AppendUint32(record, crc32.Checksum(body, castagnoli))
-	return append(record, body...), nil
+	record := buffer.Bytes()
+	binary.BigEndian.PutUint32(record, format)
+	binary.BigEndian.PutUint32(record[4:], crc32.Checksum(record[headerSize:], castagnoli))
+	return record, nil
 }
 
 // checksum returns what a record's header claims.
