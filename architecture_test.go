@@ -29,7 +29,7 @@ var layers = []struct {
 	{[]string{"calibrator"}, false},
 	{[]string{"access", "metrics", "store"}, false},
 	{[]string{"api"}, false},
-	{[]string{"sharedtest"}, false}, // last, so that only tests can import it
+	{[]string{"sharedtest", "store/pgtest"}, false}, // last, so that only tests can import them
 }
 
 // serviceImports are barred from numerical packages, with everything beneath them.
