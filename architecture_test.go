@@ -22,7 +22,7 @@ var layers = []struct {
 	{[]string{"daycount", "fault", "opt", "parallel"}, true},
 	{[]string{"black"}, true},
 	{[]string{"multiscale"}, true},
-	{[]string{"surface"}, true},
+	{[]string{"average", "pde", "surface"}, true},
 	{[]string{"pricer"}, true},
 	{[]string{"chain"}, false},
 	{[]string{"screen"}, true},

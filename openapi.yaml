@@ -624,6 +624,46 @@ components:
         quantity: {$ref: "#/components/schemas/Quantity"}
         rate: {$ref: "#/components/schemas/Rate"}
         style: {$ref: "#/components/schemas/Style"}
+        barrier: {$ref: "#/components/schemas/Barrier"}
+        average: {$ref: "#/components/schemas/Average"}
+    Barrier:
+      type: object
+      description: |
+        One barrier on a European vanilla or digital, under `black`, `multiscale` or `surface`. If the future is at
+        or beyond the level, a knock-out is worth its rebate and a knock-in is the plain option.
+      additionalProperties: false
+      required: [kind, level]
+      properties:
+        kind: {type: string, enum: [up_and_out, up_and_in, down_and_out, down_and_in]}
+        level: {type: number, format: double}
+        rebate: {type: number, format: double, description: "Default 0. A knock-out's is paid at the hit, a knock-in's at expiry."}
+        monitoring: {type: string, enum: [continuous, daily], description: "Default `continuous`. `daily` is 252 times a year."}
+    Average:
+      type: object
+      description: |
+        A European vanilla on an arithmetic average, paid at `expiry`, under `black`, `multiscale` or `surface`.
+        Give `fixings`, or `from` and `to` for every weekday of a period. At most 2,000 fixings by default.
+      additionalProperties: false
+      properties:
+        fixings: {type: array, items: {$ref: "#/components/schemas/Fixing"}}
+        from: {type: string, format: date}
+        to: {type: string, format: date}
+        holidays: {type: array, items: {type: string, format: date}}
+        fixed:
+          type: object
+          description: The prices of the period's past fixings, by date.
+          additionalProperties: {type: number, format: double}
+    Fixing:
+      type: object
+      description: The future defaults to the option's or, with `underlying` and no `future_expiry` on the option, to the front future on that date.
+      additionalProperties: false
+      required: [date]
+      properties:
+        date: {$ref: "#/components/schemas/Time"}
+        future_expiry: {$ref: "#/components/schemas/Time"}
+        future_price: {$ref: "#/components/schemas/FuturePrice"}
+        weight: {type: number, format: double, description: Default equal. Weights are scaled to sum to 1.}
+        fixed: {type: number, format: double, description: "The price observed. It is required before `as_of`, and not used after it."}
     PriceResponse:
       type: object
       required: [as_of, rate, model, style, premium, results]
@@ -644,7 +684,7 @@ components:
         Either `error`, or `price`, `future_price` and `time_to_expiry`. `future_expiry` comes with `underlying`.
         `multiscale` adds `terms`, and `price` is their sum. Where the sum breaks a no-arbitrage bound, `price` is
         that bound; there, and where the first-order density at the strike is negative, the result warns
-        `outside_expansion`.
+        `outside_expansion`. For an average, `future_price` is the weighted mean of the futures still to fix.
       properties:
         id: {$ref: "#/components/schemas/OptionID"}
         price: {type: number, format: double, minimum: 0}
@@ -654,6 +694,7 @@ components:
           description: The vol of the European vanilla at this strike and expiry; the paper's first-order vol under `multiscale`. Left out where there is none.
         terms: {$ref: "#/components/schemas/Terms"}
         greeks: {$ref: "#/components/schemas/Greeks"}
+        by_future: {type: array, description: "An average's risk to each of its futures.", items: {$ref: "#/components/schemas/FutureRisk"}}
         future_price: {$ref: "#/components/schemas/FuturePrice"}
         future_expiry: {$ref: "#/components/schemas/Time"}
         time_to_expiry: {type: number, format: double, description: Years.}
@@ -1094,7 +1135,7 @@ components:
           type: string
           description: |
             Known values in pricing: `outside_expansion`, `no_time_value`, `input_ignored`, `looks_like_percentage`,
-            `before_calibration`, `old_calibration`, `extrapolated`, `withdrawn`. In calibration: `as_of_assumed`, `rate_assumed`, `style_assumed`,
+            `before_calibration`, `old_calibration`, `extrapolated`, `barrier_crossed`, `approximate`, `withdrawn`. In calibration: `as_of_assumed`, `rate_assumed`, `style_assumed`,
             `future_expiry_assumed`, `future_implied`, `future_varies`, `future_doubtful`, `expiry_rejected`,
             `looks_like_percentage`, `few_quotes`, `few_expiries`, `kappa_at_bound`,
             `kappa_not_identified`, `not_converged`, `corrections_not_small`, `calendar_arbitrage`, `poor_slice_fit`.

@@ -25,6 +25,7 @@ type config struct {
 	MaxBodyBytes   int           `group:"Limits" default:"33554432" help:"Largest request body, after decompression."`
 	MaxOptions     int           `group:"Limits" default:"100000" help:"Most options in a request."`
 	MaxQuotes      int           `group:"Limits" default:"200000" help:"Most quotes in a chain."`
+	MaxFixings     int           `group:"Limits" default:"2000" help:"Most fixings in an average."`
 	MaxUnderlyings int           `group:"Limits" default:"1000" help:"Most underlyings in service."`
 	MaxConnections int           `group:"Limits" default:"2048" help:"Most open connections; more wait to be accepted."`
 	MaxMemoryBytes int           `group:"Limits" default:"419430400" help:"Memory to stay under, by queueing or refusing large requests."`
@@ -34,7 +35,7 @@ type config struct {
 
 // Validate is called by kong after parsing.
 func (c *config) Validate() error {
-	if min(c.MaxBodyBytes, c.MaxOptions, c.MaxQuotes, c.MaxUnderlyings, c.MaxConnections, c.MaxMemoryBytes) < 1 || min(c.RequestTimeout, c.MaxQueueWait) <= 0 {
+	if min(c.MaxBodyBytes, c.MaxOptions, c.MaxQuotes, c.MaxFixings, c.MaxUnderlyings, c.MaxConnections, c.MaxMemoryBytes) < 1 || min(c.RequestTimeout, c.MaxQueueWait) <= 0 {
 		return errors.New("--request-timeout and every --max-* limit must be above 0")
 	}
 	return nil

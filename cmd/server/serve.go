@@ -31,7 +31,7 @@ func serve(ctx context.Context, c config, service api.Config) error {
 	}
 	service.Access, service.Draining = rules, new(atomic.Bool)
 	service.Limits = api.Limits{
-		BodyBytes: c.MaxBodyBytes, Options: c.MaxOptions, Quotes: c.MaxQuotes,
+		BodyBytes: c.MaxBodyBytes, Options: c.MaxOptions, Quotes: c.MaxQuotes, Fixings: c.MaxFixings,
 		Timeout: c.RequestTimeout, QueueWait: c.MaxQueueWait, Memory: c.MaxMemoryBytes,
 	}
 	open := &connections{most: c.MaxConnections, states: map[net.Conn]http.ConnState{}}

@@ -21,6 +21,7 @@ import (
 type Limits struct {
 	BodyBytes int // after decompression
 	Options   int
+	Fixings   int // in an option
 	Quotes    int
 	Timeout   time.Duration
 	QueueWait time.Duration // before a request is shed; 0 means Timeout

@@ -21,7 +21,7 @@ type batch struct {
 	parts      [][]byte // of the answer
 }
 
-var optionFields = schema[pricer.Option]{
+var optionFields = slices.Concat(schema[pricer.Option]{
 	{"type", func(d *decoder, o *pricer.Option) { o.Right = d.right() }},
 	{"strike", func(d *decoder, o *pricer.Option) { o.Strike = d.number() }},
 	{"expiry", func(d *decoder, o *pricer.Option) { o.Expiry = d.time() }},
@@ -33,7 +33,7 @@ var optionFields = schema[pricer.Option]{
 	{"payoff", func(d *decoder, o *pricer.Option) { o.Payoff = oneOf(d, pricer.Vanilla, pricer.Digital) }},
 	{"rate", func(d *decoder, o *pricer.Option) { o.Rate = d.number() }},
 	{"style", func(d *decoder, o *pricer.Option) { o.Style = d.style() }},
-}
+}, pathFields)
 
 // batchFields returns the fields of a batch whose options have the given fields.
 func batchFields(option schema[pricer.Option], more ...field[batch]) schema[batch] {
@@ -129,6 +129,7 @@ func (s *server) serveBatch(x *exchange, route *batchRoute) error {
 	if err != nil {
 		return err
 	}
+	b.MaxFixings = s.Limits.Fixings
 	if !b.hasOptions {
 		return fault.Required("options")
 	}

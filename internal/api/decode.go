@@ -47,6 +47,7 @@ type decoder struct {
 	flaw      **fault.Error
 	itemDepth int
 	times     timeCache
+	fixings   int // read so far
 }
 
 var decoders = sync.Pool{New: func() any { return new(decoder) }}
@@ -63,7 +64,7 @@ func decodeAs[T any](text bool, body []byte, limits *Limits, fields schema[T], d
 	d := decoders.Get().(*decoder)
 	d.input = *bytes.NewBuffer(bytes.TrimPrefix(body, utf8BOM))
 	d.json.Reset(&d.input, decoderOptions)
-	d.limits, d.text, d.err, d.flaw = limits, text, nil, nil
+	d.limits, d.text, d.err, d.flaw, d.fixings = limits, text, nil, nil, 0
 	object(d, fields, dst)
 	if d.err == nil && len(bytes.TrimSpace(d.json.UnreadBuffer())) > 0 {
 		d.err = fault.New(fault.Malformed, "", "the body goes on after its JSON object ends, at byte %d", d.json.InputOffset())

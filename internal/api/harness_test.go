@@ -67,7 +67,7 @@ func newService(t testing.TB, o options) *service {
 		Calibrator: calibrations, Metrics: metrics.New(calibrations.Latest), Log: zap.New(core), Now: o.now, Access: o.access,
 		Limits: api.Limits{
 			BodyBytes: cmp.Or(o.limits.BodyBytes, 32<<20), Options: cmp.Or(o.limits.Options, 100_000),
-			Quotes: cmp.Or(o.limits.Quotes, 200_000), Timeout: cmp.Or(o.limits.Timeout, time.Minute),
+			Fixings: cmp.Or(o.limits.Fixings, 2000), Quotes: cmp.Or(o.limits.Quotes, 200_000), Timeout: cmp.Or(o.limits.Timeout, time.Minute),
 			QueueWait: o.limits.QueueWait, Memory: o.limits.Memory,
 		},
 	})}
@@ -206,6 +206,7 @@ func typed[T any](r reply, path string) T {
 
 func (r reply) num(path string) float64 { r.t.Helper(); return typed[float64](r, path) }
 func (r reply) str(path string) string  { r.t.Helper(); return typed[string](r, path) }
+func (r reply) part(path string) reply  { r.json = r.at(path); return r }
 func (r reply) has(path string) bool    { return r.at(path) != nil }
 
 // list returns the items of the list at path.

@@ -67,6 +67,9 @@ func (w writer) priced(b *batch, r *pricer.Result) writer {
 	if b.Greeks {
 		w = w.greeks(&r.Greeks, r.SmileDelta)
 	}
+	if r.ByFuture != nil {
+		w = w.buckets(r.ByFuture)
+	}
 	return w
 }
 

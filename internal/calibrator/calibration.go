@@ -142,10 +142,11 @@ func (s *Summary) Clock() daycount.Clock { return daycount.Clock{AsOf: s.AsOf, C
 
 // market returns what pricing needs of c.
 func (c *Calibration) market() *pricer.Market {
-	return &pricer.Market{
-		Clock: c.Clock(), Rate: c.Rate, Style: c.Style, Premium: c.Premium, Listings: c.Futures,
+	m := &pricer.Market{
+		Clock: c.Clock(), Rate: c.Rate, Style: c.Style, Premium: c.Premium,
 		Params: multiscale.Params(c.Params), Surface: surface.New(c.surfaceSlices(), c.SurfaceKappa),
 	}
+	return m.List(c.Futures)
 }
 
 // VolErrors calls visit with each model vol less market vol that counts in Fit.

@@ -51,7 +51,7 @@ func New(store Store, now func() time.Time, maxUnderlyings int) *Calibrator {
 
 // Calibrate fits a chain and, unless it is a dry run, stores the result and puts it in service.
 func (c *Calibrator) Calibrate(ctx context.Context, req Request) (*Published, error) {
-	fitted, err := fit(ctx, req, c.now().UTC())
+	fitted, err := FitChain(ctx, req, c.now().UTC())
 	if err != nil {
 		return nil, err
 	}

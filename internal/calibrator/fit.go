@@ -25,8 +25,8 @@ type Request struct {
 	CreatedBy string
 }
 
-// fit screens and fits a chain. It touches no state.
-func fit(ctx context.Context, req Request, now time.Time) (*Published, error) {
+// FitChain screens and fits a chain. It touches no state.
+func FitChain(ctx context.Context, req Request, now time.Time) (*Published, error) {
 	s, err := req.resolved(daycount.Instant(now))
 	if err != nil {
 		return nil, err

@@ -3,6 +3,8 @@
 package pricer
 
 import (
+	"slices"
+
 	"futvol/internal/black"
 	"futvol/internal/daycount"
 	"futvol/internal/fault"
@@ -70,12 +72,14 @@ type Option struct {
 	Price        opt.Float // to invert
 	Rate         opt.Float
 	Quantity     opt.Float
+	Barrier      *Barrier
+	Average      *Average
 	// Flaw is set when the option could not be read; it becomes the result.
 	Flaw *fault.Error
 }
 
 // plain reports whether o is a vanilla and nothing more.
-func (o *Option) plain() bool { return o.Payoff != Digital }
+func (o *Option) plain() bool { return o.Payoff != Digital && o.Barrier == nil && o.Average == nil }
 
 // Result is the answer for one option: Err, or the rest.
 type Result struct {
@@ -88,9 +92,16 @@ type Result struct {
 	FuturePrice  float64
 	FutureExpiry daycount.Time
 	TimeToExpiry float64
-	Warnings     []fault.Warning
+	// ByFuture is set for an average, whose risk may lie on several futures.
+	ByFuture []Bucket
+	Warnings []fault.Warning
 }
 
 func (r *Result) warn(code, format string, args ...any) {
 	r.Warnings = append(r.Warnings, fault.Warn(code, format, args...))
+}
+
+// forget drops the warnings with a code, once they no longer describe the result.
+func (r *Result) forget(code fault.Code) {
+	r.Warnings = slices.DeleteFunc(r.Warnings, func(w fault.Warning) bool { return w.Code == string(code) })
 }

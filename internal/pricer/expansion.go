@@ -6,34 +6,40 @@ import (
 	"futvol/internal/opt"
 )
 
-// priceExpansion prices a European at first order.
-func priceExpansion(c Flat, payoff Payoff, e *multiscale.Expansion, r *Result) {
-	var value multiscale.Value
-	discount := c.Discount()
-	low, high := 0.0, discount
+// expand returns the undiscounted first-order value of a European.
+func expand(c Flat, payoff Payoff, e *multiscale.Expansion) multiscale.Value {
 	if payoff == Digital {
-		value = e.Digital(c.Right, c.F, c.K)
-	} else {
-		value = e.Vanilla(c.Right, c.F, c.K)
+		return e.Digital(c.Right, c.F, c.K)
+	}
+	return e.Vanilla(c.Right, c.F, c.K)
+}
+
+// priceExpansion prices c's European twin at first order.
+func priceExpansion(c Flat, payoff Payoff, e *multiscale.Expansion, r *Result) {
+	c.American = false
+	value, discount := expand(c, payoff, e), c.Discount()
+	low, high := 0.0, discount
+	if payoff != Digital {
 		low, high = c.Bounds()
 	}
 	r.Greeks = value.Greeks.Discount(c.T, c.Rate)
-	r.Terms = multiscale.Terms{Leading: discount * value.Terms.Leading, Fast: discount * value.Terms.Fast, Slow: discount * value.Terms.Slow}
+	r.Terms = plus(multiscale.Terms{}, discount, value.Terms)
 	r.ImpliedVol = opt.Positive(value.Vol)
-	if !r.sumTerms(low, high) && value.NegativeDensity {
+	if !r.sumTerms(low, high, 0) && value.NegativeDensity {
 		r.warn(string(fault.OutsideExpansion), "the first-order density is negative at strike %v, so prices near it are not free of arbitrage", c.K)
 	}
 }
 
-// sumTerms sets the price to the sum of the terms, held within its no-arbitrage bounds,
-// and reports whether it had to warn of that.
-func (r *Result) sumTerms(low, high float64) bool {
+// sumTerms sets the price to the sum of the terms, held within its no-arbitrage bounds.
+// It warns, and reports true, if the sum passes one by more than slack and rounding.
+func (r *Result) sumTerms(low, high, slack float64) bool {
 	sum := r.Terms.Sum()
 	r.Price = min(max(sum, low), high)
-	const rounding = 1e-14 // a sum this close to its bound has not broken it
-	if low*(1-rounding) <= sum && sum <= high*(1+rounding) {
+	const rounding = 1e-14
+	if low*(1-rounding)-slack <= sum && sum <= high*(1+rounding)+slack {
 		return false
 	}
+	r.forget(fault.OutsideExpansion)
 	r.warn(string(fault.OutsideExpansion), "the terms sum to %.6g, beyond the no-arbitrage bound %.6g; price is that bound", sum, r.Price)
 	return true
 }

@@ -9,6 +9,9 @@ import (
 )
 
 func (w *worker) impliedVol(o *Option, r *Result) *fault.Error {
+	if o.Barrier != nil || o.Average != nil {
+		return fault.New(fault.Unsupported, "", "a barrier or an average has no implied vol; leave it out to get the vanilla's")
+	}
 	c, t, err := w.resolve(o, r)
 	if err != nil {
 		return err

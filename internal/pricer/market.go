@@ -1,6 +1,8 @@
 package pricer
 
 import (
+	"cmp"
+	"slices"
 	"sort"
 
 	"futvol/internal/daycount"
@@ -8,7 +10,7 @@ import (
 	"futvol/internal/surface"
 )
 
-// Market is what pricing needs from a calibration. It is never changed once built.
+// Market is what pricing needs from a calibration. It is never changed once it is listed.
 type Market struct {
 	daycount.Clock
 	Rate    float64
@@ -16,8 +18,9 @@ type Market struct {
 	Premium Premium
 	Params  multiscale.Params
 	Surface *surface.Surface
-	// Listings are in order of expiry, then of future expiry.
-	Listings []Listing
+
+	// The same listings in two orders: by expiry and then future, and by future and then expiry.
+	byExpiry, byFuture []listing
 }
 
 // Listing is a listed option expiry and the future that it is on.
@@ -27,49 +30,54 @@ type Listing struct {
 	FuturePrice  float64       `json:"future_price"`
 }
 
+// listing adds the two expiries in years, in the market's own time.
+type listing struct {
+	Listing
+	t0, t float64
+}
+
+// List gives the market its listings, which are in order of expiry and then of future expiry.
+func (m *Market) List(listings []Listing) *Market {
+	for _, l := range listings {
+		m.byExpiry = append(m.byExpiry, listing{l, m.Years(l.Expiry), m.Years(l.FutureExpiry)})
+	}
+	m.byFuture = slices.Clone(m.byExpiry)
+	slices.SortStableFunc(m.byFuture, func(a, b listing) int { return cmp.Compare(a.t, b.t) })
+	return m
+}
+
 // sameTime is the gap, in years, within which two times name one expiry. It covers a year
 // fraction rounded to four decimals, and the hour that a change of clocks adds.
 const sameTime = 1.01 / 24 / daycount.DaysPerYear
 
-// next returns the index of the first listing that expires at or after t0, in the market's own time.
-func (m *Market) next(t0 float64) int {
-	return sort.Search(len(m.Listings), func(i int) bool { return m.Years(m.Listings[i].Expiry) >= t0-sameTime })
+// first returns the first of the listings for which reached holds, as it then does for the rest; or nil.
+func first(listings []listing, reached func(*listing) bool) *listing {
+	if i := sort.Search(len(listings), func(i int) bool { return reached(&listings[i]) }); i < len(listings) {
+		return &listings[i]
+	}
+	return nil
 }
 
 // listingFor returns the listing whose future an option expiring at t0 is on by default.
-func (m *Market) listingFor(t0 float64) *Listing {
-	if i := m.next(t0); i < len(m.Listings) {
-		return &m.Listings[i]
+func (m *Market) listingFor(t0 float64) *listing {
+	if l := first(m.byExpiry, func(l *listing) bool { return l.t0 >= t0-sameTime }); l != nil {
+		return l
 	}
 	return m.front(t0)
 }
 
 // front returns a listing of the first future to expire at or after t.
-func (m *Market) front(t float64) *Listing {
-	var best *Listing
-	var first float64
-	for i := range m.Listings {
-		l := &m.Listings[i]
-		if expiry := m.Years(l.FutureExpiry); expiry >= t-sameTime && (best == nil || expiry < first) {
-			best, first = l, expiry
-		}
-	}
-	return best
+func (m *Market) front(t float64) *listing {
+	return first(m.byFuture, func(l *listing) bool { return l.t >= t-sameTime })
 }
 
 // listingOn returns a listing of the future that expires on the same day as t: the first that
 // expires at or after t0, or else the last, since futures implied by parity differ between them.
-func (m *Market) listingOn(t0, t float64) *Listing {
+func (m *Market) listingOn(t0, t float64) *listing {
 	const halfDay = 0.5 / daycount.DaysPerYear
-	var last *Listing
-	from := m.next(t0)
-	for i := range m.Listings {
-		if gap := m.Years(m.Listings[i].FutureExpiry) - t; -halfDay < gap && gap < halfDay {
-			last = &m.Listings[i]
-			if i >= from {
-				break
-			}
-		}
+	own := m.byFuture[:sort.Search(len(m.byFuture), func(i int) bool { return m.byFuture[i].t >= t+halfDay })]
+	if len(own) == 0 || own[len(own)-1].t <= t-halfDay {
+		return nil
 	}
-	return last
+	return cmp.Or(first(own, func(l *listing) bool { return l.t > t-halfDay && l.t0 >= t0-sameTime }), &own[len(own)-1])
 }

@@ -12,6 +12,21 @@ func (w *worker) price(o *Option, r *Result) *fault.Error {
 	if o.Right == 0 {
 		return fault.Required("type")
 	}
+	price := w.priceOnOneFuture
+	if o.Average != nil {
+		price = w.priceAverage
+	}
+	err := price(o, r)
+	if w.Premium == FuturesStyle {
+		r.Rho = 0
+	}
+	if !w.Greeks {
+		r.Greeks = black.Greeks{Price: r.Price}
+	}
+	return err
+}
+
+func (w *worker) priceOnOneFuture(o *Option, r *Result) *fault.Error {
 	c, t, err := w.resolve(o, r)
 	if err != nil {
 		return err
@@ -30,16 +45,16 @@ func (w *worker) price(o *Option, r *Result) *fault.Error {
 	case w.Model == Surface:
 		priceSmile(c, o.Payoff, t.smile, w.Greeks, r)
 		t.warnIfFar(r)
-	case c.early():
-		return fault.New(fault.Unsupported, "style", "the multiscale model prices only european options")
 	default:
-		priceExpansion(c, o.Payoff, &t.expansion, r)
+		if priceExpansion(c, o.Payoff, &t.expansion, r); c.early() {
+			if err := w.checkGrid(c, t.expansion.Sigma); err != nil {
+				return err
+			}
+			w.priceExpandedAmerican(c, o, t, r)
+		}
 	}
-	if w.Premium == FuturesStyle {
-		r.Rho = 0
-	}
-	if !w.Greeks {
-		r.Greeks = black.Greeks{Price: r.Price}
+	if o.Barrier != nil {
+		return w.priceBarrier(c, o, t, r)
 	}
 	return nil
 }

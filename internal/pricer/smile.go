@@ -52,22 +52,27 @@ func priceSmile(c Flat, payoff Payoff, smile surface.Smile, greeks bool, r *Resu
 	}
 }
 
-// smileDelta returns the derivative of the price when the smile keeps its shape in K/F.
+// movingDelta returns the delta of the undiscounted out-of-the-money option when the smile keeps its shape in K/F.
+func movingDelta(c Flat, p surface.Point) float64 {
+	return p.Value + float64(OutOfTheMoney(c.F, c.K))*c.K/c.F*p.Probability
+}
+
+// volDrift returns the derivative of the vol at a strike in the future's price.
+func volDrift(c Flat, vol float64, p surface.Point) float64 {
+	twin := Flat{Right: OutOfTheMoney(c.F, c.K), F: c.F, K: c.K, T: c.T, Normal: c.Normal}.Greeks(vol)
+	return opt.Finite((movingDelta(c, p) - twin.Delta) / twin.Vega).V
+}
+
+// smileDelta returns the derivative of a vanilla's price when the smile moves with the future.
 func smileDelta(c Flat, vol float64, p surface.Point, g *black.Greeks) float64 {
-	side := OutOfTheMoney(c.F, c.K)
-	outside := p.Value + float64(side)*c.K/c.F*p.Probability // of the undiscounted out-of-the-money option
-	if !c.early() {
-		if c.Right != side {
-			outside += float64(c.Right)
-		}
-		return c.Discount() * outside
+	if c.early() {
+		return g.Delta + g.Vega*volDrift(c, vol, p)
 	}
-	// The European twin tells how the vol moves.
-	twin := Flat{Right: side, F: c.F, K: c.K, T: c.T, Normal: c.Normal}.Greeks(vol)
-	if shift := (outside - twin.Delta) / twin.Vega; finite(shift) {
-		return g.Delta + g.Vega*shift
+	delta := movingDelta(c, p)
+	if c.Right != OutOfTheMoney(c.F, c.K) {
+		delta += float64(c.Right)
 	}
-	return g.Delta
+	return c.Discount() * delta
 }
 
 // priceSmileDigital prices a digital as the limit of a spread of vanillas, so that it carries

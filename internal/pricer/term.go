@@ -18,6 +18,7 @@ type term struct {
 	listedPrice  opt.Float
 	expansion    multiscale.Expansion
 	smile        surface.Smile
+	local        *localTerm // made when a barrier first needs it
 	// marketT0 and marketT are t0 and t from the market's as_of, and distance is from the nearest listed slice.
 	marketT0, marketT, distance float64
 }
@@ -28,8 +29,9 @@ type termKey struct{ expiry, futureExpiry daycount.Time }
 type worker struct {
 	*Valuation
 	key   termKey
-	last  term
-	terms map[termKey]term
+	last  *term
+	spare term
+	terms map[termKey]*term
 }
 
 // maxTerms bounds a worker's memory when every option has an expiry of its own.
@@ -37,23 +39,28 @@ const maxTerms = 4096
 
 // term returns the term of an option. It is valid until the next call.
 func (w *worker) term(expiry, futureExpiry daycount.Time) *term {
-	key := termKey{expiry, futureExpiry}
-	if key == w.key {
-		return &w.last
+	switch key := (termKey{expiry, futureExpiry}); {
+	case key == w.key:
+	case w.Market != nil:
+		w.key, w.last = key, w.lastingTerm(key)
+	default: // without a market a term costs less to build than to look up
+		w.key, w.last, w.spare = key, &w.spare, term{}
+		w.spare.err = w.build(&w.spare, expiry, futureExpiry)
 	}
-	// Without a market a term costs less to build than to look up.
-	if w.Market != nil && w.key != (termKey{}) {
+	return w.last
+}
+
+// lastingTerm returns a term that stays valid.
+func (w *worker) lastingTerm(key termKey) *term {
+	t := w.terms[key]
+	if t == nil {
 		if w.terms == nil || len(w.terms) >= maxTerms {
-			w.terms = map[termKey]term{}
+			w.terms = map[termKey]*term{}
 		}
-		w.terms[w.key] = w.last
+		t = new(term)
+		t.err, w.terms[key] = w.build(t, key.expiry, key.futureExpiry), t
 	}
-	w.key = key
-	var known bool
-	if w.last, known = w.terms[key]; !known {
-		w.last.err = w.build(&w.last, expiry, futureExpiry)
-	}
-	return &w.last
+	return t
 }
 
 func (v *Valuation) build(t *term, expiry, futureExpiry daycount.Time) *fault.Error {
@@ -62,7 +69,7 @@ func (v *Valuation) build(t *term, expiry, futureExpiry daycount.Time) *fault.Er
 		return err
 	}
 	if m := v.Market; m != nil {
-		var l *Listing
+		var l *listing
 		t.marketT0 = v.marketTime(expiry)
 		if futureExpiry.IsZero() {
 			l, t.marketT = m.listingFor(t.marketT0), t.marketT0
@@ -71,7 +78,7 @@ func (v *Valuation) build(t *term, expiry, futureExpiry daycount.Time) *fault.Er
 			l = m.listingOn(t.marketT0, t.marketT)
 		}
 		if l != nil {
-			t.listedPrice, t.marketT = opt.Of(l.FuturePrice), m.Years(l.FutureExpiry)
+			t.listedPrice, t.marketT = opt.Of(l.FuturePrice), l.t
 			futureExpiry = cmp.Or(futureExpiry, v.fromMarket(l.FutureExpiry))
 		}
 	}
@@ -143,7 +150,7 @@ func (w *worker) resolve(o *Option, r *Result) (Flat, *term, *fault.Error) {
 		return Flat{}, nil, t.err
 	}
 	future := cmp.Or(o.FuturePrice, t.listedPrice)
-	if !future.Set {
+	if !future.Set && o.Average == nil { // an average's fixings may bring their own
 		return Flat{}, nil, w.noFuture("future_price", t.futureExpiry)
 	}
 	rate := o.Rate.Or(w.Rate.V)

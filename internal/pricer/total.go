@@ -38,7 +38,12 @@ func (v *Valuation) Sum(options []Option, results []Result) (Total, bool) {
 		}
 		total.SmileDelta.V += q * r.SmileDelta.V
 		total.SmileDelta.Set = total.SmileDelta.Set && r.SmileDelta.Set
-		buckets.add(q, Bucket{r.FutureExpiry, r.Delta, r.Gamma, r.Vega})
+		if r.ByFuture == nil {
+			buckets.add(q, Bucket{r.FutureExpiry, r.Delta, r.Gamma, r.Vega})
+		}
+		for _, b := range r.ByFuture {
+			buckets.add(q, b)
+		}
 	}
 	total.ByFuture = buckets.sorted()
 	ok := (&Result{Greeks: total.Greeks, SmileDelta: total.SmileDelta}).finite()

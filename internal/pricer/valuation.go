@@ -25,6 +25,8 @@ type Valuation struct {
 	Market *Market
 	// Greeks may be false to spare the work.
 	Greeks bool
+	// MaxFixings bounds the fixings that a period may stand for.
+	MaxFixings int
 	// VolType is the kind of vol that ImpliedVols returns.
 	VolType VolType
 
@@ -113,10 +115,11 @@ func (v *Valuation) ImpliedVols(ctx context.Context, options []Option, results [
 	return v.each(ctx, options, results, (*worker).impliedVol)
 }
 
-// grain is a run of options long enough to repay handing it to another core.
-const grain = 64
+// runCost is enough work, in the units of Cost, to repay handing it to another core.
+const runCost = 256
 
 func (v *Valuation) each(ctx context.Context, options []Option, results []Result, do func(*worker, *Option, *Result) *fault.Error) error {
+	grain := max(runCost*len(options)/max(v.Cost(options), 1), 1)
 	return parallel.Workers(ctx, len(options), grain, func() func(int) {
 		w := &worker{Valuation: v}
 		return func(i int) {

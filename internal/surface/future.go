@@ -6,12 +6,6 @@ import (
 	"sync"
 )
 
-// listed is a fitted slice, ready for use.
-type listed struct {
-	mixture
-	t0, t, variance float64
-}
-
 // future is the family of smiles of one listed future. It passes through the future's own
 // slices, and every option gains value along it, so it has no calendar arbitrage.
 type future struct {
@@ -24,7 +18,7 @@ type future struct {
 func newFuture(slices []listed) future {
 	f := future{t: slices[0].t, slices: slices}
 	for j := range len(slices) - 1 {
-		f.stretch = append(f.stretch, sync.OnceValue(func() float64 { return safeStretch(slices[j], slices[j+1]) }))
+		f.stretch = append(f.stretch, sync.OnceValue(func() float64 { return safeStretch(&slices[j], &slices[j+1]) }))
 	}
 	return f
 }
@@ -33,11 +27,11 @@ func newFuture(slices []listed) future {
 // that expires at t: the level's, pinned to the listed ones.
 func (f *future) variance(l *level, t0, t float64) float64 {
 	j := sort.Search(len(f.slices), func(j int) bool { return f.slices[j].t0 >= t0 })
-	b := f.slices[min(j, len(f.slices)-1)]
+	b := &f.slices[min(j, len(f.slices)-1)]
 	if j == 0 || j == len(f.slices) || t0 == b.t0 {
 		return b.variance * l.ratio(b.t0, t0, t-f.t)
 	}
-	a := f.slices[j-1]
+	a := &f.slices[j-1]
 	start := l.ratio(b.t0, a.t0, 0)
 	return (a.variance + (b.variance-a.variance)*(l.ratio(b.t0, t0, 0)-start)/(1-start)) * l.ratio(t0, t0, t-f.t)
 }
@@ -53,7 +47,7 @@ func (f *future) mixInto(s *Smile, weight, t0, variance float64) {
 	for j < last && variance > f.slices[j].variance && f.slices[j].variance < f.slices[j+1].variance {
 		j++
 	}
-	switch b := f.slices[j]; {
+	switch b := &f.slices[j]; {
 	case j > 0 && f.slices[j-1].variance < variance && variance < b.variance:
 		f.slices[j-1].bridge(b, f.stretch[j-1](), variance, s, weight)
 	case variance == b.variance:
@@ -65,7 +59,7 @@ func (f *future) mixInto(s *Smile, weight, t0, variance float64) {
 
 // bridge adds a blend of two slices of one future to a smile. With stretch 1 each is first rescaled to
 // the variance, which keeps the best shape. With 0 neither is, and their order alone orders the blends.
-func (a listed) bridge(b listed, stretch, variance float64, s *Smile, weight float64) {
+func (a *listed) bridge(b *listed, stretch, variance float64, s *Smile, weight float64) {
 	devA, devB, dev := math.Sqrt(a.variance), math.Sqrt(b.variance), math.Sqrt(variance)
 	share := (dev - devA) / (devB - devA)
 	s.add(weight*(1-share), a.withVariance(square(devA+stretch*(dev-devA))))
@@ -73,7 +67,7 @@ func (a listed) bridge(b listed, stretch, variance float64, s *Smile, weight flo
 }
 
 // safeStretch returns the largest of a few stretches with which no option loses value along the bridge.
-func safeStretch(a, b listed) float64 {
+func safeStretch(a, b *listed) float64 {
 	const steps, slack = 12, 1e-6 // slack is of the future: far under any tick
 	strikes := probeStrikes(a.mixture, b.mixture)
 	allowed := slack + excess(a.mixture, b.mixture, strikes)

@@ -161,7 +161,5 @@ func (m mixture) powerFor(strike, value float64) float64 {
 	return math.Exp(x)
 }
 
-// withVariance returns m rescaled to a total Black variance at the money.
-func (m mixture) withVariance(variance float64) mixture {
-	return m.power(m.powerFor(1, black.Price(black.Call, 1, 1, math.Sqrt(variance))))
-}
+// atmValue returns the value at the money of that total Black variance.
+func atmValue(variance float64) float64 { return black.Price(black.Call, 1, 1, math.Sqrt(variance)) }

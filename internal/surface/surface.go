@@ -22,8 +22,7 @@ type Surface struct {
 func New(slices []Slice, kappa float64) *Surface {
 	s := &Surface{}
 	for _, slice := range slices {
-		m := slice.prepared()
-		s.slices = append(s.slices, listed{m, slice.T0, slice.T, m.variance()})
+		s.slices = append(s.slices, newListed(slice))
 	}
 	s.level = newLevel(kappa, s.slices)
 	for _, group := range byFuture(len(slices), func(i int) float64 { return slices[i].T }) {
@@ -73,7 +72,10 @@ func (s *Surface) Variance(from, t0, t float64) float64 {
 // It blends the families of the two nearest listed futures. Each family gains value with variance, and
 // the shares depend only on t, so the smiles of any one future are free of calendar arbitrage.
 func (s *Surface) Smile(from, t0, t float64) Smile {
-	variance := s.Variance(from, t0, t)
+	return s.smileOf(s.Variance(from, t0, t), t0, t)
+}
+
+func (s *Surface) smileOf(variance, t0, t float64) Smile {
 	a, b, share := s.neighbours(t)
 	var smile Smile
 	a.mixInto(&smile, 1-share, t0, variance)
@@ -114,4 +116,11 @@ func (s Smile) At(strike float64) Point {
 		sum.Density += part.weight * p.Density
 	}
 	return sum
+}
+
+func (s Smile) shift() (most float64) {
+	for _, part := range s.parts {
+		most = max(most, part.shift)
+	}
+	return most
 }

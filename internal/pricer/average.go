@@ -1,0 +1,235 @@
+package pricer
+
+import (
+	"math"
+
+	"futvol/internal/average"
+	"futvol/internal/black"
+	"futvol/internal/fault"
+	"futvol/internal/multiscale"
+	"futvol/internal/opt"
+)
+
+// averager prices one average under bumps.
+type averager struct {
+	*worker
+	schedule
+	// Flat is the option on the open fixings: F is their weighted sum, and K the strike less what has been fixed.
+	Flat
+	// vols and drifts hold each open fixing's vol and, under the surface, how it moves with F.
+	vols, drifts []float64
+
+	valuer  average.Valuer
+	fixings []average.Fixing
+	periods []average.Period
+	roots   []float64 // of each fixing's time
+	aged    float64   // the time bump for which the last three stand
+}
+
+func (w *worker) priceAverage(o *Option, r *Result) *fault.Error {
+	switch {
+	case o.Barrier != nil:
+		return fault.New(fault.Unsupported, "barrier", "an option has a barrier or an average, not both")
+	case o.Payoff == Digital:
+		return fault.New(fault.Unsupported, "payoff", "an average is priced only with the vanilla payoff")
+	case w.Model == Bachelier:
+		return fault.New(fault.Unsupported, "average", "averages are priced under black, multiscale and surface, not bachelier")
+	}
+	c, t, err := w.resolve(o, r)
+	if err != nil {
+		return err
+	}
+	if err := w.checkVol(o, r); err != nil {
+		return err
+	}
+	r.ImpliedVol = w.vanillaVol(c, o, t)
+	a := averager{worker: w, Flat: c}
+	if a.schedule, err = w.schedule(o, r); err != nil {
+		return err
+	}
+	a.F, a.K = 0, c.K-a.past
+	weight := 0.0
+	for i := range a.open {
+		a.F, weight = a.F+a.open[i].weight*a.open[i].future, weight+a.open[i].weight
+	}
+	if r.FuturePrice = a.past; weight > 0 {
+		r.FuturePrice = a.F / weight
+	}
+	if err := a.setVols(o, r); err != nil {
+		return err
+	}
+	step := a.steps()
+	w.setTerms(step, func(by bump) multiscale.Terms { return a.terms(by, nil) }, r)
+	if w.Greeks {
+		a.bucket(step, weight, r)
+	}
+	low := c.Discount() * black.Intrinsic(c.Right, a.F, a.K)
+	r.sumTerms(low, max(low, c.Discount()*max(a.F, a.K)), a.rounding())
+	return nil
+}
+
+// vanillaVol returns the model's vol for the European c, if it has one.
+func (w *worker) vanillaVol(c Flat, o *Option, t *term) (vol opt.Float) {
+	switch {
+	case w.Model == Black:
+		return o.Vol
+	case c.T == 0 || c.checkDomain() != nil:
+	case w.Model == Multiscale:
+		vol = opt.Positive(t.expansion.Vol(math.Log(c.K / c.F)))
+	default:
+		_, vol = SmileQuote(c, t.smile)
+	}
+	return vol
+}
+
+// setVols gives each fixing its vol. Under the surface that is its own smile's, at the moneyness of the whole.
+func (a *averager) setVols(o *Option, r *Result) *fault.Error {
+	n := len(a.open)
+	numbers := make([]float64, 3*n)
+	a.vols, a.drifts, a.roots = numbers[:n], numbers[n:2*n], numbers[2*n:]
+	a.fixings, a.aged = make([]average.Fixing, n), math.NaN()
+	if a.Model == Multiscale {
+		a.periods = make([]average.Period, n)
+	}
+	farthest, widest := &term{}, 0.0
+	for i := range a.open {
+		f := &a.open[i]
+		switch {
+		case f.t0 == 0:
+		case a.Model == Black:
+			a.vols[i] = o.Vol.V
+		case a.Model == Multiscale:
+			a.vols[i] = f.expansion.Sigma
+		case a.K > 0: // otherwise exercise is certain
+			p := f.smile.At(a.K / a.F)
+			unit, vol := onSmile(Flat{F: 1, K: a.K / a.F, T: f.t0}, p)
+			if unit.Normal {
+				return fault.New(fault.Unsupported, "strike", "the smile has no Black vol at %.3g of the future, and an average needs one", unit.K)
+			}
+			a.vols[i], a.drifts[i] = vol, volDrift(unit, vol, p)/a.F
+		}
+		if widest = max(widest, a.vols[i]*math.Sqrt(f.t0)); f.distance > farthest.distance {
+			farthest = f.term
+		}
+	}
+	farthest.warnIfFar(r)
+	const wide = 2 // the error passes about 0.1% of the future here
+	if widest > wide && n > 1 {
+		r.warn("approximate", "a fixing's vol times the root of its time is %.3g; above %d the average's formula is rough", widest, wide)
+	}
+	return nil
+}
+
+// variance is proportional to that of fixing f's future from time from to time to.
+func (a *averager) variance(f *openFixing, from, to float64) float64 {
+	switch {
+	case to <= max(from, 0):
+		return 0
+	case a.Model == Multiscale:
+		return (to - from) * multiscale.Lambda(2*a.Params.Kappa, to-from, f.t-from)
+	case a.Model == Surface:
+		now := f.marketT0 - f.t0
+		return a.Market.Surface.Variance(now+from, now+to, f.marketT)
+	}
+	return to - from
+}
+
+// age sets what depends on the time, when that much more has passed.
+func (a *averager) age(passed float64) {
+	a.aged = passed
+	before := 0.0
+	for i := range a.open {
+		f := &a.open[i]
+		variance := a.variance(f, passed, f.t0)
+		a.fixings[i].Link, a.roots[i] = 0, 0
+		if variance > 0 {
+			a.fixings[i].Link, a.roots[i] = math.Sqrt(min(a.variance(f, passed, before)/variance, 1)), math.Sqrt(f.t0-passed)
+		}
+		if a.Model == Multiscale {
+			span := 0.0
+			if variance > 0 {
+				// σ̄ itself changes as time passes.
+				a.roots[i], span = a.Params.EtaBar*math.Sqrt(variance)/a.vols[i], f.t0-passed
+			}
+			if span > 0 && before > max(passed, 0) {
+				span = f.t0 - before
+			}
+			a.periods[i] = average.NewPeriod(a.Params.Kappa, span, f.t-f.t0)
+		}
+		before = f.t0
+	}
+}
+
+// terms prices after a bump of the whole market, and a further one of each fixing if more is given.
+func (a *averager) terms(by bump, more func(i int) bump) (t multiscale.Terms) {
+	if by.time != a.aged {
+		a.age(by.time)
+	}
+	for i := range a.open {
+		var own bump
+		if more != nil {
+			own = more(i)
+		}
+		a.fixings[i].Amount = a.open[i].weight * (a.open[i].future + by.future + own.future)
+		a.fixings[i].Dev = max(a.vols[i]+by.vol+own.vol, 0) * a.roots[i]
+	}
+	t.Leading = a.valuer.Value(a.Right, a.K, a.fixings)
+	if a.Model == Multiscale {
+		t.Fast, t.Slow = a.valuer.Corrections(*a.Params, a.fixings, a.periods)
+	}
+	return plus(multiscale.Terms{}, a.bumped(by).Discount(), t)
+}
+
+// steps returns bumps that are small against the average's own scales.
+func (a *averager) steps() bump {
+	const share = 1e-3
+	step := a.Flat.steps(share, 0)
+	cheapest, dev := math.Inf(1), share
+	for i := len(a.open) - 1; i >= 0; i-- {
+		f := &a.open[i]
+		cheapest, dev = min(cheapest, f.future), max(dev, a.vols[i]*math.Sqrt(f.t0))
+		step.future, step.vol = share*cheapest*min(dev, 1), max(step.vol, share*a.vols[i])
+		if f.t0 > 0 {
+			step.time = share * max(f.t0, share*a.open[len(a.open)-1].t0)
+		}
+	}
+	return step
+}
+
+// bucket splits delta, gamma and vega by future. A bucket's gamma is the change
+// of its delta when all the futures move, so each Greek's buckets sum to it.
+func (a *averager) bucket(step bump, weight float64, r *Result) {
+	slope := func(size float64, by bump, more func(i int, sign float64) bump) float64 {
+		if size == 0 {
+			return 0
+		}
+		up := a.terms(by, func(i int) bump { return more(i, 1) })
+		return (up.Sum() - a.terms(by, func(i int) bump { return more(i, -1) }).Sum()) / (2 * size)
+	}
+	if a.Model == Surface {
+		r.SmileDelta = opt.Of(slope(step.future, bump{}, func(i int, sign float64) bump {
+			return bump{future: sign * step.future, vol: sign * step.future * weight * a.drifts[i]}
+		}))
+	}
+	r.ByFuture = make([]Bucket, len(a.futures))
+	rest := Bucket{Delta: r.Delta, Gamma: r.Gamma, Vega: r.Vega}
+	for k, future := range a.futures {
+		b := rest // the last takes what is left
+		if k < len(a.futures)-1 {
+			only := func(size bump) func(int, float64) bump {
+				return func(i int, sign float64) bump {
+					if a.open[i].bucket != k {
+						return bump{}
+					}
+					return bump{future: sign * size.future, vol: sign * size.vol}
+				}
+			}
+			above := slope(step.future, bump{future: step.future}, only(bump{future: step.future}))
+			below := slope(step.future, bump{future: -step.future}, only(bump{future: step.future}))
+			b = Bucket{Delta: (above + below) / 2, Gamma: (above - below) / (2 * step.future), Vega: slope(step.vol, bump{}, only(bump{vol: step.vol}))}
+			rest.Delta, rest.Gamma, rest.Vega = rest.Delta-b.Delta, rest.Gamma-b.Gamma, rest.Vega-b.Vega
+		}
+		b.FutureExpiry = future
+		r.ByFuture[k] = b
+	}
+}

@@ -1,0 +1,157 @@
+package pricer
+
+import (
+	"math"
+
+	"futvol/internal/black"
+	"futvol/internal/fault"
+	"futvol/internal/multiscale"
+	"futvol/internal/opt"
+	"futvol/internal/pde"
+)
+
+// expanded is an option under the multiscale model, ready for a grid whose prices are in units of its future.
+type expanded struct {
+	Flat
+	payoff Payoff
+	params multiscale.Params
+	vol    float64 // σ̄
+	gap    float64 // from the option's expiry to the future's
+	// left holds each level's time to expiry, as a share of the option's life.
+	left []float64
+}
+
+func (w *worker) newExpanded(c Flat, o *Option, t *term) *expanded {
+	e := &expanded{Flat: c, payoff: o.Payoff, params: *w.Params, vol: t.expansion.Sigma, gap: t.t - t.t0}
+	e.left = pde.Times(c.T, timeSteps, func(at float64) float64 { return e.response(2, c.T-at) })
+	for i, at := range e.left {
+		e.left[i] = 1 - at/c.T
+	}
+	return e
+}
+
+// response integrates the nth power of e^(−κ(T−t)) over the option's last span years.
+func (e *expanded) response(n, span float64) float64 {
+	return span * multiscale.Lambda(n*e.params.Kappa, span, span+e.gap)
+}
+
+// bumpedParams moves η̄ so that σ̄ moves by the bump.
+func (e *expanded) bumpedParams(by bump) multiscale.Params {
+	p := e.params
+	p.EtaBar *= 1 + by.vol/e.vol
+	return p
+}
+
+// problem returns the European after a bump of all but the future.
+func (e *expanded) problem(nodes []float64, by bump) pde.Problem {
+	c, p := e.bumped(by), e.bumpedParams(by)
+	levels := make([]pde.Level, len(e.left))
+	for i, share := range e.left {
+		span := share * c.T
+		once, thrice := e.response(1, span), e.response(3, span)
+		levels[i] = pde.Level{
+			Variance: p.EtaBar * p.EtaBar * e.response(2, span), Growth: math.Exp(c.Rate * span),
+			Fast: p.V3 * thrice, Slow: p.V0 * (once - thrice), Vega: 2 * p.Kappa * p.V0 / (p.EtaBar * p.EtaBar) * once,
+		}
+	}
+	european := problem(c, e.payoff, nodes, levels, e.F, 0)
+	european.Corrected = true
+	return european
+}
+
+// exact returns the European's terms in closed form.
+func (e *expanded) exact(by bump) multiscale.Terms {
+	c := e.bumped(by)
+	expansion := e.bumpedParams(by).At(c.T, c.T+e.gap)
+	return plus(multiscale.Terms{}, c.Discount(), expand(c, e.payoff, &expansion).Terms)
+}
+
+// reach is how far a lognormal grid runs, in deviations. Beyond it lies 2e-8 of the probability.
+const reach = 5.5
+
+// withoutFuture drops the one bump that needs no new solution.
+func (b bump) withoutFuture() bump { b.future = 0; return b }
+
+func (w *worker) priceExpandedBarrier(c Flat, o *Option, t *term, r *Result) {
+	b, e := o.Barrier, w.newExpanded(c, o, t)
+	dev := e.vol * math.Sqrt(c.T)
+	// A hit is as likely as variance accrues, so that weighs the vol for daily monitoring.
+	hitVol := e.params.EtaBar * e.response(3, c.T) / e.response(2, c.T)
+	watched := func(by bump) float64 { return b.Level.V * b.stretch(hitVol*(1+by.vol/e.vol)) }
+	solution := remembered(func(by bump) knocked {
+		level, span := math.Log(watched(by)/c.F), b.side()*dev*(reach+dev/2)
+		// The payoff may jump at the barrier, so the nodes crowd there, unless it is remote.
+		nodes, node := pde.Mesh{Centre: 3 * dev * math.Tanh(level/(3*dev)), Width: dev, Anchor: level, From: -span, To: span, Spacing: 0.05}.Nodes()
+		return b.knock(e.problem(nodes, by), node)
+	})
+	terms := func(by bump) multiscale.Terms {
+		// The leading term depends only on the total variance, so it is Black's.
+		moved := c.bumped(by)
+		dev := e.bumpedParams(by).EtaBar * math.Sqrt(e.response(2, moved.T))
+		out := black.Barrier{Level: watched(by), Up: b.up()}.KnockOut(c.Right, o.Payoff == Digital, moved.F, c.K, dev)
+		return solution(by.withoutFuture()).at(moved.F/c.F, e.exact(by), opt.Of(moved.Discount()*out), moved.Discount())
+	}
+	ceiling := b.ceiling(r.Price, c.Discount())
+	w.setTerms(c.steps(2e-3, e.vol), terms, r)
+	r.forget(fault.OutsideExpansion)
+	r.sumTerms(0, ceiling, gridError*c.F)
+}
+
+// gridError is the share of the future within which a solved price may pass a bound without having broken it.
+const gridError = 1e-7
+
+// setTerms sets r's terms, and the Greeks of their sum.
+func (v *Valuation) setTerms(step bump, terms func(bump) multiscale.Terms, r *Result) {
+	r.Terms = terms(bump{})
+	if v.Greeks {
+		r.Greeks = differentiate(r.Terms.Sum(), step, func(by bump) float64 { return terms(by).Sum() })
+	}
+}
+
+// priceExpandedAmerican turns r, which holds the European, into the American.
+func (w *worker) priceExpandedAmerican(c Flat, o *Option, t *term, r *Result) {
+	low, high := c.Bounds()
+	dev, strike, side := t.expansion.Sigma*math.Sqrt(c.T), math.Log(c.K/c.F), float64(c.Right)
+	exercise := func() { r.Greeks, r.Terms = black.Greeks{Price: low, Delta: side}, multiscale.Terms{Leading: low} }
+	if dev < leastDev || math.Abs(strike) > dev*(3*reach+dev/2) { // there is no time value to speak of
+		if low > r.Price {
+			exercise()
+		}
+		return
+	}
+	e := w.newExpanded(c, o, t)
+	span := dev * (reach + dev/2)
+	// The grid hangs on the strike alone, so the price is smooth in the future.
+	nodes, _ := pde.Mesh{
+		Centre: strike, Width: dev, Anchor: strike, Spacing: 0.03,
+		From: side * (min(side*strike, 0) - span), To: side * (max(side*strike, 0) + span),
+	}.Nodes()
+	payout := make([]float64, len(nodes))
+	for j, price := range nodes {
+		payout[j] = black.Intrinsic(c.Right, price*c.F, c.K)
+	}
+	solution := remembered(func(by bump) [2]pde.Solution {
+		p := e.problem(nodes, by)
+		twin := p.Solve()
+		p.Exercise = payout
+		return [2]pde.Solution{twin, p.Solve()}
+	})
+	terms := func(by bump) multiscale.Terms {
+		solved, f := solution(by.withoutFuture()), c.F+by.future
+		twin, american := solved[0].At(f/c.F), solved[1].At(f/c.F)
+		intrinsic := black.Intrinsic(c.Right, f, c.K)
+		timeValue := american.Leading - intrinsic
+		// The twin's error fades as exercise nears.
+		return plus(american, fraction(timeValue, timeValue+american.Leading-twin.Leading), plus(e.exact(by), -1, twin))
+	}
+	// The exercise boundary moves from node to node, so the bumps must span several of its steps.
+	step := c.steps(0.06, e.vol)
+	step.future, step.time = step.future/20, step.time/2
+	step.rate = min(step.rate, c.Rate) / 20
+	floor := max(r.Price, low)
+	w.setTerms(step, terms, r)
+	if r.Terms.Leading-low < 1e-12*c.F && low > 0 {
+		exercise()
+	}
+	r.sumTerms(floor, high, gridError*c.F)
+}
