@@ -93,7 +93,7 @@ func (v *Valuer) solve(strike float64, fixings []Fixing) {
 		v.slope, v.curve = 0, 0
 		for i := range fixings {
 			f := &fixings[i]
-			f.atStrike = f.Amount * math.Exp(f.loading*(v.root-f.loading/2))
+			f.atStrike = f.Amount * black.Exp(f.loading*(v.root-f.loading/2))
 			level += f.atStrike
 			v.slope += f.atStrike * f.loading
 			v.curve += f.atStrike * f.loading * f.loading
@@ -142,9 +142,9 @@ type Period struct {
 
 // NewPeriod returns the period of span years that ends gap years before its fixing's future expires.
 func NewPeriod(kappa, span, gap float64) Period {
-	decay := math.Exp(-kappa * span)
+	decay := black.Exp(-kappa * span)
 	once := span * multiscale.Lambda(kappa, span, span)
-	return Period{math.Exp(-kappa * gap), decay, once, once * (1 + decay) / 2, once * (1 + decay + decay*decay) / 3}
+	return Period{black.Exp(-kappa * gap), decay, once, once * (1 + decay) / 2, once * (1 + decay + decay*decay) / 3}
 }
 
 // Corrections returns the fast and slow terms of the option last valued.

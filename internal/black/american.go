@@ -43,7 +43,7 @@ func (a American) ceiling() float64 {
 // european returns the price without early exercise. The conversions forbid a fused
 // multiply-add in the caller, so that Price and Greeks round alike on every processor.
 func (a American) european(vol float64) float64 {
-	dev, df := vol*math.Sqrt(a.T), exp(-a.Rate*a.T)
+	dev, df := vol*math.Sqrt(a.T), Exp(-a.Rate*a.T)
 	if a.Normal {
 		return float64(NormalVanilla(a.Right, a.F, a.K, dev).Value * df)
 	}
@@ -97,7 +97,7 @@ func (a American) perpetualPremium(vol, share float64) (premium float64, exercis
 // vol, and +Inf at or above the value at infinite vol, which for a lognormal option with a
 // positive Rate is F for a call and K for a put.
 func (a American) ImpliedVol(price float64) float64 {
-	df, root := exp(-a.Rate*a.T), math.Sqrt(a.T)
+	df, root := Exp(-a.Rate*a.T), math.Sqrt(a.T)
 	if price <= Intrinsic(a.Right, a.F, a.K)*max(df, 1) {
 		return 0
 	}

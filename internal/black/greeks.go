@@ -36,7 +36,7 @@ func (g Greeks) Discount(t, rate float64) Greeks {
 
 // discount works in place: copying a struct that has just been written stalls the processor.
 func (g *Greeks) discount(t, rate float64) {
-	df := exp(-rate * t)
+	df := Exp(-rate * t)
 	g.Price *= df
 	g.Delta *= df
 	g.Gamma *= df

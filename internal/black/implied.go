@@ -64,7 +64,7 @@ const (
 
 // solveValue finds dev from a time value of at most lo/2, starting below the root.
 func solveValue(lo, h, value float64) float64 {
-	// Two lower bounds: vega ≤ lo/√(2π), and value/lo ≤ exp(−a²/2)/2 where a = z − t ≥ 0.
+	// Two lower bounds: vega ≤ lo/√(2π), and value/lo ≤ Exp(−a²/2)/2 where a = z − t ≥ 0.
 	dev := value / lo * sqrt2Pi
 	if h > 0 {
 		a := math.Sqrt(max(2*logMulDiv(lo, 0.5, value), 0))
@@ -77,7 +77,7 @@ func solveValue(lo, h, value float64) float64 {
 
 // solveHeadroom finds dev from a headroom of at most lo/2, starting above the root.
 func solveHeadroom(lo, h, headroom float64) float64 {
-	// An upper bound: headroom/lo ≤ exp(−a²/2) where a = t − z ≥ 0.
+	// An upper bound: headroom/lo ≤ Exp(−a²/2) where a = t − z ≥ 0.
 	a := math.Sqrt(2 * logMulDiv(lo, 1, headroom))
 	return newtonOnLog(lo, h, headroom, a+math.Sqrt(a*a+2*h), -1, millsSum)
 }

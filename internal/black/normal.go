@@ -19,7 +19,7 @@ func PDF(x float64) float64 {
 		return 0
 	}
 	// The exponential magnifies the rounding of x², so that is taken out again.
-	return exp(-xx/2) * (invSqrt2Pi - invSqrt2Pi/2*math.FMA(x, x, -xx))
+	return Exp(-xx/2) * (invSqrt2Pi - invSqrt2Pi/2*math.FMA(x, x, -xx))
 }
 
 // CDF returns the standard normal distribution Φ(x), within 1e-15 relative until it underflows.

@@ -101,9 +101,9 @@ func fade(x, lo, hi float64) float64 {
 func (p unitPut) exercisePremium(z float64) float64 {
 	intrinsic, value := -z, NormalVanilla(Call, z, 0, 1).Value
 	if p.s > 0 {
-		intrinsic, value = -math.Expm1(z*p.s)/p.s, Price(Call, exp(z*p.s), 1, p.s)/p.s
+		intrinsic, value = -math.Expm1(z*p.s)/p.s, Price(Call, Exp(z*p.s), 1, p.s)/p.s
 	}
-	return -math.Expm1(-p.rt)*intrinsic - exp(-p.rt)*value
+	return -math.Expm1(-p.rt)*intrinsic - Exp(-p.rt)*value
 }
 
 // distance returns how far z is above the boundary at a node, in deviations up to that time.
@@ -118,7 +118,7 @@ func (p unitPut) integrate(rule []node, z float64) (sum float64) {
 	for i := range rule {
 		distance[i] = p.distance(&rule[i], z)
 	}
-	future := exp(min(z*p.s, 700))
+	future := Exp(min(z*p.s, 700))
 	for i := range rule {
 		n, d := &rule[i], distance[i]
 		half := p.s * n.root / 2
@@ -127,12 +127,12 @@ func (p unitPut) integrate(rule []node, z float64) (sum float64) {
 		}
 		// Both terms share the discount, so it goes into their exponentials.
 		d1, d2, decay := d+half, d-half, p.rt*n.t
-		pdf := exp(-d2*d2/2-decay) * invSqrt2Pi
+		pdf := Exp(-d2*d2/2-decay) * invSqrt2Pi
 		tail := discountedTail(d2, pdf, decay)
 		if p.s == 0 {
 			sum += n.weight * (n.root*pdf - z*tail)
 		} else {
-			sum += n.weight * (tail - future*discountedTail(d1, exp(-d1*d1/2-decay)*invSqrt2Pi, decay))
+			sum += n.weight * (tail - future*discountedTail(d1, Exp(-d1*d1/2-decay)*invSqrt2Pi, decay))
 		}
 	}
 	if p.s > 0 {
@@ -144,7 +144,7 @@ func (p unitPut) integrate(rule []node, z float64) (sum float64) {
 // discountedTail returns e^(−decay) Φ(−d), given pdf = e^(−decay) φ(d).
 func discountedTail(d, pdf, decay float64) float64 {
 	if d < millsMin {
-		return exp(-decay) - pdf*mills(-d)
+		return Exp(-decay) - pdf*mills(-d)
 	}
 	return pdf * mills(d)
 }

@@ -11,11 +11,11 @@ package black
 // timeValue returns the time value, its derivative in dev, and φ(z−t).
 func timeValue(lo, z, t float64) (value, vega, pdf float64) {
 	a := z - t
-	pdf = exp(-a*a/2) * invSqrt2Pi // a is already rounded, so PDF's extra care would gain nothing
+	pdf = Exp(-a*a/2) * invSqrt2Pi // a is already rounded, so PDF's extra care would gain nothing
 	vega = lo * pdf
 	if a > pdfNormalLimit {
 		// φ underflows here, but its product with a large lo need not.
-		root := exp(-a * a / 4)
+		root := Exp(-a * a / 4)
 		if vega = lo * root * invSqrt2Pi * root; vega == 0 {
 			return 0, 0, 0
 		}

@@ -16,14 +16,12 @@ type averager struct {
 	schedule
 	// Flat is the option on the open fixings: F is their weighted sum, and K the strike less what has been fixed.
 	Flat
-	// vols and drifts hold each open fixing's vol and, under the surface, how it moves with F.
-	vols, drifts []float64
 
 	valuer  average.Valuer
 	fixings []average.Fixing
 	periods []average.Period
-	roots   []float64 // of each fixing's time
-	aged    float64   // the time bump for which the last three stand
+	accrual float64 // the rate at which the spot's variance accrues today
+	aged    float64 // the time bump for which the fixings and periods stand
 }
 
 func (w *worker) priceAverage(o *Option, r *Result) *fault.Error {
@@ -58,6 +56,7 @@ func (w *worker) priceAverage(o *Option, r *Result) *fault.Error {
 	if err := a.setVols(o, r); err != nil {
 		return err
 	}
+	a.setClock()
 	step := a.steps()
 	w.setTerms(step, func(by bump) multiscale.Terms { return a.terms(by, nil) }, r)
 	if w.Greeks {
@@ -85,30 +84,25 @@ func (w *worker) vanillaVol(c Flat, o *Option, t *term) (vol opt.Float) {
 // setVols gives each fixing its vol. Under the surface that is its own smile's, at the moneyness of the whole.
 func (a *averager) setVols(o *Option, r *Result) *fault.Error {
 	n := len(a.open)
-	numbers := make([]float64, 3*n)
-	a.vols, a.drifts, a.roots = numbers[:n], numbers[n:2*n], numbers[2*n:]
-	a.fixings, a.aged = make([]average.Fixing, n), math.NaN()
-	if a.Model == Multiscale {
-		a.periods = make([]average.Period, n)
-	}
+	a.fixings = make([]average.Fixing, n)
 	farthest, widest := &term{}, 0.0
 	for i := range a.open {
 		f := &a.open[i]
 		switch {
 		case f.t0 == 0:
 		case a.Model == Black:
-			a.vols[i] = o.Vol.V
+			f.vol = o.Vol.V
 		case a.Model == Multiscale:
-			a.vols[i] = f.expansion.Sigma
+			f.vol = f.expansion.Sigma
 		case a.K > 0: // otherwise exercise is certain
 			p := f.smile.At(a.K / a.F)
 			unit, vol := onSmile(Flat{F: 1, K: a.K / a.F, T: f.t0}, p)
 			if unit.Normal {
 				return fault.New(fault.Unsupported, "strike", "the smile has no Black vol at %.3g of the future, and an average needs one", unit.K)
 			}
-			a.vols[i], a.drifts[i] = vol, volDrift(unit, vol, p)/a.F
+			f.vol, f.drift = vol, volDrift(unit, vol, p)/a.F
 		}
-		if widest = max(widest, a.vols[i]*math.Sqrt(f.t0)); f.distance > farthest.distance {
+		if widest = max(widest, f.vol*math.Sqrt(f.t0)); f.distance > farthest.distance {
 			farthest = f.term
 		}
 	}
@@ -120,43 +114,51 @@ func (a *averager) setVols(o *Option, r *Result) *fault.Error {
 	return nil
 }
 
-// variance is proportional to that of fixing f's future from time from to time to.
-func (a *averager) variance(f *openFixing, from, to float64) float64 {
+// setClock notes how variance accrues between the fixings, which sets their correlations.
+func (a *averager) setClock() {
+	// spot(t) is proportional to the variance from now to t of a future that expires at t.
+	kappa, spot := 0.0, func(t float64) float64 { return t }
 	switch {
-	case to <= max(from, 0):
-		return 0
 	case a.Model == Multiscale:
-		return (to - from) * multiscale.Lambda(2*a.Params.Kappa, to-from, f.t-from)
-	case a.Model == Surface:
-		now := f.marketT0 - f.t0
-		return a.Market.Surface.Variance(now+from, now+to, f.marketT)
+		kappa, a.periods = a.Params.Kappa, make([]average.Period, len(a.open))
+		spot = func(t float64) float64 { return t * multiscale.Lambda(2*kappa, t, t) }
+	case a.Model == Surface && len(a.open) > 0:
+		s, now := a.Market.Surface, a.open[0].marketT0-a.open[0].t0
+		kappa, spot = s.Kappa(), s.SpotVariance(now)
 	}
-	return to - from
-}
-
-// age sets what depends on the time, when that much more has passed.
-func (a *averager) age(passed float64) {
-	a.aged = passed
+	const instant = 1e-8 // years
+	a.accrual, a.aged = spot(instant)/instant, math.NaN()
 	before := 0.0
 	for i := range a.open {
 		f := &a.open[i]
-		variance := a.variance(f, passed, f.t0)
-		a.fixings[i].Link, a.roots[i] = 0, 0
-		if variance > 0 {
-			a.fixings[i].Link, a.roots[i] = math.Sqrt(min(a.variance(f, passed, before)/variance, 1)), math.Sqrt(f.t0-passed)
-		}
-		if a.Model == Multiscale {
-			span := 0.0
-			if variance > 0 {
-				// σ̄ itself changes as time passes.
-				a.roots[i], span = a.Params.EtaBar*math.Sqrt(variance)/a.vols[i], f.t0-passed
-			}
-			if span > 0 && before > max(passed, 0) {
-				span = f.t0 - before
-			}
-			a.periods[i] = average.NewPeriod(a.Params.Kappa, span, f.t-f.t0)
+		f.accrued, f.decay = spot(f.t0), black.Exp(-2*kappa*(f.t0-before))
+		if a.periods != nil {
+			a.periods[i] = average.NewPeriod(kappa, f.t0-before, f.t-f.t0)
 		}
 		before = f.t0
+	}
+}
+
+// age sets what depends on the time, when a little more has passed.
+func (a *averager) age(passed float64) {
+	a.aged = passed
+	lost, before := a.accrual*passed, 0.0
+	for i := range a.open {
+		f := &a.open[i]
+		lost *= f.decay
+		a.fixings[i].Link, f.root = 0, 0
+		left := f.accrued - lost
+		if f.t0 <= max(passed, 0) || left <= 0 {
+			continue
+		}
+		a.fixings[i].Link, f.root = math.Sqrt(min(before*f.decay/left, 1)), math.Sqrt(f.t0-passed)
+		if a.periods != nil {
+			f.root = math.Sqrt(f.t0 * left / f.accrued) // σ̄ itself changes as time passes
+			if before == 0 {
+				a.periods[i] = average.NewPeriod(a.Params.Kappa, f.t0-passed, f.t-f.t0)
+			}
+		}
+		before = left
 	}
 }
 
@@ -171,7 +173,7 @@ func (a *averager) terms(by bump, more func(i int) bump) (t multiscale.Terms) {
 			own = more(i)
 		}
 		a.fixings[i].Amount = a.open[i].weight * (a.open[i].future + by.future + own.future)
-		a.fixings[i].Dev = max(a.vols[i]+by.vol+own.vol, 0) * a.roots[i]
+		a.fixings[i].Dev = max(a.open[i].vol+by.vol+own.vol, 0) * a.open[i].root
 	}
 	t.Leading = a.valuer.Value(a.Right, a.K, a.fixings)
 	if a.Model == Multiscale {
@@ -187,8 +189,8 @@ func (a *averager) steps() bump {
 	cheapest, dev := math.Inf(1), share
 	for i := len(a.open) - 1; i >= 0; i-- {
 		f := &a.open[i]
-		cheapest, dev = min(cheapest, f.future), max(dev, a.vols[i]*math.Sqrt(f.t0))
-		step.future, step.vol = share*cheapest*min(dev, 1), max(step.vol, share*a.vols[i])
+		cheapest, dev = min(cheapest, f.future), max(dev, f.vol*math.Sqrt(f.t0))
+		step.future, step.vol = share*cheapest*min(dev, 1), max(step.vol, share*f.vol)
 		if f.t0 > 0 {
 			step.time = share * max(f.t0, share*a.open[len(a.open)-1].t0)
 		}
@@ -208,7 +210,7 @@ func (a *averager) bucket(step bump, weight float64, r *Result) {
 	}
 	if a.Model == Surface {
 		r.SmileDelta = opt.Of(slope(step.future, bump{}, func(i int, sign float64) bump {
-			return bump{future: sign * step.future, vol: sign * step.future * weight * a.drifts[i]}
+			return bump{future: sign * step.future, vol: sign * step.future * weight * a.open[i].drift}
 		}))
 	}
 	r.ByFuture = make([]Bucket, len(a.futures))

@@ -2,6 +2,7 @@ package pricer_test
 
 import (
 	"fmt"
+	"slices"
 	"testing"
 	"time"
 
@@ -17,7 +18,12 @@ import (
 func date(text string) daycount.Time { t, _ := daycount.Parse(text); return t }
 
 // BenchmarkOneOption prices an option alone, so that it shares no work with others.
-func BenchmarkOneOption(b *testing.B) {
+func BenchmarkOneOption(b *testing.B) { benchmark(b, 1) }
+
+// BenchmarkTenOptions prices ten that share their dates.
+func BenchmarkTenOptions(b *testing.B) { benchmark(b, 10) }
+
+func benchmark(b *testing.B, count int) {
 	file, err := chain.Read(futvol.SampleChain, chain.Options{MaxQuotes: 1e4})
 	if err != nil {
 		b.Fatal(err)
@@ -46,7 +52,7 @@ func BenchmarkOneOption(b *testing.B) {
 					if _, err := v.Resolve(file.AsOf); err != nil {
 						b.Fatal(err)
 					}
-					options, results := []pricer.Option{o}, make([]pricer.Result, 1)
+					options, results := slices.Repeat([]pricer.Option{o}, count), make([]pricer.Result, count)
 					for b.Loop() {
 						if err := v.Price(b.Context(), options, results); err != nil || results[0].Err != nil {
 							b.Fatal(err, results[0].Err)

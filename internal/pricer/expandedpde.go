@@ -132,9 +132,9 @@ func (w *worker) priceExpandedAmerican(c Flat, o *Option, t *term, r *Result) {
 	}
 	solution := remembered(func(by bump) [2]pde.Solution {
 		p := e.problem(nodes, by)
-		twin := p.Solve()
-		p.Exercise = payout
-		return [2]pde.Solution{twin, p.Solve()}
+		twin := p
+		twin.Corrected, p.Exercise = false, payout // the corrections are small, and so is their error
+		return [2]pde.Solution{twin.Solve(), p.Solve()}
 	})
 	terms := func(by bump) multiscale.Terms {
 		solved, f := solution(by.withoutFuture()), c.F+by.future
@@ -142,7 +142,8 @@ func (w *worker) priceExpandedAmerican(c Flat, o *Option, t *term, r *Result) {
 		intrinsic := black.Intrinsic(c.Right, f, c.K)
 		timeValue := american.Leading - intrinsic
 		// The twin's error fades as exercise nears.
-		return plus(american, fraction(timeValue, timeValue+american.Leading-twin.Leading), plus(e.exact(by), -1, twin))
+		american.Leading += fraction(timeValue, timeValue+american.Leading-twin.Leading) * (e.exact(by).Leading - twin.Leading)
+		return american
 	}
 	// The exercise boundary moves from node to node, so the bumps must span several of its steps.
 	step := c.steps(0.06, e.vol)

@@ -19,7 +19,7 @@ type Flat struct {
 }
 
 // Discount returns the discount factor to expiry.
-func (c Flat) Discount() float64 { return math.Exp(-c.Rate * c.T) }
+func (c Flat) Discount() float64 { return black.Exp(-c.Rate * c.T) }
 
 // early reports whether early exercise is worth anything: on a future, only with a positive rate.
 func (c Flat) early() bool { return c.American && c.Rate > 0 }

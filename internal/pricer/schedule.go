@@ -83,6 +83,11 @@ type openFixing struct {
 	*term
 	weight, future float64
 	bucket         int // index of its future in the schedule
+
+	// The model's: the vol, how it moves with the futures under the surface, and what turns it into a deviation.
+	vol, drift, root float64
+	// The spot's variance up to the fixing, and the share of that at the fixing before which is left by then.
+	accrued, decay float64
 }
 
 // schedule is an average as of the valuation time, with weights that sum to 1.

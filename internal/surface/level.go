@@ -4,6 +4,7 @@ import (
 	"math"
 	"sort"
 
+	"futvol/internal/black"
 	"futvol/internal/multiscale"
 )
 
@@ -22,7 +23,7 @@ type levelStep struct {
 
 // accrued returns the variance of the spot from span years in which η² = e^(growth·s).
 func (l *level) accrued(growth, span float64) float64 {
-	return math.Exp(growth*span) * span * multiscale.Lambda(2*l.kappa+growth, span, span)
+	return black.Exp(growth*span) * span * multiscale.Lambda(2*l.kappa+growth, span, span)
 }
 
 // spot returns the variance up to t of the future that expires at t.
@@ -31,13 +32,13 @@ func (l *level) spot(t float64) float64 {
 		return l.steps[0].etaSquared * t
 	}
 	s := l.steps[sort.Search(len(l.steps), func(i int) bool { return l.steps[i].start >= t })-1]
-	return s.spot*math.Exp(-2*l.kappa*(t-s.start)) + s.etaSquared*l.accrued(s.growth, t-s.start)
+	return s.spot*black.Exp(-2*l.kappa*(t-s.start)) + s.etaSquared*l.accrued(s.growth, t-s.start)
 }
 
 // ratio returns the variance up to t of a future that expires later by gap, over that of this future up to base.
 func (l *level) ratio(base, t, gap float64) float64 {
 	const most = 300 // an exponent short of overflow, even squared
-	return l.spot(t) / l.spot(base) * math.Exp(min(max(2*l.kappa*(t-base-gap), -most), most))
+	return l.spot(t) / l.spot(base) * black.Exp(min(max(2*l.kappa*(t-base-gap), -most), most))
 }
 
 // etaRange bounds η² in a period, relative to the constant that would match its slice. Listed vols
@@ -54,7 +55,7 @@ func newLevel(kappa float64, slices []listed) level {
 	flats := make([]float64, len(slices)) // the constant η² that would match each slice
 	for i := len(slices) - 1; i >= 0; i-- {
 		s := slices[i]
-		flats[i] = s.variance * math.Exp(2*kappa*min(s.t-s.t0, 10)) / l.accrued(0, s.t0)
+		flats[i] = s.variance * black.Exp(2*kappa*min(s.t-s.t0, 10)) / l.accrued(0, s.t0)
 		if i+1 < len(slices) {
 			flats[i] = min(flats[i], squeeze*flats[i+1])
 		}
@@ -66,7 +67,7 @@ func newLevel(kappa float64, slices []listed) level {
 		}
 		flat, span := flats[i], s.t0-step.start
 		target := flat * l.accrued(0, s.t0)
-		carried := step.spot * math.Exp(-2*kappa*span)
+		carried := step.spot * black.Exp(-2*kappa*span)
 		step.etaSquared = min(max((target-carried)/l.accrued(0, span), flat/etaRange), flat*etaRange)
 		l.steps = append(l.steps, step)
 		// Beyond the last expiry the long-run level goes on, not the last period's.

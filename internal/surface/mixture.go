@@ -126,17 +126,17 @@ func (m mixture) power(a float64) mixture {
 		return m
 	}
 	scaled := mixture{m.shift, make([]lognormal, len(m.components))}
-	total := 0.0
-	for i, c := range m.components {
-		dev := a * c.dev
-		mean := math.Exp(min(a*c.median+dev*dev/2, 600)) // short of overflow
-		scaled.components[i] = lognormal{weight: c.weight, mean: mean, dev: dev, median: a * c.median, invDev: 1 / dev}
-		total += c.weight * mean
+	total, inverse := 0.0, 1/a
+	for i := range m.components {
+		from, c := &m.components[i], &scaled.components[i]
+		c.weight, c.dev, c.median, c.invDev = from.weight, a*from.dev, a*from.median, inverse*from.invDev
+		c.mean = black.Exp(min(c.median+c.dev*c.dev/2, 600)) // short of overflow
+		total += c.weight * c.mean
 	}
-	logTotal := math.Log(total)
+	logTotal, scale := math.Log(total), 1/total
 	for i := range scaled.components {
 		c := &scaled.components[i]
-		c.mean, c.median = c.mean/total, c.median-logTotal
+		c.mean, c.median = c.mean*scale, c.median-logTotal
 		c.invMean = 1 / c.mean
 	}
 	return scaled

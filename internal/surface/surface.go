@@ -3,6 +3,8 @@ package surface
 import (
 	"math"
 	"sort"
+
+	"futvol/internal/black"
 )
 
 // Slice is the smile of a listed expiry T0, on the future that expires at T.
@@ -38,6 +40,13 @@ func New(slices []Slice, kappa float64) *Surface {
 // Kappa returns the mean reversion that carries the surface.
 func (s *Surface) Kappa() float64 { return s.level.kappa }
 
+// SpotVariance returns a function of span: the model's variance, over the span years
+// after from, of a future that expires at their end. It tells how dates are correlated.
+func (s *Surface) SpotVariance(from float64) func(span float64) float64 {
+	start := s.level.spot(from)
+	return func(span float64) float64 { return s.level.spot(from+span) - start*black.Exp(-2*s.level.kappa*span) }
+}
+
 // neighbours returns the listed futures on either side of the one that expires at t, and the later one's share.
 func (s *Surface) neighbours(t float64) (a, b *future, share float64) {
 	i := sort.Search(len(s.futures), func(i int) bool { return s.futures[i].t >= t })
@@ -59,9 +68,11 @@ func (s *Surface) Variance(from, t0, t float64) float64 {
 	if a != b {
 		variance *= math.Pow(b.variance(&s.level, end, t)/variance, share)
 	}
-	left := 1 - s.level.ratio(end, from, 0)
+	left := 1.0
 	if t0 < earliest {
 		left = (t0 - from) / earliest
+	} else if from != 0 {
+		left -= s.level.ratio(end, from, 0)
 	}
 	const least, most = 1e-18, 50 // the range in which a mixture can be rescaled
 	return min(max(variance*left, least), most)
