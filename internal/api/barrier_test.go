@@ -64,6 +64,18 @@ func TestBarrierIdentities(t *testing.T) {
 	})
 }
 
+func TestBarriersAddUpToAEuropeanAtItsBound(t *testing.T) {
+	o := obj{"type": "put", "strike": 135, "future_price": 100, "expiry": 1, "future_expiry": 1.08}
+	r := newService(t, options{}).post("/price", obj{"params": obj{"kappa": 0.1385, "eta_bar": 0.21967, "v3_eps": -0.00017637, "v0_delta": -0.012656}, "options": []obj{
+		o, with(o, barrier("down_and_out", 1)), with(o, barrier("up_and_out", 120)), with(o, barrier("up_and_in", 120)),
+	}}).ok().expect(obj{"results.0.price": 35.0})
+	r.near("results.1.price", 35, 1e-9)
+	r.near("results.2.price", 35-r.num("results.3.price"), 1e-9)
+	if !r.part("results.1").warns("outside_expansion") {
+		t.Error("no warning")
+	}
+}
+
 func TestBarrierGreeksAreSmooth(t *testing.T) {
 	eachModel(t, func(price func(...obj) reply, model string) {
 		for _, o := range []obj{
