@@ -1,0 +1,116 @@
+// Command bench measures futvol and QuantLib on the same inputs in one run, and prints Markdown tables.
+//
+//	apt-get install g++ libquantlib0-dev quantlib-python wrk
+//	go run ./bench
+//
+// It calibrates the real WTI chain if FUTVOL_SHARED is set, and otherwise the synthetic sample.
+// It runs from the repository's root, on Linux, and sends requests only to its own server on loopback.
+package main
+
+import (
+	"fmt"
+	"log"
+	"math"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"runtime"
+	"strings"
+	"time"
+)
+
+// bench is one run. Its helpers panic on failure, and main reports that after the clean-up.
+type bench struct {
+	dir     string
+	options []option
+	chain   chainFile
+}
+
+func main() {
+	log.SetFlags(0)
+	defer func() {
+		if cause := recover(); cause != nil {
+			log.Fatal("bench: ", cause)
+		}
+	}()
+	b := bench{dir: must(os.MkdirTemp("", "futvol-bench")), options: randomOptions(10_000), chain: loadChain()}
+	defer os.RemoveAll(b.dir)
+	run("g++", "-O2", "-std=c++17", "-o", b.path("baseline"), "bench/quantlib/baseline.cpp", "-lQuantLib")
+	run("go", "build", "-o", b.path("server"), "./cmd/server")
+
+	processor := regexp.MustCompile(`model name\s*: (.*)`).FindStringSubmatch(string(must(os.ReadFile("/proc/cpuinfo"))))
+	fmt.Printf("%s, %d cores, %s, QuantLib %s, chain %s\n", strings.Join(processor[min(1, len(processor)):], ""), runtime.NumCPU(),
+		runtime.Version(), strings.TrimSpace(run("quantlib-config", "--version")), b.chain.name)
+	table("Work, on one core", "Baseline", "futvol", "Ratio", "Target", "Error of the baseline", "Error of futvol")
+	b.overHTTP(b.kernels())
+	b.twoCores()
+	b.surfaceBatches()
+	b.growth()
+	b.latency()
+}
+
+func (b *bench) path(name string) string { return filepath.Join(b.dir, name) }
+
+func must[T any](value T, err error) T {
+	check(err)
+	return value
+}
+
+func check(err error) {
+	if err != nil {
+		panic(err)
+	}
+}
+
+// run returns a command's standard output.
+func run(name string, args ...string) string {
+	cmd := exec.Command(name, args...)
+	cmd.Stderr = os.Stderr
+	out, err := cmd.Output()
+	if err != nil {
+		panic(fmt.Sprintf("%s: %v", name, err))
+	}
+	return string(out)
+}
+
+// best returns the least nanoseconds that do takes, over at least a second and three tries, as the baselines do.
+func best(do func()) float64 {
+	least := math.Inf(1)
+	for tries, begin := 0, time.Now(); tries < 3 || time.Since(begin) < time.Second; tries++ {
+		start := time.Now()
+		do()
+		least = min(least, float64(time.Since(start)))
+	}
+	return least
+}
+
+func table(headings ...string) {
+	fmt.Println()
+	row(headings...)
+	fmt.Println(strings.Repeat("|---", len(headings)) + "|")
+}
+
+func row(cells ...string) { fmt.Println("| " + strings.Join(cells, " | ") + " |") }
+
+// compare prints a row of the first table. Times are in nanoseconds.
+func compare(work string, baseline, ours, target float64, baselineError, ourError string) {
+	row(work, duration(baseline), duration(ours), fmt.Sprintf("%.2f×", baseline/ours), verdict(fmt.Sprintf("%g×", target), baseline/ours >= target), baselineError, ourError)
+}
+
+func verdict(target string, met bool) string {
+	if met {
+		return target
+	}
+	return target + ", **missed**"
+}
+
+func duration(ns float64) string {
+	for _, unit := range []string{"ns", "µs", "ms"} {
+		if ns < 999.5 {
+			return fmt.Sprintf("%.3g %s", ns, unit)
+		}
+		ns /= 1000
+	}
+	return fmt.Sprintf("%.3g s", ns)
+}
