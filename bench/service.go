@@ -74,6 +74,7 @@ func (b *bench) twoCores() {
 		body         []byte
 	}{
 		{"`/price` of 10,000 Americans", "/price", priceRequest(b.options, americanSettings)},
+		{"`/calibrate`, dry run", b.chain.target + "&dry_run=true", b.chain.data},
 		{"`/calibrate`, stored", b.chain.target, b.chain.data},
 	} {
 		var took [2]float64

@@ -11,13 +11,16 @@ import (
 	"futvol/internal/parallel"
 )
 
-// tuneRuntime sets up the Go runtime for the life of the process. GOMAXPROCS and GOMEMLIMIT, if set, are left alone.
+// tuneRuntime sets up the Go runtime for the life of the process. GOMAXPROCS, GOGC and GOMEMLIMIT, if set, are left alone.
 func tuneRuntime(memory int) {
 	if os.Getenv("GOMAXPROCS") == "" {
 		// Go polls the network promptly only from an idle P, so keep one that bulk work never takes.
 		cores := runtime.GOMAXPROCS(0)
 		parallel.SetCores(cores)
 		runtime.GOMAXPROCS(api.BulkThreads(cores) + 1)
+	}
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(300) // the live heap is small, so by default one calibration would see several collections
 	}
 	if os.Getenv("GOMEMLIMIT") == "" {
 		go limitGarbage(int64(memory) / 4 * 3)

@@ -44,6 +44,8 @@ type server struct {
 	Config
 	router *chi.Mux
 	lanes  *lanes
+	// Quotes have pools of their own, so that none of them pins the memory of a large batch.
+	quotePools, bulkPools pools
 }
 
 var methods = []string{http.MethodGet, http.MethodHead, http.MethodPost, http.MethodDelete}
@@ -53,6 +55,7 @@ func New(config Config) chi.Router { return newServer(config).router }
 
 func newServer(config Config) *server {
 	s := &server{Config: config, router: chi.NewRouter(), lanes: newLanes(config.Limits, config.Metrics)}
+	s.quotePools, s.bulkPools = newPools(cap(s.lanes.quote.slots)), newPools(cap(s.lanes.batch.slots))
 	if s.Draining == nil {
 		s.Draining = new(atomic.Bool)
 	}

@@ -4,11 +4,9 @@ import (
 	"context"
 	"net/http"
 	"slices"
-	"sync"
 
 	"futvol/internal/fault"
 	"futvol/internal/metrics"
-	"futvol/internal/parallel"
 	"futvol/internal/pricer"
 )
 
@@ -18,7 +16,6 @@ type batch struct {
 	hasOptions bool
 	options    []pricer.Option
 	results    []pricer.Result
-	parts      [][]byte // of the answer
 }
 
 var optionFields = slices.Concat(schema[pricer.Option]{
@@ -83,53 +80,46 @@ var impliedVolRoute = batchRoute{
 func (s *server) price(x *exchange) error      { return s.serveBatch(x, &priceRoute) }
 func (s *server) impliedVol(x *exchange) error { return s.serveBatch(x, &impliedVolRoute) }
 
-// Quotes have a pool of their own, so that none of them pins the memory of a large batch.
-var quoteBatches, bulkBatches sync.Pool
-
-// mostPooled is the most options whose memory is worth keeping.
-const mostPooled = 1 << 15
-
-func takeBatch(pool *sync.Pool) *batch {
-	b, ok := pool.Get().(*batch)
-	if !ok {
-		b = new(batch)
-	}
-	b.Greeks = true
-	return b
-}
-
-// recycle returns b to a pool, unless it is so large that keeping it would pin memory.
-func (b *batch) recycle(pool *sync.Pool) {
-	size := 0
-	for _, part := range b.parts {
-		size += cap(part)
-	}
-	if cap(b.options) > mostPooled || size > mostPooled*bytesPerItem/2 {
-		return
-	}
+func (b *batch) recycle(pool spares[batch]) {
 	clear(b.options)
 	clear(b.results)
-	*b = batch{options: b.options[:0], results: b.results[:0], parts: b.parts}
-	pool.Put(b)
+	*b = batch{options: b.options[:0], results: b.results[:0]}
+	pool.give(b)
 }
 
 func (s *server) serveBatch(x *exchange, route *batchRoute) error {
-	var b *batch
-	pool := &quoteBatches
-	err := readJSON(s, x, route.fields, func() *batch {
+	pools := s.quotePools
+	var answer *[][]byte
+	var parts [][]byte
+	// The batch goes back before the answer is sent, so that only the answer waits for a slow client.
+	err := s.readJSON(x, func(body []byte) error {
 		if x.held.lane.bulk {
-			pool = &bulkBatches
+			pools = s.bulkPools
 		}
-		b = takeBatch(pool)
-		return b
+		b := pools.batches.take()
+		defer b.recycle(pools.batches)
+		ctx, cancel := x.context()
+		defer cancel()
+		err := s.value(ctx, x, route, body, b)
+		if err == nil {
+			answer = pools.answers.take()
+			parts, err = b.encode(ctx, route, answer)
+		}
+		return err
 	})
-	if b != nil {
-		defer b.recycle(pool)
-	}
 	if err != nil {
 		return err
 	}
-	b.MaxFixings = s.Limits.Fixings
+	defer pools.answers.give(answer)
+	return x.send(http.StatusOK, mediaJSON, parts...)
+}
+
+// value decodes a body into b, and fills in its results.
+func (s *server) value(ctx context.Context, x *exchange, route *batchRoute, body []byte, b *batch) error {
+	b.Greeks, b.MaxFixings = true, s.Limits.Fixings
+	if err := decodeBatch(ctx, body, &s.Limits, route.fields, b); err != nil {
+		return err
+	}
 	if !b.hasOptions {
 		return fault.Required("options")
 	}
@@ -141,21 +131,12 @@ func (s *server) serveBatch(x *exchange, route *batchRoute) error {
 			return err
 		}
 	}
-	ctx, cancel := x.context()
-	defer cancel()
 	b.results = slices.Grow(b.results, len(b.options))[:len(b.options)]
 	if err := route.value(&b.Valuation, ctx, b.options, b.results); err != nil {
 		return err
 	}
 	s.countOptions(b)
-	parts, err := b.encode(ctx, route)
-	if err != nil {
-		return err
-	}
-	if cap(b.options) > mostPooled {
-		b.options, b.results = nil, nil // only the answer waits for a slow client
-	}
-	return x.send(http.StatusOK, mediaJSON, parts...)
+	return nil
 }
 
 func (s *server) countOptions(b *batch) {
@@ -168,30 +149,4 @@ func (s *server) countOptions(b *batch) {
 		}
 	}
 	s.Metrics.Options(string(b.Model), metrics.OK, good)
-}
-
-// resultsPerPart makes each part of an answer a few hundred kilobytes.
-const resultsPerPart = 1024
-
-// encode writes the answer in parts, because printing numbers costs more than pricing Europeans.
-func (b *batch) encode(ctx context.Context, route *batchRoute) ([][]byte, error) {
-	count := max(1, (len(b.results)+resultsPerPart-1)/resultsPerPart)
-	for len(b.parts) < count {
-		b.parts = append(b.parts, nil)
-	}
-	err := parallel.For(ctx, count, func(part int) {
-		w := writer(b.parts[part][:0])
-		if part == 0 {
-			w = w.raw("{").assumptions(&b.valuation).number(`"rate":`, b.Rate.V).text(`"model":`, string(b.Model)).
-				text(`"style":`, string(b.Style)).text(`"premium":`, string(b.Premium)).raw(`"results":[`)
-		}
-		for i := part * resultsPerPart; i < min(len(b.results), (part+1)*resultsPerPart); i++ {
-			w = w.result(route, b, i)
-		}
-		if part == count-1 {
-			w = route.end(w.end(']'), b).finish()
-		}
-		b.parts[part] = w
-	})
-	return b.parts[:count], err
 }

@@ -157,8 +157,8 @@ func (x *exchange) mediaType() string {
 var smallBodies = sync.Pool{New: func() any { return new([lightBytes]byte) }}
 
 // readJSON reads the body of a route that takes only JSON, and no query. It enters
-// the lane that the body's size calls for, and only then asks dst where to decode it.
-func readJSON[T any](s *server, x *exchange, fields schema[T], dst func() *T) error {
+// the lane that the body's size calls for, and only then lends the body to decode.
+func (s *server) readJSON(x *exchange, decode func(body []byte) error) error {
 	if x.request.URL.RawQuery != "" {
 		return fault.New(fault.UnknownField, "", "this route takes no query parameters; put %s in the JSON body", fault.Quote(x.request.URL.RawQuery))
 	}
@@ -184,5 +184,5 @@ func readJSON[T any](s *server, x *exchange, fields schema[T], dst func() *T) er
 	if err != nil {
 		return err
 	}
-	return decode(body, &s.Limits, fields, dst())
+	return decode(body)
 }

@@ -38,7 +38,7 @@ var futuresFields = append(within(valuationFields, func(f *futuresRequest) *valu
 func (s *server) futures(x *exchange) error {
 	var req futuresRequest
 	req.Model = pricer.Multiscale
-	if err := readJSON(s, x, futuresFields, func() *futuresRequest { return &req }); err != nil {
+	if err := s.readJSON(x, func(body []byte) error { return decode(body, &s.Limits, futuresFields, &req) }); err != nil {
 		return err
 	}
 	if req.expiries == nil {

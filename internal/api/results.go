@@ -1,6 +1,8 @@
 package api
 
 import (
+	"context"
+	"slices"
 	"strings"
 
 	"futvol/internal/black"
@@ -8,6 +10,7 @@ import (
 	"futvol/internal/fault"
 	"futvol/internal/multiscale"
 	"futvol/internal/opt"
+	"futvol/internal/parallel"
 	"futvol/internal/pricer"
 )
 
@@ -104,4 +107,50 @@ func (w writer) buckets(buckets []pricer.Bucket) writer {
 			number(`"vega_per_point":`, b.Vega/pointsPerUnit).end('}')
 	}
 	return w.end(']')
+}
+
+// resultsPerPart makes each part of an answer about a hundred kilobytes.
+const resultsPerPart = 512
+
+// encode writes the answer in parts, because printing numbers costs more than pricing Europeans.
+func (b *batch) encode(ctx context.Context, route *batchRoute, buffers *[][]byte) ([][]byte, error) {
+	count := max(1, (len(b.results)+resultsPerPart-1)/resultsPerPart)
+	for len(*buffers) < count {
+		*buffers = append(*buffers, nil)
+	}
+	// A slow client holds these, and is charged for its own answer, so one much larger before must not linger.
+	if len(*buffers) > 2*count {
+		*buffers = slices.Clone((*buffers)[:count])
+	}
+	parts := (*buffers)[:count]
+	err := parallel.For(ctx, count, func(part int) {
+		w := writer(parts[part][:0])
+		if cap(w) == 0 && count > 1 {
+			w = make(writer, 0, resultsPerPart*b.resultBytes()) // growing would leave four times the garbage
+		}
+		if part == 0 {
+			w = w.raw("{").assumptions(&b.valuation).number(`"rate":`, b.Rate.V).text(`"model":`, string(b.Model)).
+				text(`"style":`, string(b.Style)).text(`"premium":`, string(b.Premium)).raw(`"results":[`)
+		}
+		for i := part * resultsPerPart; i < min(len(b.results), (part+1)*resultsPerPart); i++ {
+			w = w.result(route, b, i)
+		}
+		if part == count-1 {
+			w = route.end(w.end(']'), b).finish()
+		}
+		parts[part] = w
+	})
+	return parts, err
+}
+
+// resultBytes is a little over the usual size of one result.
+func (b *batch) resultBytes() int {
+	size := 128
+	if b.Greeks {
+		size += 256
+	}
+	if b.Market != nil || b.Params != nil {
+		size += 128
+	}
+	return size
 }

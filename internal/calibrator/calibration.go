@@ -21,8 +21,8 @@ type Calibration struct {
 	Report
 	// Settings and Input are the request as it came, so that the fit can be repeated.
 	Settings Settings      `json:"settings"`
-	Input    []chain.Quote `json:"input"`
-	Points   []Point       `json:"points"`
+	Input    []chain.Quote `json:"input,omitzero"`
+	Points   []Point       `json:"points,omitzero"`
 	// RejectedQuotes holds the index in Input of each of Rejected; two quotes may share a row.
 	RejectedQuotes []int `json:"rejected_quotes"`
 	// Futures are those of every listed expiry, even one whose quotes were all rejected.

@@ -55,11 +55,16 @@ func FitChain(ctx context.Context, req Request, now time.Time) (*Published, erro
 		return nil, err
 	}
 	published := publish(c)
-	c.measureSurface(screened.Slices, published.Market.Surface)
+	if err := c.measureSurface(ctx, screened.Slices, published.Market.Surface); err != nil {
+		return nil, err
+	}
+	overall := map[pricer.Model]*misses{pricer.Multiscale: {}, pricer.Surface: {}}
+	c.VolErrors(func(model pricer.Model, miss float64) { overall[model].add(miss) })
+	c.Fit = Fits{Multiscale: overall[pricer.Multiscale].fit(), Surface: overall[pricer.Surface].fit()}
 	if rmse := c.Fit.Surface.RMSE; rmse > s.MaxRMSE.Or(rmse) {
 		return nil, fault.New(fault.PoorFit, "max_rmse", "the surface's vol RMSE is %.4g, above max_rmse %v", rmse, s.MaxRMSE.V)
 	}
-	return published, ctx.Err()
+	return published, nil
 }
 
 // assumptions warns of each default that changes what the quotes mean.

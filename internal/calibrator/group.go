@@ -38,7 +38,6 @@ func (c *Calibration) fitGroup(screened []screen.Slice, s Settings) error {
 	c.warnOf(fitted)
 	c.SurfaceKappa = c.surfaceKappa(fitted, chosen, s)
 
-	var overall misses
 	points := c.Points
 	for i, slice := range screened {
 		var within misses
@@ -53,9 +52,7 @@ func (c *Calibration) fitGroup(screened []screen.Slice, s Settings) error {
 				continue
 			}
 			within.add(vol - p.Vol)
-			if points[j].InGroupFit = longEnough(slice.T0, minDays); points[j].InGroupFit {
-				overall.add(vol - p.Vol)
-			}
+			points[j].InGroupFit = longEnough(slice.T0, minDays)
 		}
 		points = points[len(slice.Points):]
 		c.Slices[i].MultiscaleRMSE = within.rmse()
@@ -63,7 +60,6 @@ func (c *Calibration) fitGroup(screened []screen.Slice, s Settings) error {
 			c.Slices[i].Slope, c.Slices[i].Intercept = opt.Of(slope), opt.Of(intercept)
 		}
 	}
-	c.Fit.Multiscale = overall.fit()
 	return nil
 }
 

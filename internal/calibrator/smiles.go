@@ -8,6 +8,7 @@ import (
 	"futvol/internal/black"
 	"futvol/internal/fault"
 	"futvol/internal/opt"
+	"futvol/internal/parallel"
 	"futvol/internal/pricer"
 	"futvol/internal/screen"
 	"futvol/internal/surface"
@@ -107,32 +108,33 @@ const scoredDelta = 0.10
 const poorSlice = 0.02
 
 // measureSurface compares the surface with the quotes that it was fitted to.
-func (c *Calibration) measureSurface(screened []screen.Slice, fitted *surface.Surface) {
+func (c *Calibration) measureSurface(ctx context.Context, screened []screen.Slice, fitted *surface.Surface) error {
 	pick := selection{minDelta: scoredDelta, minValue: screen.MinTicks * c.Tick.V}.relaxed(screened)
-	var overall misses
-	points := c.Points
+	starts := make([]int, len(screened)+1) // of each slice's Points
 	for i, s := range screened {
+		starts[i+1] = starts[i] + len(s.Points)
+	}
+	err := parallel.For(ctx, len(screened), func(i int) {
+		s, points := screened[i], c.Points[starts[i]:]
 		smile := fitted.Smile(0, s.T0, s.T)
 		vol := func(strike float64) opt.Float {
 			_, vol := pricer.SmileQuote(pricer.Flat{Right: black.Call, F: s.FuturePrice, K: strike, T: s.T0}, smile)
 			return vol
 		}
 		var within misses
-		spreads := false
 		for j, p := range s.Points {
 			points[j].SurfaceVol = vol(p.Strike)
 			if points[j].InSurfaceFit = points[j].SurfaceVol.Set && pick.has(s, p); points[j].InSurfaceFit {
 				within.add(points[j].SurfaceVol.V - p.Vol)
-				overall.add(points[j].SurfaceVol.V - p.Vol)
 			}
-			spreads = spreads || p.HalfSpread > 0
 		}
-		points = points[len(s.Points):]
 		report := &c.Slices[i]
 		report.ATMVol, report.SurfaceRMSE, report.Shift = vol(s.FuturePrice), within.rmse(), c.Smiles[i].Shift*s.FuturePrice
-		if report.SurfaceRMSE.V > poorSlice && !spreads {
-			c.warn("poor_slice_fit", "the surface misses the quotes of expiry %v by %.1f vol points RMS", s.Expiry, 100*report.SurfaceRMSE.V)
+	})
+	for i, s := range screened {
+		if rmse := c.Slices[i].SurfaceRMSE.V; rmse > poorSlice && !slices.ContainsFunc(s.Points, func(p screen.Point) bool { return p.HalfSpread > 0 }) {
+			c.warn("poor_slice_fit", "the surface misses the quotes of expiry %v by %.1f vol points RMS", s.Expiry, 100*rmse)
 		}
 	}
-	c.Fit.Surface = overall.fit()
+	return err
 }

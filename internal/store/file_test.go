@@ -10,8 +10,6 @@ import (
 	"testing"
 
 	bolt "go.etcd.io/bbolt"
-
-	"futvol/internal/calibrator"
 )
 
 func writeFile(t *testing.T, data []byte) string {
@@ -99,8 +97,7 @@ func TestLockedFile(t *testing.T) {
 }
 
 func TestNewerRecord(t *testing.T) {
-	record, err := seal(&calibrator.Calibration{}, 0)
-	must(t, err)
+	record := seal([]byte("{}"))
 	binary.BigEndian.PutUint32(record, format+1)
 	if _, err := decode(record, 1, false); err == nil || !strings.Contains(err.Error(), "run a newer futvol") {
 		t.Errorf("got %v", err)

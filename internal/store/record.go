@@ -1,15 +1,18 @@
 package store
 
 import (
-	"bytes"
+	"context"
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"hash/crc32"
+	"slices"
 
 	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
 
 	"futvol/internal/calibrator"
+	"futvol/internal/parallel"
 )
 
 // A record is the format and the CRC-32C of its JSON, four big-endian bytes each, then the JSON.
@@ -24,23 +27,31 @@ var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 // records is a calibration as stored. Lists read only the summary.
 type records struct{ summary, whole []byte }
 
-func encode(c *calibrator.Calibration) (r records, err error) {
-	const bytesPerQuote = 320 // a little over the usual, so that the buffer seldom grows
-	if r.summary, err = seal(&c.Summary, 0); err == nil {
-		r.whole, err = seal(c, bytesPerQuote*len(c.Input))
+// encode writes the two long lists and the rest as three objects at once, and joins them into one.
+func encode(c *calibrator.Calibration) (records, error) {
+	rest := *c
+	rest.Input, rest.Points = nil, nil
+	values := [...]any{map[string]any{"input": c.Input}, map[string]any{"points": c.Points}, &rest, &c.Summary}
+	var texts [len(values)][]byte
+	var errs [len(values)]error
+	_ = parallel.For(context.Background(), len(values), func(i int) { // it fails only with its context
+		texts[i], errs[i] = json.Marshal(values[i], jsontext.AllowInvalidUTF8(true))
+	})
+	if err := errors.Join(errs[:]...); err != nil {
+		return records{}, fmt.Errorf("%w: %w", calibrator.ErrBadRecord, err)
 	}
-	return r, err
+	for _, text := range texts[:2] {
+		text[len(text)-1] = ','
+	}
+	return records{summary: seal(texts[3]), whole: seal(texts[0], texts[1][1:], texts[2][1:])}, nil
 }
 
-func seal(value any, sizeHint int) ([]byte, error) {
-	buffer := bytes.NewBuffer(make([]byte, headerSize, headerSize+sizeHint))
-	if err := json.MarshalWrite(buffer, value, jsontext.AllowInvalidUTF8(true)); err != nil {
-		return nil, fmt.Errorf("%w: %w", calibrator.ErrBadRecord, err)
-	}
-	record := buffer.Bytes()
+// seal returns the record of a JSON text that is in parts.
+func seal(parts ...[]byte) []byte {
+	record := slices.Concat(append([][]byte{make([]byte, headerSize)}, parts...)...)
 	binary.BigEndian.PutUint32(record, format)
 	binary.BigEndian.PutUint32(record[4:], crc32.Checksum(record[headerSize:], castagnoli))
-	return record, nil
+	return record
 }
 
 // checksum returns what a record's header claims.
