@@ -77,11 +77,14 @@ func (b *bench) twoCores() {
 		{"`/calibrate`, dry run", b.chain.target + "&dry_run=true", b.chain.data},
 		{"`/calibrate`, stored", b.chain.target, b.chain.data},
 	} {
-		var took [2]float64
-		var answers [2]answer
-		for i := range took {
-			b.with(i+1, func(s *server) { took[i], answers[i] = s.time(work.target, work.body) })
-			answers[i].raw = nil // it holds the time of creation
+		took, answers := [2]float64{math.Inf(1), math.Inf(1)}, [2]answer{}
+		for turn := range 6 { // in turns, since a shared machine's speed drifts
+			i := turn % 2
+			b.with(i+1, func(s *server) {
+				once, answer := s.time(work.target, work.body)
+				answer.raw = nil // it holds the time of creation
+				took[i], answers[i] = min(took[i], once), answer
+			})
 		}
 		ratio := took[0] / took[1]
 		row(work.name, duration(took[0]), duration(took[1]), fmt.Sprintf("%.2f×", ratio), verdict("1.6×", ratio >= 1.6), fmt.Sprint(reflect.DeepEqual(answers[0], answers[1])))

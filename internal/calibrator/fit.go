@@ -10,8 +10,10 @@ import (
 	"futvol/internal/daycount"
 	"futvol/internal/fault"
 	"futvol/internal/opt"
+	"futvol/internal/parallel"
 	"futvol/internal/pricer"
 	"futvol/internal/screen"
+	"futvol/internal/surface"
 )
 
 // Request is a chain to calibrate.
@@ -47,11 +49,7 @@ func FitChain(ctx context.Context, req Request, now time.Time) (*Published, erro
 	if err != nil {
 		return nil, err
 	}
-	if err := c.fitSmiles(ctx, &screened); err != nil {
-		return nil, err
-	}
-	c.record(screened)
-	if err := c.fitGroup(screened.Slices, s); err != nil {
+	if err := c.fitModels(ctx, &screened, s); err != nil {
 		return nil, err
 	}
 	published := publish(c)
@@ -65,6 +63,29 @@ func FitChain(ctx context.Context, req Request, now time.Time) (*Published, erro
 		return nil, fault.New(fault.PoorFit, "max_rmse", "the surface's vol RMSE is %.4g, above max_rmse %v", rmse, s.MaxRMSE.V)
 	}
 	return published, nil
+}
+
+// fitModels fits the smiles and the group parameters side by side.
+func (c *Calibration) fitModels(ctx context.Context, screened *screen.Result, s Settings) error {
+	var group groupFit
+	all, tick := screened.Slices, screened.Tick.V
+	finish := parallel.Beside(func() { group = fitGroup(all, tick, s) })
+	err := c.fitSmiles(ctx, screened)
+	if finish(); err != nil {
+		return err
+	}
+	if len(screened.Slices) < len(all) { // a slice that has no smile is rejected for both
+		group = fitGroup(screened.Slices, tick, s)
+	}
+	if group.err != nil {
+		return group.err
+	}
+	c.record(*screened)
+	c.recordGroup(screened.Slices, group)
+	if c.SurfaceKappa = min(s.Kappa.V, surface.MaxKappa); !s.Kappa.Set {
+		c.SurfaceKappa = surface.Decay(c.surfaceSlices(), group.decay)
+	}
+	return nil
 }
 
 // assumptions warns of each default that changes what the quotes mean.

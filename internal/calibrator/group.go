@@ -10,76 +10,84 @@ import (
 	"futvol/internal/multiscale"
 	"futvol/internal/opt"
 	"futvol/internal/screen"
-	"futvol/internal/surface"
 )
 
 // largeCorrection is the size of the corrections, relative to the leading vol, at which
 // the neglected second-order terms (about its square) reach a quarter of that vol.
 const largeCorrection = 0.5
 
-// fitGroup fits the four group parameters, and measures them on every slice.
-func (c *Calibration) fitGroup(screened []screen.Slice, s Settings) error {
-	pick := selection{minDelta: s.MinDelta.V, minValue: screen.MinTicks * c.Tick.V}.relaxed(screened)
-	if pick.minDelta != s.MinDelta.V {
-		c.warn("few_quotes", "no quote has a delta of %v or more, so all of them fit the group parameters", s.MinDelta.V)
-	}
-	smiles := pick.smiles(screened)
-	chosen := beyond(smiles, s.MinDays.V)
-	minDays := s.MinDays.V
-	if all := beyond(smiles, 0); expiries(chosen) < 3 && len(all) > len(chosen) {
-		c.warn("few_expiries", "fewer than three expiries lie beyond %v days, so all of them fit the group parameters", minDays)
-		chosen, minDays = all, 0
-	}
-	fitted, err := multiscale.Calibrate(chosen, multiscale.FitOptions{Method: s.Method, HoldKappa: s.Kappa.Set, Kappa: s.Kappa.V})
-	if err != nil {
-		return fault.New(fault.NoUsableQuotes, "quotes", "the group parameters cannot be fitted: %v", err)
-	}
-	c.Params, c.StdErrors = Params(fitted.Params), Params(fitted.StdErrors)
-	c.warnOf(fitted)
-	c.SurfaceKappa = c.surfaceKappa(fitted, chosen, s)
+// groupFit is the four group parameters, and the quotes that gave them.
+type groupFit struct {
+	multiscale.Fit
+	err      error
+	warnings []fault.Warning
+	pick     selection
+	minDays  float64
+	smiles   []multiscale.Smile // of every slice
+	// decay is where the surface's mean reversion starts from.
+	decay float64
+}
 
+func fitGroup(screened []screen.Slice, tick float64, s Settings) groupFit {
+	g := groupFit{minDays: s.MinDays.V, pick: selection{minDelta: s.MinDelta.V, minValue: screen.MinTicks * tick}.relaxed(screened)}
+	if g.pick.minDelta != s.MinDelta.V {
+		g.warn("few_quotes", "no quote has a delta of %v or more, so all of them fit the group parameters", s.MinDelta.V)
+	}
+	g.smiles = g.pick.smiles(screened)
+	chosen := beyond(g.smiles, g.minDays)
+	if all := beyond(g.smiles, 0); expiries(chosen) < 3 && len(all) > len(chosen) {
+		g.warn("few_expiries", "fewer than three expiries lie beyond %v days, so all of them fit the group parameters", g.minDays)
+		chosen, g.minDays = all, 0
+	}
+	if g.Fit, g.err = multiscale.Calibrate(chosen, multiscale.FitOptions{Method: s.Method, HoldKappa: s.Kappa.Set, Kappa: s.Kappa.V}); g.err != nil {
+		g.err = fault.New(fault.NoUsableQuotes, "quotes", "the group parameters cannot be fitted: %v", g.err)
+		return g
+	}
+	g.warnOfFit()
+	g.decay = decay(g.Fit, chosen, s.Method)
+	return g
+}
+
+// recordGroup notes the group parameters, and measures them on every slice.
+func (c *Calibration) recordGroup(screened []screen.Slice, g groupFit) {
+	c.Params, c.StdErrors, c.Warnings = Params(g.Params), Params(g.StdErrors), append(c.Warnings, g.warnings...)
 	points := c.Points
 	for i, slice := range screened {
 		var within misses
-		expansion := fitted.Params.At(slice.T0, slice.T)
+		expansion := g.Params.At(slice.T0, slice.T)
 		for j, p := range slice.Points {
 			if p.Strike <= 0 {
 				continue
 			}
 			vol := expansion.Vol(math.Log(p.Strike / slice.FuturePrice))
 			points[j].MultiscaleVol = opt.Of(vol)
-			if !pick.has(slice, p) {
+			if !g.pick.has(slice, p) {
 				continue
 			}
 			within.add(vol - p.Vol)
-			points[j].InGroupFit = longEnough(slice.T0, minDays)
+			points[j].InGroupFit = longEnough(slice.T0, g.minDays)
 		}
 		points = points[len(slice.Points):]
 		c.Slices[i].MultiscaleRMSE = within.rmse()
-		if slope, intercept, ok := smiles[i].Line(); ok {
+		if slope, intercept, ok := g.smiles[i].Line(); ok {
 			c.Slices[i].Slope, c.Slices[i].Intercept = opt.Of(slope), opt.Of(intercept)
 		}
 	}
-	return nil
 }
 
-// surfaceKappa returns the mean reversion for the surface. Whatever the method, it starts from
-// the joint fit's, because the paper's procedure does not look at how vols decay.
-func (c *Calibration) surfaceKappa(fitted multiscale.Fit, smiles []multiscale.Smile, s Settings) float64 {
-	if s.Kappa.Set {
-		return min(s.Kappa.V, surface.MaxKappa)
-	}
+// decay returns the mean reversion that a fit suggests for the surface. Whatever the method it
+// is the joint fit's, because the paper's procedure does not look at how vols decay.
+func decay(fitted multiscale.Fit, smiles []multiscale.Smile, method multiscale.Method) float64 {
 	var err error
-	if s.Method != multiscale.Joint {
+	if method != multiscale.Joint {
 		fitted, err = multiscale.Calibrate(smiles, multiscale.FitOptions{Method: multiscale.Joint})
 	}
 	// A fit like these describes a crisis in the front months, and would leave the far futures no vol.
 	const absurd = 6 // a half-life of six weeks
-	kappa := fitted.Params.Kappa
-	if err != nil || fitted.NotConverged || fitted.CorrectionSize > largeCorrection || kappa > absurd {
-		kappa = multiscale.DefaultKappa
+	if err != nil || fitted.NotConverged || fitted.CorrectionSize > largeCorrection || fitted.Params.Kappa > absurd {
+		return multiscale.DefaultKappa
 	}
-	return surface.Decay(c.surfaceSlices(), kappa)
+	return fitted.Params.Kappa
 }
 
 // delta returns the undiscounted Black delta of a point at its own vol, without its sign.
@@ -147,22 +155,22 @@ func expiries(smiles []multiscale.Smile) int {
 	return len(distinct)
 }
 
-func (c *Calibration) warnOf(fitted multiscale.Fit) {
-	kappa := fitted.Params.Kappa
-	if fitted.KappaAtBound {
-		c.warn("kappa_at_bound", "kappa is %.4g, an end of its range; the chain does not show the decay of vol that the model expects", kappa)
+func (g *groupFit) warnOfFit() {
+	kappa := g.Params.Kappa
+	if g.KappaAtBound {
+		g.warn("kappa_at_bound", "kappa is %.4g, an end of its range; the chain does not show the decay of vol that the model expects", kappa)
 	}
-	if fitted.KappaUnidentified {
-		c.warn("kappa_not_identified", "fewer than three slices cannot determine kappa; it is held at %.4g and v0_delta at 0", kappa)
+	if g.KappaUnidentified {
+		g.warn("kappa_not_identified", "fewer than three slices cannot determine kappa; it is held at %.4g and v0_delta at 0", kappa)
 	}
-	if fitted.NotConverged {
-		c.warn("not_converged", "the search for the group parameters stopped at its limit; they may not be the best fit")
+	if g.NotConverged {
+		g.warn("not_converged", "the search for the group parameters stopped at its limit; they may not be the best fit")
 	}
-	if fitted.CorrectionSize > largeCorrection {
-		c.warn("corrections_not_small", "the corrections are %.0f%% of the leading vol, too large for a first-order expansion", 100*fitted.CorrectionSize)
+	if g.CorrectionSize > largeCorrection {
+		g.warn("corrections_not_small", "the corrections are %.0f%% of the leading vol, too large for a first-order expansion", 100*g.CorrectionSize)
 	}
 }
 
-func (c *Calibration) warn(code, format string, args ...any) {
-	c.Warnings = append(c.Warnings, fault.Warn(code, format, args...))
+func (g *groupFit) warn(code, format string, args ...any) {
+	g.warnings = append(g.warnings, fault.Warn(code, format, args...))
 }

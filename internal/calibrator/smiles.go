@@ -138,3 +138,7 @@ func (c *Calibration) measureSurface(ctx context.Context, screened []screen.Slic
 	}
 	return err
 }
+
+func (c *Calibration) warn(code, format string, args ...any) {
+	c.Warnings = append(c.Warnings, fault.Warn(code, format, args...))
+}

@@ -25,9 +25,7 @@ func Workers(ctx context.Context, n, grain int, start func() func(i int)) error 
 	}
 	j := &job{n: n, grain: grain, cores: Cores(), start: start}
 	j.lead(ctx)
-	if cause := j.panicked.Load(); cause != nil {
-		panic(*cause)
-	}
+	j.finish()
 	return ctx.Err()
 }
 
@@ -45,6 +43,14 @@ func (j *job) lead(ctx context.Context) {
 		for left := j.n - int(j.next.Load()); left > j.grain && claim(j.cores); left -= j.grain {
 			j.group.Go(func() { j.help(ctx) })
 		}
+	}
+}
+
+// finish waits for the extra goroutines, and passes on a panic of theirs.
+func (j *job) finish() {
+	j.group.Wait()
+	if cause := j.panicked.Load(); cause != nil {
+		panic(*cause)
 	}
 }
 
@@ -70,4 +76,15 @@ func (j *job) run(ctx context.Context, do func(int)) bool {
 		do(i)
 	}
 	return end < j.n
+}
+
+// Beside starts work on a core of its own, if one is free. The function that it
+// returns must be called: it waits for the work, or else does it.
+func Beside(work func()) (finish func()) {
+	j := &job{n: 1, grain: 1, start: func() func(int) { return func(int) { work() } }}
+	if !claim(Cores()) {
+		return work
+	}
+	j.group.Go(func() { j.help(context.Background()) })
+	return j.finish
 }

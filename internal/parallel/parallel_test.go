@@ -63,3 +63,14 @@ func TestExtraGoroutinesUseOnlyFreeCores(t *testing.T) {
 		}
 	}
 }
+
+func TestBesideDoesItsWorkOnce(t *testing.T) {
+	var outer, inner int
+	first := Beside(func() { outer++ })
+	second := Beside(func() { inner++ }) // on two cores, none may be left for this
+	second()
+	first()
+	if outer != 1 || inner != 1 || extras.Load() != 0 {
+		t.Errorf("done %d and %d times, with %d cores still claimed", outer, inner, extras.Load())
+	}
+}

@@ -45,7 +45,7 @@ func TestBadFilesAreRefusedAndLeftAlone(t *testing.T) {
 		"half":       {good[:len(good)/2], "truncated"},
 		"one short":  {good[:len(good)-1], "truncated"},
 		"zeroed":     {append(bytes.Clone(good[:8192]), make([]byte, len(good)-8192)...), "damaged"},
-		"changed":    {bytes.ReplaceAll(good, []byte(`"rate":0.04`), []byte(`"rate":0.05`)), "checksum"},
+		"changed":    {bytes.ReplaceAll(good, []byte("\x28\xb5\x2f\xfd"), []byte("\x28\xb5\x2f\xfe")), "checksum"}, // each frame's magic number
 		"newer":      {edited(t, func(tx *bolt.Tx) error { return tx.Bucket(topBucket).SetSequence(2) }), "format 2"},
 		"lost withdrawal": {edited(t, func(tx *bolt.Tx) error {
 			s, _ := findShelf(tx.Bucket(topBucket), "CL")

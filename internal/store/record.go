@@ -10,12 +10,13 @@ import (
 
 	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
+	"github.com/klauspost/compress/zstd"
 
 	"futvol/internal/calibrator"
 	"futvol/internal/parallel"
 )
 
-// A record is the format and the CRC-32C of its JSON, four big-endian bytes each, then the JSON.
+// A record is the format and the CRC-32C of the rest, four big-endian bytes each, then JSON in Zstandard frames.
 // The version and the mark of withdrawal are kept beside it, so it is encoded before any lock and never rewritten.
 const (
 	format     = 1
@@ -23,6 +24,12 @@ const (
 )
 
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)
+
+// Neither constructor can fail with these options. Both values are safe for concurrent use.
+var (
+	compressor, _   = zstd.NewWriter(nil, zstd.WithEncoderLevel(zstd.SpeedFastest), zstd.WithEncoderCRC(false), zstd.WithWindowSize(1<<18))
+	decompressor, _ = zstd.NewReader(nil)
+)
 
 // records is a calibration as stored. Lists read only the summary.
 type records struct{ summary, whole []byte }
@@ -32,23 +39,31 @@ func encode(c *calibrator.Calibration) (records, error) {
 	rest := *c
 	rest.Input, rest.Points = nil, nil
 	values := [...]any{map[string]any{"input": c.Input}, map[string]any{"points": c.Points}, &rest, &c.Summary}
-	var texts [len(values)][]byte
+	const firstList, lastList, summary = 0, 1, 3
+	var frames [len(values)][]byte
 	var errs [len(values)]error
 	_ = parallel.For(context.Background(), len(values), func(i int) { // it fails only with its context
-		texts[i], errs[i] = json.Marshal(values[i], jsontext.AllowInvalidUTF8(true))
+		text, err := json.Marshal(values[i], jsontext.AllowInvalidUTF8(true))
+		if errs[i] = err; err != nil {
+			return
+		}
+		if i <= lastList {
+			text[len(text)-1] = ','
+		}
+		if i != firstList && i != summary {
+			text = text[1:]
+		}
+		frames[i] = compressor.EncodeAll(text, nil)
 	})
 	if err := errors.Join(errs[:]...); err != nil {
 		return records{}, fmt.Errorf("%w: %w", calibrator.ErrBadRecord, err)
 	}
-	for _, text := range texts[:2] {
-		text[len(text)-1] = ','
-	}
-	return records{summary: seal(texts[3]), whole: seal(texts[0], texts[1][1:], texts[2][1:])}, nil
+	return records{summary: seal(frames[summary]), whole: seal(frames[:summary]...)}, nil
 }
 
-// seal returns the record of a JSON text that is in parts.
-func seal(parts ...[]byte) []byte {
-	record := slices.Concat(append([][]byte{make([]byte, headerSize)}, parts...)...)
+// seal returns the record of some frames.
+func seal(frames ...[]byte) []byte {
+	record := slices.Concat(append([][]byte{make([]byte, headerSize)}, frames...)...)
 	binary.BigEndian.PutUint32(record, format)
 	binary.BigEndian.PutUint32(record[4:], crc32.Checksum(record[headerSize:], castagnoli))
 	return record
@@ -80,7 +95,11 @@ func unseal(record []byte, into any) error {
 	if err := verify(record); err != nil {
 		return err
 	}
-	if err := json.Unmarshal(record[headerSize:], into); err != nil {
+	text, err := decompressor.DecodeAll(record[headerSize:], nil)
+	if err == nil {
+		err = json.Unmarshal(text, into)
+	}
+	if err != nil {
 		return fmt.Errorf("%w: %w", calibrator.ErrBadRecord, err)
 	}
 	return nil
