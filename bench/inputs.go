@@ -13,6 +13,7 @@ import (
 
 	"futvol"
 	"futvol/internal/black"
+	"futvol/internal/pricer"
 )
 
 type option struct {
@@ -72,17 +73,17 @@ func (b *bench) baseline(options []option, command ...string) (float64, []float6
 type chainFile struct {
 	name, target string
 	rate         float64
+	style        pricer.Style
 	data         []byte
 }
 
 func loadChain() chainFile {
-	c := chainFile{name: "synthetic-wti", rate: 0.04, data: futvol.SampleChain}
-	style := "european"
+	c := chainFile{name: "synthetic-wti", rate: 0.04, style: pricer.European, data: futvol.SampleChain}
 	if shared := os.Getenv("FUTVOL_SHARED"); shared != "" {
-		c.name, c.rate, style = "wti_2020-02-10", 0.0155, "american"
+		c.name, c.rate, c.style = "wti_2020-02-10", 0.0155, pricer.American
 		c.data = must(os.ReadFile(filepath.Join(shared, "chains", c.name+".csv")))
 	}
-	c.target = fmt.Sprintf("/calibrate?underlying=CL&rate=%v&style=%s", c.rate, style)
+	c.target = fmt.Sprintf("/calibrate?underlying=CL&rate=%v&style=%s", c.rate, c.style)
 	return c
 }
 

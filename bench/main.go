@@ -16,6 +16,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"runtime"
+	"runtime/debug"
 	"strings"
 	"time"
 )
@@ -29,6 +30,7 @@ type bench struct {
 
 func main() {
 	log.SetFlags(0)
+	debug.SetGCPercent(300) // as the server does
 	defer func() {
 		if cause := recover(); cause != nil {
 			log.Fatal("bench: ", cause)

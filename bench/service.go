@@ -15,6 +15,10 @@ import (
 	"time"
 
 	"futvol/internal/black"
+	"futvol/internal/calibrator"
+	"futvol/internal/chain"
+	"futvol/internal/opt"
+	"futvol/internal/parallel"
 )
 
 const americanSettings = `"style":"american","greeks":false,`
@@ -74,7 +78,6 @@ func (b *bench) twoCores() {
 		body         []byte
 	}{
 		{"`/price` of 10,000 Americans", "/price", priceRequest(b.options, americanSettings)},
-		{"`/calibrate`, dry run", b.chain.target + "&dry_run=true", b.chain.data},
 		{"`/calibrate`, stored", b.chain.target, b.chain.data},
 	} {
 		took, answers := [2]float64{math.Inf(1), math.Inf(1)}, [2]answer{}
@@ -86,9 +89,23 @@ func (b *bench) twoCores() {
 				took[i], answers[i] = min(took[i], once), answer
 			})
 		}
-		ratio := took[0] / took[1]
-		row(work.name, duration(took[0]), duration(took[1]), fmt.Sprintf("%.2f×", ratio), verdict("1.6×", ratio >= 1.6), fmt.Sprint(reflect.DeepEqual(answers[0], answers[1])))
+		speedUp(work.name, took, reflect.DeepEqual(answers[0], answers[1]))
 	}
+
+	file := must(chain.Read(b.chain.data, chain.Options{MaxQuotes: len(b.chain.data)}))
+	request := calibrator.Request{Quotes: file.Quotes, Settings: calibrator.Settings{Underlying: "CL", AsOf: file.AsOf, Rate: opt.Of(b.chain.rate), Style: b.chain.style}}
+	took, fits := [2]float64{math.Inf(1), math.Inf(1)}, [2]*calibrator.Calibration{}
+	for turn := range 6 {
+		i := turn % 2
+		parallel.SetCores(i + 1)
+		took[i] = min(took[i], best(func() { fits[i] = must(calibrator.FitChain(context.Background(), request, today)).Calibration }))
+	}
+	speedUp("Its screening and fits alone, in process", took, reflect.DeepEqual(fits[0], fits[1]))
+}
+
+func speedUp(work string, took [2]float64, same bool) {
+	ratio := took[0] / took[1]
+	row(work, duration(took[0]), duration(took[1]), fmt.Sprintf("%.2f×", ratio), verdict("1.6×", ratio >= 1.6), fmt.Sprint(same))
 }
 
 func (b *bench) surfaceBatches() {

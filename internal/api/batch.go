@@ -80,9 +80,8 @@ var impliedVolRoute = batchRoute{
 func (s *server) price(x *exchange) error      { return s.serveBatch(x, &priceRoute) }
 func (s *server) impliedVol(x *exchange) error { return s.serveBatch(x, &impliedVolRoute) }
 
+// recycle need not clear the old items: each is overwritten before use, and the pool holds them weakly.
 func (b *batch) recycle(pool spares[batch]) {
-	clear(b.options)
-	clear(b.results)
 	*b = batch{options: b.options[:0], results: b.results[:0]}
 	pool.give(b)
 }
@@ -98,14 +97,18 @@ func (s *server) serveBatch(x *exchange, route *batchRoute) error {
 		}
 		b := pools.batches.take()
 		defer b.recycle(pools.batches)
-		ctx, cancel := x.context()
-		defer cancel()
-		err := s.value(ctx, x, route, body, b)
-		if err == nil {
+		if err := s.prepare(x, route, body, b); err != nil {
+			return err
+		}
+		return x.timed(func(ctx context.Context) (err error) {
+			if err := route.value(&b.Valuation, ctx, b.options, b.results); err != nil {
+				return err
+			}
+			s.countOptions(b)
 			answer = pools.answers.take()
 			parts, err = b.encode(ctx, route, answer)
-		}
-		return err
+			return err
+		})
 	})
 	if err != nil {
 		return err
@@ -114,10 +117,10 @@ func (s *server) serveBatch(x *exchange, route *batchRoute) error {
 	return x.send(http.StatusOK, mediaJSON, parts...)
 }
 
-// value decodes a body into b, and fills in its results.
-func (s *server) value(ctx context.Context, x *exchange, route *batchRoute, body []byte, b *batch) error {
+// prepare decodes a body into b, resolves it, and moves to the lane that its work calls for.
+func (s *server) prepare(x *exchange, route *batchRoute, body []byte, b *batch) error {
 	b.Greeks, b.MaxFixings = true, s.Limits.Fixings
-	if err := decodeBatch(ctx, body, &s.Limits, route.fields, b); err != nil {
+	if err := decodeBatch(x.request.Context(), body, &s.Limits, route.fields, b); err != nil {
 		return err
 	}
 	if !b.hasOptions {
@@ -132,10 +135,6 @@ func (s *server) value(ctx context.Context, x *exchange, route *batchRoute, body
 		}
 	}
 	b.results = slices.Grow(b.results, len(b.options))[:len(b.options)]
-	if err := route.value(&b.Valuation, ctx, b.options, b.results); err != nil {
-		return err
-	}
-	s.countOptions(b)
 	return nil
 }
 

@@ -63,6 +63,16 @@ func (x *exchange) context() (context.Context, context.CancelFunc) {
 	return context.WithDeadline(x.request.Context(), x.deadline)
 }
 
+// timed runs work under context. The quote lane's work is too short to be worth a timer.
+func (x *exchange) timed(work func(context.Context) error) error {
+	if x.held.lane == x.held.quote {
+		return work(x.request.Context())
+	}
+	ctx, cancel := x.context()
+	defer cancel()
+	return work(ctx)
+}
+
 // send writes a whole response, made of parts. The work is over, so others may have its slot.
 func (x *exchange) send(status int, media string, parts ...[]byte) error {
 	size := 0

@@ -57,19 +57,23 @@ func (v *Valuation) Sum(options []Option, results []Result) (Total, bool) {
 type bucketer struct {
 	clock   daycount.Clock
 	buckets []Bucket
+	first   float64
 	index   map[float64]int
 }
 
 func (b *bucketer) add(quantity float64, risk Bucket) {
-	if b.index == nil {
-		b.index = map[float64]int{}
-	}
-	years := b.clock.Years(risk.FutureExpiry)
-	i, known := b.index[years]
-	if !known {
-		i = len(b.buckets)
-		b.index[years] = i
-		b.buckets = append(b.buckets, Bucket{FutureExpiry: risk.FutureExpiry})
+	// Most requests have one future, so the first bucket is found without the map.
+	i, years := 0, b.clock.Years(risk.FutureExpiry)
+	if len(b.buckets) == 0 {
+		b.first, b.buckets = years, []Bucket{{FutureExpiry: risk.FutureExpiry}}
+	} else if years != b.first {
+		if b.index == nil {
+			b.index = map[float64]int{}
+		}
+		if i = b.index[years]; i == 0 {
+			i = len(b.buckets)
+			b.index[years], b.buckets = i, append(b.buckets, Bucket{FutureExpiry: risk.FutureExpiry})
+		}
 	}
 	b.buckets[i].Delta += quantity * risk.Delta
 	b.buckets[i].Gamma += quantity * risk.Gamma
