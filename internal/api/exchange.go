@@ -16,6 +16,7 @@ import (
 	"time"
 
 	"github.com/go-json-experiment/json"
+	"github.com/go-json-experiment/json/jsontext"
 	"go.uber.org/zap"
 	"go.uber.org/zap/zapcore"
 
@@ -106,7 +107,7 @@ func (x *exchange) patience(wait, grace time.Duration) time.Time {
 }
 
 func (x *exchange) sendJSON(status int, media string, value any) error {
-	body, err := json.Marshal(value, json.Deterministic(true))
+	body, err := json.Marshal(value, json.Deterministic(true), jsontext.AllowInvalidUTF8(true))
 	if err != nil {
 		return fmt.Errorf("encoding the answer: %w", err)
 	}

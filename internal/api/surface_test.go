@@ -8,6 +8,8 @@ import (
 	"testing"
 	"time"
 
+	"go.uber.org/zap"
+
 	"futvol"
 )
 
@@ -205,6 +207,36 @@ func TestOneSlippedDecimalMovesNoAtTheMoneyVol(t *testing.T) {
 				}
 			}
 			q.fields["price"] = q.price
+		}
+	}
+}
+
+func TestExtremeChainsNeverFailTheServer(t *testing.T) {
+	s, random := newService(t, options{}), rand.New(rand.NewPCG(11, 12))
+	pick := func(values ...float64) float64 { return values[random.IntN(len(values))] }
+	for range 400 {
+		var quotes []obj
+		future, vol := pick(1e-200, 1e-3, 70, 70, 1e9, 1e200), pick(1e-7, 0.01, 0.3, 0.3, 4, 40)
+		for range 1 + random.IntN(4) {
+			expiry := pick(1e-9, 1e-3, 0.1, 0.5, 2, 90)
+			dev := vol * math.Sqrt(expiry)
+			for range int(pick(1, 2, 5, 30)) {
+				strike := future * math.Exp(min(dev, 2)*random.NormFloat64()) * pick(1, 1, 1, 1, 1, 1, 1, -1, 1e-9, 1e9)
+				q := obj{"expiry": expiry, "future_expiry": expiry + pick(0, 0.1, 9), "future_price": future, "strike": strike, "implied_vol": vol * pick(1, 1, 1.1, 1e3)}
+				if random.IntN(3) == 0 {
+					q["type"], q["price"] = []string{"call", "put"}[random.IntN(2)], future*dev*random.Float64()
+				}
+				quotes = append(quotes, q)
+			}
+		}
+		request := obj{"underlying": "X", "as_of": "2026-01-05", "rate": pick(0, 0.05, -0.5, 4.5), "style": "american", "detail": "quotes", "quotes": quotes}
+		r := s.bulk("/calibrate", request)
+		if r.status == 200 {
+			r = s.bulk("/price", obj{"underlying": "X", "options": []obj{{"type": "call", "strike": future, "expiry": pick(1e-6, 0.3, 1, 50), "future_price": future}}})
+		}
+		if r.status != 200 && r.status != 422 || r.has("results.0.error") {
+			t.Errorf("future %v, vol %v, rate %v: %.200s %.1500v", future, vol, request["rate"], r.body, s.logs.FilterLevelExact(zap.ErrorLevel).TakeAll())
+			s.logs.TakeAll()
 		}
 	}
 }

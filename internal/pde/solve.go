@@ -2,7 +2,11 @@
 // options that can end early: at a barrier or by exercise.
 package pde
 
-import "futvol/internal/multiscale"
+import (
+	"slices"
+
+	"futvol/internal/multiscale"
+)
 
 // Level is a time of the grid. Its fields are integrals from then to expiry, so that
 // the solver gets totals right whatever the spacing of the times.
@@ -75,7 +79,8 @@ func (p *Problem) Solve() Solution {
 			s.stepCorrections(step, leading.now, &vega, &fast, &slow)
 		}
 	}
-	return Solution{p.Nodes, leading.now, fast.now, slow.now, 1 / p.Levels[len(p.Levels)-1].Growth}
+	// Copies, so that a kept solution does not pin the scratch memory.
+	return Solution{p.Nodes, slices.Clone(leading.now), slices.Clone(fast.now), slices.Clone(slow.now), 1 / p.Levels[len(p.Levels)-1].Growth}
 }
 
 // begin factorises step i's matrix, and returns the step's share of each integral.

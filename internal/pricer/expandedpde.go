@@ -20,8 +20,8 @@ type expanded struct {
 	left []float64
 }
 
-func (w *worker) newExpanded(c Flat, o *Option, t *term) *expanded {
-	e := &expanded{Flat: c, payoff: o.Payoff, params: *w.Params, vol: t.expansion.Sigma, gap: t.t - t.t0}
+func (w *worker) newExpanded(c Flat, payoff Payoff, t *term) *expanded {
+	e := &expanded{Flat: c, payoff: payoff, params: *w.Params, vol: t.expansion.Sigma, gap: t.t - t.t0}
 	e.left = pde.Times(c.T, timeSteps, func(at float64) float64 { return e.response(2, c.T-at) })
 	for i, at := range e.left {
 		e.left[i] = 1 - at/c.T
@@ -58,9 +58,9 @@ func (e *expanded) problem(nodes []float64, by bump) pde.Problem {
 	return european
 }
 
-// exact returns the European's terms in closed form.
-func (e *expanded) exact(by bump) multiscale.Terms {
-	c := e.bumped(by)
+// exact returns the terms of c's European twin in closed form.
+func (e *expanded) exact(c Flat, by bump) multiscale.Terms {
+	c = c.bumped(by)
 	expansion := e.bumpedParams(by).At(c.T, c.T+e.gap)
 	return plus(multiscale.Terms{}, c.Discount(), expand(c, e.payoff, &expansion).Terms)
 }
@@ -72,7 +72,7 @@ const reach = 5.5
 func (b bump) withoutFuture() bump { b.future = 0; return b }
 
 func (w *worker) priceExpandedBarrier(c Flat, o *Option, t *term, r *Result) {
-	b, e := o.Barrier, w.newExpanded(c, o, t)
+	b, e := o.Barrier, w.newExpanded(c, o.Payoff, t)
 	dev := e.vol * math.Sqrt(c.T)
 	// A hit is as likely as variance accrues, so that weighs the vol for daily monitoring.
 	hitVol := e.params.EtaBar * e.response(3, c.T) / e.response(2, c.T)
@@ -93,7 +93,7 @@ func (w *worker) priceExpandedBarrier(c Flat, o *Option, t *term, r *Result) {
 	// If the European is held at a bound, the two legs share that move, so that they still add up to it.
 	held, ceiling := r.Terms, b.ceiling(r.Price, c.Discount())
 	held.Slow += r.Price - held.Sum()
-	w.setTerms(c.steps(2e-3, e.vol), func(by bump) multiscale.Terms { return terms(by, e.exact(by)) }, r)
+	w.setTerms(c.steps(2e-3, e.vol), func(by bump) multiscale.Terms { return terms(by, e.exact(c, by)) }, r)
 	r.sumTerms(0, ceiling, gridError*c.F)
 	r.Price = min(max(terms(bump{}, held).Sum(), 0), ceiling)
 	if correction := math.Abs(r.Terms.Fast + r.Terms.Slow); correction > max(r.Terms.Leading/2, gridError*c.F) {
@@ -110,53 +110,4 @@ func (v *Valuation) setTerms(step bump, terms func(bump) multiscale.Terms, r *Re
 	if v.Greeks {
 		r.Greeks = differentiate(r.Terms.Sum(), step, func(by bump) float64 { return terms(by).Sum() })
 	}
-}
-
-// priceExpandedAmerican turns r, which holds the European, into the American.
-func (w *worker) priceExpandedAmerican(c Flat, o *Option, t *term, r *Result) {
-	low, high := c.Bounds()
-	dev, strike, side := t.expansion.Sigma*math.Sqrt(c.T), math.Log(c.K/c.F), float64(c.Right)
-	exercise := func() { r.Greeks, r.Terms = black.Greeks{Price: low, Delta: side}, multiscale.Terms{Leading: low} }
-	if dev < leastDev || math.Abs(strike) > dev*(3*reach+dev/2) { // there is no time value to speak of
-		if low > r.Price {
-			exercise()
-		}
-		return
-	}
-	e := w.newExpanded(c, o, t)
-	span := dev * (reach + dev/2)
-	// The grid hangs on the strike alone, so the price is smooth in the future.
-	nodes, _ := pde.Mesh{
-		Centre: strike, Width: dev, Anchor: strike, Spacing: 0.03,
-		From: side * (min(side*strike, 0) - span), To: side * (max(side*strike, 0) + span),
-	}.Nodes()
-	payout := make([]float64, len(nodes))
-	for j, price := range nodes {
-		payout[j] = black.Intrinsic(c.Right, price*c.F, c.K)
-	}
-	solution := remembered(func(by bump) [2]pde.Solution {
-		p := e.problem(nodes, by)
-		twin := p
-		twin.Corrected, p.Exercise = false, payout // the corrections are small, and so is their error
-		return [2]pde.Solution{twin.Solve(), p.Solve()}
-	})
-	terms := func(by bump) multiscale.Terms {
-		solved, f := solution(by.withoutFuture()), c.F+by.future
-		twin, american := solved[0].At(f/c.F), solved[1].At(f/c.F)
-		intrinsic := black.Intrinsic(c.Right, f, c.K)
-		timeValue := american.Leading - intrinsic
-		// The twin's error fades as exercise nears.
-		american.Leading += fraction(timeValue, timeValue+american.Leading-twin.Leading) * (e.exact(by).Leading - twin.Leading)
-		return american
-	}
-	// The exercise boundary moves from node to node, so the bumps must span several of its steps.
-	step := c.steps(0.06, e.vol)
-	step.future, step.time = step.future/20, step.time/2
-	step.rate = min(step.rate, c.Rate) / 20
-	floor := max(r.Price, low)
-	w.setTerms(step, terms, r)
-	if r.Terms.Leading-low < 1e-12*c.F && low > 0 {
-		exercise()
-	}
-	r.sumTerms(floor, high, gridError*c.F)
 }

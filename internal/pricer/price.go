@@ -50,7 +50,7 @@ func (w *worker) priceOnOneFuture(o *Option, r *Result) *fault.Error {
 			if err := w.checkGrid(c, t.expansion.Sigma); err != nil {
 				return err
 			}
-			w.priceExpandedAmerican(c, o, t, r)
+			w.priceExpandedAmerican(c, t, r)
 		}
 	}
 	if o.Barrier != nil {

@@ -28,10 +28,11 @@ type termKey struct{ expiry, futureExpiry daycount.Time }
 // worker values options one after another, and remembers the terms that it has met.
 type worker struct {
 	*Valuation
-	key   termKey
-	last  *term
-	spare term
-	terms map[termKey]*term
+	key       termKey
+	last      *term
+	spare     term
+	terms     map[termKey]*term
+	americans map[americanKey]unitAmerican
 }
 
 // maxTerms bounds a worker's memory when every option has an expiry of its own.
