@@ -7,6 +7,12 @@ import (
 	"futvol/internal/fault"
 )
 
+// synonyms are other pricers' names, which no spelling would lead to ours.
+var synonyms = map[string]string{
+	"forward": "future_price", "underlying_price": "future_price", "maturity": "expiry",
+	"sigma": "vol", "right": "type", "symbol": "underlying", "date": "as_of",
+}
+
 // unknownName words the refusal of a name, with the nearest known one.
 func unknownName[T any](name string, fields schema[T]) string {
 	if len(fields) == 0 {
@@ -18,6 +24,9 @@ func unknownName[T any](name string, fields schema[T]) string {
 		distance := editDistance(folded, f.name)
 		if len(folded) >= 3 && (strings.Contains(f.name, folded) || strings.Contains(folded, f.name)) {
 			distance = min(distance, 2) // "volatility" for "vol", "strike_price" for "strike"
+		}
+		if synonyms[folded] == f.name {
+			distance = 0
 		}
 		if nearest == "" || distance < least {
 			nearest, least = f.name, distance

@@ -240,3 +240,45 @@ func TestExtremeChainsNeverFailTheServer(t *testing.T) {
 		}
 	}
 }
+
+func TestDefaultFutureOfLooseTimes(t *testing.T) {
+	s, _ := withSample(t)
+	for expiry, want := range map[any][2]any{
+		"2026-11-13T23:59:59Z": {"2026-11-20", false}, // later on the listed day
+		0.855:                  {"2026-11-20", false}, // 312 days, rounded
+		0.86:                   {"2026-12-18", true},
+		"2026-11-16":           {"2026-12-18", false},
+	} {
+		r := s.post("/price", obj{"underlying": "X", "options": []obj{{"type": "call", "strike": 70, "expiry": expiry}}}).ok().part("results.0")
+		if r.expect(obj{"future_expiry": want[0]}); r.warns("future_assumed") != want[1] {
+			t.Errorf("%v: warnings %v", expiry, r.at("warnings"))
+		}
+	}
+}
+
+func TestDoubtfulAnswersSaySo(t *testing.T) {
+	s := newService(t, options{})
+	var quotes []obj
+	for _, expiry := range []float64{0.25, 0.33, 0.42} {
+		for strike := 60.0; strike <= 80; strike += 5 {
+			quotes = append(quotes, obj{"expiry": expiry, "future_price": 70, "strike": strike, "implied_vol": 30})
+		}
+	}
+	chain := obj{"underlying": "X", "as_of": "2026-01-05", "quotes": quotes}
+	s.post("/calibrate", chain).problem(422, "invalid_input").expect(obj{"pointer": "/quotes/14/implied_vol"})
+	for _, q := range quotes {
+		if q["implied_vol"] = 0.3; q["expiry"] == 0.33 {
+			q["type"], q["price"] = "call", 500
+		}
+	}
+	s.post("/calibrate", chain).ok()
+	for code, request := range map[string]obj{
+		"extrapolated":          {"options": []obj{{"type": "call", "strike": 70, "expiry": 0.33, "future_price": 70}}},
+		"future_assumed":        {"options": []obj{{"type": "call", "strike": 70, "expiry": 0.1}}},
+		"corrections_not_small": {"params": with(moderate, obj{"v3_eps": -0.1}), "options": []obj{{"type": "call", "strike": 70, "expiry": 0.25}}},
+	} {
+		if r := s.post("/price", with(request, obj{"underlying": "X"})).ok().part("results.0"); !r.warns(code) {
+			t.Errorf("no %s in %v", code, r.json)
+		}
+	}
+}

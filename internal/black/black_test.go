@@ -101,9 +101,9 @@ func TestZeroDev(t *testing.T) {
 
 func TestNormalAtZeroAndInfinity(t *testing.T) {
 	for x, want := range map[float64]float64{math.Inf(-1): 0, -1e200: 0, 0: 0.5, 1e200: 1, math.Inf(1): 1} {
-		within(t, "CDF", x, CDF(x), want, 0)
+		within(t, "CDF", x, normalCDF(x), want, 0)
 	}
-	if !math.IsNaN(CDF(math.NaN())) {
+	if !math.IsNaN(normalCDF(math.NaN())) {
 		t.Error("CDF hides a NaN")
 	}
 }
@@ -189,3 +189,5 @@ func TestNothingAllocates(t *testing.T) {
 	})
 	within(t, "allocations", "the formulas", allocations, 0, 0)
 }
+
+func normalCDF(x float64) float64 { return CDFFromPDF(x, PDF(x)) }

@@ -18,12 +18,12 @@ var update = flag.Bool("update", false, "solve for the exercise boundary and wri
 func impliedDepth(rule []node, logRT, s float64) float64 {
 	s = max(s, normalLimitDev)
 	rt, z := math.Exp(logRT), -depth(logRT, s)
-	strike, future := Exp(-rt)*CDF(z-s/2), Exp(-rt)*CDF(z+s/2)
+	strike, future := Exp(-rt)*normalCDF(z-s/2), Exp(-rt)*normalCDF(z+s/2)
 	for _, n := range rule {
 		d := unitPut{rt, logRT, s}.distance(&n, z)
 		weight := n.weight * rt * Exp(-rt*n.t)
-		strike += weight * CDF(d-s*n.root/2)
-		future += weight * CDF(d+s*n.root/2)
+		strike += weight * normalCDF(d-s*n.root/2)
+		future += weight * normalCDF(d+s*n.root/2)
 	}
 	return math.Log(future/strike) / s
 }

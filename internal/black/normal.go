@@ -22,12 +22,7 @@ func PDF(x float64) float64 {
 	return Exp(-xx/2) * (invSqrt2Pi - invSqrt2Pi/2*math.FMA(x, x, -xx))
 }
 
-// CDF returns the standard normal distribution Φ(x), within 1e-15 relative until it underflows.
-func CDF(x float64) float64 {
-	return CDFFromPDF(x, PDF(x))
-}
-
-// CDFAndPDF returns Φ(x) and φ(x) for the cost of Φ alone.
+// CDFAndPDF returns the standard normal Φ(x), within 1e-15 relative until it underflows, and φ(x).
 func CDFAndPDF(x float64) (cdf, pdf float64) {
 	pdf = PDF(x)
 	return CDFFromPDF(x, pdf), pdf

@@ -44,7 +44,6 @@ func TestNormalAgainstMpmath(t *testing.T) {
 		cdf, pdf := CDFAndPDF(c.X)
 		within(t, "CDF", c.X, cdf, c.CDF, 1e-15*c.CDF)
 		within(t, "PDF", c.X, pdf, c.PDF, 1e-15*c.PDF)
-		within(t, "CDF alone", c.X, CDF(c.X), cdf, 0)
 		if -c.X >= millsMin {
 			within(t, "mills", -c.X, mills(-c.X), c.Mills, 4e-16*c.Mills)
 		}

@@ -2,6 +2,7 @@ package calibrator
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
 	"time"
@@ -36,6 +37,9 @@ func FitChain(ctx context.Context, req Request, now time.Time) (*Published, erro
 	if len(req.Quotes) == 0 {
 		return nil, fault.New(fault.NoUsableQuotes, "quotes", "the chain has no quotes")
 	}
+	if err := req.checkVolUnit(); err != nil {
+		return nil, err
+	}
 	c := &Calibration{Settings: req.Settings, Input: req.Quotes}
 	c.File = req.File
 	c.Summary = Summary{
@@ -63,6 +67,24 @@ func FitChain(ctx context.Context, req Request, now time.Time) (*Published, erro
 		return nil, fault.New(fault.PoorFit, "max_rmse", "the surface's vol RMSE is %.4g, above max_rmse %v", rmse, s.MaxRMSE.V)
 	}
 	return published, nil
+}
+
+// checkVolUnit refuses JSON whose vols are percentages. A file's reader settles its own unit.
+func (r Request) checkVolUnit() error {
+	const absurd = 5 // April 2020 passed this in one expiry, never in most of a chain
+	vols, high, example := 0, 0, chain.Quote{}
+	for _, q := range r.Quotes {
+		if r.File == nil && q.ImpliedVol.Set && !q.Price.Set && !q.Ask.Set {
+			if vols++; q.ImpliedVol.V > absurd {
+				high, example = high+1, q
+			}
+		}
+	}
+	if 2*high <= vols {
+		return nil
+	}
+	return fault.Invalid(fmt.Sprintf("quotes/%d/implied_vol", example.Row),
+		"%d of the %d vols are above %d, such as %v, so they look like percentages; send decimals (0.35, not 35)", high, vols, absurd, example.ImpliedVol.V)
 }
 
 // fitModels fits the smiles and the group parameters side by side.

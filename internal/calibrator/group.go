@@ -2,7 +2,6 @@ package calibrator
 
 import (
 	"math"
-	"slices"
 
 	"futvol/internal/black"
 	"futvol/internal/daycount"
@@ -11,10 +10,6 @@ import (
 	"futvol/internal/opt"
 	"futvol/internal/screen"
 )
-
-// largeCorrection is the size of the corrections, relative to the leading vol, at which
-// the neglected second-order terms (about its square) reach a quarter of that vol.
-const largeCorrection = 0.5
 
 // groupFit is the four group parameters, and the quotes that gave them.
 type groupFit struct {
@@ -84,7 +79,7 @@ func decay(fitted multiscale.Fit, smiles []multiscale.Smile, method multiscale.M
 	}
 	// A fit like these describes a crisis in the front months, and would leave the far futures no vol.
 	const absurd = 6 // a half-life of six weeks
-	if err != nil || fitted.NotConverged || fitted.CorrectionSize > largeCorrection || fitted.Params.Kappa > absurd {
+	if err != nil || fitted.NotConverged || fitted.CorrectionSize > multiscale.LargeCorrection || fitted.Params.Kappa > absurd {
 		return multiscale.DefaultKappa
 	}
 	return fitted.Params.Kappa
@@ -106,14 +101,28 @@ func (c selection) has(s screen.Slice, p screen.Point) bool {
 	return p.Vol > 0 && (c.weak || !p.Weak) && (!p.FromVol || p.Value >= c.minValue) && delta(s, p) >= c.minDelta
 }
 
-// relaxed returns c, loosened as far as it takes to select a point.
+// relaxed returns c, loosened as far as it takes to select a point. In-the-money premiums
+// count too where they are much of the chain, or a chain of calls would show half of each smile.
 func (c selection) relaxed(screened []screen.Slice) selection {
-	for _, looser := range []selection{c, {minDelta: c.minDelta, weak: true}} {
+	count := func(c selection) (n int) {
 		for _, s := range screened {
-			if slices.ContainsFunc(s.Points, func(p screen.Point) bool { return looser.has(s, p) }) {
-				return looser
+			for _, p := range s.Points {
+				if c.has(s, p) {
+					n++
+				}
 			}
 		}
+		return n
+	}
+	withWeak := c
+	withWeak.weak = true
+	switch all := count(withWeak); {
+	case all > 0 && 4*count(c) >= 3*all:
+		return c
+	case all > 0:
+		return withWeak
+	case count(selection{minDelta: c.minDelta, weak: true}) > 0:
+		return selection{minDelta: c.minDelta, weak: true}
 	}
 	return selection{weak: true}
 }
@@ -166,7 +175,7 @@ func (g *groupFit) warnOfFit() {
 	if g.NotConverged {
 		g.warn("not_converged", "the search for the group parameters stopped at its limit; they may not be the best fit")
 	}
-	if g.CorrectionSize > largeCorrection {
+	if g.CorrectionSize > multiscale.LargeCorrection {
 		g.warn("corrections_not_small", "the corrections are %.0f%% of the leading vol, too large for a first-order expansion", 100*g.CorrectionSize)
 	}
 }

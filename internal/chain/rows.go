@@ -1,6 +1,7 @@
 package chain
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -42,6 +43,12 @@ func (t *table) readQuotes(sides []side) error {
 			r.read()
 			t.Quotes = append(t.Quotes, r.quote)
 		}
+	}
+	otherFuture := func(q Quote) bool {
+		return cmp.Or(q.FutureExpiry, q.Expiry) != cmp.Or(t.Quotes[0].FutureExpiry, t.Quotes[0].Expiry)
+	}
+	if t.FuturePrice.Set && t.column(futurePrice) == nil && slices.ContainsFunc(t.Quotes, otherFuture) {
+		t.warn("future_price_shared", "future_price %v is used for several futures; give each its own in a column, or leave it out to have them implied", t.FuturePrice.V)
 	}
 	return nil
 }

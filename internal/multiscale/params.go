@@ -87,3 +87,7 @@ func (w *weights) basis() basis {
 		aSlow: w.l1 * inv * inv * inv,
 	}
 }
+
+// LargeCorrection is the size of the corrections, relative to the leading vol, at which
+// the neglected second-order terms (about its square) reach a quarter of that vol.
+const LargeCorrection = 0.5

@@ -85,7 +85,7 @@ func (w *worker) vanillaVol(c Flat, o *Option, t *term) (vol opt.Float) {
 func (a *averager) setVols(o *Option, r *Result) *fault.Error {
 	n := len(a.open)
 	a.fixings = make([]average.Fixing, n)
-	farthest, widest := &term{}, 0.0
+	widest := 0.0
 	for i := range a.open {
 		f := &a.open[i]
 		switch {
@@ -102,11 +102,9 @@ func (a *averager) setVols(o *Option, r *Result) *fault.Error {
 			}
 			f.vol, f.drift = vol, volDrift(unit, vol, p)/a.F
 		}
-		if widest = max(widest, f.vol*math.Sqrt(f.t0)); f.distance > farthest.distance {
-			farthest = f.term
-		}
+		widest = max(widest, f.vol*math.Sqrt(f.t0))
+		r.note(f.caveat)
 	}
-	farthest.warnIfFar(r)
 	const wide = 2 // the error passes about 0.1% of the future here
 	if widest > wide && n > 1 {
 		r.warn("approximate", "a fixing's vol times the root of its time is %.3g; above %d the average's formula is rough", widest, wide)

@@ -51,7 +51,7 @@ func (w *worker) modelVol(c Flat, o *Option, t *term, r *Result) *fault.Error {
 	case c.T == 0:
 		return fault.New(fault.Expired, "expiry", "expiry %v is as_of itself, when an option has no vol", o.Expiry)
 	case w.Model == Surface:
-		t.warnIfFar(r)
+		r.note(t.caveat)
 		c.Normal = w.VolType == NormalVol
 		return smileVol(c, t.smile, r)
 	default:

@@ -80,6 +80,9 @@ func (w *worker) priceLocalBarrier(c Flat, o *Option, t *term, r *Result) {
 	split := remembered(func(by bump) [2]float64 {
 		c, volScale := c.bumped(by), 1+by.vol/vol
 		solved := l.solve(c, o, b.Level.V+(level-b.Level.V)*volScale, volScale)
+		if by == (bump{}) && solved.reached {
+			solved.warnOfTwin(c, o.Payoff, r)
+		}
 		rest := solved.at(1, multiscale.Terms{}, opt.Float{}, c.Discount()).Leading
 		return [2]float64{solved.at(1, multiscale.Terms{Leading: 1}, opt.Float{}, c.Discount()).Leading - rest, rest}
 	})
@@ -108,6 +111,17 @@ func (w *worker) priceLocalBarrier(c Flat, o *Option, t *term, r *Result) {
 	r.Greeks = product(share, european)
 	r.Add(1, &rest)
 	r.Price = price
+}
+
+// warnOfTwin says when the local vol does not give the European in r back, as on the widest smiles of a crisis.
+func (k *knocked) warnOfTwin(c Flat, payoff Payoff, r *Result) {
+	tolerance := 0.001 * c.F
+	if payoff == Digital {
+		tolerance = 0.01
+	}
+	if miss := math.Abs(k.twin.At(1).Leading - r.Price); miss > tolerance {
+		r.warn("approximate", "the local vol misses this option without its barrier by %.2g, and this price may be off as much", miss)
+	}
 }
 
 // product returns the Greeks of a × b.

@@ -2,6 +2,7 @@ package pricer
 
 import (
 	"cmp"
+	"math"
 	"slices"
 	"sort"
 
@@ -58,10 +59,15 @@ func first(listings []listing, reached func(*listing) bool) *listing {
 	return nil
 }
 
+// halfDay reaches from a close to any other time on its date, and over a year fraction with three decimals.
+const halfDay = oneDay / 2
+
 // listingFor returns the listing whose future an option expiring at t0 is on by default.
 func (m *Market) listingFor(t0 float64) *listing {
-	if l := first(m.byExpiry, func(l *listing) bool { return l.t0 >= t0-sameTime }); l != nil {
-		return l
+	for _, slack := range []float64{halfDay, sameTime} { // but never a future that has expired by then
+		if l := first(m.byExpiry, func(l *listing) bool { return l.t0 >= t0-slack }); l != nil && l.t >= t0-sameTime {
+			return l
+		}
 	}
 	return m.front(t0)
 }
@@ -74,10 +80,14 @@ func (m *Market) front(t float64) *listing {
 // listingOn returns a listing of the future that expires on the same day as t: the first that
 // expires at or after t0, or else the last, since futures implied by parity differ between them.
 func (m *Market) listingOn(t0, t float64) *listing {
-	const halfDay = 0.5 / daycount.DaysPerYear
 	own := m.byFuture[:sort.Search(len(m.byFuture), func(i int) bool { return m.byFuture[i].t >= t+halfDay })]
 	if len(own) == 0 || own[len(own)-1].t <= t-halfDay {
 		return nil
 	}
 	return cmp.Or(first(own, func(l *listing) bool { return l.t > t-halfDay && l.t0 >= t0-sameTime }), &own[len(own)-1])
+}
+
+// nearest returns a listing of the future that expires closest to t.
+func (m *Market) nearest(t float64) listing {
+	return slices.MinFunc(m.byFuture, func(a, b listing) int { return cmp.Compare(math.Abs(a.t-t), math.Abs(b.t-t)) })
 }

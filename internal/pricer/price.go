@@ -44,7 +44,6 @@ func (w *worker) priceOnOneFuture(o *Option, r *Result) *fault.Error {
 		r.SmileDelta = opt.Float{V: r.Delta, Set: w.Model == Surface}
 	case w.Model == Surface:
 		priceSmile(c, o.Payoff, t.smile, w.Greeks, r)
-		t.warnIfFar(r)
 	default:
 		if priceExpansion(c, o.Payoff, &t.expansion, r); c.early() {
 			if err := w.checkGrid(c, t.expansion.Sigma); err != nil {
@@ -53,7 +52,7 @@ func (w *worker) priceOnOneFuture(o *Option, r *Result) *fault.Error {
 			w.priceExpandedAmerican(c, t, r)
 		}
 	}
-	if o.Barrier != nil {
+	if r.note(t.caveat); o.Barrier != nil {
 		return w.priceBarrier(c, o, t, r)
 	}
 	return nil

@@ -122,8 +122,11 @@ func (w *worker) schedule(o *Option, r *Result) (s schedule, err *fault.Error) {
 		case years < 0:
 			err = fault.Invalid("fixed", "the fixing on %v is before as_of, %v, so it needs its fixed price", f.Date, w.AsOf)
 		case weight > 0:
+			if f.Fixed.Set {
+				r.note(new(fault.Warn("input_ignored", "the fixing on %v is after as_of, %v, so its fixed price is not used", f.Date, w.AsOf)))
+			}
 			s.open = append(s.open, openFixing{weight: weight})
-			err = w.resolveFixing(o, r.FutureExpiry, f, &s.open[len(s.open)-1])
+			err = w.resolveFixing(o, r, f, &s.open[len(s.open)-1])
 		}
 		if err != nil {
 			return s, o.Average.locate(err, i)
@@ -164,11 +167,12 @@ func (a *Average) locate(err *fault.Error, i int) *fault.Error {
 }
 
 // resolveFixing finds a fixing's future: its own, the option's if that names one, or else the front future on its date.
-func (w *worker) resolveFixing(o *Option, own daycount.Time, f Fixing, open *openFixing) *fault.Error {
+func (w *worker) resolveFixing(o *Option, r *Result, f Fixing, open *openFixing) *fault.Error {
 	futureExpiry, price := cmp.Or(f.FutureExpiry, o.FutureExpiry), f.FuturePrice
 	if m := w.Market; futureExpiry.IsZero() && m != nil {
 		if front := m.front(w.marketTime(f.Date)); front != nil {
 			futureExpiry = w.fromMarket(front.FutureExpiry)
+			r.note(w.futureCaveat(f.Date, front, front.t))
 		}
 	}
 	futureExpiry = cmp.Or(futureExpiry, o.Expiry)
@@ -179,7 +183,7 @@ func (w *worker) resolveFixing(o *Option, own daycount.Time, f Fixing, open *ope
 		return open.err
 	}
 	// The option's price is that of its own future, or of all that no calibration lists.
-	if !open.listedPrice.Set || math.Abs(w.Between(own, futureExpiry)) < sameTime {
+	if !open.listedPrice.Set || math.Abs(w.Between(r.FutureExpiry, futureExpiry)) < sameTime {
 		price = cmp.Or(price, o.FuturePrice)
 	}
 	if price = cmp.Or(price, open.listedPrice); !price.Set {

@@ -98,14 +98,3 @@ func priceSmileDigital(c Flat, smile surface.Smile, p surface.Point, greeks bool
 	}
 	r.Price = certain.Price + sign*c.Discount()*p.Probability
 }
-
-// farFromListed is the distance, in years, beyond which the surface is a model's guess more
-// than the market's word. Two months keeps every date among monthly and quarterly listings within it.
-const farFromListed = 62.0 / 365
-
-// warnIfFar says when a smile is far from any listed one.
-func (t *term) warnIfFar(r *Result) {
-	if t.distance > farFromListed {
-		r.warn("extrapolated", "no listed slice is within %.0f days of this expiry and its future's; the vol rests on the model's decay", t.distance*365)
-	}
-}

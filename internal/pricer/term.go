@@ -19,8 +19,10 @@ type term struct {
 	expansion    multiscale.Expansion
 	smile        surface.Smile
 	local        *localTerm // made when a barrier first needs it
-	// marketT0 and marketT are t0 and t from the market's as_of, and distance is from the nearest listed slice.
-	marketT0, marketT, distance float64
+	// marketT0 and marketT are t0 and t from the market's as_of.
+	marketT0, marketT float64
+	// caveat doubts the model here, and guess the choice of future. Either may be nil.
+	caveat, guess *fault.Warning
 }
 
 type termKey struct{ expiry, futureExpiry daycount.Time }
@@ -69,11 +71,13 @@ func (v *Valuation) build(t *term, expiry, futureExpiry daycount.Time) *fault.Er
 	if t.t0, err = v.until("expiry", expiry); err != nil {
 		return err
 	}
+	var l *listing
 	if m := v.Market; m != nil {
-		var l *listing
 		t.marketT0 = v.marketTime(expiry)
 		if futureExpiry.IsZero() {
-			l, t.marketT = m.listingFor(t.marketT0), t.marketT0
+			if l, t.marketT = m.listingFor(t.marketT0), t.marketT0; l != nil {
+				t.guess = v.futureCaveat(expiry, l, l.t0)
+			}
 		} else {
 			t.marketT = v.marketTime(futureExpiry)
 			l = m.listingOn(t.marketT0, t.marketT)
@@ -95,12 +99,13 @@ func (v *Valuation) build(t *term, expiry, futureExpiry daycount.Time) *fault.Er
 	}
 	switch {
 	case t.t0 == 0:
+		return nil
 	case v.Model == Multiscale:
 		t.expansion = v.Params.At(t.t0, t.t)
 	case v.Model == Surface:
 		t.smile = v.Market.Surface.Smile(t.marketT0-t.t0, t.marketT0, t.marketT)
-		t.distance = v.Market.Surface.Distance(t.marketT0, t.marketT)
 	}
+	t.caveat = v.modelCaveat(t, l)
 	return nil
 }
 
@@ -157,6 +162,9 @@ func (w *worker) resolve(o *Option, r *Result) (Flat, *term, *fault.Error) {
 	rate := o.Rate.Or(w.Rate.V)
 	r.FuturePrice, r.FutureExpiry, r.TimeToExpiry = future.V, t.futureExpiry, t.t0
 	r.Warnings = RateWarnings(rate)
+	if !o.FuturePrice.Set && o.Average == nil {
+		r.note(t.guess)
+	}
 	return Flat{
 		Right: o.Right, F: future.V, K: o.Strike.V, T: t.t0, Rate: w.Premium.Discounting(rate),
 		American: o.plain() && cmp.Or(o.Style, w.Style) == American, Normal: w.Model == Bachelier,
@@ -167,5 +175,6 @@ func (v *Valuation) noFuture(field string, expiry daycount.Time) *fault.Error {
 	if v.Market == nil {
 		return fault.Invalid(field, "future_price is required without underlying")
 	}
-	return fault.Invalid(field, "future_price is required: the calibration lists no future for %v", expiry)
+	return fault.Invalid(field, "future_price is required: the calibration lists no future for %v; the nearest expires on %v",
+		expiry, v.Market.nearest(v.marketTime(expiry)).FutureExpiry)
 }

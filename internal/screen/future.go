@@ -180,7 +180,7 @@ func (b *book) checkFuture() verdict {
 		return because(NonpositiveFuture, "the future of expiry %v is %.8g, but a lognormal model needs it above 0; "+
 			"price spreads and negative futures with model bachelier", b.Expiry, f)
 	}
-	if p.slope < 1.0/3 || p.slope > 3 {
+	if limit := min(math.Exp(0.4+rateDoubt*b.T0), 3); p.slope < 1/limit || p.slope > limit {
 		return because(StrikeScale, "in expiry %v put less call rises by %.3g for each unit of strike, not by about 1: "+
 			"strikes and premiums are not in one unit", b.Expiry, p.slope)
 	}

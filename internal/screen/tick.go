@@ -9,8 +9,8 @@ import (
 
 // ticks are the increments that exchanges use, largest first: decimal ones, and the binary fractions of grains.
 var ticks = []float64{
-	100, 50, 25, 10, 5, 2.5, 1, 0.5, 0.25, 0.2, 0.125, 0.1, 0.0625, 0.05, 0.03125, 0.025, 0.02, 0.015625, 0.01,
-	0.005, 0.0025, 0.002, 0.001, 0.0005, 0.00025, 0.0001, 0.00005, 0.000025, 0.00001, 0.000005, 0.000001,
+	100, 50, 25, 12.5, 10, 5, 2.5, 1.25, 1, 0.5, 0.25, 0.2, 0.125, 0.1, 0.0625, 0.05, 0.03125, 0.025, 0.02, 0.015625, 0.0125, 0.01,
+	0.005, 0.0025, 0.002, 0.00125, 0.001, 0.0005, 0.00025, 0.0001, 0.00005, 0.000025, 0.00001, 0.000005, 0.000001,
 }
 
 // enoughPremiums is how many different premiums are unlikely to share a coarser grid than their tick by chance.

@@ -6,6 +6,7 @@ import (
 	"strconv"
 
 	"futvol/internal/black"
+	"futvol/internal/pricer"
 )
 
 const (
@@ -28,16 +29,9 @@ type node struct {
 	prev, next *node
 }
 
-func (b *book) outOfTheMoney(strike float64) black.Right {
-	if strike < b.FuturePrice {
-		return black.Put
-	}
-	return black.Call
-}
-
 // sides returns the quotes of one strike that are out of and in the money. A sound one is preferred.
 func (b *book) sides(run []entry) (out, in *entry) {
-	right := b.outOfTheMoney(run[0].strike)
+	right := pricer.OutOfTheMoney(b.FuturePrice, run[0].strike)
 	for i := range run {
 		switch e := &run[i]; {
 		case e.right == -right && e.sound():
@@ -99,7 +93,7 @@ func (b *book) timeValue(e *entry) float64 { return b.undiscounted(e.price) - b.
 // noise returns how far timeValue may stray from the truth in a sound quote.
 func (b *book) noise(e *entry) float64 {
 	noise := b.tick() + e.half + 1e-6*b.FuturePrice
-	if e.vol == 0 && e.right != b.outOfTheMoney(e.strike) {
+	if e.vol == 0 && e.right != pricer.OutOfTheMoney(b.FuturePrice, e.strike) {
 		// A future that is a little off, or a rate that is off by a point, comes straight out of the time value.
 		noise += 2*b.staleness*b.FuturePrice + 0.01*b.T0*b.intrinsic(e)
 		if b.confirmed {
@@ -145,7 +139,7 @@ func (b *book) aboveMaximum(e *entry) verdict {
 func (b *book) node(e *entry) (node, bool) {
 	f, k := b.FuturePrice, e.strike
 	n := node{source: e, noise: b.noise(e), x: math.Log((k + b.shift) / (f + b.shift))}
-	n.Point = Point{Quote: e.quote, Right: b.outOfTheMoney(k), Strike: k, Vol: e.vol, HalfSpread: e.half / b.discount, FromVol: e.vol > 0}
+	n.Point = Point{Quote: e.quote, Right: pricer.OutOfTheMoney(b.FuturePrice, k), Strike: k, Vol: e.vol, HalfSpread: e.half / b.discount, FromVol: e.vol > 0}
 	n.Weak = !n.FromVol && e.right != n.Right
 	if n.Weak && b.timeValue(e) < weakSignal*n.noise {
 		return n, false
