@@ -4,7 +4,8 @@ info:
   version: 0.1.0
   summary: Prices options on commodity futures.
   description: |
-    Black-76 and the first-order multiscale model of Fouque, Saporito and Zubelli, calibrated to option chains.
+    Fits an arbitrage-free vol surface and the first-order multiscale model of Fouque, Saporito and Zubelli to option
+    chains, and prices from them. It also serves plain Black-76 and Bachelier.
 
     - An unknown or duplicate request field is refused, and the message suggests the nearest known name.
       Responses may gain fields and codes, so ignore those that you do not know.
@@ -20,11 +21,11 @@ info:
     - `X-Request-Id` (up to 128 printable ASCII characters) is echoed, or else generated, and is logged.
     - Every GET route also answers HEAD.
     - Default limits, each a flag: a body of 32 MiB after decompression, 100,000 options, 200,000 quotes,
-      1,000 underlyings, 30 s a request.
+      2,000 fixings an option, 1,000 underlyings, 30 s a request.
 
     Numbers in the response examples only show the shape.
 servers:
-  - url: /
+  - {url: ., description: The server that serves this document.}
 security: [{bearer: []}, {}]
 tags:
   - {name: pricing, description: "Prices, vols and futures."}
@@ -63,7 +64,7 @@ paths:
           description: One result for each option, in order.
           content:
             application/json:
-              schema: {$ref: "#/components/schemas/PriceResponse"}
+              schema: {$ref: "#/components/schemas/PriceAnswer"}
               example:
                 as_of: "2026-01-05"
                 underlying: DEMO
@@ -121,7 +122,7 @@ paths:
           description: One result for each option, in order.
           content:
             application/json:
-              schema: {$ref: "#/components/schemas/ImpliedVolResponse"}
+              schema: {$ref: "#/components/schemas/ImpliedVolAnswer"}
               example:
                 as_of: "2026-01-05"
                 rate: 0.04
@@ -157,7 +158,7 @@ paths:
           description: One result for each expiry, in order.
           content:
             application/json:
-              schema: {$ref: "#/components/schemas/FuturesResponse"}
+              schema: {$ref: "#/components/schemas/FuturesAnswer"}
               example:
                 as_of: "2026-01-05"
                 underlying: DEMO
@@ -376,6 +377,7 @@ paths:
         | `futvol_calibration_parameter` | `underlying`, `name` |
         | `futvol_calibration_timestamp_seconds` | `underlying` |
         | `futvol_calibration_version` | `underlying` |
+        | `futvol_store_up`, `futvol_store_last_sync_timestamp_seconds` | |
       responses:
         "200":
           description: The Prometheus text format.
@@ -396,6 +398,36 @@ paths:
           content:
             application/yaml:
               schema: {type: object}
+        default: {$ref: "#/components/responses/Failure"}
+
+  /docs:
+    get:
+      operationId: getDocs
+      security: []
+      tags: [operations]
+      summary: This document, as a page for a browser
+      responses:
+        "200":
+          description: Swagger UI. It loads nothing from other sites.
+          content:
+            text/html:
+              schema: {type: string}
+        default: {$ref: "#/components/responses/Failure"}
+
+  /docs/{file}:
+    get:
+      operationId: getDocsFile
+      security: []
+      tags: [operations]
+      summary: A script or style sheet of that page
+      parameters:
+        - {name: file, in: path, required: true, description: The names may change between releases., schema: {type: string}}
+      responses:
+        "200":
+          description: The file.
+          content:
+            text/*:
+              schema: {type: string}
         default: {$ref: "#/components/responses/Failure"}
 
 components:
@@ -500,13 +532,14 @@ components:
           - {code: kappa_not_identified, message: fewer than three slices cannot determine kappa; it is held at 0.5 and v0_delta at 0}
 
   # Request objects are closed and response objects are open, so that answers can grow.
+  # No name is an operationId plus Response, which generators use for their own types.
   schemas:
     # ---- Values that several objects share
     Time:
       description: A date (`2020-11-17`), an RFC 3339 timestamp, or a number of years after `as_of`; at most 100 years ahead.
-      oneOf:
-        - {type: string}
-        - {type: number, format: double}
+      type: [string, number]
+      format: double
+      examples: ["2026-11-13"]
     AsOf:
       type: string
       description: The valuation time, a date or an RFC 3339 timestamp.
@@ -540,7 +573,7 @@ components:
     Premium:
       type: string
       enum: [upfront, futures_style]
-      description: A `futures_style` premium is margined daily, so it is not discounted.
+      description: A `futures_style` premium is margined daily, so it is not discounted and is never exercised early.
     OptionType:
       type: string
       enum: [call, put]
@@ -558,7 +591,7 @@ components:
     Vol:
       type: number
       format: double
-      description: The vol for the `black` model, 0 or more. Other models ignore it, with a warning.
+      description: The vol for `black`, or the normal vol in price units for `bachelier`; 0 or more. Other models ignore it, with a warning.
     Quantity:
       type: number
       format: double
@@ -664,7 +697,7 @@ components:
         future_price: {$ref: "#/components/schemas/FuturePrice"}
         weight: {type: number, format: double, description: Default equal. Weights are scaled to sum to 1.}
         fixed: {type: number, format: double, description: "The price observed. It is required before `as_of`, and not used after it."}
-    PriceResponse:
+    PriceAnswer:
       type: object
       required: [as_of, rate, model, style, premium, results]
       properties:
@@ -703,7 +736,7 @@ components:
     Greeks:
       type: object
       description: |
-        A point is 0.01. Under `multiscale` these are derivatives of the sum of the terms with the group
+        A point is 0.01, of normal vol under `bachelier`. Under `multiscale` these are derivatives of the sum of the terms with the group
         parameters held, and vega moves the leading term's vol. Under `surface`, a vanilla's Greeks hold its implied
         vol fixed (its normal vol, where it has no Black vol), and a digital's are those of a tight spread of vanillas.
       required: [delta, gamma, vega_per_point, theta_per_day, rho_per_point, vanna, volga]
@@ -770,7 +803,7 @@ components:
         quantity: {$ref: "#/components/schemas/Quantity"}
         rate: {$ref: "#/components/schemas/Rate"}
         style: {$ref: "#/components/schemas/Style"}
-    ImpliedVolResponse:
+    ImpliedVolAnswer:
       type: object
       required: [as_of, rate, model, style, premium, results]
       properties:
@@ -824,7 +857,7 @@ components:
       properties:
         future_expiry: {$ref: "#/components/schemas/Time"}
         future_price: {type: number, format: double}
-    FuturesResponse:
+    FuturesAnswer:
       type: object
       required: [as_of, spot, results]
       properties:
@@ -911,9 +944,9 @@ components:
     Quote:
       type: object
       description: |
-        A usable quote has `expiry`, `strike` and `future_price`, and then `price`, or `bid` and `ask`, or
-        `implied_vol`, in that order of preference. `type` is optional with `implied_vol`. A missing
-        `future_expiry` is taken as `expiry`, with a warning.
+        A usable quote has `expiry`, `strike` and `type`, and then `price`, or `bid` and `ask`, or `implied_vol`, in
+        that order of preference. `type` is optional with `implied_vol`. A missing `future_price` is implied from
+        put-call parity, and a missing `future_expiry` is taken as `expiry`; both warn.
       additionalProperties: false
       properties:
         expiry: {$ref: "#/components/schemas/Time"}
@@ -1135,10 +1168,12 @@ components:
           type: string
           description: |
             Known values in pricing: `outside_expansion`, `no_time_value`, `input_ignored`, `looks_like_percentage`,
-            `before_calibration`, `old_calibration`, `extrapolated`, `barrier_crossed`, `approximate`, `withdrawn`. In calibration: `as_of_assumed`, `rate_assumed`, `style_assumed`,
-            `future_expiry_assumed`, `future_implied`, `future_varies`, `future_doubtful`, `expiry_rejected`,
+            `before_calibration`, `old_calibration`, `extrapolated`, `future_assumed`, `barrier_crossed`, `approximate`, `withdrawn`. In calibration: `as_of_assumed`, `rate_assumed`, `style_assumed`,
+            `future_expiry_assumed`, `future_price_shared`, `future_implied`, `future_varies`, `future_doubtful`, `expiry_rejected`,
             `looks_like_percentage`, `few_quotes`, `few_expiries`, `kappa_at_bound`,
             `kappa_not_identified`, `not_converged`, `corrections_not_small`, `calendar_arbitrage`, `poor_slice_fit`.
+            In reading a file: `sides_assumed`, `column_ignored`, `other_sheets`, `other_dates_skipped`, `as_of_overridden`,
+            `parameter_unused`, `line_breaks_restored`.
         message: {type: string}
     Health:
       type: object

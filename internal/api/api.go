@@ -81,6 +81,8 @@ func newServer(config Config) *server {
 	route(http.MethodGet, "/readyz", access.Public, s.ready)
 	route(http.MethodGet, "/metrics", s.Access.metricsRole(), adapt(s.Metrics.Handler()))
 	route(http.MethodGet, "/openapi.yaml", access.Public, func(x *exchange) error { return x.send(http.StatusOK, "application/yaml", futvol.OpenAPI) })
+	route(http.MethodGet, "/docs", access.Public, referencePage)
+	route(http.MethodGet, "/docs/{file}", access.Public, referenceAsset)
 	s.router.NotFound(s.serve("unmatched", notFound))
 	s.router.MethodNotAllowed(s.serve("unmatched", s.wrongMethod))
 	return s
