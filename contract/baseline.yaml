@@ -1,0 +1,1182 @@
+openapi: 3.1.0
+info:
+  title: futvol
+  version: 0.1.0
+  summary: Prices options on commodity futures.
+  description: |
+    Fits an arbitrage-free vol surface and the first-order multiscale model of Fouque, Saporito and Zubelli to option
+    chains, and prices from them. It also serves plain Black-76 and Bachelier.
+
+    - An unknown or duplicate request field is refused, and the message suggests the nearest known name.
+      Responses may gain fields and codes, so ignore those that you do not know.
+    - The server reads a `null` field as absent. An absent required number is never read as 0.
+    - Vols and rates are decimals (0.35, not 35). Prices are in the future's own units.
+    - The day count is ACT/365F. Between two bare dates it is whole days / 365. Against a timestamp, a bare
+      date is that day at `close`, so an option keeps its time value on expiry morning.
+    - A response echoes what it assumed. No response holds NaN or Inf, and 0 never stands for failure.
+    - A request that cannot be served gets an RFC 9457 problem with a stable `code`.
+    - One bad option never fails its batch. The status is 200, results keep the request's order, and that
+      slot holds `error`.
+    - Bodies may be gzipped, and need no content type: the format is sniffed.
+    - `X-Request-Id` (up to 128 printable ASCII characters) is echoed, or else generated, and is logged.
+    - Every GET route also answers HEAD.
+    - Default limits, each a flag: a body of 32 MiB after decompression, 100,000 options, 200,000 quotes,
+      2,000 fixings an option, 1,000 underlyings, 30 s a request.
+
+    Numbers in the response examples only show the shape.
+servers:
+  - {url: ., description: The server that serves this document.}
+security: [{bearer: []}, {}]
+tags:
+  - {name: pricing, description: "Prices, vols and futures."}
+  - {name: calibration, description: Fitting chains and reading the stored fits.}
+  - {name: operations, description: "Health, metrics and this document."}
+
+paths:
+  /price:
+    post:
+      operationId: price
+      tags: [pricing]
+      summary: Price a batch of options
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/PriceRequest"}
+            examples:
+              stored:
+                summary: From the calibration that --demo loads
+                value:
+                  underlying: DEMO
+                  options: [{id: a, type: call, strike: 70, expiry: "2026-11-13"}]
+              black:
+                summary: Black-76 at a given vol
+                value:
+                  rate: 0.04
+                  options: [{type: put, strike: 65, expiry: 0.5, future_price: 70, vol: 0.32}]
+              inline:
+                summary: From inline group parameters
+                value:
+                  params: {kappa: 0.4, eta_bar: 0.35, v3_eps: -0.001, v0_delta: -0.01}
+                  options: [{type: call, payoff: digital, strike: 72, expiry: 1, future_expiry: 1.08, future_price: 70}]
+      responses:
+        "200":
+          description: One result for each option, in order.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/PriceAnswer"}
+              example:
+                as_of: "2026-01-05"
+                underlying: DEMO
+                version: 1
+                rate: 0.04
+                model: multiscale
+                style: european
+                premium: upfront
+                results:
+                  - id: a
+                    price: 6.4
+                    implied_vol: 0.29
+                    terms: {leading: 6.5, fast: -0.04, slow: -0.06}
+                    greeks: {delta: 0.53, gamma: 0.02, vega_per_point: 0.24, theta_per_day: -0.009, rho_per_point: -0.05, vanna: 0.2, volga: -0.9}
+                    future_price: 68.4
+                    future_expiry: "2026-11-20"
+                    time_to_expiry: 0.85
+                  - id: b
+                    error: {code: expired, message: "expiry 2025-12-15 is before as_of, 2026-01-05", field: expiry}
+        "400": {$ref: "#/components/responses/Malformed"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "413": {$ref: "#/components/responses/TooLarge"}
+        "415": {$ref: "#/components/responses/UnsupportedMedia"}
+        "422": {$ref: "#/components/responses/Unusable"}
+        "503": {$ref: "#/components/responses/Unavailable"}
+        default: {$ref: "#/components/responses/Failure"}
+
+  /impliedvol:
+    post:
+      operationId: impliedVol
+      tags: [pricing]
+      summary: Invert prices to vols, or quote the model's vols
+      description: |
+        An option with a `price` is inverted, respecting `style` and `premium`, and needs no model. A price at intrinsic
+        value gives vol 0 with the warning `no_time_value`. An option without a price gets the model's vol:
+        the smile under `surface`, the paper's formula under `multiscale`, its own `vol` under `black` and `bachelier`, restated as `vol_type`.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/ImpliedVolRequest"}
+            examples:
+              invert:
+                summary: Invert a price
+                value:
+                  rate: 0.04
+                  options: [{type: call, strike: 70, expiry: 0.5, future_price: 70, price: 6}]
+              model:
+                summary: The vol of a stored calibration
+                value:
+                  underlying: DEMO
+                  options: [{strike: 65, expiry: "2026-11-13"}]
+      responses:
+        "200":
+          description: One result for each option, in order.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/ImpliedVolAnswer"}
+              example:
+                as_of: "2026-01-05"
+                rate: 0.04
+                model: black
+                style: european
+                premium: upfront
+                results: [{implied_vol: 0.31, future_price: 70, time_to_expiry: 0.5}]
+        "400": {$ref: "#/components/responses/Malformed"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "413": {$ref: "#/components/responses/TooLarge"}
+        "415": {$ref: "#/components/responses/UnsupportedMedia"}
+        "422": {$ref: "#/components/responses/Unusable"}
+        "503": {$ref: "#/components/responses/Unavailable"}
+        default: {$ref: "#/components/responses/Failure"}
+
+  /futures:
+    post:
+      operationId: futures
+      tags: [pricing]
+      summary: The first-order futures curve
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/FuturesRequest"}
+            example:
+              underlying: DEMO
+              long_run_price: 62
+              anchor: {future_expiry: "2026-02-20", future_price: 71.42}
+              future_expiries: ["2026-11-20"]
+      responses:
+        "200":
+          description: One result for each expiry, in order.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/FuturesAnswer"}
+              example:
+                as_of: "2026-01-05"
+                underlying: DEMO
+                version: 1
+                spot: 71.5
+                results:
+                  - {future_expiry: "2026-11-20", future_price: 70.6, time_to_expiry: 0.87, terms: {leading: 70.9, fast: -0.1, slow: -0.2}}
+        "400": {$ref: "#/components/responses/Malformed"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "413": {$ref: "#/components/responses/TooLarge"}
+        "415": {$ref: "#/components/responses/UnsupportedMedia"}
+        "422": {$ref: "#/components/responses/Unusable"}
+        "503": {$ref: "#/components/responses/Unavailable"}
+        default: {$ref: "#/components/responses/Failure"}
+
+  /calibrate:
+    post:
+      operationId: calibrate
+      tags: [calibration]
+      summary: Fit the model to a chain and put the fit in service
+      description: |
+        The body is JSON, a CSV, TSV or xlsx file, or a multipart form that holds one of them.
+        For a file the settings are query parameters or form fields; with JSON, a query
+        parameter overrides the body. `underlying` is required in one of the two. A bad quote is listed in
+        `rejected` and does not fail the chain. A failed calibration leaves the previous one in service.
+      parameters:
+        - {name: underlying, in: query, schema: {$ref: "#/components/schemas/Underlying"}}
+        - {name: as_of, in: query, description: "Default: the file's as_of column, else now.", schema: {$ref: "#/components/schemas/AsOf"}}
+        - {name: close, in: query, schema: {$ref: "#/components/schemas/Close"}}
+        - {name: rate, in: query, schema: {$ref: "#/components/schemas/Rate"}}
+        - {name: style, in: query, schema: {$ref: "#/components/schemas/Style"}}
+        - {name: premium, in: query, schema: {$ref: "#/components/schemas/Premium"}}
+        - {name: method, in: query, schema: {$ref: "#/components/schemas/Method"}}
+        - {name: min_days, in: query, schema: {$ref: "#/components/schemas/MinDays"}}
+        - {name: min_delta, in: query, schema: {$ref: "#/components/schemas/MinDelta"}}
+        - {name: kappa, in: query, schema: {$ref: "#/components/schemas/HeldKappa"}}
+        - {name: tick, in: query, schema: {$ref: "#/components/schemas/Tick"}}
+        - {name: max_rmse, in: query, schema: {$ref: "#/components/schemas/MaxRMSE"}}
+        - {name: detail, in: query, schema: {$ref: "#/components/schemas/Detail"}}
+        - {name: dry_run, in: query, schema: {$ref: "#/components/schemas/DryRun"}}
+        - {name: force, in: query, schema: {$ref: "#/components/schemas/Force"}}
+        - {name: expiry, in: query, description: "For a file with no such column: a date, a timestamp or years.", schema: {type: string}}
+        - {name: future_expiry, in: query, description: "For a file with no such column: a date, a timestamp or years.", schema: {type: string}}
+        - {name: future_price, in: query, description: For a file with no such column., schema: {type: number, format: double}}
+        - {name: date_order, in: query, description: "How a file writes dates such as 03/11/20. Default: decided from the file.", schema: {type: string, enum: [dmy, mdy, ymd]}}
+        - {name: decimal, in: query, description: "A file's decimal mark. Default: decided from the file.", schema: {type: string, enum: [point, comma]}}
+        - {name: vol_unit, in: query, description: "Whether a file writes 35% as 0.35 or 35. Default: decided from the file.", schema: {type: string, enum: [decimal, percent]}}
+        - {name: bid_ask, in: query, description: What a file's bid and ask columns hold., schema: {type: string, enum: [premiums, vols]}}
+        - {name: sheet, in: query, description: "The sheet of a workbook. Default: the first visible one that holds a chain.", schema: {type: string}}
+        - {name: symbol, in: query, description: The underlying to read from a file that holds several., schema: {type: string}}
+        - {name: columns, in: query, description: "What a file's headings mean, such as `Level:strike,Value:call_price,#7:ignore`.", schema: {type: string}}
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/CalibrateRequest"}
+            example:
+              underlying: SMALL
+              as_of: "2026-01-05"
+              quotes:
+                - {expiry: "2026-11-13", future_expiry: "2026-11-20", future_price: 68.4, strike: 60, implied_vol: 0.305}
+                - {expiry: "2026-11-13", future_expiry: "2026-11-20", future_price: 68.4, strike: 68, implied_vol: 0.29}
+                - {expiry: "2026-11-13", future_expiry: "2026-11-20", future_price: 68.4, strike: 76, implied_vol: 0.28}
+          text/csv:
+            schema:
+              type: string
+              description: A row of headings names the columns, by the fields of a Quote and `as_of` or by their usual names.
+            example: |
+              as_of,expiry,future_expiry,future_price,strike,implied_vol
+              2026-01-05,2026-11-13,2026-11-20,68.4,60,0.305
+              2026-01-05,2026-11-13,2026-11-20,68.4,68,0.29
+              2026-01-05,2026-11-13,2026-11-20,68.4,76,0.28
+          application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
+            schema: {type: string, format: binary}
+          multipart/form-data:
+            schema:
+              type: object
+              description: Any other field is a setting, named as in the query, which overrides it.
+              required: [file]
+              properties:
+                file: {type: string, format: binary, description: "CSV, TSV, xlsx or JSON, gzipped or not."}
+              additionalProperties: {type: string}
+      responses:
+        "200":
+          description: The fit.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Calibration"}
+              examples:
+                fit: {$ref: "#/components/examples/Calibration"}
+        "400": {$ref: "#/components/responses/Malformed"}
+        "409": {$ref: "#/components/responses/Stale"}
+        "413": {$ref: "#/components/responses/TooLarge"}
+        "415": {$ref: "#/components/responses/UnsupportedMedia"}
+        "422": {$ref: "#/components/responses/Unusable"}
+        "503": {$ref: "#/components/responses/Unavailable"}
+        default: {$ref: "#/components/responses/Failure"}
+
+  /calibrations:
+    get:
+      operationId: listCalibrations
+      tags: [calibration]
+      summary: The latest calibration of each underlying
+      responses:
+        "200":
+          description: Summaries, in order of name.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/CalibrationList"}
+        default: {$ref: "#/components/responses/Failure"}
+
+  /calibrations/{underlying}:
+    get:
+      operationId: getCalibration
+      tags: [calibration]
+      summary: One calibration, as /calibrate answered
+      parameters:
+        - $ref: "#/components/parameters/UnderlyingPath"
+        - {name: version, in: query, description: "Default: the latest.", schema: {$ref: "#/components/schemas/Version"}}
+        - {name: detail, in: query, schema: {$ref: "#/components/schemas/Detail"}}
+        - {name: If-None-Match, in: header, description: An ETag from an earlier answer., schema: {type: string}}
+      responses:
+        "200":
+          description: The calibration.
+          headers:
+            ETag: {$ref: "#/components/headers/ETag"}
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Calibration"}
+              examples:
+                fit: {$ref: "#/components/examples/Calibration"}
+        "304":
+          description: The client already has it.
+          headers:
+            ETag: {$ref: "#/components/headers/ETag"}
+        "400": {$ref: "#/components/responses/Malformed"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "422": {$ref: "#/components/responses/Unusable"}
+        "503": {$ref: "#/components/responses/Unavailable"}
+        default: {$ref: "#/components/responses/Failure"}
+
+  /calibrations/{underlying}/versions:
+    get:
+      operationId: listVersions
+      tags: [calibration]
+      summary: The versions of an underlying, newest first
+      parameters:
+        - $ref: "#/components/parameters/UnderlyingPath"
+        - {name: before, in: query, description: List only versions below this one., schema: {$ref: "#/components/schemas/Version"}}
+        - {name: limit, in: query, description: Most versions in the page., schema: {type: integer, minimum: 1, maximum: 1000, default: 100}}
+      responses:
+        "200":
+          description: One page, withdrawn versions included.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/VersionPage"}
+        "400": {$ref: "#/components/responses/Malformed"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "422": {$ref: "#/components/responses/Unusable"}
+        "503": {$ref: "#/components/responses/Unavailable"}
+        default: {$ref: "#/components/responses/Failure"}
+
+  /calibrations/{underlying}/versions/{n}:
+    delete:
+      operationId: withdrawVersion
+      tags: [calibration]
+      summary: Withdraw a version
+      description: The newest version left becomes the latest. The withdrawn one stays readable by number, marked `withdrawn`.
+      parameters:
+        - $ref: "#/components/parameters/UnderlyingPath"
+        - {name: "n", in: path, required: true, schema: {$ref: "#/components/schemas/Version"}}
+      responses:
+        "204": {description: Withdrawn.}
+        "400": {$ref: "#/components/responses/Malformed"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "422": {$ref: "#/components/responses/Unusable"}
+        "503": {$ref: "#/components/responses/Unavailable"}
+        default: {$ref: "#/components/responses/Failure"}
+
+  /healthz:
+    get:
+      operationId: getHealth
+      security: []
+      tags: [operations]
+      summary: Liveness
+      responses:
+        "200": {$ref: "#/components/responses/Healthy"}
+        default: {$ref: "#/components/responses/Failure"}
+
+  /readyz:
+    get:
+      operationId: getReadiness
+      security: []
+      description: Answers 503 once the server is shutting down.
+      tags: [operations]
+      summary: Readiness
+      responses:
+        "200": {$ref: "#/components/responses/Healthy"}
+        default: {$ref: "#/components/responses/Failure"}
+
+  /metrics:
+    get:
+      operationId: getMetrics
+      tags: [operations]
+      summary: Prometheus metrics
+      description: |
+        | Metric | Labels |
+        |---|---|
+        | `futvol_http_request_duration_seconds` (histogram) | `route`, `method`, `code` |
+        | `futvol_requests_in_flight`, `futvol_requests_shed_total` | `lane` |
+        | `futvol_options_total` | `model`, `outcome` |
+        | `futvol_calibrations_total` | `outcome` |
+        | `futvol_quotes_rejected_total` | `reason` |
+        | `futvol_calibration_rmse` | `underlying`, `model` |
+        | `futvol_calibration_residual` (histogram) | `underlying`, `model` |
+        | `futvol_calibration_parameter` | `underlying`, `name` |
+        | `futvol_calibration_timestamp_seconds` | `underlying` |
+        | `futvol_calibration_version` | `underlying` |
+        | `futvol_store_up`, `futvol_store_last_sync_timestamp_seconds` | |
+      responses:
+        "200":
+          description: The Prometheus text format.
+          content:
+            text/plain:
+              schema: {type: string}
+        default: {$ref: "#/components/responses/Failure"}
+
+  /openapi.yaml:
+    get:
+      operationId: getOpenAPI
+      security: []
+      tags: [operations]
+      summary: This document
+      responses:
+        "200":
+          description: OpenAPI 3.1.
+          content:
+            application/yaml:
+              schema: {type: object}
+        default: {$ref: "#/components/responses/Failure"}
+
+  /docs:
+    get:
+      operationId: getDocs
+      security: []
+      tags: [operations]
+      summary: This document, as a page for a browser
+      responses:
+        "200":
+          description: Swagger UI. It loads nothing from other sites.
+          content:
+            text/html:
+              schema: {type: string}
+        default: {$ref: "#/components/responses/Failure"}
+
+  /docs/{file}:
+    get:
+      operationId: getDocsFile
+      security: []
+      tags: [operations]
+      summary: A script or style sheet of that page
+      parameters:
+        - {name: file, in: path, required: true, description: The names may change between releases., schema: {type: string}}
+      responses:
+        "200":
+          description: The file.
+          content:
+            text/*:
+              schema: {type: string}
+        default: {$ref: "#/components/responses/Failure"}
+
+components:
+  securitySchemes:
+    bearer:
+      type: http
+      scheme: bearer
+      description: |
+        Needed when the server has `--api-keys-file`. Storing or withdrawing a calibration takes a `write` key.
+        Everything else, dry runs included, takes a `read` key; `--public-metrics` exempts `/metrics`.
+
+  parameters:
+    UnderlyingPath: {name: underlying, in: path, required: true, schema: {$ref: "#/components/schemas/Underlying"}}
+
+  headers:
+    ETag:
+      description: Changes with the version, and when it is withdrawn.
+      schema: {type: string}
+
+  responses:
+    Healthy:
+      description: The server is serving.
+      content:
+        application/json:
+          schema: {$ref: "#/components/schemas/Health"}
+          example: {status: ok}
+    Malformed:
+      description: "The request cannot be read: `malformed`, `unknown_field` or `duplicate_field`."
+      content:
+        application/problem+json:
+          schema: {$ref: "#/components/schemas/Problem"}
+    NotFound:
+      description: "`unknown_underlying` or `unknown_version`."
+      content:
+        application/problem+json:
+          schema: {$ref: "#/components/schemas/Problem"}
+    Stale:
+      description: "`stale_chain`: the chain is older than the latest one, and `force` is not set."
+      content:
+        application/problem+json:
+          schema: {$ref: "#/components/schemas/Problem"}
+    TooLarge:
+      description: "`too_large`: the request is over a limit."
+      content:
+        application/problem+json:
+          schema: {$ref: "#/components/schemas/Problem"}
+    UnsupportedMedia:
+      description: "`unsupported_media_type`: the content type or encoding is not one that the route takes."
+      content:
+        application/problem+json:
+          schema: {$ref: "#/components/schemas/Problem"}
+    Unusable:
+      description: "Well formed but unusable, such as `invalid_input`, `unreadable_file` or `no_usable_quotes`."
+      content:
+        application/problem+json:
+          schema: {$ref: "#/components/schemas/Problem"}
+          example:
+            type: about:blank
+            title: Unprocessable Entity
+            status: 422
+            code: invalid_input
+            detail: options is required
+            pointer: /options
+            request_id: 5f0c2a9be1d34478
+    Unavailable:
+      description: "`overloaded`: the server is too busy. `store_unavailable`: the store failed or did not answer. `timeout`: the request ran out of time."
+      headers:
+        Retry-After:
+          description: Seconds to wait.
+          schema: {type: integer}
+      content:
+        application/problem+json:
+          schema: {$ref: "#/components/schemas/Problem"}
+    Failure:
+      description: "Any other problem, such as 401 `unauthorized` (with `WWW-Authenticate`), 403 `forbidden`, 405 `method_not_allowed` (with `Allow`) or 500 `internal`."
+      content:
+        application/problem+json:
+          schema: {$ref: "#/components/schemas/Problem"}
+
+  examples:
+    Calibration:
+      value:
+        underlying: SMALL
+        version: 1
+        as_of: "2026-01-05"
+        close: 14:30 America/New_York
+        created_at: "2026-01-05T20:00:00Z"
+        method: joint
+        rate: 0
+        style: european
+        premium: upfront
+        params: {kappa: 0.5, eta_bar: 0.36, v3_eps: -0.004, v0_delta: 0}
+        std_errors: {kappa: 0, eta_bar: 0.001, v3_eps: 0.0003, v0_delta: 0}
+        fit: {multiscale: {rmse: 0.0008, max_error: 0.0011, quotes: 3}, surface: {rmse: 0.0001, max_error: 0.0002, quotes: 3}}
+        surface_kappa: 0.5
+        quotes: {received: 3, used: 3, unused: 0, rejected: 0}
+        slices:
+          - {expiry: "2026-11-13", future_expiry: "2026-11-20", future_price: 68.4, time_to_expiry: 0.85,
+             atm_vol: 0.29, slope: -0.09, intercept: 0.29, quotes: 3, multiscale_rmse: 0.0008}
+        rejected: []
+        warnings:
+          - {code: kappa_not_identified, message: fewer than three slices cannot determine kappa; it is held at 0.5 and v0_delta at 0}
+
+  # Request objects are closed and response objects are open, so that answers can grow.
+  # No name is an operationId plus Response, which generators use for their own types.
+  schemas:
+    # ---- Values that several objects share
+    Time:
+      description: A date (`2020-11-17`), an RFC 3339 timestamp, or a number of years after `as_of`; at most 100 years ahead.
+      type: [string, number]
+      format: double
+      examples: ["2026-11-13"]
+    AsOf:
+      type: string
+      description: The valuation time, a date or an RFC 3339 timestamp.
+    Close:
+      type: string
+      description: The time of day and IANA zone that a bare date stands for against a timestamp. Default `14:30 America/New_York`.
+    Rate:
+      type: number
+      format: double
+      description: Continuously compounded, as a decimal.
+    Underlying:
+      type: string
+      pattern: "^[A-Za-z0-9._-]{1,64}$"
+      description: The name of a calibration. Case is ignored, and answers use upper case.
+    Version:
+      type: integer
+      minimum: 1
+      description: Versions count up from 1 for each underlying, and a store never reuses one.
+    Model:
+      type: string
+      enum: [black, bachelier, multiscale, surface]
+      description: Only `bachelier` takes negative futures. Default `multiscale` with `params`, `surface` with `underlying`, else `black`.
+    Style:
+      type: string
+      enum: [european, american]
+      description: When the option may be exercised. An inherited style applies to plain vanillas only.
+    VolType:
+      type: string
+      enum: [black, normal]
+      description: Default `black`. A `normal` vol is Bachelier's, in price units a square root of a year.
+    Premium:
+      type: string
+      enum: [upfront, futures_style]
+      description: A `futures_style` premium is margined daily, so it is not discounted and is never exercised early.
+    OptionType:
+      type: string
+      enum: [call, put]
+    Payoff:
+      type: string
+      enum: [vanilla, digital]
+      description: Default `vanilla`. A `digital` pays 1.
+    OptionID:
+      type: string
+      description: Echoed in the result.
+    FuturePrice:
+      type: number
+      format: double
+      description: The price of the option's future.
+    Vol:
+      type: number
+      format: double
+      description: The vol for `black`, or the normal vol in price units for `bachelier`; 0 or more. Other models ignore it, with a warning.
+    Quantity:
+      type: number
+      format: double
+      description: Default 1. It counts only in the `total` of /price.
+    InlineParams:
+      type: object
+      description: The group parameters, inline. They need no stored state, and override those of `underlying`.
+      additionalProperties: false
+      required: [kappa, eta_bar, v3_eps, v0_delta]
+      properties:
+        kappa: {type: number, format: double, minimum: 0, description: Mean reversion per year.}
+        eta_bar: {type: number, format: double, description: "The spot's averaged vol, above 0."}
+        v3_eps: {type: number, format: double, description: The fast factor's correction.}
+        v0_delta: {type: number, format: double, description: The slow factor's correction.}
+    Terms:
+      type: object
+      description: The paper's three terms, never clamped.
+      required: [leading, fast, slow]
+      properties:
+        leading: {type: number, format: double}
+        fast: {type: number, format: double}
+        slow: {type: number, format: double}
+
+    # ---- /price
+    PriceRequest:
+      type: object
+      description: |
+        `underlying` names a stored calibration, the latest unless `version` is given. `as_of`, `close`, `rate`,
+        `style` and `premium` default to the calibration's; without one, to now, the default close, 0,
+        `european` and `upfront`.
+      additionalProperties: false
+      required: [options]
+      properties:
+        model: {$ref: "#/components/schemas/Model"}
+        params: {$ref: "#/components/schemas/InlineParams"}
+        underlying: {$ref: "#/components/schemas/Underlying"}
+        version: {$ref: "#/components/schemas/Version"}
+        as_of: {$ref: "#/components/schemas/AsOf"}
+        close: {$ref: "#/components/schemas/Close"}
+        rate: {$ref: "#/components/schemas/Rate"}
+        style: {$ref: "#/components/schemas/Style"}
+        premium: {$ref: "#/components/schemas/Premium"}
+        greeks: {type: boolean, description: Default true.}
+        options: {type: array, items: {$ref: "#/components/schemas/PriceOption"}}
+    PriceOption:
+      type: object
+      description: |
+        With `underlying`, `future_price` and `future_expiry` default to the future of the first listed expiry on
+        or after `expiry` (the nearest future, if several). Without it `future_price` is required and
+        `future_expiry` defaults to `expiry`. `rate` and `style` override the request's. An option at its expiry
+        is worth its intrinsic value; after it, the error is `expired`.
+      additionalProperties: false
+      required: [type, strike, expiry]
+      properties:
+        id: {$ref: "#/components/schemas/OptionID"}
+        type: {$ref: "#/components/schemas/OptionType"}
+        strike: {type: number, format: double}
+        expiry: {$ref: "#/components/schemas/Time"}
+        future_price: {$ref: "#/components/schemas/FuturePrice"}
+        future_expiry: {$ref: "#/components/schemas/Time"}
+        vol: {$ref: "#/components/schemas/Vol"}
+        payoff: {$ref: "#/components/schemas/Payoff"}
+        quantity: {$ref: "#/components/schemas/Quantity"}
+        rate: {$ref: "#/components/schemas/Rate"}
+        style: {$ref: "#/components/schemas/Style"}
+        barrier: {$ref: "#/components/schemas/Barrier"}
+        average: {$ref: "#/components/schemas/Average"}
+    Barrier:
+      type: object
+      description: |
+        One barrier on a European vanilla or digital, under `black`, `multiscale` or `surface`. If the future is at
+        or beyond the level, a knock-out is worth its rebate and a knock-in is the plain option.
+      additionalProperties: false
+      required: [kind, level]
+      properties:
+        kind: {type: string, enum: [up_and_out, up_and_in, down_and_out, down_and_in]}
+        level: {type: number, format: double}
+        rebate: {type: number, format: double, description: "Default 0. A knock-out's is paid at the hit, a knock-in's at expiry."}
+        monitoring: {type: string, enum: [continuous, daily], description: "Default `continuous`. `daily` is 252 times a year."}
+    Average:
+      type: object
+      description: |
+        A European vanilla on an arithmetic average, paid at `expiry`, under `black`, `multiscale` or `surface`.
+        Give `fixings`, or `from` and `to` for every weekday of a period. At most 2,000 fixings by default.
+      additionalProperties: false
+      properties:
+        fixings: {type: array, items: {$ref: "#/components/schemas/Fixing"}}
+        from: {type: string, format: date}
+        to: {type: string, format: date}
+        holidays: {type: array, items: {type: string, format: date}}
+        fixed:
+          type: object
+          description: The prices of the period's past fixings, by date.
+          additionalProperties: {type: number, format: double}
+    Fixing:
+      type: object
+      description: The future defaults to the option's or, with `underlying` and no `future_expiry` on the option, to the front future on that date.
+      additionalProperties: false
+      required: [date]
+      properties:
+        date: {$ref: "#/components/schemas/Time"}
+        future_expiry: {$ref: "#/components/schemas/Time"}
+        future_price: {$ref: "#/components/schemas/FuturePrice"}
+        weight: {type: number, format: double, description: Default equal. Weights are scaled to sum to 1.}
+        fixed: {type: number, format: double, description: "The price observed. It is required before `as_of`, and not used after it."}
+    PriceAnswer:
+      type: object
+      required: [as_of, rate, model, style, premium, results]
+      properties:
+        as_of: {$ref: "#/components/schemas/AsOf"}
+        underlying: {$ref: "#/components/schemas/Underlying"}
+        version: {$ref: "#/components/schemas/Version"}
+        rate: {$ref: "#/components/schemas/Rate"}
+        model: {$ref: "#/components/schemas/Model"}
+        style: {$ref: "#/components/schemas/Style"}
+        premium: {$ref: "#/components/schemas/Premium"}
+        warnings: {$ref: "#/components/schemas/Warnings"}
+        results: {type: array, items: {$ref: "#/components/schemas/PriceResult"}}
+        total: {$ref: "#/components/schemas/Total"}
+    PriceResult:
+      type: object
+      description: |
+        Either `error`, or `price`, `future_price` and `time_to_expiry`. `future_expiry` comes with `underlying`.
+        `multiscale` adds `terms`, and `price` is their sum. Where the sum breaks a no-arbitrage bound, `price` is
+        that bound; there, and where the first-order density at the strike is negative, the result warns
+        `outside_expansion`. For an average, `future_price` is the weighted mean of the futures still to fix.
+      properties:
+        id: {$ref: "#/components/schemas/OptionID"}
+        price: {type: number, format: double, minimum: 0}
+        implied_vol:
+          type: number
+          format: double
+          description: The vol of the European vanilla at this strike and expiry; the paper's first-order vol under `multiscale`. Left out where there is none.
+        terms: {$ref: "#/components/schemas/Terms"}
+        greeks: {$ref: "#/components/schemas/Greeks"}
+        by_future: {type: array, description: "An average's risk to each of its futures.", items: {$ref: "#/components/schemas/FutureRisk"}}
+        future_price: {$ref: "#/components/schemas/FuturePrice"}
+        future_expiry: {$ref: "#/components/schemas/Time"}
+        time_to_expiry: {type: number, format: double, description: Years.}
+        warnings: {$ref: "#/components/schemas/Warnings"}
+        error: {$ref: "#/components/schemas/ItemError"}
+    Greeks:
+      type: object
+      description: |
+        A point is 0.01, of normal vol under `bachelier`. Under `multiscale` these are derivatives of the sum of the terms with the group
+        parameters held, and vega moves the leading term's vol. Under `surface`, a vanilla's Greeks hold its implied
+        vol fixed (its normal vol, where it has no Black vol), and a digital's are those of a tight spread of vanillas.
+      required: [delta, gamma, vega_per_point, theta_per_day, rho_per_point, vanna, volga]
+      properties:
+        delta: {type: number, format: double}
+        gamma: {type: number, format: double}
+        vega_per_point: {type: number, format: double}
+        theta_per_day: {type: number, format: double, description: "Per calendar day, with all dates fixed."}
+        rho_per_point: {type: number, format: double, description: With the future fixed.}
+        vanna: {type: number, format: double, description: Per unit of vol.}
+        volga: {type: number, format: double, description: Per unit of vol.}
+        smile_delta: {type: number, format: double, description: "Under `surface`, the derivative of the price when the smile moves with the future."}
+    Total:
+      type: object
+      description: The sum of `quantity` × price and Greeks. It is left out if any option failed, or if the sum overflows.
+      required: [price]
+      properties:
+        price: {type: number, format: double}
+        greeks: {$ref: "#/components/schemas/Greeks"}
+        by_future: {type: array, items: {$ref: "#/components/schemas/FutureRisk"}}
+    FutureRisk:
+      type: object
+      description: The risk to one future.
+      required: [future_expiry, delta, gamma, vega_per_point]
+      properties:
+        future_expiry: {$ref: "#/components/schemas/Time"}
+        delta: {type: number, format: double}
+        gamma: {type: number, format: double}
+        vega_per_point: {type: number, format: double}
+
+    # ---- /impliedvol
+    ImpliedVolRequest:
+      type: object
+      description: As PriceRequest, less `greeks`, plus `vol_type`.
+      additionalProperties: false
+      required: [options]
+      properties:
+        model: {$ref: "#/components/schemas/Model"}
+        params: {$ref: "#/components/schemas/InlineParams"}
+        underlying: {$ref: "#/components/schemas/Underlying"}
+        version: {$ref: "#/components/schemas/Version"}
+        as_of: {$ref: "#/components/schemas/AsOf"}
+        close: {$ref: "#/components/schemas/Close"}
+        rate: {$ref: "#/components/schemas/Rate"}
+        style: {$ref: "#/components/schemas/Style"}
+        premium: {$ref: "#/components/schemas/Premium"}
+        vol_type: {$ref: "#/components/schemas/VolType"}
+        options: {type: array, items: {$ref: "#/components/schemas/ImpliedVolOption"}}
+    ImpliedVolOption:
+      type: object
+      description: As PriceOption, plus `price`. `type` is required only with `price`.
+      additionalProperties: false
+      required: [strike, expiry]
+      properties:
+        id: {$ref: "#/components/schemas/OptionID"}
+        type: {$ref: "#/components/schemas/OptionType"}
+        strike: {type: number, format: double}
+        expiry: {$ref: "#/components/schemas/Time"}
+        price: {type: number, format: double, description: The premium to invert. A digital's is `unsupported`.}
+        future_price: {$ref: "#/components/schemas/FuturePrice"}
+        future_expiry: {$ref: "#/components/schemas/Time"}
+        vol: {$ref: "#/components/schemas/Vol"}
+        payoff: {$ref: "#/components/schemas/Payoff"}
+        quantity: {$ref: "#/components/schemas/Quantity"}
+        rate: {$ref: "#/components/schemas/Rate"}
+        style: {$ref: "#/components/schemas/Style"}
+    ImpliedVolAnswer:
+      type: object
+      required: [as_of, rate, model, style, premium, results]
+      properties:
+        as_of: {$ref: "#/components/schemas/AsOf"}
+        underlying: {$ref: "#/components/schemas/Underlying"}
+        version: {$ref: "#/components/schemas/Version"}
+        rate: {$ref: "#/components/schemas/Rate"}
+        model: {$ref: "#/components/schemas/Model"}
+        style: {$ref: "#/components/schemas/Style"}
+        premium: {$ref: "#/components/schemas/Premium"}
+        warnings: {$ref: "#/components/schemas/Warnings"}
+        vol_type: {$ref: "#/components/schemas/VolType"}
+        results: {type: array, items: {$ref: "#/components/schemas/ImpliedVolResult"}}
+    ImpliedVolResult:
+      type: object
+      description: Either `error`, or `implied_vol`, `future_price` and `time_to_expiry`. `future_expiry` comes with `underlying`.
+      properties:
+        id: {$ref: "#/components/schemas/OptionID"}
+        implied_vol: {type: number, format: double, minimum: 0}
+        future_price: {$ref: "#/components/schemas/FuturePrice"}
+        future_expiry: {$ref: "#/components/schemas/Time"}
+        time_to_expiry: {type: number, format: double, description: Years.}
+        warnings: {$ref: "#/components/schemas/Warnings"}
+        error: {$ref: "#/components/schemas/ItemError"}
+
+    # ---- /futures
+    FuturesRequest:
+      type: object
+      description: Give `params` or `underlying`, and exactly one of `spot` and `anchor`. `as_of` defaults to the calibration's, or else to now.
+      additionalProperties: false
+      required: [long_run_price, future_expiries]
+      properties:
+        params: {$ref: "#/components/schemas/InlineParams"}
+        underlying: {$ref: "#/components/schemas/Underlying"}
+        version: {$ref: "#/components/schemas/Version"}
+        as_of: {$ref: "#/components/schemas/AsOf"}
+        close: {$ref: "#/components/schemas/Close"}
+        long_run_price: {type: number, format: double, description: "The paper's e^m, above 0."}
+        spot: {type: number, format: double, description: Above 0.}
+        anchor: {$ref: "#/components/schemas/Anchor"}
+        seasonality:
+          type: array
+          description: Twelve monthly values of the log-price term s, January first.
+          items: {type: number, format: double}
+        future_expiries: {type: array, items: {$ref: "#/components/schemas/Time"}}
+    Anchor:
+      type: object
+      description: One known future, from which the spot is inferred.
+      additionalProperties: false
+      required: [future_expiry, future_price]
+      properties:
+        future_expiry: {$ref: "#/components/schemas/Time"}
+        future_price: {type: number, format: double}
+    FuturesAnswer:
+      type: object
+      required: [as_of, spot, results]
+      properties:
+        as_of: {$ref: "#/components/schemas/AsOf"}
+        underlying: {$ref: "#/components/schemas/Underlying"}
+        version: {$ref: "#/components/schemas/Version"}
+        warnings: {$ref: "#/components/schemas/Warnings"}
+        spot: {type: number, format: double}
+        results: {type: array, items: {$ref: "#/components/schemas/FutureResult"}}
+    FutureResult:
+      type: object
+      description: Either `error`, or `future_price`, `time_to_expiry` and `terms`.
+      required: [future_expiry]
+      properties:
+        future_expiry: {$ref: "#/components/schemas/Time"}
+        future_price: {type: number, format: double, description: The sum of the terms.}
+        time_to_expiry: {type: number, format: double, description: Years.}
+        terms: {$ref: "#/components/schemas/Terms"}
+        error: {$ref: "#/components/schemas/ItemError"}
+
+    # ---- /calibrate and /calibrations
+    Method:
+      type: string
+      enum: [joint, three_stage]
+      description: Default `joint`. `three_stage` is the paper's procedure.
+    MaxRMSE:
+      type: number
+      format: double
+      description: Refuse the chain (422 `poor_fit`) if the surface's vol RMSE, as a decimal, is higher.
+    Detail:
+      type: string
+      enum: [quotes]
+      description: Adds `residuals`, with each quote's market and model vols and prices.
+    MinDays:
+      type: number
+      format: double
+      minimum: 0
+      description: Only expiries beyond this many days fit the group parameters; default 90. If fewer than three remain, all are used, with a warning.
+    MinDelta:
+      type: number
+      format: double
+      minimum: 0
+      description: Only quotes of at least this absolute delta fit the group parameters; default 0.10, and under 0.5.
+    HeldKappa:
+      type: number
+      format: double
+      minimum: 0
+      maximum: 100
+      description: Hold mean reversion at this value.
+    Tick:
+      type: number
+      format: double
+      description: The price increment, above 0. By default it is inferred from the premiums.
+    DryRun:
+      type: boolean
+      description: Fit and report, but store nothing.
+    Force:
+      type: boolean
+      description: Accept a chain older than the latest one, which otherwise gets 409 `stale_chain`.
+    CalibrateRequest:
+      type: object
+      description: |
+        `as_of`, `close`, `rate`, `style` and `premium` default to now, the default close, 0, `european` and
+        `upfront`. If premiums come without `rate` or `style`, a warning says what was assumed.
+      additionalProperties: false
+      required: [quotes]
+      properties:
+        underlying: {$ref: "#/components/schemas/Underlying"}
+        as_of: {$ref: "#/components/schemas/AsOf"}
+        close: {$ref: "#/components/schemas/Close"}
+        rate: {$ref: "#/components/schemas/Rate"}
+        style: {$ref: "#/components/schemas/Style"}
+        premium: {$ref: "#/components/schemas/Premium"}
+        method: {$ref: "#/components/schemas/Method"}
+        min_days: {$ref: "#/components/schemas/MinDays"}
+        min_delta: {$ref: "#/components/schemas/MinDelta"}
+        kappa: {$ref: "#/components/schemas/HeldKappa"}
+        tick: {$ref: "#/components/schemas/Tick"}
+        max_rmse: {$ref: "#/components/schemas/MaxRMSE"}
+        detail: {$ref: "#/components/schemas/Detail"}
+        dry_run: {$ref: "#/components/schemas/DryRun"}
+        force: {$ref: "#/components/schemas/Force"}
+        quotes: {type: array, items: {$ref: "#/components/schemas/Quote"}}
+    Quote:
+      type: object
+      description: |
+        A usable quote has `expiry`, `strike` and `type`, and then `price`, or `bid` and `ask`, or `implied_vol`, in
+        that order of preference. `type` is optional with `implied_vol`. A missing `future_price` is implied from
+        put-call parity, and a missing `future_expiry` is taken as `expiry`; both warn.
+      additionalProperties: false
+      properties:
+        expiry: {$ref: "#/components/schemas/Time"}
+        future_expiry: {$ref: "#/components/schemas/Time"}
+        future_price: {$ref: "#/components/schemas/FuturePrice"}
+        strike: {type: number, format: double}
+        type: {$ref: "#/components/schemas/OptionType"}
+        price: {type: number, format: double}
+        bid: {type: number, format: double}
+        ask: {type: number, format: double}
+        implied_vol: {type: number, format: double}
+        volume: {type: number, format: double}
+        open_interest: {type: number, format: double}
+    CalibrationSummary:
+      type: object
+      description: A dry run has no `version`.
+      required: [underlying, as_of, close, created_at, method, rate, style, premium, params, fit, quotes, warnings]
+      properties:
+        underlying: {$ref: "#/components/schemas/Underlying"}
+        version: {$ref: "#/components/schemas/Version"}
+        withdrawn: {type: boolean, description: Present when true.}
+        as_of: {$ref: "#/components/schemas/AsOf"}
+        close: {$ref: "#/components/schemas/Close"}
+        created_at: {type: string, format: date-time}
+        created_by: {type: string, description: The name of the API key that made this version. Absent without keys.}
+        method: {$ref: "#/components/schemas/Method"}
+        rate: {$ref: "#/components/schemas/Rate"}
+        style: {$ref: "#/components/schemas/Style"}
+        premium: {$ref: "#/components/schemas/Premium"}
+        params: {$ref: "#/components/schemas/GroupParams"}
+        fit: {$ref: "#/components/schemas/Fits"}
+        quotes: {$ref: "#/components/schemas/QuoteCounts"}
+        warnings: {$ref: "#/components/schemas/Warnings"}
+    Calibration:
+      allOf:
+        - $ref: "#/components/schemas/CalibrationSummary"
+        - type: object
+          required: [std_errors, slices, rejected]
+          properties:
+            dry_run: {$ref: "#/components/schemas/DryRun"}
+            tick: {$ref: "#/components/schemas/Tick"}
+            std_errors: {$ref: "#/components/schemas/GroupParams"}
+            surface_kappa: {type: number, format: double, description: The mean reversion that carries the surface to what is not listed.}
+            residuals: {type: array, description: "With `detail=quotes`, one for each quote received.", items: {$ref: "#/components/schemas/Residual"}}
+            slices: {type: array, items: {$ref: "#/components/schemas/Slice"}}
+            rejected: {type: array, items: {$ref: "#/components/schemas/Rejection"}}
+            file: {$ref: "#/components/schemas/FileAccount"}
+    FileAccount:
+      type: object
+      description: How the chain was read, if it came as a file.
+      required: [format, heading_row, layout, columns, skipped_rows]
+      properties:
+        format: {type: string, description: "`csv` for any delimited text, or `xlsx`."}
+        encoding: {type: string}
+        delimiter: {type: string, description: "`comma`, `semicolon`, `tab` or `pipe`."}
+        sheet: {type: string}
+        heading_row: {type: integer}
+        layout: {type: string, description: "`one_per_row` or `side_by_side`."}
+        columns:
+          type: array
+          items:
+            type: object
+            required: [column, heading, field]
+            properties:
+              column: {type: integer, description: From 1.}
+              heading: {type: string}
+              field: {type: string, description: "What the column was taken for, or `ignore`."}
+              side: {type: string, description: "`call` or `put`, unless the column serves both."}
+              form: {type: string, description: "How its cells were written, such as `dmy`, `decimal_comma` or `eighths`."}
+        skipped_rows: {type: integer, description: Rows that are neither blank nor quotes.}
+        skipped:
+          type: array
+          description: The first 50 of them.
+          items:
+            type: object
+            required: [row, reason]
+            properties:
+              row: {type: integer}
+              reason: {type: string, description: "`title`, `note`, `repeated_headings`, `other_date` or `other_symbol`."}
+              text: {type: string}
+    GroupParams:
+      type: object
+      description: The fitted group parameters, or their standard errors. A held parameter's standard error is 0.
+      required: [kappa, eta_bar, v3_eps, v0_delta]
+      properties:
+        kappa: {type: number, format: double}
+        eta_bar: {type: number, format: double}
+        v3_eps: {type: number, format: double}
+        v0_delta: {type: number, format: double}
+    Fits:
+      type: object
+      required: [multiscale, surface]
+      properties:
+        multiscale: {$ref: "#/components/schemas/Fit"}
+        surface: {$ref: "#/components/schemas/Fit"}
+    Fit:
+      type: object
+      description: Model vol less market vol, as decimals. For `multiscale` it covers the quotes that fitted it; for `surface`, every used quote of 10 delta or more.
+      required: [rmse, max_error, quotes]
+      properties:
+        rmse: {type: number, format: double}
+        max_error: {type: number, format: double}
+        quotes: {type: integer}
+    QuoteCounts:
+      type: object
+      description: The last three add up to `received`.
+      required: [received, used, unused, rejected]
+      properties:
+        received: {type: integer}
+        used: {type: integer}
+        unused: {type: integer, description: "Sound but not needed, such as the in-the-money twin."}
+        rejected: {type: integer}
+    Slice:
+      type: object
+      description: One expiry on one future. A figure that its quotes do not determine is left out.
+      required: [expiry, future_expiry, future_price, time_to_expiry, quotes]
+      properties:
+        expiry: {$ref: "#/components/schemas/Time"}
+        future_expiry: {$ref: "#/components/schemas/Time"}
+        future_price: {$ref: "#/components/schemas/FuturePrice"}
+        time_to_expiry: {type: number, format: double, description: Years.}
+        atm_vol: {type: number, format: double, description: The surface's vol at the future's price.}
+        slope: {type: number, format: double, description: Of the paper's line of vol against ln(K/F)/T0.}
+        intercept: {type: number, format: double, description: Of the same line.}
+        quotes: {type: integer}
+        multiscale_rmse: {type: number, format: double, description: Over the slice's quotes of at least `min_delta`.}
+        surface_rmse: {type: number, format: double, description: "Over the slice's quotes of 10 delta or more."}
+        shift: {type: number, format: double, description: "How far below zero the smile lets the future go, in price units. Left out if 0."}
+    Residual:
+      type: object
+      description: One quote beside the models, with the chain's exercise style. A figure that does not exist is left out.
+      required: [row, status]
+      properties:
+        row: {type: integer}
+        status: {type: string, description: "`used`, `unused` or `rejected`."}
+        code: {type: string, description: Why it was rejected.}
+        expiry: {$ref: "#/components/schemas/Time"}
+        future_expiry: {$ref: "#/components/schemas/Time"}
+        future_price: {$ref: "#/components/schemas/FuturePrice"}
+        type: {$ref: "#/components/schemas/OptionType"}
+        strike: {type: number, format: double}
+        market_price: {type: number, format: double, description: "The premium, the mid, or the price at the quoted vol."}
+        bid: {type: number, format: double}
+        ask: {type: number, format: double}
+        surface_price: {type: number, format: double}
+        multiscale_price: {type: number, format: double, description: "The price at `multiscale_vol`."}
+        market_vol: {type: number, format: double}
+        bid_vol: {type: number, format: double}
+        ask_vol: {type: number, format: double}
+        surface_vol: {type: number, format: double}
+        multiscale_vol: {type: number, format: double}
+    Rejection:
+      type: object
+      required: [row, code, message]
+      properties:
+        row: {type: integer, description: "The index in `quotes`, or the file's line number."}
+        code:
+          type: string
+          description: |
+            Known values for one row: `unreadable`, `incomplete`, `invalid_input`, `expired`, `zero_bid`, `crossed`, `cabinet`,
+            `minimum_tick`, `below_intrinsic`, `above_maximum`, `conflicting_duplicate`, `conflicting_future`, `outlier`, `parity`.
+            For a whole expiry: `no_future`, `nonpositive_future`, `future_mismatch`, `swapped_types`, `strike_scale`, `bad_expiry`.
+        message: {type: string}
+    CalibrationList:
+      type: object
+      required: [calibrations]
+      properties:
+        calibrations: {type: array, items: {$ref: "#/components/schemas/CalibrationSummary"}}
+    VersionPage:
+      type: object
+      required: [versions]
+      properties:
+        versions: {type: array, items: {$ref: "#/components/schemas/CalibrationSummary"}}
+        next_before: {type: integer, description: Pass it as `before` for the next page. The last page has none.}
+
+    # ---- Errors, warnings and health
+    Problem:
+      type: object
+      description: RFC 9457.
+      required: [type, title, status, code, detail, request_id]
+      properties:
+        type: {type: string}
+        title: {type: string}
+        status: {type: integer}
+        code:
+          type: string
+          description: |
+            Stable. Known values: `malformed`, `unknown_field`, `duplicate_field` (400); `unauthorized` (401);
+            `forbidden` (403); `not_found`,
+            `unknown_underlying`, `unknown_version` (404); `method_not_allowed` (405); `stale_chain` (409);
+            `too_large` (413); `unsupported_media_type` (415); `invalid_input`, `expired`, `unreadable_file`, `ambiguous_file`,
+            `no_usable_quotes`, `poor_fit` (422); `internal` (500); `overloaded`, `store_unavailable`, `timeout` (503).
+        detail: {type: string}
+        pointer: {type: string, description: A JSON pointer to the field at fault.}
+        reasons:
+          type: object
+          description: With `no_usable_quotes`, the count of rejected quotes for each code.
+          additionalProperties: {type: integer}
+        request_id: {type: string}
+    ItemError:
+      type: object
+      description: Why one slot of a batch has no answer.
+      required: [code, message]
+      properties:
+        code:
+          type: string
+          description: Known values are `invalid_input`, `expired`, `below_intrinsic`, `above_maximum`, `outside_expansion` and `unsupported`.
+        message: {type: string, description: Gives the offending value and the bound that it broke.}
+        field: {type: string}
+    Warnings:
+      type: array
+      items: {$ref: "#/components/schemas/Warning"}
+    Warning:
+      type: object
+      description: Qualifies an answer that was still given.
+      required: [code, message]
+      properties:
+        code:
+          type: string
+          description: |
+            Known values in pricing: `outside_expansion`, `no_time_value`, `input_ignored`, `looks_like_percentage`,
+            `before_calibration`, `old_calibration`, `extrapolated`, `barrier_crossed`, `approximate`, `withdrawn`. In calibration: `as_of_assumed`, `rate_assumed`, `style_assumed`,
+            `future_expiry_assumed`, `future_implied`, `future_varies`, `future_doubtful`, `expiry_rejected`,
+            `looks_like_percentage`, `few_quotes`, `few_expiries`, `kappa_at_bound`,
+            `kappa_not_identified`, `not_converged`, `corrections_not_small`, `calendar_arbitrage`, `poor_slice_fit`.
+            In reading a file: `sides_assumed`, `column_ignored`, `other_sheets`, `other_dates_skipped`, `as_of_overridden`,
+            `parameter_unused`, `line_breaks_restored`.
+        message: {type: string}
+    Health:
+      type: object
+      required: [status]
+      properties:
+        status: {type: string}
