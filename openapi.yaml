@@ -787,7 +787,7 @@ components:
         options: {type: array, items: {$ref: "#/components/schemas/ImpliedVolOption"}}
     ImpliedVolOption:
       type: object
-      description: As PriceOption, plus `price`. `type` is required only with `price`.
+      description: As PriceOption, less `barrier` and `average`, plus `price`. `type` is required only with `price`.
       additionalProperties: false
       required: [strike, expiry]
       properties:
