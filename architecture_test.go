@@ -27,7 +27,7 @@ var layers = []struct {
 	{[]string{"chain"}, false},
 	{[]string{"screen"}, true},
 	{[]string{"calibrator"}, false},
-	{[]string{"access", "apidocs", "metrics", "store"}, false},
+	{[]string{"access", "apidocs", "console", "metrics", "store"}, false},
 	{[]string{"api"}, false},
 	{[]string{"sharedtest", "store/pgtest"}, false}, // last, so that only tests can import them
 }

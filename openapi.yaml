@@ -31,6 +31,7 @@ tags:
   - {name: pricing, description: "Prices, vols and futures."}
   - {name: calibration, description: Fitting chains and reading the stored fits.}
   - {name: operations, description: "Health, metrics and this document."}
+  - {name: pages, description: Pages for a browser.}
 
 paths:
   /price:
@@ -427,6 +428,36 @@ paths:
           description: The file.
           content:
             text/*:
+              schema: {type: string}
+        default: {$ref: "#/components/responses/Failure"}
+
+  /:
+    get:
+      operationId: getConsole
+      security: []
+      tags: [pages]
+      summary: The console
+      responses:
+        "200":
+          description: A page that shows the fits, uploads chains and prices options, through this API.
+          content:
+            text/html:
+              schema: {type: string}
+        default: {$ref: "#/components/responses/Failure"}
+
+  /console/{file}:
+    get:
+      operationId: getConsoleFile
+      security: []
+      tags: [pages]
+      summary: A script, style sheet or other file of the console
+      parameters:
+        - {name: file, in: path, required: true, description: The names may change between releases., schema: {type: string}}
+      responses:
+        "200":
+          description: The file.
+          content:
+            "*/*":
               schema: {type: string}
         default: {$ref: "#/components/responses/Failure"}
 

@@ -2,6 +2,7 @@
 package api
 
 import (
+	"cmp"
 	"net/http"
 	"strings"
 	"sync/atomic"
@@ -13,6 +14,7 @@ import (
 	"futvol"
 	"futvol/internal/access"
 	"futvol/internal/calibrator"
+	"futvol/internal/console"
 	"futvol/internal/fault"
 	"futvol/internal/metrics"
 )
@@ -83,6 +85,8 @@ func newServer(config Config) *server {
 	route(http.MethodGet, "/openapi.yaml", access.Public, func(x *exchange) error { return x.send(http.StatusOK, "application/yaml", futvol.OpenAPI) })
 	route(http.MethodGet, "/docs", access.Public, referencePage)
 	route(http.MethodGet, "/docs/{file}", access.Public, referenceAsset)
+	route(http.MethodGet, "/", access.Public, consoleFile)
+	route(http.MethodGet, "/console/{file}", access.Public, consoleFile)
 	s.router.NotFound(s.serve("unmatched", notFound))
 	s.router.MethodNotAllowed(s.serve("unmatched", s.wrongMethod))
 	return s
@@ -97,6 +101,13 @@ func (s *server) ready(x *exchange) error {
 		return fault.New(fault.Overloaded, "", "the server is shutting down")
 	}
 	return healthy(x)
+}
+
+func consoleFile(x *exchange) error {
+	if !console.Serve(x, x.request, cmp.Or(chi.URLParam(x.request, "file"), console.Page)) {
+		return notFound(x)
+	}
+	return nil
 }
 
 func adapt(h http.Handler) handler {

@@ -1,0 +1,57 @@
+// The models' curves, from the API. A dry run is not stored, so its surface is known only at its quotes.
+import * as api from './api.js';
+import { spaced } from './scale.js';
+
+/** @typedef {import('./api.js').Calibration} Calibration */
+/** @typedef {import('./api.js').Slice} Slice */
+/** @typedef {import('./api.js').Residual} Residual */
+/** @typedef {import('./scale.js').Range} Range */
+/** @typedef {{x: number, y?: number}[]} Curve */
+
+const STEPS = 200;
+const TAIL = 0.002; // the probability left out at each end of a density
+
+const contract = ({ expiry, future_expiry, future_price }, strike) => ({ expiry, future_expiry, future_price, strike });
+const surface = ({ underlying, version }) => ({ underlying, version, model: 'surface' });
+const multiscale = ({ params, as_of, close }) => ({ params, as_of, close });
+const vols = async (model, options) => (await api.impliedVol({ ...model, options })).results.map((result) => result.implied_vol * 100);
+const undiscounted = async (model, options) =>
+  (await api.price({ ...model, rate: 0, style: 'european', greeks: false, options })).results.map((result) => result.price);
+
+// slopes differentiates a curve, at the midpoints.
+const slopes = (curve) => curve.slice(1).map((p, i) => ({ x: (p.x + curve[i].x) / 2, y: (p.y - curve[i].y) / (p.x - curve[i].x) }));
+
+const quotedSurface = (quotes) => [...new Map(quotes.filter((q) => q.surface_vol).map((q) => [q.strike, q.surface_vol]))];
+
+/** @type {(c: Calibration, slice: Slice, quotes: Residual[], range: Range) => Promise<[surface: Curve, multiscale: Curve]>} Vols in points. */
+export function smileCurves(c, slice, quotes, range) {
+  const strikes = spaced(range, STEPS).filter((strike) => strike > 0);
+  const curve = async (model) => (await vols(model, strikes.map((strike) => contract(slice, strike)))).map((y, i) => ({ x: strikes[i], y }));
+  return Promise.all([c.version ? curve(surface(c)) : quotedSurface(quotes).map(([x, vol]) => ({ x, y: vol * 100 })), curve(multiscale(c))]);
+}
+
+/** @type {(c: Calibration) => Promise<number[]>} The multiscale model's vol at each slice's future, in points. */
+export const multiscaleAtTheMoney = (c) => vols(multiscale(c), c.slices.map((slice) => contract(slice, slice.future_price)));
+
+// distribution returns the probability that the future ends below each strike: an undiscounted digital put.
+async function distribution(c, slice, range) {
+  const strikes = spaced(range, STEPS);
+  const prices = await undiscounted(surface(c), strikes.map((strike) => ({ ...contract(slice, strike), type: 'put', payoff: 'digital' })));
+  return prices.map((y, i) => ({ x: strikes[i], y })).filter((p) => Number.isFinite(p.y));
+}
+
+// quotedDistribution gets it from spreads of puts between the quoted strikes.
+async function quotedDistribution({ as_of, close }, slice, quotes) {
+  const smile = quotedSurface(quotes);
+  if (smile.length < 3) return [];
+  const prices = await undiscounted({ as_of, close }, smile.map(([strike, vol]) => ({ ...contract(slice, strike), type: 'put', vol })));
+  return slopes(prices.map((y, i) => ({ x: smile[i][0], y })));
+}
+
+/** @type {(c: Calibration, slice: Slice, quotes: Residual[], body: Range) => Promise<{x: number, y: number, below: number}[]>} */
+export async function density(c, slice, quotes, [low, high]) {
+  const room = (high - low) / 2;
+  const range = [Math.max(low - room, (high - low) / STEPS - (slice.shift ?? 0)), high + room];
+  const below = await (c.version ? distribution(c, slice, range) : quotedDistribution(c, slice, quotes));
+  return slopes(below).map((p, i) => ({ ...p, below: (below[i].y + below[i + 1].y) / 2 })).filter((p) => p.below > TAIL && p.below < 1 - TAIL);
+}

@@ -1,0 +1,53 @@
+// Writes figures. An absent one is a dash, never 0.
+
+const DASH = '–';
+const minus = (text) => (Number(text) === 0 ? text.replace('-', '') : text.replace(/^-/, '−'));
+
+/** @type {(value: number|undefined, places: number) => string} */
+export const fixed = (value, places) => (Number.isFinite(value) ? minus(value.toFixed(places)) : DASH);
+
+/** @type {(value?: number) => string} A price or strike as quoted, without padding. */
+export const plain = (value) => (Number.isFinite(value) ? minus(String(Number(value.toPrecision(7)))) : DASH);
+
+/** @type {(value?: number) => string} Four places, or more if that would leave under three digits. */
+export function amount(value) {
+  const size = Math.abs(value);
+  return fixed(value, size >= 1e4 ? 2 : size > 5e-7 && size < 0.01 ? 6 : 4);
+}
+
+/** @type {(vol?: number, places?: number) => string} A decimal vol in points. */
+export const points = (vol, places = 2) => fixed(vol * 100, places);
+
+/** @type {(n: number, noun?: string) => string} */
+export const count = (n, noun) => n.toLocaleString('en-US') + (noun ? ` ${noun}${n === 1 ? '' : 's'}` : '');
+
+/** @type {(code: string) => string} */
+export const words = (code) => code.replaceAll('_', ' ');
+
+/** @type {(message: string) => string} */
+export const sentence = (message) => message.charAt(0).toUpperCase() + message.slice(1) + (/[.?]$/.test(message) ? '' : '.');
+
+/** @type {(value?: string|number) => string} A date, a timestamp to the minute, or years. */
+export const time = (value) => (typeof value === 'number' ? `${fixed(value, 3)} y` : value?.replace(/T(\d\d:\d\d):[\d.]+/, ' $1') ?? DASH);
+
+/** @type {(years: number) => string} */
+export const days = (years) => fixed(years * 365, years * 365 < 1 ? 1 : 0);
+
+/** @type {(timestamp: string) => string} */
+export function age(timestamp) {
+  const minutes = (Date.now() - Date.parse(timestamp)) / 60e3;
+  if (minutes < 1) return 'just now';
+  if (minutes < 120) return `${Math.floor(minutes)} min ago`;
+  return minutes < 2880 ? `${Math.floor(minutes / 60)} h ago` : `${Math.floor(minutes / 1440)} d ago`;
+}
+
+/** The group parameters. Each is shown times its scale, so that the vol is in points. */
+export const PARAMETERS = [
+  { key: 'kappa', symbol: 'κ', name: 'Mean reversion', scale: 1, places: 3 },
+  { key: 'eta_bar', symbol: 'η', name: 'Spot vol', scale: 100, places: 2 },
+  { key: 'v3_eps', symbol: 'V₃', name: 'Fast correction', scale: 1, places: 5 },
+  { key: 'v0_delta', symbol: 'V₀', name: 'Slow correction', scale: 1, places: 4 },
+];
+
+/** @type {(p: typeof PARAMETERS[0], values: Record<string, number>) => string} */
+export const parameter = (p, values) => fixed(values[p.key] * p.scale, p.places);

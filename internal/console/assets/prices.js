@@ -1,0 +1,48 @@
+// Shows an answer of /price.
+import { h } from './dom.js';
+import { amount, plain, points, sentence, time, words } from './format.js';
+import { table, warningItem } from './widgets.js';
+
+const GREEKS = {
+  delta: 'Delta', smile_delta: 'Smile delta', gamma: 'Gamma', vega_per_point: 'Vega/pt', theta_per_day: 'Theta/day', rho_per_point: 'Rho/pt', vanna: 'Vanna', volga: 'Volga',
+};
+
+const describe = (option) =>
+  [plain(option.strike), option.payoff, option.barrier && words(option.barrier.kind), option.average && 'average', option.type].filter(Boolean).join(' ');
+
+const legsOf = (request, answer) => answer.results.map((result, i) => ({ ...result, number: i + 1, option: request.options[i] }));
+const legColumn = ['Leg', (r) => (r.option ? [h('span.muted', {}, r.number), ` ${describe(r.option)}`] : 'Total'), 'text'];
+
+/** @type {(request: object, answer: object) => import('./dom.js').Child} Each leg for one unit, and the total. */
+export function priceTable(request, answer) {
+  const legs = legsOf(request, answer);
+  const greeks = Object.entries(GREEKS).filter(([key]) => legs.some((leg) => leg.greeks?.[key] !== undefined));
+  const warnings = [...(answer.warnings ?? []).map((w) => warningItem(w)), ...legs.flatMap((leg) => (leg.warnings ?? []).map((w) => warningItem(w, `Leg ${leg.number}: `)))];
+  const failed = legs.filter((leg) => leg.error);
+  return [
+    h('div.scroll', {}, table('Prices', [
+      legColumn,
+      ['Qty', (r) => r.option && plain(r.option.quantity)],
+      ['Future', (r) => r.option && plain(r.future_price)],
+      ['Price', (r) => (r.error ? h('b.bad', {}, 'failed') : h('b.price', {}, amount(r.price)))],
+      ['Vol', (r) => r.option && points(r.implied_vol)],
+      ...greeks.map(([key, heading]) => [heading, (r) => amount(r.greeks?.[key])]),
+    ], answer.total ? [...legs, answer.total] : legs, (r) => ({ class: !r.option && 'total chosen' }))),
+    failed.length + warnings.length > 0 && h('div.stack.pad', {},
+      failed.length > 0 && h('ul.notice.error', { role: 'alert' }, failed.map((leg) => h('li', {}, `Leg ${leg.number}: ${sentence(leg.error.message)}`))),
+      warnings.length > 0 && h('ul.notice', {}, warnings)),
+  ];
+}
+
+/** @type {(request: object, answer: object) => HTMLElement} The terms of an answer under the multiscale model. */
+export const termsTable = (request, answer) => table('Multiscale terms', [
+  legColumn,
+  ...[['Leading', 'leading'], ['Fast', 'fast'], ['Slow', 'slow']].map(([heading, key]) => [heading, (r) => amount(r.terms?.[key])]),
+  ['Price', (r) => [amount(r.price), (r.error ? [r.error] : r.warnings ?? []).map((w) => h('div.warn', { title: w.message }, words(w.code)))]],
+], legsOf(request, answer));
+
+/** @type {(answer: object) => HTMLElement|false} The total's risk to each future, if there are several. */
+export const riskTable = ({ total }) => total?.by_future?.length > 1 && table('Risk by future', [
+  ['Risk by future', (r) => time(r.future_expiry), 'text'],
+  ...['delta', 'gamma', 'vega_per_point'].map((key) => [GREEKS[key], (r) => amount(r[key])]),
+], total.by_future);

@@ -1,0 +1,48 @@
+// The File and rejections view: how the chain was read, and which quotes were left out.
+import { fill, h } from './dom.js';
+import { count, plain, time, words } from './format.js';
+import { button, panel, select, table } from './widgets.js';
+
+const PAGE = 200;
+
+function fileAccount(file) {
+  if (!file) return h('p.pad.muted', {}, 'The chain came as JSON.');
+  const facts = [file.format, file.encoding, file.delimiter && `${file.delimiter} delimited`, file.sheet && `sheet “${file.sheet}”`,
+    `headings on row ${file.heading_row}`, words(file.layout)];
+  return h('div.scroll', { tabindex: 0 },
+    h('p.pad', {}, facts.filter(Boolean).join(' · ')),
+    table('Columns', [
+      ['Column', (c) => c.column, 'text'],
+      ['Heading', (c) => c.heading, 'prose'],
+      ['Read as', (c) => h(c.field === 'ignore' ? 'code.muted' : 'code', {}, c.side && `${c.side} `, c.field), 'text'],
+      ['Form', (c) => words(c.form ?? ''), 'text'],
+    ], file.columns),
+    h('p.pad.muted', {}, `${count(file.skipped_rows, 'row')} skipped`, file.skipped?.length < file.skipped_rows && `; these are the first ${file.skipped.length}`),
+    file.skipped?.length > 0 && table('Skipped rows', [['Row', (s) => s.row, 'text'], ['Reason', (s) => words(s.reason), 'text'], ['Text', (s) => s.text, 'prose']], file.skipped));
+}
+
+function rejections(c) {
+  if (!c.rejected.length) return panel('Rejected quotes', null, h('p.pad.muted', {}, 'No quote was rejected.'));
+  // A row may hold a call and a put, rejected for the same reason; both lists keep them in the file's order.
+  const key = ({ row, code }) => `${row} ${code}`;
+  const quotes = Map.groupBy(c.residuals.filter((q) => q.code), key);
+  const all = c.rejected.map((r) => ({ ...quotes.get(key(r))?.shift(), ...r }));
+  const byCode = Map.groupBy(all, (r) => r.code);
+  const reasons = [...byCode].sort((a, b) => b[1].length - a[1].length).map(([code, rows]) => [code, `${words(code)} (${count(rows.length)})`]);
+  const reason = select('reason', [['', `All reasons (${count(all.length)})`], ...reasons]);
+  const list = h('div.scroll', { tabindex: 0 });
+  const show = (most) => {
+    const rows = byCode.get(reason.value) ?? all;
+    fill(list, table('Rejected quotes', [
+      ['Row', (r) => r.row, 'text'], ['Expiry', (r) => time(r.expiry), 'text'], ['Option', (r) => `${plain(r.strike)} ${r.type ?? ''}`],
+      ['Why', (r) => [h('span.tag', {}, words(r.code)), ' ', r.message], 'prose'],
+    ], rows.slice(0, most)), rows.length > most && h('p.pad', {}, button(`Show more (${count(rows.length - most)} left)`, () => show(most * 3), { id: 'more' })));
+  };
+  reason.ariaLabel = 'Reason';
+  reason.onchange = () => show(PAGE);
+  show(PAGE);
+  return panel('Rejected quotes', h('span.end', {}, reason), list);
+}
+
+/** @type {(c: import('./api.js').Calibration) => HTMLElement} */
+export const reportView = (c) => h('div.report', {}, panel('How the file was read', null, fileAccount(c.file)), rejections(c));

@@ -1,0 +1,47 @@
+// The controls for the settings of /calibrate. Each is named as its query parameter, and is absent while empty.
+import { h } from './dom.js';
+import { field, input, numberInput, select } from './widgets.js';
+
+const text = (name, placeholder) => input(name, { placeholder });
+const number = (name, placeholder) => numberInput(name, { placeholder });
+const choice = (name, ...choices) => select(name, [['', 'from the file'], ...choices]);
+const folded = (title, ...fields) => h('details', {}, h('summary', {}, title), h('div.fields', {}, fields));
+
+/** @type {() => HTMLElement[]} */
+export const settingFields = () => [
+  h('div.fields', {},
+    field('Underlying', input('underlying', { required: true, pattern: String.raw`[A-Za-z0-9._\-]{1,64}`, title: 'Up to 64 letters, digits, dots, hyphens and underscores' }), true),
+    field('As of', text('as_of', 'from the file')),
+    field('Rate, decimal', number('rate', '0')),
+    field('Exercise', select('style', [['', 'not stated'], 'european', 'american'])),
+    field('Premium', select('premium', [['', 'upfront'], 'futures_style']))),
+  folded('Reading the file',
+    field('Date order', choice('date_order', ['dmy', 'day first'], ['mdy', 'month first'], ['ymd', 'year first'])),
+    field('Decimal mark', choice('decimal', 'point', 'comma')),
+    field('Vol unit', choice('vol_unit', 'decimal', 'percent')),
+    field('Bid and ask hold', choice('bid_ask', 'premiums', 'vols')),
+    field('Sheet', text('sheet', 'first chain')),
+    field('Symbol', text('symbol', 'the only one')),
+    field('Expiry', text('expiry', 'from the file')),
+    field('Future’s expiry', text('future_expiry', 'from the file')),
+    field('Future price', number('future_price', 'from the file')),
+    field('Columns', text('columns', 'Level:strike,#7:ignore'), true)),
+  folded('Fitting',
+    field('Method', select('method', [['', 'joint'], 'three_stage'])),
+    field('Hold κ at', number('kappa', 'fitted')),
+    field('Least days', number('min_days', '90')),
+    field('Least delta', number('min_delta', '0.10')),
+    field('Tick', number('tick', 'inferred')),
+    field('Most RMSE, decimal', number('max_rmse', 'any')),
+    field('Close', text('close', '14:30 America/New_York'), true)),
+];
+
+/** @type {(form: HTMLFormElement) => Record<string, string>} */
+export const readSettings = (form) => Object.fromEntries([...new FormData(form)].map(([name, value]) => [name, value.trim()]));
+
+/** @type {(control: HTMLElement) => void} Unfolds a setting, marks it and gives it the focus. */
+export function leadTo(control) {
+  control.closest('details')?.setAttribute('open', '');
+  control.ariaInvalid = true;
+  control.focus();
+}

@@ -1,0 +1,150 @@
+// The Smiles view: a list of expiries, and for one of them the quotes, residuals and density.
+import { Chart } from './chart.js';
+import { density, smileCurves } from './curves.js';
+import { h, stepTo } from './dom.js';
+import { amount, days, fixed, plain, points, sentence, time, words } from './format.js';
+import { extent, quantile, within } from './scale.js';
+import { table } from './widgets.js';
+
+const BODY_DEVIATIONS = 2; // about 2 delta
+const STATUSES = [['unused', 'Unused', 'ring'], ['rejected', 'Rejected', 'cross'], ['used', 'Used', 'dot']];
+
+// The choices outlive the view, so that a new version opens where the last one was.
+const chosen = { slices: new Map(), wings: false, unused: false };
+
+const sliceKey = ({ expiry, future_expiry }) => `${expiry} ${future_expiry}`;
+
+/** @type {(c: import('./api.js').Calibration) => import('./api.js').Slice} The one last chosen, or else the first of a month or more. */
+export const chosenSlice = (c) =>
+  c.slices.find((s) => sliceKey(s) === chosen.slices.get(c.underlying)) ?? c.slices.find((s) => s.time_to_expiry > 0.08) ?? c.slices[0];
+
+// body returns the used quotes short of the far wings, whose vols a tick's rounding can move by many points.
+function body(slice, quotes) {
+  const used = quotes.filter((q) => q.status === 'used');
+  const near = used.filter((q) => {
+    const deviation = q.surface_vol * Math.sqrt(slice.time_to_expiry);
+    return !q.surface_vol || Math.abs(Math.log(q.strike / slice.future_price)) / deviation - Math.min(deviation, 1) / 2 < BODY_DEVIATIONS;
+  });
+  return near.length >= 5 ? near : used;
+}
+
+function quoteTip(q, rejections) {
+  const both = (vol, price) => `${points(vol)}  ·  ${amount(price)}`;
+  return {
+    title: `${plain(q.strike)} ${q.type ?? ''} · ${q.status} · row ${q.row}`,
+    rows: [
+      ['', 'vol  ·  premium'],
+      ['Market', both(q.market_vol, q.market_price)],
+      q.bid !== undefined && ['Bid', both(q.bid_vol, q.bid)],
+      q.ask !== undefined && ['Ask', both(q.ask_vol, q.ask)],
+      ['Surface', both(q.surface_vol, q.surface_price)],
+      ['Multiscale', both(q.multiscale_vol, q.multiscale_price)],
+      ['Surface − market', both(q.surface_vol - q.market_vol, q.surface_price - q.market_price)],
+    ].filter(Boolean),
+    note: q.code && sentence(rejections.find((r) => r.row === q.row && r.code === q.code)?.message ?? words(q.code)),
+  };
+}
+
+function smilePlot(axis, quotes, scaled, tip) {
+  const point = (q) => ({ x: q.strike, y: q.market_vol * 100, low: q.bid_vol * 100, high: q.ask_vol * 100, tip: () => tip(q) });
+  const spreads = chosen.wings ? [] : [quantile(scaled.map((q) => q.bid_vol), 0.05), quantile(scaled.map((q) => q.ask_vol), 0.9)];
+  const [low, high] = extent([...scaled.flatMap((q) => [q.market_vol, q.surface_vol]), ...spreads].map((vol) => vol * 100), 0.1);
+  const room = Math.max(0, 1 - (high - low) / 2); // a flat smile gets two points
+  const series = STATUSES.map(([ink, name, mark]) => ({ ink, name, mark, points: quotes.filter((q) => q.status === ink).map(point) }));
+  return { ...axis, y: [Math.max(0, low - room), high + room], series };
+}
+
+function residualPlot(axis, quotes, tip) {
+  const used = quotes.filter((q) => q.status === 'used' && q.market_vol && within(q.strike, axis.x));
+  const miss = (q, vol) => (vol - q.market_vol) * 100;
+  const sizes = used.map((q) => Math.abs(miss(q, q.surface_vol)));
+  const reach = Math.max(0.02, 1.3 * (quantile(sizes, chosen.wings ? 1 : 0.95) ?? 0));
+  const misses = used.map((q) => ({ x: q.strike, y: miss(q, q.surface_vol), low: miss(q, q.bid_vol), high: miss(q, q.ask_vol), tip: () => tip(q) }));
+  return { ...axis, rule: { x: axis.rule.x }, y: [-reach, reach], series: [
+    { ink: 'unused', points: misses.map((p) => ({ x: p.x, low: p.low, high: p.high })) },
+    { ink: 'surface', mark: 'dot', points: misses.map(({ x, y, tip }) => ({ x, y, tip })) },
+  ] };
+}
+
+function densityPlot(axis, curve) {
+  const tip = (p) => () => ({ title: `Future at ${fixed(p.x, p.x < 10 ? 3 : 2)}`, rows: [['Density, % a unit', amount(p.y * 100)], ['Chance below, %', points(p.below)]] });
+  const series = [{ ink: 'surface', line: true, area: true, points: curve.map((p) => ({ x: p.x, y: p.y * 100, tip: tip(p) })) }];
+  const [low, high] = extent([0, ...curve.map((p) => p.y * 100)]);
+  return { xLabel: 'Future at expiry', rule: { x: axis.rule.x }, x: extent(curve.map((p) => p.x)), y: [low, high * 1.08], series };
+}
+
+function expiryList(c, choose) {
+  const rows = new Map(c.slices.map((slice, i) => [slice, i]));
+  const list = table('Expiries', [
+    ['Expiry', (s) => time(s.expiry), 'text'],
+    ['Days', (s) => days(s.time_to_expiry)],
+    ['Future', (s) => fixed(s.future_price, s.future_price < 10 ? 3 : 2)],
+    ['ATM', (s) => points(s.atm_vol, 1)],
+    ['RMSE', (s) => h(s.surface_rmse > 0.02 ? 'span.warn' : 'span.muted', {}, points(s.surface_rmse))],
+  ], c.slices, (slice) => ({ id: `expiry-${rows.get(slice)}`, onclick: () => pick(slice).focus() }));
+  const mark = (slice) => {
+    for (const [i, row] of [...list.tBodies[0].rows].entries()) {
+      row.ariaSelected = i === rows.get(slice);
+      row.tabIndex = i === rows.get(slice) ? 0 : -1;
+    }
+    return list.tBodies[0].rows[rows.get(slice)];
+  };
+  const pick = (slice) => {
+    chosen.slices.set(c.underlying, sliceKey(slice));
+    choose();
+    return mark(slice);
+  };
+  list.role = 'grid';
+  list.addEventListener('keydown', (event) => {
+    const next = c.slices[stepTo(event.key, rows.get(chosenSlice(c)), c.slices.length)];
+    if (!next) return;
+    event.preventDefault();
+    pick(next).focus();
+  });
+  const first = mark(chosenSlice(c));
+  requestAnimationFrame(() => first.scrollIntoView({ block: 'nearest' }));
+  return h('div.panel', {}, h('div.scroll', {}, list));
+}
+
+/** @type {(c: import('./api.js').Calibration) => HTMLElement} */
+export function smilesView(c) {
+  const quotesOf = Map.groupBy(c.residuals.filter((q) => q.strike !== undefined).sort((a, b) => a.strike - b.strike), sliceKey);
+  const toggle = (name, label, title) => h('label.check', { title }, h('input', {
+    type: 'checkbox', id: `show-${name}`, checked: chosen[name], onchange: (event) => { chosen[name] = event.target.checked; update(); },
+  }), label);
+  const smile = new Chart('Implied vol', 'points', [
+    toggle('wings', 'Wings', 'Widen the axes to every quote'), toggle('unused', 'Unused', 'Show sound quotes that the fit did not need, such as in-the-money twins')]);
+  const residuals = new Chart('Residuals', 'surface − market, points');
+  const densities = new Chart('Density', '% a unit of price');
+  const tip = (q) => quoteTip(q, c.rejected);
+  let turn = 0;
+
+  async function update() {
+    const mine = ++turn;
+    const slice = chosenSlice(c);
+    const all = quotesOf.get(sliceKey(slice)) ?? [];
+    const quotes = all.filter((q) => chosen.unused || q.status !== 'unused');
+    const strikes = (some) => extent([slice.future_price, ...some.map((q) => q.strike)], 0.04);
+    const core = body(slice, all);
+    const scaled = chosen.wings ? quotes : core;
+    const axis = { x: strikes(scaled), xLabel: 'Strike', rule: { x: slice.future_price, label: `Future ${plain(slice.future_price)}` } };
+    const plot = smilePlot({ ...axis, xLabel: `Strike · expiry ${time(slice.expiry)}, on the future of ${time(slice.future_expiry)}` }, quotes, scaled, tip);
+    const lines = (surface, multiscale) =>
+      [{ name: 'Multiscale', ink: 'multiscale', line: true, points: multiscale }, { name: 'Surface', ink: 'surface', line: true, points: surface }];
+    const atQuotes = (vol) => all.map((q) => ({ x: q.strike, y: q[vol] * 100 }));
+    smile.show({ ...plot, series: [...lines(atQuotes('surface_vol'), atQuotes('multiscale_vol')), ...plot.series] }); // until the smooth curves come
+    residuals.show(residualPlot(axis, quotes, tip));
+    try {
+      const [curves, curve] = await Promise.all([smileCurves(c, slice, all, axis.x), density(c, slice, all, strikes(core))]);
+      if (mine !== turn) return;
+      smile.show({ ...plot, series: [...lines(...curves), ...plot.series] });
+      if (curve.length > 1) densities.show(densityPlot(axis, curve));
+      else densities.say('Too few strikes for a density.');
+    } catch (error) {
+      if (mine === turn) densities.say(sentence(error.message));
+    }
+  }
+
+  update();
+  return h('div.smiles', {}, expiryList(c, update), smile.element, residuals.element, densities.element);
+}

@@ -1,0 +1,89 @@
+// The pieces that several views share.
+import { h, stepTo } from './dom.js';
+import { age, sentence, words } from './format.js';
+
+/** @typedef {import('./dom.js').Child} Child */
+
+/** @type {(title: string, aside: Child, ...body: Child[]) => HTMLElement} */
+export const panel = (title, aside, ...body) => h('section.panel', { 'aria-label': title }, h('header', {}, h('h2', {}, title), aside), body);
+
+/** @type {(label: Child, onclick: () => void, props?: object) => HTMLElement} */
+export const button = (label, onclick, props = {}) => h('button', { type: 'button', onclick, ...props }, label);
+
+/** @type {(label: string, control: HTMLElement, wide?: boolean) => HTMLElement} */
+export const field = (label, control, wide) => h(wide ? 'label.field.wide' : 'label.field', {}, label, control);
+
+/** @type {(name: string, props?: object) => HTMLElement} */
+export const input = (name, props = {}) => h('input', { name, autocomplete: 'off', spellcheck: 'false', ...props });
+
+/** @type {typeof input} */
+export const numberInput = (name, props = {}) => input(name, { type: 'number', step: 'any', ...props });
+
+/** @type {(name: string, choices: (string|[value: string, label: string])[]) => HTMLElement} */
+export const select = (name, choices) => h('select', { name }, choices.map((choice) => {
+  const [value, label] = Array.isArray(choice) ? choice : [choice, words(choice)];
+  return h('option', { value }, label);
+}));
+
+/**
+ * @template T
+ * @param {string} label
+ * @param {[heading: string, cell: (row: T) => Child, kind?: 'text'|'prose'][]} columns Figures, unless a kind is given.
+ * @param {T[]} rows
+ * @param {(row: T) => object} [rowProps]
+ */
+export const table = (label, columns, rows, rowProps = () => ({})) => h('table', { 'aria-label': label },
+  h('thead', {}, h('tr', {}, columns.map(([heading, , kind]) => h('th', { scope: 'col', class: kind }, heading)))),
+  h('tbody', {}, rows.map((row) => h('tr', rowProps(row), columns.map(([, cell, kind]) => h('td', { class: kind }, cell(row)))))));
+
+/** @type {(names: Record<string, string>, current: string, choose: (name: string) => void) => HTMLElement} */
+export function tabs(names, current, choose) {
+  const keys = Object.keys(names);
+  const onkeydown = (event) => {
+    const next = keys[stepTo(event.key, keys.indexOf(current), keys.length)];
+    if (!next) return;
+    event.preventDefault();
+    document.getElementById(`tab-${next}`).focus();
+    choose(next);
+  };
+  return h('div.tabs', { role: 'tablist', 'aria-label': 'Views', onkeydown }, keys.map((key) =>
+    button(names[key], () => choose(key), { id: `tab-${key}`, role: 'tab', 'aria-selected': key === current, tabindex: key === current ? 0 : -1 })));
+}
+
+/** @type {(current: string, view: HTMLElement) => HTMLElement} */
+export const tabPanel = (current, view) => h('div.stack.fill', { role: 'tabpanel', 'aria-labelledby': `tab-${current}` }, view);
+
+/** @type {(timestamp: string) => HTMLElement} An age that refreshAges keeps current. */
+export const since = (timestamp) => h('time', { datetime: timestamp, title: timestamp }, age(timestamp));
+
+export function refreshAges() {
+  for (const element of document.querySelectorAll('time')) element.textContent = age(element.dateTime);
+}
+
+/** @type {(warning: {code: string, message: string}, prefix?: string) => HTMLElement} */
+export const warningItem = ({ code, message }, prefix) => h('li', {}, prefix, h('code', {}, code), ' ', message);
+
+/** @type {(error: import('./api.js').Problem, ...remedies: Child[]) => HTMLElement} */
+export const errorNotice = (error, ...remedies) => h('div.notice.error', { role: 'alert' },
+  h('p', {}, sentence(error.message)),
+  error.reasons && h('p', {}, 'Rejected: ', Object.entries(error.reasons).map(([code, n]) => `${n} ${words(code)}`).join(', ')),
+  remedies,
+  error.requestId && h('code.muted', {}, h('span.muted', {}, `${error.code} · request ${error.requestId}`)));
+
+/** @type {(title: string, action: string, ...body: Child[]) => Promise<boolean>} Asks in a modal dialog. */
+export function ask(title, action, ...body) {
+  return new Promise((resolve) => {
+    const onsubmit = (event) => {
+      event.preventDefault();
+      dialog.close('yes');
+    };
+    const onclose = () => {
+      dialog.remove();
+      resolve(dialog.returnValue === 'yes');
+    };
+    const dialog = h('dialog', { 'aria-label': title, onclose }, h('form', { onsubmit }, h('h2', {}, title), body,
+      h('div.row', {}, button('Cancel', () => dialog.close(), { class: 'end' }), h('button.primary', {}, action))));
+    document.body.append(dialog);
+    dialog.showModal();
+  });
+}
