@@ -13,7 +13,7 @@ import (
 	"futvol/internal/calibrator"
 )
 
-var regenerate = flag.Bool("regenerate", false, "rewrite the fixture; never once its format is released")
+var newFixture = flag.Bool("new-fixture", false, "write the fixture of a new format")
 
 const (
 	fixtureFile     = "testdata/format1.bolt"
@@ -48,6 +48,9 @@ func asJSON(t *testing.T, value any) (generic any) {
 }
 
 func writeFixture(t *testing.T) {
+	if _, err := os.Stat(fixtureFile); err == nil {
+		t.Fatalf("%s is of a released format, and must stay as it is", fixtureFile)
+	}
 	s := open(t, writeFile(t, nil), 0)
 	c := calibrator.New(s, func() time.Time { return today.Add(20*time.Hour + 123456789) }, 3)
 	var versions []expected
@@ -88,7 +91,7 @@ func contains(t *testing.T, path string, got, want any) {
 
 // Every release must open format 1, find all that was put in it, price as before and add to it.
 func TestFormat1(t *testing.T) {
-	if *regenerate {
+	if *newFixture {
 		writeFixture(t)
 	}
 	var versions []expected
