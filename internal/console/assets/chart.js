@@ -4,6 +4,7 @@ import { draw, MARKS } from './plot.js';
 import { panel } from './widgets.js';
 
 const REACH = 40; // pixels from the pointer to a point
+const EDGES = { tick: 'No vol', beyond: 'Off scale' };
 
 const legendItem = (name, ink, mark, line) => h('li', {}, svg('svg', { width: line ? 16 : 10, height: 10, 'aria-hidden': true },
   line && svg('path', { class: `line ${ink}`, d: 'M0,5H16' }), mark && svg('path', { class: `${mark} ${ink}`, d: `M${line ? 8 : 5},5${MARKS[mark]}` })), name);
@@ -53,8 +54,8 @@ export class Chart {
     picture.append(this.#cursor);
     fill(this.#area, picture);
     this.#read(this.#spots.findIndex((spot) => spot.point === reading));
-    fill(this.#legend, this.#plot.series.filter((s) => s.name && s.points.length).map((s) => legendItem(s.name, s.ink, s.mark, s.line)),
-      spots.some((spot) => spot.kind === 'tick') && legendItem('No vol', 'unused', 'tick'));
+    fill(this.#legend, this.#plot.series.filter((s) => s.name && spots.some((spot) => spot.ink === s.ink)).map((s) => legendItem(s.name, s.ink, s.mark, s.line)),
+      this.#plot.series.some((s) => s.name) && Object.entries(EDGES).map(([kind, name]) => spots.some((spot) => spot.kind === kind) && legendItem(name, 'unused', kind)));
   }
 
   #hover(event) {
@@ -79,10 +80,11 @@ export class Chart {
     this.#cursor.setAttribute('cx', spot.x);
     this.#cursor.setAttribute('cy', spot.y);
     const { title, rows, note } = spot.point.tip();
-    fill(this.#tip, h('b', {}, title), h('dl', {}, rows.map(([name, value]) => [h('dt', {}, name), h('dd', {}, value)])), note && h('p.bad', {}, note));
+    fill(this.#tip, h('b', {}, title), h('table', {}, rows.map(([name, ...values]) => h('tr', { class: !name && 'muted' }, h('td.text.muted', {}, name), values.map((v) => h('td', {}, v))))),
+      note && h('p.bad', {}, note));
     const box = this.#area.getBoundingClientRect();
     const [x, y, { offsetWidth: width, offsetHeight: height }] = [box.x + spot.x, box.y + spot.y, this.#tip];
     this.#tip.style.left = `${x + width + 24 < innerWidth ? x + 14 : x - width - 14}px`;
-    this.#tip.style.top = `${y + height + 24 < innerHeight ? y + 14 : y - height - 14}px`;
+    this.#tip.style.top = `${y - height - 24 > 0 ? y - height - 14 : y + 14}px`;
   }
 }

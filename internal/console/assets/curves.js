@@ -50,7 +50,7 @@ async function quotedDistribution({ as_of, close }, slice, quotes) {
 
 /** @type {(c: Calibration, slice: Slice, quotes: Residual[], body: Range) => Promise<{x: number, y: number, below: number}[]>} */
 export async function density(c, slice, quotes, [low, high]) {
-  const room = (high - low) / 2;
+  const room = (high - low) * (slice.shift ? 1 : 0.5);
   const range = [Math.max(low - room, (high - low) / STEPS - (slice.shift ?? 0)), high + room];
   const below = await (c.version ? distribution(c, slice, range) : quotedDistribution(c, slice, quotes));
   return slopes(below).map((p, i) => ({ ...p, below: (below[i].y + below[i + 1].y) / 2 })).filter((p) => p.below > TAIL && p.below < 1 - TAIL);

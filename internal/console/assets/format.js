@@ -9,10 +9,10 @@ export const fixed = (value, places) => (Number.isFinite(value) ? minus(value.to
 /** @type {(value?: number) => string} A price or strike as quoted, without padding. */
 export const plain = (value) => (Number.isFinite(value) ? minus(String(Number(value.toPrecision(7)))) : DASH);
 
-/** @type {(value?: number) => string} Four places, or more if that would leave under three digits. */
-export function amount(value) {
-  const size = Math.abs(value);
-  return fixed(value, size >= 1e4 ? 2 : size > 5e-7 && size < 0.01 ? 6 : 4);
+/** @type {(value?: number, column?: number[]) => string} Four places, unless the largest figure of its column is tiny or huge. */
+export function amount(value, column = [value]) {
+  const size = Math.max(...column.filter(Number.isFinite).map(Math.abs));
+  return fixed(value, size >= 1e3 ? 2 : size > 5e-7 && size < 0.01 ? 6 : 4);
 }
 
 /** @type {(vol?: number, places?: number) => string} A decimal vol in points. */
@@ -49,5 +49,8 @@ export const PARAMETERS = [
   { key: 'v0_delta', symbol: 'V₀', name: 'Slow correction', scale: 1, places: 4 },
 ];
 
-/** @type {(p: typeof PARAMETERS[0], values: Record<string, number>) => string} */
-export const parameter = (p, values) => fixed(values[p.key] * p.scale, p.places);
+/** @type {(p: typeof PARAMETERS[0], values: Record<string, number>) => string} A large value gets fewer places. */
+export function parameter(p, values) {
+  const value = values[p.key] * p.scale;
+  return fixed(value, Math.max(0, Math.min(p.places, 3 - Math.floor(Math.log10(Math.abs(value))))));
+}

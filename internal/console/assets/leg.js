@@ -5,7 +5,7 @@ import { button, field, input, numberInput, select } from './widgets.js';
 /** @type {(text: string) => number|undefined} */
 export const optionalNumber = (text) => (text === '' ? undefined : Number(text));
 
-const isNumber = (text) => text !== '' && Number.isFinite(Number(text));
+const dateOrYears = (text) => (Number.isFinite(Number(text)) ? optionalNumber(text) : text);
 const list = (text) => text.split(/[\s,;]+/).filter(Boolean);
 
 export class Leg {
@@ -16,6 +16,7 @@ export class Leg {
   constructor(values, remove) {
     const group = (...fields) => h('div.extra', {}, fields);
     this.#groups = {
+      future: group(field('Future’s expiry', input('future_expiry', { placeholder: 'nearest' }), true)),
       vol: group(field('Vol, points', numberInput('vol', { required: true }))),
       normal: group(field('Normal vol', numberInput('normal_vol', { required: true, title: 'In price units a square root of a year' }))),
       barrier: group(
@@ -26,8 +27,8 @@ export class Leg {
       average: group(
         field('Average from', input('from', { required: true, placeholder: 'YYYY-MM-DD' }), true),
         field('to', input('to', { required: true, placeholder: 'YYYY-MM-DD' }), true),
-        field('Holidays', input('holidays', { placeholder: 'date, date' })),
-        field('Past fixings', input('fixed', { placeholder: 'date=price', pattern: String.raw`([\d\-]+=-?\d*\.?\d+[\s,;]*)*`, title: 'Such as 2026-01-02=71.4, 2026-01-05=71.9' }))),
+        field('Holidays', input('holidays', { placeholder: 'dates' })),
+        field('Past fixings', input('fixed', { placeholder: 'date=…', pattern: String.raw`([\d\-]+=-?\d*\.?\d+[\s,;]*)*`, title: 'Such as 2026-01-02=71.4, 2026-01-05=71.9' }))),
     };
     this.element = h('div.leg', { role: 'group' }, this.#number, h('div.row', {},
       field('Quantity', numberInput('quantity', { required: true })),
@@ -49,12 +50,12 @@ export class Leg {
     return Object.fromEntries(this.#controls().map((control) => [control.name, control.value.trim()]));
   }
 
-  /** Numbers the leg, and shows only the controls that its product and the model use. */
-  arrange(number, model) {
+  /** Numbers the leg, and shows only the controls that its product and the model use, and a choice of future if an expiry has several. */
+  arrange(number, model, sharedExpiries) {
     const { product } = this.values;
     this.#number.textContent = number;
     this.element.ariaLabel = `Leg ${number}`;
-    const shown = { vol: model === 'black', normal: model === 'bachelier', barrier: product === 'barrier', average: product === 'average' };
+    const shown = { future: sharedExpiries, vol: model === 'black', normal: model === 'bachelier', barrier: product === 'barrier', average: product === 'average' };
     for (const [name, group] of Object.entries(this.#groups)) {
       group.hidden = !shown[name];
       for (const control of group.querySelectorAll('[name]')) control.disabled = group.hidden;
@@ -70,7 +71,7 @@ export class Leg {
   option(model) {
     const v = this.values;
     const option = {
-      type: v.type, strike: Number(v.strike), expiry: isNumber(v.expiry) ? Number(v.expiry) : v.expiry,
+      type: v.type, strike: Number(v.strike), expiry: dateOrYears(v.expiry), future_expiry: dateOrYears(v.future_expiry),
       quantity: Number(v.quantity), future_price: optionalNumber(v.future_price),
       vol: { black: Number((v.vol / 100).toPrecision(12)), bachelier: Number(v.normal_vol) }[model],
     };

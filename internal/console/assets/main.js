@@ -33,6 +33,8 @@ let turn = 0;
 let lastInput = 0;
 
 const inService = (underlying) => latest?.find((c) => c.underlying === underlying?.toUpperCase());
+// A store in memory numbers its versions afresh when the server restarts.
+const isShown = (c) => c && shown && ['underlying', 'version', 'created_at'].every((key) => c[key] === shown[key]);
 
 function drawList() {
   const { underlying, view } = currentRoute();
@@ -45,7 +47,7 @@ function drawList() {
 
 function drawBanner() {
   const serving = inService(shown?.underlying);
-  banner.hidden = !shown || serving?.version === shown.version;
+  banner.hidden = !shown || Boolean(isShown(serving));
   if (banner.hidden) return;
   const follow = () => {
     history.pushState(null, '', link({ ...currentRoute(), version: null }));
@@ -74,8 +76,9 @@ function showFailure(error) {
 
 async function showCalibration(route, mine) {
   const underlying = route.underlying.toUpperCase();
-  const version = route.version ?? inService(underlying)?.version;
-  const c = shown?.underlying === underlying && shown.version === Number(version) ? shown : await api.getCalibration(underlying, version);
+  const loaded = route.version ? shown?.underlying === underlying && shown.version === Number(route.version) : isShown(inService(underlying));
+  const c = loaded ? shown : await api.getCalibration(underlying, route.version);
+  if (!route.version && !loaded && c.version !== inService(underlying)?.version && await refreshList(true)) drawList();
   if (mine !== turn) return;
   shown = c;
   document.title = `${c.underlying} · futvol`;
@@ -141,13 +144,14 @@ async function poll() {
   }
   const { underlying, version, view } = currentRoute();
   const serving = inService(underlying);
-  const behind = underlying ? !version && serving && serving.underlying === shown?.underlying && serving.version !== shown.version : latest?.length;
+  const behind = underlying ? !version && serving && !isShown(serving) : latest?.length;
   const idle = Date.now() - lastInput > IDLE && !document.querySelector('dialog');
   if (behind && view !== 'upload' && (idle || !underlying)) await render();
 }
 
 startTheme(byId('theme'));
 acceptDrops((file) => openUpload().take(file));
+byId('skip').addEventListener('click', () => main.focus());
 byId('filter').addEventListener('input', drawList);
 byId('key').addEventListener('click', async () => await askForKey('The key goes with every request.') && reload());
 for (const type of ['pointermove', 'pointerdown', 'keydown', 'wheel']) addEventListener(type, () => { lastInput = Date.now(); }, { passive: true });

@@ -33,7 +33,7 @@ const BELOW = 'm-3,-2l3,4l3,-4';
 
 function frameOf(plot, width, height) {
   const [top, bottom, right] = [10, height - 36, width - 14];
-  const yTicks = ticks(plot.y, (bottom - top) / 28);
+  const yTicks = ticks(plot.y, (bottom - top) / 24);
   const left = 16 + 6.6 * Math.max(3, ...yTicks.map((tick) => tick.label.length));
   const scale = ([low, high], from, to) => (value) => Math.round(10 * (from + (to - from) * (value - low) / (high - low))) / 10;
   return { top, bottom, left, right, yTicks, xTicks: ticks(plot.x, (right - left) / 48, plot.xStep), x: scale(plot.x, left, right), y: scale(plot.y, bottom, top) };
@@ -69,7 +69,7 @@ function place(point, mark, plot, frame) {
   return point.y < plot.y[0] ? at(frame.bottom, mark && 'beyond', BELOW) : at(frame.y(point.y), mark);
 }
 
-/** @type {(plot: Plot, width: number, height: number) => {picture: SVGElement, spots: {point: Point, x: number, y: number, kind?: string}[]}} */
+/** @type {(plot: Plot, width: number, height: number) => {picture: SVGElement, spots: {point: Point, x: number, y: number, ink: string, kind?: string}[]}} */
 export function draw(plot, width, height) {
   const frame = frameOf(plot, width, height);
   const box = { x: frame.left, y: frame.top, width: Math.max(1, frame.right - frame.left), height: Math.max(1, frame.bottom - frame.top) };

@@ -11,7 +11,8 @@ const describe = (option) =>
   [plain(option.strike), option.payoff, option.barrier && words(option.barrier.kind), option.average && 'average', option.type].filter(Boolean).join(' ');
 
 const legsOf = (request, answer) => answer.results.map((result, i) => ({ ...result, number: i + 1, option: request.options[i] }));
-const legColumn = ['Leg', (r) => (r.option ? [h('span.muted', {}, r.number), ` ${describe(r.option)}`] : 'Total'), 'text'];
+const pricesOf = (answer) => answer.results.map((result) => result.price);
+const legColumn = ['Leg', (r) => (r.option ? [h('span.tag', {}, r.number), ` ${describe(r.option)}`] : 'Total'), 'text'];
 
 /** @type {(request: object, answer: object) => import('./dom.js').Child} Each leg for one unit, and the total. */
 export function priceTable(request, answer) {
@@ -24,9 +25,9 @@ export function priceTable(request, answer) {
       legColumn,
       ['Qty', (r) => r.option && plain(r.option.quantity)],
       ['Future', (r) => r.option && plain(r.future_price)],
-      ['Price', (r) => (r.error ? h('b.bad', {}, 'failed') : h('b.price', {}, amount(r.price)))],
+      ['Price', (r) => (r.error ? h('b.bad', {}, 'failed') : h('b.price', {}, amount(r.price, pricesOf(answer))))],
       ['Vol', (r) => r.option && points(r.implied_vol)],
-      ...greeks.map(([key, heading]) => [heading, (r) => amount(r.greeks?.[key])]),
+      ...greeks.map(([key, heading]) => [heading, (r) => amount(r.greeks?.[key], legs.map((leg) => leg.greeks?.[key]))]),
     ], answer.total ? [...legs, answer.total] : legs, (r) => ({ class: !r.option && 'total chosen' }))),
     failed.length + warnings.length > 0 && h('div.stack.pad', {},
       failed.length > 0 && h('ul.notice.error', { role: 'alert' }, failed.map((leg) => h('li', {}, `Leg ${leg.number}: ${sentence(leg.error.message)}`))),
@@ -37,12 +38,12 @@ export function priceTable(request, answer) {
 /** @type {(request: object, answer: object) => HTMLElement} The terms of an answer under the multiscale model. */
 export const termsTable = (request, answer) => table('Multiscale terms', [
   legColumn,
-  ...[['Leading', 'leading'], ['Fast', 'fast'], ['Slow', 'slow']].map(([heading, key]) => [heading, (r) => amount(r.terms?.[key])]),
-  ['Price', (r) => [amount(r.price), (r.error ? [r.error] : r.warnings ?? []).map((w) => h('div.warn', { title: w.message }, words(w.code)))]],
+  ...[['Leading', 'leading'], ['Fast', 'fast'], ['Slow', 'slow']].map(([heading, key]) => [heading, (r) => amount(r.terms?.[key], pricesOf(answer))]),
+  ['Price', (r) => [amount(r.price, pricesOf(answer)), (r.error ? [r.error] : r.warnings ?? []).map((w) => h('div.warn', { title: w.message }, words(w.code)))]],
 ], legsOf(request, answer));
 
 /** @type {(answer: object) => HTMLElement|false} The total's risk to each future, if there are several. */
 export const riskTable = ({ total }) => total?.by_future?.length > 1 && table('Risk by future', [
   ['Risk by future', (r) => time(r.future_expiry), 'text'],
-  ...['delta', 'gamma', 'vega_per_point'].map((key) => [GREEKS[key], (r) => amount(r[key])]),
+  ...['delta', 'gamma', 'vega_per_point'].map((key) => [GREEKS[key], (r) => amount(r[key], total.by_future.map((risk) => risk[key]))]),
 ], total.by_future);

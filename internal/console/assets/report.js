@@ -6,16 +6,16 @@ import { button, panel, select, table } from './widgets.js';
 const PAGE = 200;
 
 function fileAccount(file) {
-  if (!file) return h('p.pad.muted', {}, 'The chain came as JSON.');
+  if (!file) return h('p.pad.muted', {}, 'This chain was not uploaded as a CSV, TSV or xlsx file.');
   const facts = [file.format, file.encoding, file.delimiter && `${file.delimiter} delimited`, file.sheet && `sheet “${file.sheet}”`,
     `headings on row ${file.heading_row}`, words(file.layout)];
   return h('div.scroll', { tabindex: 0 },
     h('p.pad', {}, facts.filter(Boolean).join(' · ')),
     table('Columns', [
-      ['Column', (c) => c.column, 'text'],
+      ['#', (c) => c.column, 'text'],
       ['Heading', (c) => c.heading, 'prose'],
       ['Read as', (c) => h(c.field === 'ignore' ? 'code.muted' : 'code', {}, c.side && `${c.side} `, c.field), 'text'],
-      ['Form', (c) => words(c.form ?? ''), 'text'],
+      ['Form', (c) => words(c.form ?? ''), 'prose'],
     ], file.columns),
     h('p.pad.muted', {}, `${count(file.skipped_rows, 'row')} skipped`, file.skipped?.length < file.skipped_rows && `; these are the first ${file.skipped.length}`),
     file.skipped?.length > 0 && table('Skipped rows', [['Row', (s) => s.row, 'text'], ['Reason', (s) => words(s.reason), 'text'], ['Text', (s) => s.text, 'prose']], file.skipped));

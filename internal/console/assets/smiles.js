@@ -29,17 +29,17 @@ function body(slice, quotes) {
 }
 
 function quoteTip(q, rejections) {
-  const both = (vol, price) => `${points(vol)}  ·  ${amount(price)}`;
+  const both = (vol, price) => [points(vol), amount(price, [q.market_price, q.surface_price])];
   return {
     title: `${plain(q.strike)} ${q.type ?? ''} · ${q.status} · row ${q.row}`,
     rows: [
-      ['', 'vol  ·  premium'],
-      ['Market', both(q.market_vol, q.market_price)],
-      q.bid !== undefined && ['Bid', both(q.bid_vol, q.bid)],
-      q.ask !== undefined && ['Ask', both(q.ask_vol, q.ask)],
-      ['Surface', both(q.surface_vol, q.surface_price)],
-      ['Multiscale', both(q.multiscale_vol, q.multiscale_price)],
-      ['Surface − market', both(q.surface_vol - q.market_vol, q.surface_price - q.market_price)],
+      ['', 'Vol', 'Premium'],
+      ['Market', ...both(q.market_vol, q.market_price)],
+      q.bid !== undefined && ['Bid', ...both(q.bid_vol, q.bid)],
+      q.ask !== undefined && ['Ask', ...both(q.ask_vol, q.ask)],
+      ['Surface', ...both(q.surface_vol, q.surface_price)],
+      ['Multiscale', ...both(q.multiscale_vol, q.multiscale_price)],
+      ['Surface − market', ...both(q.surface_vol - q.market_vol, q.surface_price - q.market_price)],
     ].filter(Boolean),
     note: q.code && sentence(rejections.find((r) => r.row === q.row && r.code === q.code)?.message ?? words(q.code)),
   };
@@ -48,14 +48,14 @@ function quoteTip(q, rejections) {
 function smilePlot(axis, quotes, scaled, tip) {
   const point = (q) => ({ x: q.strike, y: q.market_vol * 100, low: q.bid_vol * 100, high: q.ask_vol * 100, tip: () => tip(q) });
   const spreads = chosen.wings ? [] : [quantile(scaled.map((q) => q.bid_vol), 0.05), quantile(scaled.map((q) => q.ask_vol), 0.9)];
-  const [low, high] = extent([...scaled.flatMap((q) => [q.market_vol, q.surface_vol]), ...spreads].map((vol) => vol * 100), 0.1);
+  const [low, high] = extent([...scaled.filter((q) => chosen.wings || q.surface_vol).flatMap((q) => [q.market_vol, q.surface_vol]), ...spreads].map((vol) => vol * 100), 0.1);
   const room = Math.max(0, 1 - (high - low) / 2); // a flat smile gets two points
   const series = STATUSES.map(([ink, name, mark]) => ({ ink, name, mark, points: quotes.filter((q) => q.status === ink).map(point) }));
   return { ...axis, y: [Math.max(0, low - room), high + room], series };
 }
 
 function residualPlot(axis, quotes, tip) {
-  const used = quotes.filter((q) => q.status === 'used' && q.market_vol && within(q.strike, axis.x));
+  const used = quotes.filter((q) => q.status === 'used' && q.market_vol && q.surface_vol && within(q.strike, axis.x));
   const miss = (q, vol) => (vol - q.market_vol) * 100;
   const sizes = used.map((q) => Math.abs(miss(q, q.surface_vol)));
   const reach = Math.max(0.02, 1.3 * (quantile(sizes, chosen.wings ? 1 : 0.95) ?? 0));

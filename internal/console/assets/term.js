@@ -40,7 +40,7 @@ export function termView(c) {
     model = answer;
     const atTheMoney = plot('Years to expiry', both((s) => s.atm_vol * 100, (_, i) => model[i], true));
     const [low, high] = extent(c.slices.map((s) => s.atm_vol * 100), 0.5); // the model may not squash the market
-    vols.show({ ...atTheMoney, y: [Math.max(atTheMoney.y[0], low), Math.min(atTheMoney.y[1], high)] });
+    vols.show({ ...atTheMoney, y: [Math.max(0, atTheMoney.y[0], low), Math.min(atTheMoney.y[1], high)] });
   }, (error) => vols.say(sentence(error.message)));
   return h('div.term', {}, vols.element, futures.element, fits.element);
 }

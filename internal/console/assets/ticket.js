@@ -40,7 +40,7 @@ class Ticket {
       field('Model', select('model', ['surface', 'multiscale', 'black', 'bachelier']), true),
       field('Exercise', select('style', [['', 'as calibrated'], 'european', 'american']), true),
       field('As of', input('as_of'), true),
-      field('Rate, decimal', numberInput('rate')),
+      field('Rate, decimal', numberInput('rate'), true),
       button('Add leg', () => this.#add(this.#legs.at(-1).values).focus(), { id: 'add-leg', class: 'end' }),
       h('button.primary', { id: 'price' }, 'Price')),
     this.#list, this.#expiries);
@@ -73,8 +73,10 @@ class Ticket {
 
   #changed() {
     this.#turn++;
+    const { slices } = this.#calibration;
+    const sharedExpiries = new Set(slices.map((s) => s.expiry)).size < slices.length;
     this.#legs.forEach((leg, i) => {
-      leg.arrange(i + 1, this.#form.elements.model.value);
+      leg.arrange(i + 1, this.#form.elements.model.value, sharedExpiries);
       leg.element.querySelector('button').disabled = this.#legs.length === 1;
     });
     this.#prices.ariaBusy = this.#terms.ariaBusy = true;
@@ -103,7 +105,7 @@ class Ticket {
       if (mine !== this.#turn) return;
       this.#legs.forEach((leg, i) => leg.blame(answer.results[i].error?.field));
       this.#show(priceTable(request, answer), request, [termsTable(request, expansion || answer), riskTable(answer)],
-        `a unit of each leg · ${answer.model} v${answer.version} · as of ${time(answer.as_of)} · ${answer.style} · ${words(answer.premium)}`);
+        `per unit; the total counts quantities · ${answer.model} v${answer.version} · as of ${time(answer.as_of)} · ${answer.style} · ${words(answer.premium)}`);
     } catch (error) {
       if (mine === this.#turn) this.#show(h('div.pad', {}, errorNotice(error)), request);
     }

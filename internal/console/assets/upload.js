@@ -86,7 +86,7 @@ export class Upload {
       fill(body, tabs(TABS, tab, show), tabPanel(tab, VIEWS[tab](c)));
     };
     show(this.#tab);
-    fill(this.#stage, summary(c, button('Publish', () => this.#publish(settings), { id: 'publish', class: 'primary end' })), body);
+    fill(this.#stage, summary(c, button(`Publish as ${c.underlying}`, () => this.#publish(settings), { id: 'publish', class: 'primary end' })), body);
     if (JSON.stringify(settings) !== JSON.stringify(readSettings(this.#form))) this.#edited(this.#form);
   }
 
@@ -95,7 +95,7 @@ export class Upload {
     if (!c) return;
     this.#file = null;
     this.#name.textContent = 'Drop another chain, or choose one';
-    this.#form.elements.as_of.value = ''; // the other settings suit tomorrow's file, but this would misdate it
+    for (const name of ['as_of', 'future_price']) this.#form.elements[name].value = ''; // the other settings suit tomorrow's file too
     fill(this.#stage, introduction());
     this.#published(c);
   }
