@@ -105,8 +105,8 @@ func TestChartsShowAFlatSmile(t *testing.T) {
 
 func TestDroppedFileShowsSpreadsAndRejections(t *testing.T) {
 	const chain = "as_of,expiry,future_price,strike,type,bid,ask\n" +
-		"2026-01-05,1,70,50,put,1.0,1.2\n2026-01-05,1,70,60,put,3.6,3.8\n2026-01-05,1,70,65,put,5.9,5.6\n" +
-		"2026-01-05,1,70,70,call,8.2,8.5\n2026-01-05,1,70,80,call,4.7,4.9\n2026-01-05,1,70,90,call,2.6,2.8\n"
+		"2026-01-05,1.0,70,50,put,1.0,1.2\n2026-01-05,1.0,70,60,put,3.6,3.8\n2026-01-05,1.0,70,65,put,5.9,5.6\n" +
+		"2026-01-05,1.0,70,70,call,8.2,8.5\n2026-01-05,1.0,70,80,call,4.7,4.9\n2026-01-05,1.0,70,90,call,2.6,2.8\n"
 	p := open(t, serve(t, nil))
 	p.see("#sample", "")
 	eval[bool](p, `{ const dataTransfer = new DataTransfer(); dataTransfer.items.add(new File([%q], 'cl.csv'));

@@ -18,7 +18,7 @@ import { askForKey, currentKey } from './key.js';
 export class Problem extends Error {
   constructor(status, body) {
     super(body?.detail ?? (status ? `the answer, with status ${status}, is not one of futvol's` : 'the server cannot be reached'));
-    Object.assign(this, { status, code: body?.code, setting: body?.pointer?.slice(1), reasons: body?.reasons, requestId: body?.request_id });
+    Object.assign(this, { status, code: body?.code, setting: body?.pointer?.slice(1), requestId: body?.request_id });
   }
 }
 

@@ -3,7 +3,7 @@ import { Chart } from './chart.js';
 import { multiscaleAtTheMoney } from './curves.js';
 import { h } from './dom.js';
 import { count, days, plain, points, sentence, time } from './format.js';
-import { extent } from './scale.js';
+import { extent, quantile } from './scale.js';
 
 const sliceTip = (s, modelVol) => ({
   title: `${time(s.expiry)} · ${days(s.time_to_expiry)} days`,
@@ -35,7 +35,9 @@ export function termView(c) {
   ];
 
   futures.show(plot('Years to the future’s expiry', [{ ink: 'used', mark: 'dot', line: true, points: along((s) => s.future_price, (s) => futureYears(c, s)) }]));
-  fits.show(plot('Years to expiry', both((s) => s.surface_rmse * 100, (s) => s.multiscale_rmse * 100, false), [0]));
+  const errors = plot('Years to expiry', both((s) => s.surface_rmse * 100, (s) => s.multiscale_rmse * 100, false), [0]);
+  const usual = quantile(c.slices.map((s) => s.multiscale_rmse * 100), 0.8); // short expiries, which do not fit the model, can miss by far more
+  fits.show({ ...errors, y: [0, Math.min(errors.y[1], 3 * usual || Infinity)] });
   multiscaleAtTheMoney(c).then((answer) => {
     model = answer;
     const atTheMoney = plot('Years to expiry', both((s) => s.atm_vol * 100, (_, i) => model[i], true));

@@ -44,7 +44,7 @@ export class Upload {
     this.#file = file;
     this.#name.textContent = file.name;
     const { underlying } = this.#form.elements;
-    if (['', this.#guessedName].includes(underlying.value)) underlying.value = this.#guessedName = file.name.match(/[A-Za-z0-9]{1,64}/)?.[0].toUpperCase() ?? '';
+    if (['', this.#guessedName].includes(underlying.value)) underlying.value = this.#guessedName = file.name.match(/[a-z\d]+(-[a-z]+)*/i)?.[0].toUpperCase() ?? '';
     this.#form.requestSubmit();
   }
 
@@ -125,11 +125,11 @@ export class Upload {
     const label = control?.name && control.labels[0].firstChild.data;
     const remedy = stale ? button('Publish it anyway', () => retry({ force: true }), { id: 'force' })
       : label ? h('p', {}, 'Set ', button(label, () => leadTo(control), { class: 'plain' }), ', then preview again.')
-        : button('Try again', () => retry());
+        : error.status !== 422 && button('Try again', () => retry());
     const note = !error.status && h('p', {}, 'If the file has changed since you chose it, choose it again.');
     fill(this.#stage, h('div.empty', {}, h('h1', {}, stale ? 'A newer chain is in service' : 'The chain was not accepted'), errorNotice(error, note, remedy)));
     if (label) leadTo(control);
-    else remedy.focus();
+    else if (remedy) remedy.focus();
   }
 }
 

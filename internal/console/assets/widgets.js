@@ -66,7 +66,6 @@ export const warningItem = ({ code, message }, prefix) => h('li', {}, prefix, h(
 /** @type {(error: import('./api.js').Problem, ...remedies: Child[]) => HTMLElement} */
 export const errorNotice = (error, ...remedies) => h('div.notice.error', { role: 'alert' },
   h('p', {}, sentence(error.message)),
-  error.reasons && h('p', {}, 'Rejected: ', Object.entries(error.reasons).map(([code, n]) => `${n} ${words(code)}`).join(', ')),
   remedies,
   error.requestId && h('code.muted', {}, h('span.muted', {}, `${error.code} · request ${error.requestId}`)));
 
