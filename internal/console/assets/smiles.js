@@ -7,6 +7,7 @@ import { extent, quantile, within } from './scale.js';
 import { table } from './widgets.js';
 
 const BODY_DEVIATIONS = 2; // about 2 delta
+const FEW = 5; // fewer quotes than this cannot set the axes alone
 const STATUSES = [['unused', 'Unused', 'ring'], ['rejected', 'Rejected', 'cross'], ['used', 'Used', 'dot']];
 
 // The choices outlive the view, so that a new version opens where the last one was.
@@ -25,7 +26,13 @@ function body(slice, quotes) {
     const deviation = q.surface_vol * Math.sqrt(slice.time_to_expiry);
     return !q.surface_vol || Math.abs(Math.log(q.strike / slice.future_price)) / deviation - Math.min(deviation, 1) / 2 < BODY_DEVIATIONS;
   });
-  return near.length >= 5 ? near : used;
+  return near.length >= FEW ? near : used;
+}
+
+// strikeRange spans the quotes and the future, and for few quotes also a deviation on each side of it.
+function strikeRange(slice, quotes) {
+  const move = quotes.length < FEW ? Math.exp(Math.min(1, slice.atm_vol * Math.sqrt(slice.time_to_expiry))) || 1 : 1;
+  return extent([slice.future_price / move, slice.future_price * move, ...quotes.map((q) => q.strike)], 0.04);
 }
 
 function quoteTip(q, rejections) {
@@ -45,20 +52,31 @@ function quoteTip(q, rejections) {
   };
 }
 
+function volRange(scaled, surface) {
+  const spreads = chosen.wings ? [] : [quantile(scaled.map((q) => q.bid_vol), 0.05), quantile(scaled.map((q) => q.ask_vol), 0.9)];
+  const quoted = scaled.filter((q) => chosen.wings || q.surface_vol).flatMap((q) => [q.market_vol, q.surface_vol]);
+  const between = scaled.length < FEW ? surface.map((p) => p.y) : [];
+  const [low, high] = extent([...[...quoted, ...spreads].map((vol) => vol * 100), ...between], 0.1);
+  const room = Math.max(0, 1 - (high - low) / 2); // a flat smile gets two points
+  return [Math.max(0, low - room), high + room];
+}
+
+// smilePlot returns the plot as a function of the models' curves. Its points stay the same, so a reading survives new curves.
 function smilePlot(axis, quotes, scaled, tip) {
   const point = (q) => ({ x: q.strike, y: q.market_vol * 100, low: q.bid_vol * 100, high: q.ask_vol * 100, tip: () => tip(q) });
-  const spreads = chosen.wings ? [] : [quantile(scaled.map((q) => q.bid_vol), 0.05), quantile(scaled.map((q) => q.ask_vol), 0.9)];
-  const [low, high] = extent([...scaled.filter((q) => chosen.wings || q.surface_vol).flatMap((q) => [q.market_vol, q.surface_vol]), ...spreads].map((vol) => vol * 100), 0.1);
-  const room = Math.max(0, 1 - (high - low) / 2); // a flat smile gets two points
-  const series = STATUSES.map(([ink, name, mark]) => ({ ink, name, mark, points: quotes.filter((q) => q.status === ink).map(point) }));
-  return { ...axis, y: [Math.max(0, low - room), high + room], series };
+  const marks = STATUSES.map(([ink, name, mark]) => ({ ink, name, mark, points: quotes.filter((q) => q.status === ink).map(point) }));
+  return ([surface, multiscale]) => ({
+    ...axis, y: volRange(scaled, surface.filter((p) => within(p.x, axis.x))),
+    series: [{ name: 'Multiscale', ink: 'multiscale', line: true, points: multiscale }, { name: 'Surface', ink: 'surface', line: true, points: surface }, ...marks],
+  });
 }
 
 function residualPlot(axis, quotes, tip) {
   const used = quotes.filter((q) => q.status === 'used' && q.market_vol && q.surface_vol && within(q.strike, axis.x));
   const miss = (q, vol) => (vol - q.market_vol) * 100;
   const sizes = used.map((q) => Math.abs(miss(q, q.surface_vol)));
-  const reach = Math.max(0.02, 1.3 * (quantile(sizes, chosen.wings ? 1 : 0.95) ?? 0));
+  const halfSpread = quantile(used.map((q) => (q.ask_vol - q.bid_vol) * 50), 0.5) ?? 0;
+  const reach = Math.max(0.02, 1.5 * halfSpread, 1.3 * (quantile(sizes, chosen.wings ? 1 : 0.95) ?? 0));
   const misses = used.map((q) => ({ x: q.strike, y: miss(q, q.surface_vol), low: miss(q, q.bid_vol), high: miss(q, q.ask_vol), tip: () => tip(q) }));
   return { ...axis, rule: { x: axis.rule.x }, y: [-reach, reach], series: [
     { ink: 'unused', points: misses.map((p) => ({ x: p.x, low: p.low, high: p.high })) },
@@ -124,20 +142,18 @@ export function smilesView(c) {
     const slice = chosenSlice(c);
     const all = quotesOf.get(sliceKey(slice)) ?? [];
     const quotes = all.filter((q) => chosen.unused || q.status !== 'unused');
-    const strikes = (some) => extent([slice.future_price, ...some.map((q) => q.strike)], 0.04);
     const core = body(slice, all);
     const scaled = chosen.wings ? quotes : core;
-    const axis = { x: strikes(scaled), xLabel: 'Strike', rule: { x: slice.future_price, label: `Future ${plain(slice.future_price)}` } };
-    const plot = smilePlot({ ...axis, xLabel: `Strike · expiry ${time(slice.expiry)}, on the future of ${time(slice.future_expiry)}` }, quotes, scaled, tip);
-    const lines = (surface, multiscale) =>
-      [{ name: 'Multiscale', ink: 'multiscale', line: true, points: multiscale }, { name: 'Surface', ink: 'surface', line: true, points: surface }];
+    const axis = { x: strikeRange(slice, scaled), xLabel: 'Strike', rule: { x: slice.future_price, label: `Future ${plain(slice.future_price)}` } };
+    const xLabel = `Strike · expiry ${time(slice.expiry)}, on the future of ${time(slice.future_expiry)}`;
+    const plot = smilePlot({ ...axis, xLabel }, quotes, scaled, tip);
     const atQuotes = (vol) => all.map((q) => ({ x: q.strike, y: q[vol] * 100 }));
-    smile.show({ ...plot, series: [...lines(atQuotes('surface_vol'), atQuotes('multiscale_vol')), ...plot.series] }); // until the smooth curves come
+    smile.show(plot([atQuotes('surface_vol'), atQuotes('multiscale_vol')])); // until the smooth curves come
     residuals.show(residualPlot(axis, quotes, tip));
     try {
-      const [curves, curve] = await Promise.all([smileCurves(c, slice, all, axis.x), density(c, slice, all, strikes(core))]);
+      const [curves, curve] = await Promise.all([smileCurves(c, slice, all, axis.x), density(c, slice, all, strikeRange(slice, core))]);
       if (mine !== turn) return;
-      smile.show({ ...plot, series: [...lines(...curves), ...plot.series] });
+      smile.show(plot(curves));
       if (curve.length > 1) densities.show(densityPlot(axis, curve));
       else densities.say('Too few strikes for a density.');
     } catch (error) {
