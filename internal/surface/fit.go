@@ -24,20 +24,19 @@ type Fitted struct {
 // Fit fits a smile to each slice. The slices are in order of expiry.
 func Fit(ctx context.Context, listed []Quotes) ([]Fitted, error) {
 	fits := make([]*sliceFit, len(listed))
-	err := parallel.For(ctx, len(listed), func(i int) {
-		if listed[i].wellQuoted() {
-			fits[i] = fitAlone(&listed[i])
-		}
-	})
-	if err != nil {
-		return nil, err
+	// pass fits the slices that are left and chosen, and returns all that have been fitted.
+	var err error
+	pass := func(chosen func(*Quotes) bool, fit func(*Quotes) *sliceFit) []*sliceFit {
+		err = parallel.For(ctx, len(listed), func(i int) {
+			if fits[i] == nil && chosen(&listed[i]) {
+				fits[i] = fit(&listed[i])
+			}
+		})
+		return slices.DeleteFunc(slices.Clone(fits), func(f *sliceFit) bool { return f == nil })
 	}
-	anchors := slices.DeleteFunc(slices.Clone(fits), func(f *sliceFit) bool { return f == nil })
-	err = parallel.For(ctx, len(listed), func(i int) {
-		if fits[i] == nil {
-			fits[i] = fitLeaning(&listed[i], anchors)
-		}
-	})
+	shapes := pass((*Quotes).wellQuoted, fitAlone)
+	levels := pass((*Quotes).nearMoney, func(q *Quotes) *sliceFit { return fitLeaning(q, shapes, shapes) })
+	pass(func(*Quotes) bool { return true }, func(q *Quotes) *sliceFit { return fitLeaning(q, shapes, levels) })
 	if err != nil {
 		return nil, err
 	}
@@ -81,21 +80,33 @@ func fitAlone(q *Quotes) *sliceFit {
 	return f
 }
 
-// fitLeaning fits a thin slice, starting from the shapes of the well-quoted slices on either side.
-func fitLeaning(q *Quotes, anchors []*sliceFit) *sliceFit {
-	if len(anchors) == 0 {
-		return fitAlone(q)
-	}
-	next := sort.Search(len(anchors), func(i int) bool { return anchors[i].T0 >= q.T0 })
-	a, b := anchors[max(next-1, 0)], anchors[min(next, len(anchors)-1)]
-	share := 0.0
+// nearMoney reports whether a slice can give its own level: it has a quote within a deviation of the money.
+func (q *Quotes) nearMoney() bool {
+	nearest := q.nearest()
+	return math.Abs(math.Log(nearest.Strike)) < nearest.dev(0)
+}
+
+// around returns the fits on either side of an expiry, the nearer first, and the farther one's share.
+func around(fits []*sliceFit, t0 float64) (near, far *sliceFit, share float64) {
+	next := sort.Search(len(fits), func(i int) bool { return fits[i].T0 >= t0 })
+	a, b := fits[max(next-1, 0)], fits[min(next, len(fits)-1)]
 	if b.T0 > a.T0 {
-		share = (q.T0 - a.T0) / (b.T0 - a.T0)
+		share = (t0 - a.T0) / (b.T0 - a.T0)
 	}
 	if share > 0.5 {
-		a, b, share = b, a, 1-share
+		return b, a, 1 - share
 	}
+	return a, b, share
+}
+
+// fitLeaning fits a thin slice, starting from the shapes and levels of the slices on either side.
+func fitLeaning(q *Quotes, shapes, levels []*sliceFit) *sliceFit {
+	if len(shapes) == 0 {
+		return fitAlone(q)
+	}
+	a, b, share := around(levels, q.T0)
 	usualDev := ((1-share)*a.atmVol() + share*b.atmVol()) * math.Sqrt(q.T0)
+	a, b, share = around(shapes, q.T0)
 	shift := max(a.shift, q.neededShift())
 	near, far := a.fittedShape(a.theta), b.fittedShape(b.theta)
 	if a.shift != b.shift {
