@@ -405,7 +405,7 @@ paths:
     get:
       operationId: getDocs
       security: []
-      tags: [operations]
+      tags: [pages]
       summary: This document, as a page for a browser
       responses:
         "200":
@@ -419,7 +419,7 @@ paths:
     get:
       operationId: getDocsFile
       security: []
-      tags: [operations]
+      tags: [pages]
       summary: A script or style sheet of that page
       parameters:
         - {name: file, in: path, required: true, description: The names may change between releases., schema: {type: string}}

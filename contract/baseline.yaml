@@ -31,6 +31,7 @@ tags:
   - {name: pricing, description: "Prices, vols and futures."}
   - {name: calibration, description: Fitting chains and reading the stored fits.}
   - {name: operations, description: "Health, metrics and this document."}
+  - {name: pages, description: Pages for a browser.}
 
 paths:
   /price:
@@ -404,7 +405,7 @@ paths:
     get:
       operationId: getDocs
       security: []
-      tags: [operations]
+      tags: [pages]
       summary: This document, as a page for a browser
       responses:
         "200":
@@ -418,7 +419,7 @@ paths:
     get:
       operationId: getDocsFile
       security: []
-      tags: [operations]
+      tags: [pages]
       summary: A script or style sheet of that page
       parameters:
         - {name: file, in: path, required: true, description: The names may change between releases., schema: {type: string}}
@@ -427,6 +428,36 @@ paths:
           description: The file.
           content:
             text/*:
+              schema: {type: string}
+        default: {$ref: "#/components/responses/Failure"}
+
+  /:
+    get:
+      operationId: getConsole
+      security: []
+      tags: [pages]
+      summary: The console
+      responses:
+        "200":
+          description: A page that shows the fits, uploads chains and prices options, through this API.
+          content:
+            text/html:
+              schema: {type: string}
+        default: {$ref: "#/components/responses/Failure"}
+
+  /console/{file}:
+    get:
+      operationId: getConsoleFile
+      security: []
+      tags: [pages]
+      summary: A script, style sheet or other file of the console
+      parameters:
+        - {name: file, in: path, required: true, description: The names may change between releases., schema: {type: string}}
+      responses:
+        "200":
+          description: The file.
+          content:
+            "*/*":
               schema: {type: string}
         default: {$ref: "#/components/responses/Failure"}
 
@@ -787,7 +818,7 @@ components:
         options: {type: array, items: {$ref: "#/components/schemas/ImpliedVolOption"}}
     ImpliedVolOption:
       type: object
-      description: As PriceOption, plus `price`. `type` is required only with `price`.
+      description: As PriceOption, less `barrier` and `average`, plus `price`. `type` is required only with `price`.
       additionalProperties: false
       required: [strike, expiry]
       properties:
@@ -1168,8 +1199,8 @@ components:
           type: string
           description: |
             Known values in pricing: `outside_expansion`, `no_time_value`, `input_ignored`, `looks_like_percentage`,
-            `before_calibration`, `old_calibration`, `extrapolated`, `barrier_crossed`, `approximate`, `withdrawn`. In calibration: `as_of_assumed`, `rate_assumed`, `style_assumed`,
-            `future_expiry_assumed`, `future_implied`, `future_varies`, `future_doubtful`, `expiry_rejected`,
+            `before_calibration`, `old_calibration`, `extrapolated`, `future_assumed`, `barrier_crossed`, `approximate`, `withdrawn`. In calibration: `as_of_assumed`, `rate_assumed`, `style_assumed`,
+            `future_expiry_assumed`, `future_price_shared`, `future_implied`, `future_varies`, `future_doubtful`, `expiry_rejected`,
             `looks_like_percentage`, `few_quotes`, `few_expiries`, `kappa_at_bound`,
             `kappa_not_identified`, `not_converged`, `corrections_not_small`, `calendar_arbitrage`, `poor_slice_fit`.
             In reading a file: `sides_assumed`, `column_ignored`, `other_sheets`, `other_dates_skipped`, `as_of_overridden`,

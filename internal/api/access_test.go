@@ -28,7 +28,7 @@ func TestKeysAndRoles(t *testing.T) {
 	reader, writer := []string{"Authorization", "Bearer SECRET1"}, []string{"Authorization", "Bearer SECRET2"}
 	for route, item := range spec().Paths.Map() {
 		for method, operation := range item.Operations() {
-			target := strings.NewReplacer("{underlying}", "A", "{n}", "1").Replace(route)
+			target := strings.NewReplacer("{underlying}", "A", "{n}", "1", "docs/{file}", "docs/swagger-ui.css", "console/{file}", "console/main.js").Replace(route)
 			for _, header := range []string{"", "Bearer SECRET3"} {
 				r := s.send(method, target, nil, "Authorization", header)
 				if operation.Security != nil && len(*operation.Security) == 0 {

@@ -278,7 +278,7 @@ func (t *table) decideDecimals() error {
 // decideVolUnits tells decimals from percentages by the size of the vols that have no % sign.
 func (t *table) decideVolUnits() error {
 	for _, c := range t.used {
-		if !c.field.isVol() {
+		if !c.field.isVol() || !slices.ContainsFunc(c.cells, func(cell string) bool { return !isMissing(cell) }) {
 			continue
 		}
 		unit, cell := t.volUnit(c)
