@@ -116,17 +116,17 @@ func (x *exchange) sendJSON(status int, media string, value any) error {
 
 // serve is the one place that turns a handler's outcome into a response, a log line and a metric.
 func (s *server) serve(route string, h handler) http.HandlerFunc {
-	level := zapcore.InfoLevel
-	if route == "/healthz" || route == "/readyz" || route == "/metrics" {
-		level = zapcore.DebugLevel // probes would drown the log
-	}
+	probe := route == "/healthz" || route == "/readyz" || route == "/metrics"
 	return func(w http.ResponseWriter, r *http.Request) {
 		start := time.Now()
 		x := &exchange{ResponseWriter: w, request: r, id: requestID(r), deadline: start.Add(s.Limits.Timeout), held: ticket{lanes: s.lanes}, draining: s.Draining}
 		w.Header()["X-Request-Id"] = []string{x.id}
 		w.Header()["X-Content-Type-Options"] = nosniff
 
-		level := level
+		level := zapcore.InfoLevel
+		if probe && r.Header["X-Request-Id"] == nil {
+			level = zapcore.DebugLevel // probes would drown the log; one with an id is being traced
+		}
 		switch err := guarded(h, x); {
 		case err == nil && x.status == 0:
 			x.status = http.StatusOK
