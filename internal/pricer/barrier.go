@@ -154,19 +154,3 @@ func (w *worker) priceFlatBarrier(c Flat, o *Option, r *Result) {
 	r.Greeks = w.differentiate(c.steps(1e-3, o.Vol.V), price)
 	r.Price = max(r.Price, 0)
 }
-
-// differentiate prices, and takes the Greeks only if they are wanted.
-func (v *Valuation) differentiate(step bump, price func(bump) float64) black.Greeks {
-	if !v.Greeks {
-		step = bump{}
-	}
-	return differentiate(price(bump{}), step, price)
-}
-
-// european returns the price of a vanilla or digital at a flat vol.
-func (c Flat) european(payoff Payoff, vol float64) float64 {
-	if payoff == Digital {
-		return c.digital(vol).Price
-	}
-	return c.Price(vol)
-}

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"futvol/internal/black"
+	"futvol/internal/multiscale"
 )
 
 // bump is a change of the market: to the future's price, to the vol, to the time that has passed, and to the rate.
@@ -41,4 +42,23 @@ func (c Flat) bumped(b bump) Flat {
 // steps returns bumps that are that share of the scales on which c's price varies at vol.
 func (c Flat) steps(share, vol float64) bump {
 	return bump{future: share * c.F * min(vol*math.Sqrt(c.T), 1), vol: share * vol, time: share * c.T, rate: share / max(c.T, 1)}
+}
+
+// withoutFuture drops the one bump that needs no new solution.
+func (b bump) withoutFuture() bump { b.future = 0; return b }
+
+// differentiate prices, and takes the Greeks only if they are wanted.
+func (v *Valuation) differentiate(step bump, price func(bump) float64) black.Greeks {
+	if !v.Greeks {
+		step = bump{}
+	}
+	return differentiate(price(bump{}), step, price)
+}
+
+// setTerms sets r's terms, and the Greeks of their sum.
+func (v *Valuation) setTerms(step bump, terms func(bump) multiscale.Terms, r *Result) {
+	r.Terms = terms(bump{})
+	if v.Greeks {
+		r.Greeks = differentiate(r.Terms.Sum(), step, func(by bump) float64 { return terms(by).Sum() })
+	}
 }

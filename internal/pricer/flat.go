@@ -138,3 +138,11 @@ func (c Flat) checkDomain() *fault.Error {
 	}
 	return nil
 }
+
+// european returns the price of a vanilla or digital at a flat vol.
+func (c Flat) european(payoff Payoff, vol float64) float64 {
+	if payoff == Digital {
+		return c.digital(vol).Price
+	}
+	return c.Price(vol)
+}

@@ -1,6 +1,7 @@
 package surface
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -27,7 +28,7 @@ const (
 	leastVolNoise = 2.5e-4
 	// outlierScale is the miss, in standard errors, at which a quote's weight has halved.
 	outlierScale = 3.5
-	// rounds of refitting settle the smoothing to within a few percent.
+	// rounds is fixed, so that a small change of the quotes cannot change when the refitting stops.
 	rounds = 6
 )
 
@@ -48,9 +49,7 @@ func (f *sliceFit) atmVol() float64 { return math.Sqrt(f.fitted().variance() / f
 
 // nearest returns the quote closest to the money.
 func (q *Quotes) nearest() Quote {
-	return slices.MinFunc(q.Points, func(a, b Quote) int {
-		return int(math.Copysign(1, math.Abs(a.Strike-1)-math.Abs(b.Strike-1)))
-	})
+	return slices.MinFunc(q.Points, func(a, b Quote) int { return cmp.Compare(math.Abs(a.Strike-1), math.Abs(b.Strike-1)) })
 }
 
 // dev returns a quote's implied deviation of ln Y, held to what a grid can carry.
@@ -72,19 +71,19 @@ func newSliceFit(q *Quotes, dev, shift float64, prior shape, stiffness, volNoise
 	f.rows = make([]float64, 0, (len(q.Points)+2)*f.n)
 	for _, p := range q.Points {
 		f.values(p.Strike, f.observe(p.Value))
-		perDev := black.Vanilla(black.Call, 1, displace(p.Strike, shift), p.dev(shift)).DDev
-		f.vegas = append(f.vegas, perDev*math.Sqrt(q.T0))
+		slope := black.Vanilla(black.Call, 1, displace(p.Strike, shift), p.dev(shift)).DDev
+		f.vegas = append(f.vegas, slope*math.Sqrt(q.T0))
 	}
 	f.peakVega = slices.Max(f.vegas)
 	// The weights sum to 1 and reproduce the future. mix makes both exact, so here they
 	// need only be met well within the noise of the quote at the money.
-	atMoney := q.nearest()
-	noise := 0.05 * math.Hypot(atMoney.Noise, 0.4*leastVolNoise*math.Sqrt(q.T0)) / (1 + shift)
+	const perDev = 0.4 // the value at the money, for each unit of deviation
+	noise := 0.05 * math.Hypot(q.nearest().Noise, perDev*leastVolNoise*math.Sqrt(q.T0)) / (1 + shift)
 	mass := f.observe(1)
 	for i := range mass {
 		mass[i] = 1
 	}
-	f.precision[len(q.Points)] = square(0.4 * dev / noise)
+	f.precision[len(q.Points)] = square(perDev * dev / noise)
 	drift := f.observe(0)
 	for i, c := range f.components {
 		drift[i] = c.mean - 1
