@@ -16,6 +16,8 @@ import (
 	"testing"
 
 	"github.com/xuri/excelize/v2"
+
+	"futvol/internal/sharedtest"
 )
 
 // example is a curl command of the manual, and the answer shown in the json block after it, if any.
@@ -45,9 +47,7 @@ func examplesOf(page string) (found []example) {
 }
 
 func TestExamplesRun(t *testing.T) {
-	if _, err := exec.LookPath("curl"); err != nil && os.Getenv("FUTVOL_REQUIRE_TOOLS") == "" {
-		t.Skip(err)
-	}
+	sharedtest.Tool(t, "curl")
 	folder, answers := readersFolder(t), 0
 	for name, page := range manual(t) {
 		examples := examplesOf(page)

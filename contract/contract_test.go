@@ -7,17 +7,14 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"futvol/internal/sharedtest"
 )
 
 // compare runs ./compatible on a spec, and returns its report and whether it passed.
 func compare(t *testing.T, spec string) (report string, passed bool) {
 	t.Helper()
-	if _, err := exec.LookPath("oasdiff"); err != nil {
-		if os.Getenv("FUTVOL_REQUIRE_TOOLS") != "" {
-			t.Fatal(err)
-		}
-		t.Skip("oasdiff is not installed; .ci/run installs it")
-	}
+	sharedtest.Tool(t, "oasdiff")
 	for _, input := range []string{"compatible", "baseline.yaml", "severity.txt"} {
 		read(t, input) // so that the test cache knows of it
 	}

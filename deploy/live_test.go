@@ -7,10 +7,12 @@ import (
 	"regexp"
 	"strings"
 	"testing"
+
+	"futvol/internal/sharedtest"
 )
 
 func TestQueriesReturnDataFromTheRealServer(t *testing.T) {
-	need(t, "prometheus")
+	sharedtest.Tool(t, "prometheus")
 	t.Parallel()
 	s := startStack(t)
 

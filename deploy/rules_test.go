@@ -3,6 +3,8 @@ package deploy
 import (
 	"strings"
 	"testing"
+
+	"futvol/internal/sharedtest"
 )
 
 type rule struct {
@@ -24,7 +26,7 @@ func rules(t *testing.T, path string) (all []rule) {
 }
 
 func TestPromtool(t *testing.T) {
-	need(t, "promtool")
+	sharedtest.Tool(t, "promtool")
 	t.Parallel()
 	files(t, "prometheus")
 	run(t, "promtool", "check", "config", "--syntax-only", "prometheus/prometheus.yml", "prometheus/kubernetes.yml")

@@ -11,17 +11,6 @@ import (
 	"go.yaml.in/yaml/v4"
 )
 
-// need skips the test if a tool is missing, or fails it if FUTVOL_REQUIRE_TOOLS is set.
-func need(t *testing.T, tool string) {
-	t.Helper()
-	if _, err := exec.LookPath(tool); err != nil {
-		if os.Getenv("FUTVOL_REQUIRE_TOOLS") != "" {
-			t.Fatal(err)
-		}
-		t.Skipf("%s is not installed; it is in Debian's prometheus package", tool)
-	}
-}
-
 func must(t *testing.T, err error) {
 	t.Helper()
 	if err != nil {

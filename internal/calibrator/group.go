@@ -98,31 +98,34 @@ type selection struct {
 }
 
 func (c selection) has(s screen.Slice, p screen.Point) bool {
-	return p.Vol > 0 && (c.weak || !p.Weak) && (!p.FromVol || p.Value >= c.minValue) && delta(s, p) >= c.minDelta
+	return p.Vol > 0 && (c.weak || !p.Weak) && c.worth(p) && delta(s, p) >= c.minDelta
 }
+
+func (c selection) worth(p screen.Point) bool { return !p.FromVol || p.Value >= c.minValue }
 
 // relaxed returns c, loosened as far as it takes to select a point. In-the-money premiums
 // count too where they are much of the chain, or a chain of calls would show half of each smile.
 func (c selection) relaxed(screened []screen.Slice) selection {
-	count := func(c selection) (n int) {
-		for _, s := range screened {
-			for _, p := range s.Points {
-				if c.has(s, p) {
-					n++
+	loose := selection{minDelta: c.minDelta, weak: true}
+	var withDelta, all, strong int
+	for _, s := range screened {
+		for _, p := range s.Points {
+			if !loose.has(s, p) {
+				continue
+			}
+			if withDelta++; c.worth(p) {
+				if all++; !p.Weak {
+					strong++
 				}
 			}
 		}
-		return n
 	}
-	withWeak := c
-	withWeak.weak = true
-	switch all := count(withWeak); {
-	case all > 0 && 4*count(c) >= 3*all:
-		return c
+	switch {
 	case all > 0:
-		return withWeak
-	case count(selection{minDelta: c.minDelta, weak: true}) > 0:
-		return selection{minDelta: c.minDelta, weak: true}
+		c.weak = 4*strong < 3*all
+		return c
+	case withDelta > 0:
+		return loose
 	}
 	return selection{weak: true}
 }

@@ -8,7 +8,6 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -21,6 +20,7 @@ import (
 	"futvol/internal/api"
 	"futvol/internal/calibrator"
 	"futvol/internal/metrics"
+	"futvol/internal/sharedtest"
 	"futvol/internal/store"
 )
 
@@ -80,11 +80,7 @@ type page struct {
 // open loads the console. The test fails if the browser logs anything, such as an exception or a breach
 // of the content security policy, other than answers with the expected statuses.
 func open(t *testing.T, url string, expected ...int) *page {
-	chromium, err := exec.LookPath("chromium")
-	if err != nil && os.Getenv("FUTVOL_REQUIRE_TOOLS") == "" {
-		t.Skip("chromium is not on the PATH; .ci/run installs it")
-	}
-	must(t, err)
+	chromium := sharedtest.Tool(t, "chromium")
 	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(chromium), chromedp.WindowSize(1280, 900),
 		chromedp.WSURLReadTimeout(patience), chromedp.Flag("no-sandbox", os.Geteuid() == 0))
 	for _, flag := range []string{"disable-gpu", "disable-quic", "disable-background-networking", "disable-component-update", "disable-sync"} {

@@ -1,6 +1,10 @@
 package multiscale
 
-import "math"
+import (
+	"math"
+
+	"futvol/internal/opt"
+)
 
 const (
 	// epsilon is the spacing of float64 at 1.
@@ -58,6 +62,6 @@ func (p Params) Spot(future, longRun, seasonNow, seasonThen, t float64) (float64
 	return 0, false
 }
 
-func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
+func finite(x float64) bool { return opt.Finite(x).Set }
 
-func positive(x float64) bool { return x > 0 && finite(x) }
+func positive(x float64) bool { return opt.Positive(x).Set }

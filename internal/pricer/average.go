@@ -105,7 +105,7 @@ func (a *averager) setVols(o *Option, r *Result) *fault.Error {
 		widest = max(widest, f.vol*math.Sqrt(f.t0))
 		r.note(f.caveat)
 	}
-	const wide = 2 // the error passes about 0.1% of the future here
+	const wide = 2 // twice the widest that the tests compare with an exact value
 	if widest > wide && n > 1 {
 		r.warn("approximate", "a fixing's vol times the root of its time is %.3g; above %d the average's formula is rough", widest, wide)
 	}

@@ -145,4 +145,4 @@ func (r *Result) finite() bool {
 	return finite(r.Price + r.Delta + r.Gamma + r.Vega + r.Theta + r.Rho + r.Vanna + r.Volga + r.Terms.Sum() + r.ImpliedVol.V + r.SmileDelta.V)
 }
 
-func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
+func finite(x float64) bool { return opt.Finite(x).Set }

@@ -1,9 +1,10 @@
-// Package sharedtest finds test material that belongs to other people and so
-// is not in this repository: real option chains and published prices.
+// Package sharedtest finds what tests need from outside this repository:
+// real option chains and published prices, which belong to other people, and installed tools.
 package sharedtest
 
 import (
 	"os"
+	"os/exec"
 	"path/filepath"
 	"testing"
 )
@@ -26,4 +27,17 @@ func Read(t testing.TB, name string) []byte {
 		t.Fatal(err)
 	}
 	return data
+}
+
+// Tool returns the path of a command. If it is missing, the test skips, or fails when FUTVOL_REQUIRE_TOOLS is set.
+func Tool(t testing.TB, name string) string {
+	t.Helper()
+	path, err := exec.LookPath(name)
+	if err != nil && os.Getenv("FUTVOL_REQUIRE_TOOLS") != "" {
+		t.Fatal(err)
+	}
+	if err != nil {
+		t.Skipf("%s is not on the PATH; .ci/run installs it", name)
+	}
+	return path
 }
