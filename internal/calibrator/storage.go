@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"runtime/debug"
 	"time"
 
 	"futvol/internal/fault"
@@ -70,7 +71,7 @@ func (c *Calibrator) write(ctx context.Context, change func(context.Context) err
 		defer func() {
 			if p := recover(); p != nil {
 				c.wake()
-				done <- fmt.Errorf("the store panicked: %v", p)
+				done <- fmt.Errorf("the store panicked: %v\n%s", p, debug.Stack())
 			}
 		}()
 		done <- c.storeError(change(context.WithoutCancel(ctx)))

@@ -3,6 +3,8 @@ package parallel
 
 import (
 	"context"
+	"fmt"
+	"runtime/debug"
 	"sync"
 	"sync/atomic"
 )
@@ -15,7 +17,7 @@ func For(ctx context.Context, n int, do func(i int)) error {
 // Workers is For with state: each goroutine calls start once and then uses the
 // function that it returns, on runs of grain indices. Up to grain indices are
 // done on the calling goroutine alone. Other goroutines join while cores are
-// free, and leave when they are not. A panic in any worker reaches the caller.
+// free, and leave when they are not. A panic in any worker reaches the caller, with its stack.
 func Workers(ctx context.Context, n, grain int, start func() func(i int)) error {
 	if n <= grain {
 		for i, do := 0, start(); i < n && ctx.Err() == nil; i++ {
@@ -34,7 +36,17 @@ type job struct {
 	start           func() func(int)
 	next            atomic.Int64
 	group           sync.WaitGroup
-	panicked        atomic.Pointer[any]
+	panicked        atomic.Pointer[workerPanic]
+}
+
+// workerPanic carries a worker's stack to the caller, whose own stack ends at the wait.
+type workerPanic struct {
+	cause any
+	stack []byte
+}
+
+func (p *workerPanic) Error() string {
+	return fmt.Sprintf("%v\n\nin the worker %s", p.cause, p.stack)
 }
 
 func (j *job) lead(ctx context.Context) {
@@ -50,7 +62,7 @@ func (j *job) lead(ctx context.Context) {
 func (j *job) finish() {
 	j.group.Wait()
 	if cause := j.panicked.Load(); cause != nil {
-		panic(*cause)
+		panic(cause)
 	}
 }
 
@@ -58,7 +70,7 @@ func (j *job) help(ctx context.Context) {
 	defer func() {
 		extras.Add(-1)
 		if cause := recover(); cause != nil {
-			j.panicked.Store(&cause)
+			j.panicked.CompareAndSwap(nil, &workerPanic{cause, debug.Stack()})
 		}
 	}()
 	for do, more := j.start(), true; more; {

@@ -3,6 +3,8 @@ package parallel
 import (
 	"context"
 	"errors"
+	"fmt"
+	"strings"
 	"sync/atomic"
 	"testing"
 	"testing/synctest"
@@ -39,6 +41,20 @@ func TestPanicReachesCaller(t *testing.T) {
 		}
 	}()
 	_ = For(t.Context(), 100, func(int) { panic("boom") })
+}
+
+func explode() { panic("boom") }
+
+func TestPanicKeepsTheWorkersStack(t *testing.T) {
+	SetCores(2)
+	defer SetCores(0)
+	defer func() {
+		text := fmt.Sprint(recover())
+		if !strings.HasPrefix(text, "boom") || !strings.Contains(text, "parallel.explode") {
+			t.Errorf("recovered %s", text)
+		}
+	}()
+	Beside(explode)()
 }
 
 func TestExtraGoroutinesUseOnlyFreeCores(t *testing.T) {
