@@ -66,18 +66,6 @@ func (c *credentials) loadCertificate() error {
 	return nil
 }
 
-// secure adds TLS to a listener, if there is a certificate. It offers only HTTP/1.1,
-// so that the limit on connections is also one on requests.
-func (c *credentials) secure(listener net.Listener) net.Listener {
-	if c.TLSCert == "" {
-		return listener
-	}
-	return tls.NewListener(listener, &tls.Config{
-		MinVersion: tls.VersionTLS12, NextProtos: []string{"http/1.1"},
-		GetCertificate: func(*tls.ClientHelloInfo) (*tls.Certificate, error) { return c.certificate.Load(), nil },
-	})
-}
-
 func (c *credentials) reload(log *zap.Logger) {
 	var keysErr, certificateErr error
 	if c.keys != nil {

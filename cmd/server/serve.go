@@ -52,7 +52,7 @@ func serve(ctx context.Context, c config, service api.Config) error {
 	if err != nil {
 		return fmt.Errorf("--listen: %w", err)
 	}
-	listener := headerListener{held.secure(netutil.LimitListener(socket, c.MaxConnections))}
+	listener := headerListener{held.secure(netutil.LimitListener(socket, c.MaxConnections), log)}
 	hangups := make(chan os.Signal, 1)
 	signal.Notify(hangups, syscall.SIGHUP)
 	defer signal.Stop(hangups)

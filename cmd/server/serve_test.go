@@ -4,6 +4,7 @@ package main
 
 import (
 	"bufio"
+	"context"
 	"crypto/ecdsa"
 	"crypto/elliptic"
 	"crypto/rand"
@@ -217,6 +218,35 @@ func TestSIGHUPReloadsKeysAndCertificate(t *testing.T) {
 	must(t, errors.Join(os.Truncate(keys, 0), os.Truncate(pair, 0), child.Process.Signal(syscall.SIGHUP)))
 	await("reload failed")
 	only("new", "old")
+}
+
+func TestFailedHandshakesAreLogged(t *testing.T) {
+	pair := filepath.Join(t.TempDir(), "tls.pem")
+	selfSign(t, pair)
+	ctx, stop := context.WithTimeout(t.Context(), 20*time.Second)
+	defer stop()
+	await, wait := start(ctx, t, "--store=memory", "--listen=127.0.0.1:0", "--tls-cert="+pair, "--tls-key="+pair)
+	address := fmt.Sprint(await("listening")["address"])
+	logged := func(conn net.Conn, cause string) {
+		t.Helper()
+		line := await("TLS handshake failed")
+		if line["remote"] != conn.LocalAddr().String() || !strings.Contains(fmt.Sprint(line["error"]), cause) {
+			t.Errorf("want %q from %v, got %v", cause, conn.LocalAddr(), line)
+		}
+	}
+	must(t, connect(t, address).Close()) // a probe, which is not worth a line
+
+	plain := connect(t, address)
+	expectStatus(t, plain, "GET /healthz", "", "", 400)
+	logged(plain, "does not look like a TLS handshake")
+
+	wary := tls.Client(connect(t, address), &tls.Config{ServerName: "localhost", RootCAs: x509.NewCertPool()})
+	if wary.Handshake() == nil {
+		t.Fatal("the client trusts an unknown certificate")
+	}
+	logged(wary, "bad certificate")
+	stop()
+	must(t, wait())
 }
 
 func TestUnsafeSettingsAreRefused(t *testing.T) {
