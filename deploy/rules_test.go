@@ -30,7 +30,7 @@ func TestPromtool(t *testing.T) {
 	t.Parallel()
 	files(t, "prometheus")
 	run(t, "promtool", "check", "config", "--syntax-only", "prometheus/prometheus.yml", "prometheus/kubernetes.yml")
-	run(t, "promtool", "check", "rules", "prometheus/records.yml", "prometheus/alerts.yml")
+	run(t, "promtool", "check", "rules", "--lint-fatal", "prometheus/records.yml", "prometheus/alerts.yml")
 	run(t, "promtool", append([]string{"test", "rules"}, files(t, "prometheus/tests")...)...)
 }
 

@@ -49,11 +49,14 @@ groups:
       # Each parameter on a scale where a move of 1 is a jump. A relative change would not do: kappa, V3 and
       # V0 can be near 0, and beside a tiny kappa the chain determines only kappa * V0.
       - record: futvol:parameter:scaled
+        labels: {name: kappa}
         expr: max by (job, underlying, name) (log2(1 + futvol_calibration_parameter{name="kappa"}))
       - record: futvol:parameter:scaled
+        labels: {name: eta_bar}
         expr: max by (job, underlying, name) (ln(futvol_calibration_parameter{name="eta_bar"})) / 0.3
       # V3 / eta_bar^2 is about the vol that the skew adds one standard deviation out, at one year.
       - record: futvol:parameter:scaled
+        labels: {name: v3_eps}
         expr: |
           max by (job, underlying, name) (
             futvol_calibration_parameter{name="v3_eps"}
@@ -61,6 +64,7 @@ groups:
           ) / 0.05
       # The same for V0. kappa / (1 + kappa)^2 stands in for its weight, lambda1 in docs/model.md.
       - record: futvol:parameter:scaled
+        labels: {name: v0_delta}
         expr: |
           max by (job, underlying, name) (
             futvol_calibration_parameter{name="v0_delta"}
