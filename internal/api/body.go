@@ -3,7 +3,9 @@ package api
 import (
 	"bytes"
 	"compress/gzip"
+	"context"
 	"errors"
+	"fmt"
 	"io"
 	"net/http"
 	"os"
@@ -59,10 +61,13 @@ func (s *server) receive(x *exchange, bulk *lane, body []byte) ([]byte, error) {
 		}
 		n, err := x.request.Body.Read(body[len(body):cap(body)])
 		body = body[:len(body)+n]
+		x.bodyEnded = err != nil
 		switch {
 		case err == nil, len(body) > most:
 		case errors.Is(err, io.EOF):
 			return body, nil
+		case x.request.Context().Err() != nil && !errors.Is(err, os.ErrDeadlineExceeded): // the client has left
+			return nil, fmt.Errorf("%w: %w", unreadable(len(body), err), context.Canceled)
 		default:
 			return nil, unreadable(len(body), err)
 		}

@@ -2,6 +2,8 @@ package api
 
 import (
 	"bytes"
+	"net/url"
+	"regexp"
 	"slices"
 
 	"go.uber.org/zap"
@@ -87,7 +89,14 @@ var chainFields = slices.Concat(settingFields, schema[chainRequest]{
 
 func (s *server) calibrate(x *exchange) error {
 	var c *calibrator.Published
-	req, err := s.readChain(x)
+	req := &chainRequest{file: chain.Options{MaxQuotes: s.Limits.Quotes}}
+	body, settings, err := s.upload(x)
+	if err == nil {
+		err = s.readChain(x, body, settings, req)
+	}
+	if err != nil {
+		req.DryRun = meantAsDryRun(x, settings, body)
+	}
 	if err == nil && !req.DryRun {
 		err = x.require(access.Write)
 	}
@@ -98,17 +107,38 @@ func (s *server) calibrate(x *exchange) error {
 		c, err = s.Calibrator.Calibrate(ctx, req.Request)
 	}
 	switch {
+	case x.clientLeft(err):
+		return err // nothing was refused, and the request's own metric counts it
+	case err != nil && req.DryRun:
+		s.Metrics.Calibration(metrics.DryRun, nil)
+		return err
 	case err != nil:
 		f := asFault(err)
 		s.Metrics.Calibration(string(f.Code), f.Reasons)
 		return err
 	case c.DryRun:
-		s.Metrics.Calibration("dry_run", nil)
+		s.Metrics.Calibration(metrics.DryRun, nil)
 	default:
 		s.Metrics.Calibration(metrics.OK, c.Reasons())
 		x.fields = append(x.fields, zap.String("underlying", c.Underlying), zap.Int("version", c.Version))
 	}
 	return x.sendReport(c, req.detail)
+}
+
+// dryRunMember finds the setting even in JSON that is broken. Inside a string its quotes would be escaped.
+var dryRunMember = regexp.MustCompile(`"dry_run"\s*:\s*true`)
+
+// meantAsDryRun reports whether a request that could not be read asks for a dry run, in what there is of it.
+func meantAsDryRun(x *exchange, settings url.Values, body []byte) bool {
+	if settings == nil {
+		settings = x.request.URL.Query()
+	}
+	if !settings.Has("dry_run") {
+		return dryRunMember.Match(body)
+	}
+	var only chainRequest
+	err := decodeQuery(url.Values{"dry_run": settings["dry_run"]}, settingFields, &only)
+	return err == nil && only.DryRun
 }
 
 // chainBytes estimates the memory of reading and fitting a chain.
@@ -121,30 +151,25 @@ func (s *server) chainBytes(body []byte) int {
 }
 
 // readChain reads a chain from JSON or a file, whichever the body turns out to be.
-func (s *server) readChain(x *exchange) (*chainRequest, error) {
-	body, settings, err := s.upload(x)
-	if err != nil {
-		return nil, err
-	}
+func (s *server) readChain(x *exchange, body []byte, settings url.Values, req *chainRequest) error {
 	if err := x.enterWith(s.lanes.calibration, s.chainBytes(body)); err != nil {
-		return nil, err
+		return err
 	}
-	req := &chainRequest{file: chain.Options{MaxQuotes: s.Limits.Quotes}}
 	if head, _ := chain.ToUTF8(body[:min(len(body), 4096)]); looksLikeJSON(head) || looksLikeJSON(body) || len(body) == 0 {
 		body, _ = chain.ToUTF8(body)
 		if err := decode(body, &s.Limits, chainFields, req); err != nil {
-			return nil, err
+			return err
 		}
-		return req, decodeQuery(settings, settingFields, req) // the query overrides the body
+		return decodeQuery(settings, settingFields, req) // the query overrides the body
 	}
 	if err := decodeQuery(settings, fileFields, req); err != nil {
-		return nil, err
+		return err
 	}
 	req.file.AsOf = req.AsOf
 	file, err := chain.Read(body, req.file)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	req.Quotes, req.AsOf, req.File, req.FileWarnings = file.Quotes, file.AsOf, &file.Account, file.Warnings
-	return req, nil
+	return nil
 }

@@ -4,7 +4,6 @@ import (
 	"context"
 	"encoding/binary"
 	"encoding/hex"
-	"errors"
 	"fmt"
 	"math/rand/v2"
 	"net/http"
@@ -26,9 +25,6 @@ import (
 
 const mediaJSON = "application/json"
 
-// statusClientGone is nginx's code for a client that left before its answer. It is only logged and counted.
-const statusClientGone = 499
-
 // handler answers a request, or returns why not.
 type handler func(*exchange) error
 
@@ -43,6 +39,8 @@ type exchange struct {
 	held     ticket
 	waited   time.Duration // in queues
 	draining *atomic.Bool
+	// bodyEnded says that there is no more of the body to wait for.
+	bodyEnded bool
 	// fields are added to the request's log line.
 	fields []zap.Field
 }
@@ -131,8 +129,8 @@ func (s *server) serve(route string, h handler) http.HandlerFunc {
 		case err == nil && x.status == 0:
 			x.status = http.StatusOK
 		case err == nil:
-		case errors.Is(err, context.Canceled):
-			x.status = statusClientGone
+		case x.clientLeft(err):
+			x.abandon(err)
 		default:
 			if x.fail(err) >= http.StatusInternalServerError && asFault(err).Code != fault.Overloaded {
 				level = zapcore.ErrorLevel
@@ -151,6 +149,7 @@ func (s *server) serve(route string, h handler) http.HandlerFunc {
 				zap.Int("status", x.status), zap.Int64("duration_us", took.Microseconds()), zap.String("remote", r.RemoteAddr), key,
 			}, x.fields...)...)
 		}
+		x.discardBody(s.Limits.BodyBytes)
 	}
 }
 

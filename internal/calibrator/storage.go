@@ -57,8 +57,8 @@ type Head struct {
 // writeTimeout is the longest that a client waits for a write, queueing included.
 const writeTimeout = 10 * time.Second
 
-// write runs change in its turn. Once begun, change runs to its end even if the caller
-// has stopped waiting, so that memory learns the outcome.
+// write runs change in its turn. Once begun, change runs to its end even if time runs out, so that memory
+// learns the outcome. A cancellation no longer stops the wait by then, because it would hide a write that landed.
 func (c *Calibrator) write(ctx context.Context, change func(context.Context) error) error {
 	ctx, cancel := context.WithTimeout(ctx, writeTimeout)
 	defer cancel()
@@ -76,11 +76,12 @@ func (c *Calibrator) write(ctx context.Context, change func(context.Context) err
 		}()
 		done <- c.storeError(change(context.WithoutCancel(ctx)))
 	}()
+	deadline, _ := ctx.Deadline()
 	select {
 	case err := <-done:
 		return err
-	case <-ctx.Done():
-		return c.storeError(ctx.Err())
+	case <-time.After(time.Until(deadline)):
+		return c.storeError(context.DeadlineExceeded)
 	}
 }
 

@@ -52,6 +52,9 @@ func New(latest func() []*calibrator.Published) *Metrics {
 // OK is the outcome of work that succeeded.
 const OK = "ok"
 
+// DryRun is the outcome of every dry run, even a refused one: to find faults is what it is for.
+const DryRun = "dry_run"
+
 // Handler serves the metrics.
 func (m *Metrics) Handler() http.Handler {
 	return promhttp.HandlerFor(m.registry, promhttp.HandlerOpts{})
