@@ -2,12 +2,12 @@ package api
 
 import (
 	"bytes"
+	"cmp"
 	"compress/gzip"
 	"context"
 	"errors"
 	"fmt"
 	"io"
-	"net/http"
 	"os"
 	"strings"
 	"sync"
@@ -33,6 +33,7 @@ func (s *server) readBody(x *exchange, bulk *lane, buf []byte) ([]byte, error) {
 		return nil, s.bodyTooLarge()
 	}
 	body, err := s.receive(x, bulk, buf)
+	err = cmp.Or(x.arrived(bulk), err)
 	if err != nil {
 		return nil, err
 	}
@@ -49,7 +50,7 @@ func (s *server) receive(x *exchange, bulk *lane, body []byte) ([]byte, error) {
 		if len(body) == cap(body) {
 			size := min(max(4*len(body), lightBytes), most+1)
 			if size > lightBytes {
-				if err := x.held.holdBody(bulk, size-x.held.body); err != nil {
+				if err := x.holdBody(bulk, size-x.held.body); err != nil {
 					return nil, err
 				}
 			}
@@ -57,7 +58,7 @@ func (s *server) receive(x *exchange, bulk *lane, body []byte) ([]byte, error) {
 		}
 		if len(body)-paced >= lightBytes { // the server's ReadTimeout covers the first piece
 			paced = len(body)
-			_ = http.NewResponseController(x).SetReadDeadline(x.patience(Patience, 0))
+			x.pace(paced)
 		}
 		n, err := x.request.Body.Read(body[len(body):cap(body)])
 		body = body[:len(body)+n]
@@ -100,7 +101,7 @@ func (s *server) inflate(x *exchange, bulk *lane, data []byte) ([]byte, error) {
 	case err != nil || size == len(plain):
 		return plain, err
 	}
-	if err := x.held.holdBody(bulk, size); err != nil {
+	if err := x.holdBody(bulk, size); err != nil {
 		return nil, err
 	}
 	plain, _, err = gunzip(data, bytes.NewBuffer(make([]byte, 0, size+bytes.MinRead)), size, 0)

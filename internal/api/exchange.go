@@ -41,6 +41,7 @@ type exchange struct {
 	draining *atomic.Bool
 	// bodyEnded says that there is no more of the body to wait for.
 	bodyEnded bool
+	arrival   *arrival // while a large body comes in
 	// fields are added to the request's log line.
 	fields []zap.Field
 }

@@ -42,7 +42,8 @@ type lanes struct {
 	quote, batch, calibration, history *lane
 	wait                               time.Duration
 	// bodies is the memory of large bodies. They never wait for it: two half-read bodies could wait for each other.
-	bodies *semaphore.Weighted
+	bodies   *semaphore.Weighted
+	arrivals arrivals
 	// work is the memory of decoding, computing and answering, workBytes in all.
 	work      *semaphore.Weighted
 	workBytes int
@@ -67,6 +68,7 @@ func newLanes(limits Limits, m *metrics.Metrics) *lanes {
 		// The largest body must fit twice: as sent, and decompressed.
 		bodies: semaphore.NewWeighted(int64(max(memory/5, 2*(limits.BodyBytes+1)))),
 		work:   semaphore.NewWeighted(int64(memory / 2)), workBytes: memory / 2,
+		arrivals: arrivals{open: map[*arrival]bool{}},
 	}
 }
 
@@ -142,15 +144,6 @@ func (x *exchange) queue(l *lane, cause string, acquire func(context.Context) er
 		return l.shed(cause)
 	}
 	return err
-}
-
-// holdBody accounts for more bytes of a body that is bound for l.
-func (t *ticket) holdBody(l *lane, bytes int) error {
-	if !t.bodies.TryAcquire(int64(bytes)) {
-		return l.shed("other large bodies fill its memory")
-	}
-	t.body += bytes
-	return nil
 }
 
 func (t *ticket) leave() {
