@@ -8,10 +8,12 @@ import (
 	"fmt"
 	"io/fs"
 	"math/rand/v2"
+	"os"
 	"strings"
 	"time"
 
 	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/pgxpool"
 )
 
@@ -37,7 +39,8 @@ func openPostgres(ctx context.Context, url string, keep int) (Store, error) {
 		return nil, err
 	}
 	p := &postgres{pool, keep}
-	if err := p.locked(ctx, migrate); err != nil {
+	err = p.prepare(ctx)
+	if err != nil {
 		pool.Close()
 		return nil, fmt.Errorf("PostgreSQL database %q: %w", config.ConnConfig.Database, err)
 	}
@@ -57,23 +60,29 @@ func parseURL(url string) (*pgxpool.Config, error) {
 	conn := config.ConnConfig
 	conn.ConnectTimeout = cmp.Or(conn.ConnectTimeout, callTimeout)
 	conn.RuntimeParams["application_name"] = cmp.Or(conn.RuntimeParams["application_name"], "futvol")
+	// The driver's default takes the first host that answers, which may be a standby, and keeps it for an hour.
+	chosen := strings.Contains(url, "target_session_attrs=") || os.Getenv("PGTARGETSESSIONATTRS") != ""
+	if conn.ValidateConnect == nil && !chosen {
+		conn.ValidateConnect = pgconn.ValidateConnectTargetSessionAttrsReadWrite
+	}
 	return config, nil
 }
 
-// begin opens a write. One lock orders all writers and migrations; its key is "futvol" in ASCII.
-// READ COMMITTED lets the statements after the lock see the last holder's work. The server's own
-// time-outs free the lock if its holder hangs, and a commit must reach the disk whatever the default.
-var begin = fmt.Sprintf(`BEGIN ISOLATION LEVEL READ COMMITTED;
-	SET LOCAL statement_timeout = %[1]d;
-	SET LOCAL idle_in_transaction_session_timeout = %[1]d;
-	SELECT set_config('synchronous_commit', 'on', true) WHERE current_setting('synchronous_commit') = 'off';
-	SELECT pg_advisory_xact_lock(%[2]d)`, callTimeout.Milliseconds(), int64(0x667574766f6c))
-
-// locked runs do in a transaction that holds the writers' lock.
-func (p *postgres) locked(ctx context.Context, do func(context.Context, pgx.Tx) error) error {
+// prepare brings the schema up to date. One that is current needs no lock, which
+// a commit holds for as long as it waits for a standby.
+func (p *postgres) prepare(ctx context.Context) error {
 	ctx, cancel := context.WithTimeout(ctx, callTimeout)
 	defer cancel()
-	return pgx.BeginTxFunc(ctx, p.pool, pgx.TxOptions{BeginQuery: begin}, func(tx pgx.Tx) error { return do(ctx, tx) })
+	conn, err := p.pool.Acquire(ctx)
+	if err != nil {
+		return err
+	}
+	applied, err := schemaVersion(ctx, conn)
+	conn.Release()
+	if err == nil && applied == len(migrations) {
+		return nil
+	}
+	return p.locked(ctx, migrate)
 }
 
 func migrate(ctx context.Context, tx pgx.Tx) error {
@@ -100,9 +109,14 @@ func migrate(ctx context.Context, tx pgx.Tx) error {
 	return nil
 }
 
+// querier is a connection or a transaction.
+type querier interface {
+	QueryRow(ctx context.Context, sql string, args ...any) pgx.Row
+}
+
 // schemaVersion returns the number of migrations applied, and refuses one that this release does not know.
-func schemaVersion(ctx context.Context, tx pgx.Tx) (version int, err error) {
-	err = tx.QueryRow(ctx, `SELECT coalesce(max(version), 0) FROM futvol_migrations`).Scan(&version)
+func schemaVersion(ctx context.Context, db querier) (version int, err error) {
+	err = db.QueryRow(ctx, `SELECT coalesce(max(version), 0) FROM futvol_migrations`).Scan(&version)
 	if err == nil && version > len(migrations) {
 		err = tooNew("schema", version, len(migrations))
 	}
@@ -133,11 +147,8 @@ func (p *postgres) listen(ctx context.Context, wake func()) (listened bool) {
 		defer cancel()
 		return call(ctx)
 	}
-	var conn *pgx.Conn
-	err := timed(func(ctx context.Context) (err error) {
-		conn, err = pgx.ConnectConfig(ctx, p.pool.Config().ConnConfig)
-		return err
-	})
+	// Each host has its own time-out. Under one for all, a silent first host would hide the second.
+	conn, err := pgx.ConnectConfig(ctx, p.pool.Config().ConnConfig)
 	if err != nil {
 		return false
 	}
