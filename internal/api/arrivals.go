@@ -8,7 +8,7 @@ import (
 )
 
 // A body is slow once it has taken over briskTime to bring its next briskBytes. Any local network is a
-// hundred times faster, and at this pace the default largest body just misses the default time-out.
+// hundred times faster, and at this pace the largest body would outlast the default time-out.
 const (
 	briskBytes = 1 << 20
 	briskTime  = time.Second

@@ -52,14 +52,36 @@ var calibrationQueryFields = schema[calibrationQuery]{
 
 func (d *decoder) detail() string { return oneOf(d, "quotes") }
 
+// calibration returns a version of an underlying; version 0 is the one in service.
+func (s *server) calibration(x *exchange, underlying string, version int) (*calibrator.Published, error) {
+	c, err := s.Calibrator.InMemory(underlying, version)
+	if c != nil || err != nil {
+		return c, err
+	}
+	// Waiting for the store must not use up the slots of quotes that need none.
+	own, waitIn := x.held.lane, x.held.lane
+	if own == s.lanes.quote {
+		waitIn = s.lanes.history
+	}
+	err = x.enter(waitIn)
+	if err != nil {
+		return nil, err
+	}
+	ctx, cancel := x.context()
+	defer cancel()
+	c, err = s.Calibrator.Get(ctx, underlying, version, s.lanes.reserveLoad)
+	if err != nil {
+		return nil, err
+	}
+	return c, x.enter(own)
+}
+
 func (s *server) getCalibration(x *exchange) error {
 	var q calibrationQuery
 	if err := readQuery(x, calibrationQueryFields, &q); err != nil {
 		return err
 	}
-	ctx, cancel := x.context()
-	defer cancel()
-	c, err := s.Calibrator.Get(ctx, chi.URLParam(x.request, "underlying"), q.version)
+	c, err := s.calibration(x, chi.URLParam(x.request, "underlying"), q.version)
 	if err != nil {
 		return err
 	}

@@ -47,6 +47,10 @@ type lanes struct {
 	// work is the memory of decoding, computing and answering, workBytes in all.
 	work      *semaphore.Weighted
 	workBytes int
+	// loads is the memory of reading old versions, loadBytes in all. It is no part of work,
+	// because the batches that wait for a version may hold all of that.
+	loads     *semaphore.Weighted
+	loadBytes int
 }
 
 func calibrationSlots(cores int) int { return max(1, cores/4) }
@@ -68,6 +72,8 @@ func newLanes(limits Limits, m *metrics.Metrics) *lanes {
 		// The largest body must fit twice: as sent, and decompressed.
 		bodies: semaphore.NewWeighted(int64(max(memory/5, 2*(limits.BodyBytes+1)))),
 		work:   semaphore.NewWeighted(int64(memory / 2)), workBytes: memory / 2,
+		// With the other two shares this makes the three quarters that the collector aims at.
+		loads: semaphore.NewWeighted(int64(memory / 20)), loadBytes: memory / 20,
 		arrivals: arrivals{open: map[*arrival]bool{}},
 	}
 }
@@ -75,6 +81,18 @@ func newLanes(limits Limits, m *metrics.Metrics) *lanes {
 func (l *lane) shed(cause string) error {
 	l.metrics.Shed.Inc()
 	return fault.New(fault.Overloaded, "", "the server is too busy for this %s request: %s; try again shortly", l.name, cause)
+}
+
+// reserveLoad is a calibrator.Reserve. A version larger than all the share is read alone.
+func (l *lanes) reserveLoad(quotes int) (release func(), err error) {
+	bytes := int64(min(quotes*bytesPerItem, l.loadBytes))
+	ctx, cancel := context.WithTimeout(context.Background(), l.wait)
+	defer cancel()
+	err = l.loads.Acquire(ctx, bytes)
+	if err != nil {
+		return nil, l.history.shed("no memory came free in time to read that version")
+	}
+	return func() { l.loads.Release(bytes) }, nil
 }
 
 // ticket is the capacity that one request holds.

@@ -40,7 +40,8 @@ func (s *server) checkIdle(t *testing.T) {
 	t.Helper()
 	l := s.lanes
 	if len(l.quote.slots)+len(l.batch.slots)+len(l.calibration.slots)+len(l.history.slots) > 0 ||
-		!l.work.TryAcquire(int64(l.workBytes)) || !l.bodies.TryAcquire(8<<20+2) {
+		!l.work.TryAcquire(int64(l.workBytes)) || !l.bodies.TryAcquire(8<<20+2) ||
+		!l.loads.TryAcquire(int64(l.loadBytes)) {
 		t.Error("capacity leaked")
 	}
 }

@@ -58,7 +58,8 @@ func (s *server) resolve(x *exchange, v *valuation) error {
 	var stored *calibrator.Published
 	var err error
 	if v.underlying != "" {
-		if stored, err = s.Calibrator.Get(x.request.Context(), v.underlying, v.version); err != nil {
+		stored, err = s.calibration(x, v.underlying, v.version)
+		if err != nil {
 			return err
 		}
 		v.Market, v.underlying, v.version = stored.Market, stored.Underlying, stored.Version

@@ -47,6 +47,23 @@ func (c *cache) add(key cacheKey, p *Published) {
 	}
 }
 
+// contents returns a copy, and leaves the order of use as it is.
+func (c *cache) contents() map[cacheKey]*Published {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	all := map[cacheKey]*Published{}
+	for _, key := range c.lru.Keys() {
+		all[key], _ = c.lru.Peek(key)
+	}
+	return all
+}
+
+func (c *cache) remove(key cacheKey) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.lru.Remove(key)
+}
+
 func (c *cache) clear() {
 	c.mu.Lock()
 	defer c.mu.Unlock()

@@ -11,6 +11,8 @@ import (
 	"sync/atomic"
 	"time"
 
+	"golang.org/x/sync/singleflight"
+
 	"futvol/internal/fault"
 	"futvol/internal/pricer"
 )
@@ -32,6 +34,7 @@ type Calibrator struct {
 	turn   chan struct{}                   // a lock that a waiter can give up on; it orders writes and syncs
 	latest atomic.Pointer[map[string]held] // replaced in turn, never changed
 	older  *cache
+	loads  singleflight.Group
 
 	woken  chan struct{}
 	down   atomic.Bool
@@ -98,36 +101,6 @@ func (c *Calibrator) Latest() []*Published {
 	}
 	slices.SortFunc(latest, func(a, b *Published) int { return strings.Compare(a.Underlying, b.Underlying) })
 	return latest
-}
-
-// Get returns a version of an underlying; version 0 is the one in service.
-func (c *Calibrator) Get(ctx context.Context, underlying string, version int) (*Published, error) {
-	latest := *c.latest.Load()
-	h, known := latest[underlying]
-	if !known { // or not canonical
-		var err error
-		if underlying, err = Name(underlying); err != nil {
-			return nil, err
-		}
-		h = latest[underlying]
-	}
-	switch {
-	case h.serving != nil && (version == 0 || version == h.Serving):
-		return h.serving, nil
-	case version == 0:
-		return nil, unknownUnderlying(underlying)
-	}
-	key := cacheKey{underlying, version, h.Withdrawals}
-	if p, cached := c.older.get(key); cached && version >= h.Oldest {
-		return p, nil
-	}
-	stored, err := c.store.Get(ctx, underlying, version)
-	if err != nil {
-		return nil, versionError(c.storeError(err), underlying, version)
-	}
-	p := publish(stored)
-	c.older.add(key, p)
-	return p, nil
 }
 
 // Versions lists up to limit versions of an underlying below before, newest first.

@@ -40,7 +40,7 @@ func (c *Calibrator) sync(ctx context.Context) error {
 	return err
 }
 
-// load reads the heads, and the versions in service that memory lacks.
+// load reads the heads, and the versions in service that memory lacks. It checks the cache last.
 func (c *Calibrator) load(ctx context.Context) error {
 	heads, err := c.store.Heads(ctx)
 	if err != nil {
@@ -61,7 +61,36 @@ func (c *Calibrator) load(ctx context.Context) error {
 			return err
 		}
 	}
-	return failed
+	return errors.Join(failed, c.confirmCache(ctx))
+}
+
+// confirmCache drops each cached version that a shared store does not have just as it is cached.
+// A failover can lose commits and give their numbers to other fits, and no head need show it.
+func (c *Calibrator) confirmCache(ctx context.Context) error {
+	shared, ok := c.store.(Shared)
+	cached := c.older.contents()
+	if !ok || len(cached) == 0 {
+		return nil
+	}
+	var refs []Ref
+	for key := range cached {
+		refs = append(refs, Ref{key.underlying, key.version})
+	}
+	summaries, err := shared.Summaries(ctx, refs)
+	if err != nil {
+		return err
+	}
+	stored := map[Ref]Summary{}
+	for _, s := range summaries {
+		stored[Ref{s.Underlying, s.Version}] = s
+	}
+	for key, p := range cached {
+		s, found := stored[Ref{key.underlying, key.version}]
+		if !found || !s.CreatedAt.Equal(p.CreatedAt) || s.Params != p.Params || s.Withdrawn != p.Withdrawn {
+			c.older.remove(key)
+		}
+	}
+	return nil
 }
 
 // serving returns the version that head names, from old if it has not changed.

@@ -36,6 +36,14 @@ type Store interface {
 type Shared interface {
 	// Watch calls wake whenever the store may have changed, until ctx ends.
 	Watch(ctx context.Context, wake func())
+	// Summaries returns those of refs that the store has and can read, in any order.
+	Summaries(ctx context.Context, refs []Ref) ([]Summary, error)
+}
+
+// Ref names a version.
+type Ref struct {
+	Underlying string
+	Version    int
 }
 
 // Admit may refuse an Append. It is given the underlying's version in service or,

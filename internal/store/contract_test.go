@@ -96,7 +96,7 @@ func testLists(t *testing.T, s Store) {
 	must(t, err)
 	same(t, "summary", page[0], last.Summary)
 	for _, version := range []int{-1, 5, math.MaxInt} {
-		_, err := c.Get(t.Context(), "CL", version)
+		_, err := c.Get(t.Context(), "CL", version, anyMemory)
 		refused(t, err, fault.UnknownVersion)
 		refused(t, c.Withdraw(t.Context(), "CL", version), fault.UnknownVersion)
 	}
@@ -121,7 +121,7 @@ func testWithdrawal(t *testing.T, s Store) {
 		same(t, "list", listed(t, c, 9, 9), []int{-3, 2, -1})
 	}
 	must(t, b.Withdraw(t.Context(), "CL", 2))
-	_, err := b.Get(t.Context(), "CL", 0)
+	_, err := b.Get(t.Context(), "CL", 0, anyMemory)
 	refused(t, err, fault.UnknownUnderlying)
 	same(t, "underlyings in service", len(b.Latest()), 0)
 	same(t, "next version", calibrate(t, b, smallChain("CL", 0.3)).Version, 4)
@@ -179,7 +179,7 @@ func testRetention(t *testing.T, s Store) {
 		calibrate(t, c, smallChain("CL", 0.3))
 	}
 	same(t, "kept", listed(t, c, 9, 9), []int{3, 2})
-	_, err := c.Get(t.Context(), "CL", 1) // it was in the cache
+	_, err := c.Get(t.Context(), "CL", 1, anyMemory) // it was in the cache
 	refused(t, err, fault.UnknownVersion)
 	must(t, c.Withdraw(t.Context(), "CL", 3))
 	calibrate(t, c, smallChain("CL", 0.3))

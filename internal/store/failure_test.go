@@ -40,6 +40,16 @@ func (f *flaky) Get(ctx context.Context, underlying string, version int) (*calib
 
 func (*flaky) Watch(context.Context, func()) {}
 
+func (f *flaky) Summaries(ctx context.Context, refs []calibrator.Ref) (found []calibrator.Summary, _ error) {
+	for _, ref := range refs {
+		c, err := f.Memory.Get(ctx, ref.Underlying, ref.Version)
+		if err == nil {
+			found = append(found, c.Summary)
+		}
+	}
+	return found, nil
+}
+
 const poll = time.Minute
 
 // withFlaky runs test on a fake clock, with a Calibrator that follows the store and serves version 1 of CL.

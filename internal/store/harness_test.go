@@ -96,9 +96,11 @@ func calibrate(t testing.TB, c *calibrator.Calibrator, req calibrator.Request) *
 	return p
 }
 
+func anyMemory(int) (release func(), err error) { return func() {}, nil }
+
 func get(t testing.TB, c *calibrator.Calibrator, underlying string, version int) *calibrator.Published {
 	t.Helper()
-	p, err := c.Get(t.Context(), underlying, version)
+	p, err := c.Get(t.Context(), underlying, version, anyMemory)
 	must(t, err)
 	return p
 }

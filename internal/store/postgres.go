@@ -16,6 +16,8 @@ type postgres struct {
 	keep int
 }
 
+var _ calibrator.Shared = (*postgres)(nil)
+
 // write runs change under the writers' lock, and wakes every replica when it commits.
 func (p *postgres) write(ctx context.Context, change func(context.Context, pgx.Tx) error) error {
 	return p.locked(ctx, func(ctx context.Context, tx pgx.Tx) error {
@@ -122,6 +124,34 @@ func (p *postgres) Versions(ctx context.Context, underlying string, before, limi
 		err = p.pool.QueryRow(ctx, `SELECT FROM futvol_underlyings WHERE underlying = $1`, underlying).Scan()
 	}
 	return page, notStored(err)
+}
+
+// Summaries implements calibrator.Shared.
+func (p *postgres) Summaries(ctx context.Context, refs []calibrator.Ref) ([]calibrator.Summary, error) {
+	ctx, cancel := context.WithTimeout(ctx, callTimeout)
+	defer cancel()
+	underlyings, versions := make([]string, len(refs)), make([]int, len(refs))
+	for i, ref := range refs {
+		underlyings[i], versions[i] = ref.Underlying, ref.Version
+	}
+	rows, err := p.pool.Query(ctx, `SELECT h.summary, h.version, h.withdrawn
+		FROM unnest($1::text[], $2::bigint[]) AS wanted (underlying, version)
+		JOIN futvol_history h USING (underlying, version)`, underlyings, versions)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var found []calibrator.Summary
+	for rows.Next() {
+		summary, err := scanSummary(rows)
+		switch {
+		case err == nil:
+			found = append(found, summary)
+		case !errors.Is(err, calibrator.ErrBadRecord):
+			return nil, err
+		}
+	}
+	return found, rows.Err()
 }
 
 // Withdraw implements calibrator.Store.

@@ -40,7 +40,25 @@ func New(t testing.TB) *Cluster {
 	if err != nil {
 		t.Fatal(err)
 	}
-	c := &Cluster{t: t, bin: filepath.Dir(initdb)}
+	c := empty(t, filepath.Dir(initdb))
+	c.Run("initdb", "--auth=trust", "--username=futvol", "--no-sync", "--no-locale", "--encoding=UTF8")
+	c.Start()
+	return c
+}
+
+// Standby starts a copy of the cluster that streams its changes.
+func (c *Cluster) Standby() *Cluster {
+	c.t.Helper()
+	standby := empty(c.t, c.bin)
+	c.Run("pg_basebackup", "--pgdata="+standby.Path("data"), "--write-recovery-conf", "--checkpoint=fast", "--no-sync")
+	standby.Start()
+	return standby
+}
+
+// empty returns a cluster that has a directory and no data.
+func empty(t testing.TB, bin string) *Cluster {
+	t.Helper()
+	c := &Cluster{t: t, bin: bin}
 	// The server's user makes the directory. t.TempDir is closed to it, and too long for a socket.
 	dir, err := asServerUser("mktemp", "-d", "/tmp/futvol-pg.XXXXXX").Output()
 	if err != nil {
@@ -51,8 +69,6 @@ func New(t testing.TB) *Cluster {
 		_ = c.command("pg_ctl", "stop", "--mode=immediate").Run() // it may be stopped already
 		_ = os.RemoveAll(c.dir)
 	})
-	c.Run("initdb", "--auth=trust", "--username=futvol", "--no-sync", "--no-locale", "--encoding=UTF8")
-	c.Start()
 	return c
 }
 
@@ -101,4 +117,16 @@ func (c *Cluster) Database() string {
 	name := fmt.Sprint("test", c.databases.Add(1))
 	c.Run("createdb", name)
 	return fmt.Sprintf("postgres://futvol:%s@/%s?port=5432&sslmode=disable&host=%s", Password, name, url.QueryEscape(c.dir))
+}
+
+// Before returns the URL of another cluster's database, with this cluster as the first of two hosts.
+func (c *Cluster) Before(database string) string {
+	return strings.Replace(database, "&host=", "&host="+url.QueryEscape(c.dir+","), 1)
+}
+
+// Set changes a setting of the server. Sessions take it up a moment later.
+func (c *Cluster) Set(name, value string) {
+	c.t.Helper()
+	c.Run("psql", "--dbname=postgres", "--command=SET default_transaction_read_only = off",
+		fmt.Sprintf("--command=ALTER SYSTEM SET %s = '%s'", name, value), "--command=SELECT pg_reload_conf()")
 }

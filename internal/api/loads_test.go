@@ -1,0 +1,70 @@
+package api
+
+import (
+	"context"
+	"fmt"
+	"sync"
+	"sync/atomic"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"futvol"
+	"futvol/internal/calibrator"
+	"futvol/internal/store"
+)
+
+// slowStore counts the reads of whole versions, and calls during in each.
+type slowStore struct {
+	store.Memory
+	reads  atomic.Int32
+	during func()
+}
+
+func (s *slowStore) Get(ctx context.Context, underlying string, version int) (*calibrator.Calibration, error) {
+	s.reads.Add(1)
+	s.during()
+	if ctx.Err() != nil {
+		return nil, ctx.Err()
+	}
+	return s.Memory.Get(ctx, underlying, version)
+}
+
+func TestOldVersionIsReadOnceWithinItsMemory(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		s, history := laneServer(), &slowStore{during: func() { time.Sleep(10 * time.Second) }}
+		s.Calibrator = calibrator.New(history, time.Now, 1)
+		for range 3 {
+			s.try(t.Context(), "POST", "/calibrate?underlying=A", futvol.SampleChain)
+		}
+		s.Calibrator = calibrator.New(history, time.Now, 1) // with nothing in memory
+		expect := func(ctx context.Context, version, status int) {
+			body := fmt.Appendf(nil, `{"underlying":"A","version":%d,"options":[]}`, version)
+			if w := s.try(ctx, "POST", "/price", body); w.Code != status {
+				t.Errorf("version %d: got %d, want %d: %s", version, w.Code, status, w.Body)
+			}
+		}
+		var clients sync.WaitGroup
+		first, leave := context.WithCancel(t.Context())
+		clients.Go(func() { expect(first, 1, 400) })
+		synctest.Wait()
+		for range 8 {
+			clients.Go(func() { expect(t.Context(), 1, 200) })
+		}
+		synctest.Wait()
+		leave()
+		if held := len(s.lanes.quote.slots); held > 0 {
+			t.Errorf("requests that wait for the store hold %d slots of quotes", held)
+		}
+		expect(t.Context(), 2, 503) // the share holds one chain of this size
+		clients.Wait()
+		if reads := history.reads.Load(); reads != 1 {
+			t.Errorf("%d reads, want 1", reads)
+		}
+		expect(t.Context(), 2, 200)
+
+		history.during = func() { panic("disk on fire") }
+		expect(t.Context(), 3, 500)
+		s.checkIdle(t)
+	})
+}
