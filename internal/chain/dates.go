@@ -211,6 +211,9 @@ func (t *table) decideDates() error {
 	for i, c := range columns {
 		c.dates = dateForm{}
 		for j, cell := range c.cells {
+			if err := t.stopped(j); err != nil {
+				return err
+			}
 			if j > 0 && cell == c.cells[j-1] {
 				continue
 			}

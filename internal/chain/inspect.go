@@ -4,56 +4,59 @@ import (
 	"archive/zip"
 	"bufio"
 	"bytes"
+	"context"
 	"errors"
 	"io"
 	"slices"
 	"strings"
+
+	"futvol/internal/fault"
 )
 
-// Limits on a workbook. A few bytes of XML can cost excelize hundreds in memory, so its own limit on size is not enough.
+// Limits on a workbook. A few bytes of XML can cost hundreds in memory, so a limit on size is not enough.
 const (
 	maxUnzipped    = 56 << 20 // bytes
 	maxParts       = 2000
 	maxTextBytes   = 64 << 10 // of one tag, or one stored string
 	maxDepth       = 64
 	maxStrings     = 200_000
-	maxOtherTags   = 150_000 // those that are not cells or strings, which excelize holds as trees
+	maxOtherTags   = 150_000 // those that are not cells or strings, which may be held in memory
 	maxCellsPerRow = 16_384  // the format's own limit; all but maxColumns must be empty
 )
 
 // inspect streams through a workbook, and refuses one that would take too much memory to open.
-func inspect(data []byte) error {
+func inspect(ctx context.Context, data []byte) (*zip.Reader, error) {
 	if bytes.Count(data, []byte("PK\x01\x02")) > maxParts {
-		return workbookTooLarge("has more than %d parts", maxParts)
+		return nil, workbookTooLarge("has more than %d parts", maxParts)
 	}
 	archive, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
 	if err != nil {
-		return damaged(err)
+		return nil, damaged(err)
 	}
 	size := 2 * uint64(len(data))       // the archive stays in memory too, and so may the form that it came in
 	for _, part := range archive.File { // archive/zip holds each part to its declared size
 		if size += min(part.UncompressedSize64, maxUnzipped+1); size > maxUnzipped {
-			return workbookTooLarge("takes more than %d bytes to unzip", maxUnzipped)
+			return nil, workbookTooLarge("takes more than %d bytes to unzip", maxUnzipped)
 		}
 	}
 	if !slices.ContainsFunc(archive.File, func(f *zip.File) bool { return strings.HasSuffix(strings.ToLower(f.Name), "workbook.xml") }) {
-		return unsupported("a zip archive but not an xlsx workbook")
+		return nil, unsupported("a zip archive but not an xlsx workbook")
 	}
 	var c census
 	buffer := bufio.NewReaderSize(nil, maxTextBytes)
 	for _, part := range archive.File {
 		content, err := part.Open()
 		if err != nil {
-			return damaged(err)
+			return nil, damaged(err)
 		}
-		buffer.Reset(content)
+		buffer.Reset(stoppable{ctx, content})
 		err = c.scan(buffer)
 		content.Close()
 		if err != nil {
-			return err
+			return nil, damagedPart("the workbook's part "+fault.Quote(part.Name), err)
 		}
 	}
-	return nil
+	return archive, nil
 }
 
 // census counts the XML elements of a workbook.
@@ -64,9 +67,15 @@ type census struct {
 	stringBytes     int // in this stored string; 0 outside one
 }
 
+// isBinary reports whether a part is a picture or the like.
+func isBinary(part *bufio.Reader) bool {
+	head, _ := part.Peek(512) // a shorter part is seen whole
+	return bytes.IndexByte(head, 0) >= 0
+}
+
 func (c *census) scan(part *bufio.Reader) error {
-	if head, _ := part.Peek(512); bytes.IndexByte(head, 0) >= 0 {
-		return nil // a picture or the like, at which an XML parser would stop
+	if isBinary(part) {
+		return nil
 	}
 	c.depth = 0
 	for first := true; ; first = false {
@@ -93,7 +102,7 @@ func (c *census) count(chunk []byte) error {
 	end := tagEnd(chunk)
 	switch {
 	case end < 1, chunk[0] == '?' && chunk[end-1] != '?', chunk[0] == '!' && !bytes.Contains(chunk, []byte("]]>")) && !bytes.Contains(chunk, []byte("-->")):
-		return damaged(errors.New("its XML has a tag that does not end"))
+		return errors.New("its XML has a tag that does not end")
 	case chunk[0] == '?', chunk[0] == '!':
 	case chunk[0] == '/':
 		if c.depth--; bytes.HasSuffix(chunk[:end], []byte("si")) {

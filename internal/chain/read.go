@@ -2,6 +2,8 @@ package chain
 
 import (
 	"bytes"
+	"cmp"
+	"context"
 	"errors"
 	"strings"
 
@@ -16,7 +18,10 @@ const (
 
 // Read reads a chain from delimited text or an xlsx workbook. A row that cannot be read becomes a Quote
 // with a Flaw. A file that could mean two things is refused, with the setting that resolves it.
-func Read(data []byte, o Options) (*File, error) {
+func Read(data []byte, o Options) (*File, error) { return ReadContext(context.Background(), data, o) }
+
+// ReadContext is Read that stops when ctx ends, and then returns the context's error.
+func ReadContext(ctx context.Context, data []byte, o Options) (*File, error) {
 	named, err := parseColumns(o.Columns)
 	if err != nil {
 		return nil, err
@@ -25,12 +30,12 @@ func Read(data []byte, o Options) (*File, error) {
 	if bytes.HasPrefix(data, []byte("PK\x03\x04")) {
 		read = readWorkbook
 	}
-	t, err := read(data, &reading{Options: o, named: named})
-	if err != nil {
-		return nil, err
+	t, err := read(data, &reading{Options: o, named: named, ctx: ctx})
+	if err == nil {
+		err = t.interpret()
 	}
-	if err := t.interpret(); err != nil {
-		return nil, err
+	if err != nil {
+		return nil, cmp.Or(ctx.Err(), err) // a file that was left half read is not at fault
 	}
 	file := t.File // a copy, so that the cells can be freed
 	return &file, nil
@@ -40,6 +45,16 @@ func Read(data []byte, o Options) (*File, error) {
 type reading struct {
 	Options
 	named map[string]meaning
+	ctx   context.Context
+}
+
+// stopped returns the context's error at every so many rows; i counts them from 0.
+func (r *reading) stopped(i int) error {
+	const every = 256 // rows, which take well under a millisecond
+	if i%every != 0 {
+		return nil
+	}
+	return r.ctx.Err()
 }
 
 // errNoHeadings marks a sheet, or a choice of delimiter, that holds no chain.

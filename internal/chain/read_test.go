@@ -136,6 +136,9 @@ func TestUnusableFiles(t *testing.T) {
 	refused(t, "Level,Value\n50,3\n", november, fault.UnreadableFile, "columns=")
 	refused(t, "strike,iv\n50,0.3\n", chain.Options{}, fault.UnreadableFile, "expiry parameter")
 	refused(t, "strike,price\n50,3\n", november, fault.UnreadableFile, "type column")
+	for _, file := range []string{"", "\ufeff", "\n \r\n"} {
+		refused(t, file, november, fault.UnreadableFile, "empty")
+	}
 	refused(t, "strike,iv\n", november, fault.UnreadableFile, "no quotes")
 	refused(t, sample()[:1].workbook(false), november, fault.UnreadableFile, "no quotes")
 	refused(t, "strike,iv50,0.355,0.3", november, fault.UnreadableFile, "--data-binary")

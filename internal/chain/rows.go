@@ -25,6 +25,9 @@ func (t *table) readQuotes(sides []side) error {
 	t.Quotes = make([]Quote, 0, min(len(t.rows)*len(sides), t.MaxQuotes))
 	var r rowReader
 	for i, row := range t.rows {
+		if err := t.stopped(i); err != nil {
+			return err
+		}
 		if row.excluded {
 			continue
 		}

@@ -1,6 +1,7 @@
 package chain
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -38,14 +39,21 @@ type row struct {
 // rowSource returns the next row, cleaned and valid until the next call, and its line; line 0 ends the file.
 type rowSource func() (cells []string, line int, err error)
 
-func isBlank(cells []string) bool {
-	return !slices.ContainsFunc(cells, func(cell string) bool { return cell != "" })
+func firstText(cells []string) string { return cmp.Or(cells...) }
+
+func isBlank(cells []string) bool { return firstText(cells) == "" }
+
+// isTotal reports whether a row's first text labels a total.
+func isTotal(label string) bool {
+	return label != "" && label[0] > '9' &&
+		slices.Contains([]string{"total", "totals", "subtotal", "grandtotal", "sum", "average"}, squeeze(label))
 }
 
 // collect finds the headings and keeps the data rows under them.
 func (t *table) collect(next rowSource) error {
-	for {
+	for i := 0; ; i++ {
 		cells, line, err := next()
+		err = cmp.Or(err, t.stopped(i))
 		switch {
 		case err != nil:
 			return err
@@ -82,11 +90,11 @@ func (t *table) seekHeadings(cells []string, line int) error {
 
 // isData tells a quote, however damaged, from a note, a total or a row of headings.
 func (t *table) isData(cells []string) bool {
-	first := cells[slices.IndexFunc(cells, func(cell string) bool { return cell != "" })]
+	first := firstText(cells)
 	if first[0] == '#' && !strings.ContainsAny(first, "!?/") && !strings.HasPrefix(first, "##") {
 		return false // a comment, and not a spreadsheet's #REF! or #N/A
 	}
-	total := first[0] > '9' && slices.Contains([]string{"total", "totals", "subtotal", "grandtotal", "sum", "average"}, squeeze(first))
+	total := isTotal(first)
 	for _, c := range t.used {
 		if total || c.index >= len(cells) {
 			break
@@ -180,7 +188,8 @@ func (t *table) interpret() error {
 		return err
 	}
 	for _, step := range []func() error{t.decideDecimals, t.decideDates, t.pickSymbol, t.pickDate, t.decideVolUnits} {
-		if err := step(); err != nil {
+		err := cmp.Or(step(), t.ctx.Err())
+		if err != nil {
 			return err
 		}
 	}

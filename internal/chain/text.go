@@ -1,6 +1,7 @@
 package chain
 
 import (
+	"bytes"
 	"cmp"
 	"errors"
 	"regexp"
@@ -20,6 +21,9 @@ func readText(data []byte, r *reading) (*table, error) {
 	data, encoding := ToUTF8(data)
 	if err := refuseForeign(data); err != nil {
 		return nil, err
+	}
+	if len(bytes.TrimSpace(data)) == 0 {
+		return nil, fault.New(fault.UnreadableFile, "", "the file is empty, or holds only blank lines")
 	}
 	legacy := !utf8.Valid(data)
 	if legacy {
@@ -43,7 +47,7 @@ func readText(data []byte, r *reading) (*table, error) {
 		switch {
 		case err == nil:
 			return t, nil
-		case t.Account.HeadingRow > 0:
+		case t.Account.HeadingRow > 0, r.ctx.Err() != nil:
 			return nil, err
 		case !errors.Is(err, errNoHeadings):
 			refusal = err
