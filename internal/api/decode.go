@@ -38,6 +38,7 @@ func within[T, P any](fields schema[P], part func(*T) *P) schema[T] {
 type decoder struct {
 	json   jsontext.Decoder
 	input  bytes.Buffer
+	body   []byte
 	limits *Limits
 	// text allows numbers and booleans inside strings, as query parameters have them.
 	text bool
@@ -62,15 +63,19 @@ func decode[T any](body []byte, limits *Limits, fields schema[T], dst *T) error 
 
 func decodeAs[T any](text bool, body []byte, limits *Limits, fields schema[T], dst *T) error {
 	d := decoders.Get().(*decoder)
-	d.input = *bytes.NewBuffer(bytes.TrimPrefix(body, utf8BOM))
+	d.body = bytes.TrimPrefix(body, utf8BOM)
+	d.input = *bytes.NewBuffer(d.body)
 	d.json.Reset(&d.input, decoderOptions)
 	d.limits, d.text, d.err, d.flaw, d.fixings = limits, text, nil, nil, 0
 	object(d, fields, dst)
-	if d.err == nil && len(bytes.TrimSpace(d.json.UnreadBuffer())) > 0 {
+	if rest := bytes.TrimSpace(d.json.UnreadBuffer()); d.err == nil && len(rest) > 0 {
 		d.err = fault.New(fault.Malformed, "", "the body goes on after its JSON object ends, at byte %d", d.json.InputOffset())
+		if startsComment(rest) {
+			d.err.Message += ": " + noComments
+		}
 	}
 	err := d.err
-	d.input = bytes.Buffer{} // let go of the body
+	d.input, d.body = bytes.Buffer{}, nil // let go of the body
 	d.json.Reset(&d.input)
 	decoders.Put(d)
 	if err != nil {
@@ -181,7 +186,7 @@ func (d *decoder) value() []byte {
 	return raw
 }
 
-// check ends the decoding on a syntax error. The library's own wording is not stable, so it is not passed on.
+// check ends the decoding on a syntax error.
 func (d *decoder) check(err error) bool {
 	if err == nil || d.err != nil {
 		return d.err == nil
@@ -191,7 +196,7 @@ func (d *decoder) check(err error) bool {
 	case errors.Is(err, io.ErrUnexpectedEOF):
 		d.refuse(fault.Malformed, "the body ends in the middle of its JSON")
 	case located:
-		d.refuse(fault.Malformed, "the body is not valid JSON, or is nested too deeply, at byte %d", syntax.ByteOffset)
+		d.refuse(fault.Malformed, "%s", explain(d.body, syntax))
 	default:
 		d.refuse(fault.Malformed, "the body is empty; it must be a JSON object")
 	}

@@ -72,6 +72,7 @@ func fuzzRoute(f *testing.F, route string, seeds ...obj) {
 		f.Add(newService(f, options{}).encode(seed))
 	}
 	f.Add([]byte(`{"as_of":null,"r\u0061te":[{"a":1e999}],"close":"14:30 UTC"}`))
+	f.Add([]byte("/* a */\n{\"rate\": -NaN, 'b': [\"\\x\",], c: 1} // d"))
 	f.Fuzz(func(t *testing.T, body []byte) {
 		s := newService(t, options{limits: api.Limits{BodyBytes: 1 << 16}})
 		sane(s.send("POST", route, body), string(body))

@@ -2,54 +2,91 @@ package api
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"futvol/internal/fault"
 )
 
-// synonyms are other pricers' names, which no spelling would lead to ours.
-var synonyms = map[string]string{
-	"forward": "future_price", "underlying_price": "future_price", "maturity": "expiry",
-	"sigma": "vol", "right": "type", "symbol": "underlying", "date": "as_of",
+// synonyms are other pricers' names, squeezed, which no spelling would lead to ours.
+var synonyms = map[string][]string{
+	"future_price":  {"forward", "forwardprice", "underlyingprice", "future"},
+	"expiry":        {"maturity", "expiration"},
+	"future_expiry": {"futureexpiration", "futurematurity"},
+	"vol":           {"sigma", "volatility", "iv", "impliedvol", "impliedvolatility"},
+	"implied_vol":   {"sigma", "volatility", "iv", "vol", "impliedvolatility"},
+	"type":          {"right", "putcall", "callput"},
+	"underlying":    {"symbol", "ticker"},
+	"as_of":         {"date", "valuationdate"},
+	"quantity":      {"qty"},
+	"rate":          {"interestrate", "riskfreerate"},
+	"style":         {"exercise", "exercisestyle"},
 }
 
-// unknownName words the refusal of a name, with the nearest known one.
+var separators = strings.NewReplacer("_", "", "-", "", " ", "")
+
+// squeeze drops what differs between future_price, futurePrice and Future Price.
+func squeeze(name string) string { return separators.Replace(strings.ToLower(name)) }
+
+// unknownName words the refusal of a name. It suggests a known one that is close, and otherwise lists them,
+// since a client may follow a far-fetched suggestion to a wrong price.
 func unknownName[T any](name string, fields schema[T]) string {
+	refusal := fault.Quote(name) + " is not known here"
 	if len(fields) == 0 {
-		return fmt.Sprintf("%s is not known here", fault.Quote(name))
+		return refusal
 	}
-	folded := strings.ToLower(name[:min(len(name), 64)])
-	nearest, least := "", 0
-	for _, f := range fields {
-		distance := editDistance(folded, f.name)
-		if len(folded) >= 3 && (strings.Contains(f.name, folded) || strings.Contains(folded, f.name)) {
-			distance = min(distance, 2) // "volatility" for "vol", "strike_price" for "strike"
-		}
-		if synonyms[folded] == f.name {
-			distance = 0
-		}
-		if nearest == "" || distance < least {
-			nearest, least = f.name, distance
-		}
+	known := make([]string, len(fields))
+	for i, f := range fields {
+		known[i] = f.name
 	}
-	return fmt.Sprintf("%s is not known here; the nearest known name is %q", fault.Quote(name), nearest)
+	const longest = 64 // bytes; no known name is close to a longer one
+	if near := nearest(squeeze(name[:min(len(name), longest)]), known); near != "" {
+		return fmt.Sprintf("%s; the nearest known name is %q", refusal, near)
+	}
+	return refusal + "; the known names are " + strings.Join(known, ", ")
 }
 
-// editDistance is Levenshtein's distance, in bytes.
-func editDistance(a, b string) int {
-	row := make([]int, len(b)+1)
-	for j := range row {
-		row[j] = j
-	}
-	for i := range len(a) {
-		diagonal := row[0]
-		row[0]++
-		for j := range len(b) {
-			if a[i] != b[j] {
-				diagonal++
-			}
-			diagonal, row[j+1] = row[j+1], min(diagonal, row[j]+1, row[j+1]+1)
+// nearest returns the known name that a squeezed one most likely means, or "".
+func nearest(given string, known []string) string {
+	// These words add nothing to a name, as in option_type, strike_price and expiry_date.
+	bare := strings.TrimSuffix(strings.TrimSuffix(strings.TrimPrefix(given, "option"), "price"), "date")
+	best, least := "", 3 // three slips make another word
+	for _, name := range known {
+		ours := squeeze(name)
+		slips := editDistance(given, ours)
+		switch {
+		case slices.Contains(synonyms[name], given), slices.Contains(synonyms[name], bare),
+			bare == ours, given == "option"+ours:
+			slips = 0
+		case 4*slips > max(len(given), len(ours)), len(ours) <= 4 && given[0] != ours[0]:
+			continue // so does one slip in a short name: id and bid, date and rate
+		}
+		if slips < least {
+			best, least = name, slips
 		}
 	}
-	return row[len(b)]
+	return best
+}
+
+// editDistance counts the bytes to add, drop, change or swap with a neighbour to turn a into b.
+func editDistance(a, b string) int {
+	rows := make([][]int, len(a)+1)
+	for i := range rows {
+		rows[i] = make([]int, len(b)+1)
+		for j := range rows[i] {
+			if i == 0 || j == 0 {
+				rows[i][j] = i + j
+				continue
+			}
+			change := rows[i-1][j-1]
+			if a[i-1] != b[j-1] {
+				change++
+			}
+			rows[i][j] = min(change, rows[i-1][j]+1, rows[i][j-1]+1)
+			if i > 1 && j > 1 && a[i-1] == b[j-2] && a[i-2] == b[j-1] {
+				rows[i][j] = min(rows[i][j], rows[i-2][j-2]+1)
+			}
+		}
+	}
+	return rows[len(a)][len(b)]
 }

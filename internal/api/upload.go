@@ -2,6 +2,7 @@ package api
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"io"
 	"mime"
@@ -10,12 +11,33 @@ import (
 	"slices"
 	"strings"
 
+	"futvol/internal/chain"
 	"futvol/internal/fault"
 )
 
 // upload returns the chain that a request carries, decompressed, and its settings.
+func (s *server) upload(x *exchange) ([]byte, url.Values, error) {
+	data, settings, err := s.unwrap(x)
+	if err != nil {
+		return nil, nil, err
+	}
+	// Each of these would otherwise be blamed on a format that it is not in.
+	const longestPreamble = 4096 // bytes; the same head tells JSON from a file
+	switch head, _ := chain.ToUTF8(data[:min(len(data), longestPreamble)]); {
+	case len(data) == 0:
+		err = fault.New(fault.Malformed, "", "the body is empty; send a chain as CSV, TSV, xlsx or JSON. "+
+			"With curl, use --data-binary @file, and check that the file is not empty")
+	case commentedJSON.Match(head):
+		err = fault.New(fault.Malformed, "", "the body begins with a comment: %s", noComments)
+	case fencedJSON.Match(head):
+		err = fault.New(fault.Malformed, "", noFences)
+	}
+	return data, settings, err
+}
+
+// unwrap takes the chain out of its form and its gzip.
 // In a multipart form, fields are settings too, and the query overrides them.
-func (s *server) upload(x *exchange) (data []byte, settings url.Values, err error) {
+func (s *server) unwrap(x *exchange) (data []byte, settings url.Values, err error) {
 	if settings, err = x.query(); err != nil {
 		return nil, nil, err
 	}
@@ -43,6 +65,7 @@ func (s *server) upload(x *exchange) (data []byte, settings url.Values, err erro
 func readForm(body []byte, boundary string) (file []byte, fields url.Values, err error) {
 	const mostParts, longestField = 64, 8 << 10
 	fields = url.Values{}
+	emptyFile := ""
 	form := multipart.NewReader(bytes.NewReader(body), boundary)
 	spare := bytes.NewBuffer(make([]byte, 0, len(body)+bytes.MinRead)) // room for all parts, so that none is copied twice
 	for range mostParts {
@@ -50,8 +73,11 @@ func readForm(body []byte, boundary string) (file []byte, fields url.Values, err
 		if errors.Is(err, io.EOF) && file != nil {
 			return file, fields, nil
 		}
+		if errors.Is(err, io.EOF) && emptyFile != "" {
+			return nil, nil, fault.Invalid("file", "the form's file, %s, is empty", fault.Quote(emptyFile))
+		}
 		if errors.Is(err, io.EOF) {
-			return nil, nil, fault.Invalid("file", "the form has no file, or an empty one; with curl, use -F file=@chain.csv")
+			return nil, nil, fault.Invalid("file", "the form has no file; with curl, use -F file=@chain.csv")
 		}
 		if err == nil {
 			_, err = spare.ReadFrom(part)
@@ -64,6 +90,7 @@ func readForm(body []byte, boundary string) (file []byte, fields url.Values, err
 		isFile := part.FileName() != "" || slices.Contains([]string{"file", "chain"}, part.FormName())
 		switch {
 		case len(content) == 0:
+			emptyFile = cmp.Or(emptyFile, part.FileName())
 		case isFile && file != nil:
 			return nil, nil, fault.Invalid("file", "the form has a second file, %s; send one chain at a time", fault.Quote(part.FileName()))
 		case isFile:
