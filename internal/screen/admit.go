@@ -54,12 +54,12 @@ func (b *book) sound() bool { return b.fault.code == "" }
 func (b *book) tick() float64 { return b.terms.Tick.V }
 
 // admit sorts the quotes into books by expiry and future, and rejects those that fail on their own.
-func admit(quotes []chain.Quote, terms *Terms) (books []*book, rejected []Rejection) {
+func admit(quotes []chain.Quote, names *Names, terms *Terms) (books []*book, rejected []Rejection) {
 	index := map[[2]float64]*book{}
 	for i := range quotes {
 		q := &quotes[i]
-		futureExpiry := cmp.Or(q.FutureExpiry, q.Expiry)
-		t0, t := terms.Years(q.Expiry), terms.Years(futureExpiry)
+		expiry, futureExpiry := names.Of(q)
+		t0, t := terms.Years(expiry), terms.Years(futureExpiry)
 		if v := checkRow(q, terms, t0, t); v.code != "" {
 			rejected = append(rejected, Rejection{q.Row, v.code, v.message, i})
 			continue
@@ -70,7 +70,7 @@ func admit(quotes []chain.Quote, terms *Terms) (books []*book, rejected []Reject
 			index[[2]float64{t0, t}] = b
 			books = append(books, b)
 		}
-		b.Expiry, b.FutureExpiry = spelling(b.Expiry, q.Expiry), spelling(b.FutureExpiry, futureExpiry)
+		b.Expiry, b.FutureExpiry = spelling(b.Expiry, expiry), spelling(b.FutureExpiry, futureExpiry)
 		e := entry{quote: i, row: q.Row, right: q.Right, strike: q.Strike.V, future: q.FuturePrice}
 		e.verdict = e.take(q)
 		b.entries = append(b.entries, e)

@@ -168,9 +168,36 @@ func shareFutures(books []*book) {
 		}
 		var ok bool
 		if b.FuturePrice, ok = known[b.T]; !ok {
-			b.fault = because(NoFuture, "expiry %v has no future_price that most of its rows agree on, and no call and put at one strike to imply it", b.Expiry)
+			b.fault = b.noFuture()
 		}
 	}
+}
+
+// noFuture says why neither the rows nor parity give the future.
+func (b *book) noFuture() verdict {
+	given := "no future_price"
+	if slices.ContainsFunc(b.entries, func(e entry) bool { return e.future.Set }) {
+		given += " that most of its rows agree on"
+	}
+	var lost []Rejection // the quotes that would have made pairs
+	for run := range runs(b.entries, sameStrike) {
+		has := func(r black.Right) bool { return slices.ContainsFunc(run, func(e entry) bool { return e.right == r }) }
+		if !has(black.Call) || !has(black.Put) {
+			continue
+		}
+		for _, e := range run {
+			if e.code != "" {
+				lost = append(lost, Rejection{Code: e.code, Message: e.message})
+			}
+		}
+	}
+	if lost == nil {
+		return because(NoFuture, "expiry %v has %s, and no premiums of a call and a put at one strike to imply it",
+			b.Expiry, given)
+	}
+	example, count := mainCause(lost)
+	return because(NoFuture, "expiry %v has %s, and the calls and puts that would imply it are rejected, %d as %s: %s",
+		b.Expiry, given, count, example.Code, example.Message)
 }
 
 // checkFuture compares the future with the strikes and with parity.

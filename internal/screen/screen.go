@@ -66,7 +66,8 @@ type Result struct {
 
 // Chain screens quotes; their order does not matter. It returns a *fault.Error if none can be used.
 func Chain(ctx context.Context, quotes []chain.Quote, terms Terms) (Result, error) {
-	books, rejected := admit(quotes, &terms)
+	names := NewNames(quotes, terms.Clock)
+	books, rejected := admit(quotes, names, &terms)
 	if !terms.Tick.Set {
 		terms.Tick = inferTick(books)
 	}
@@ -89,7 +90,7 @@ func Chain(ctx context.Context, quotes []chain.Quote, terms Terms) (Result, erro
 		}
 		stage.compare(books)
 	}
-	result := Result{Rejected: rejected, Tick: terms.Tick, Warnings: warnings(quotes, books)}
+	result := Result{Rejected: rejected, Tick: terms.Tick, Warnings: futureWarnings(quotes, books)}
 	for _, b := range books {
 		result.add(b)
 	}
@@ -102,6 +103,7 @@ func Chain(ctx context.Context, quotes []chain.Quote, terms Terms) (Result, erro
 	if len(result.Slices) == 0 {
 		return result, nothingUsable(result.Rejected, len(quotes))
 	}
+	result.Warnings = append(result.Warnings, expiryRejected(tallies(quotes, names, &terms, result.Rejected))...)
 	return result, nil
 }
 
@@ -118,31 +120,6 @@ func (r *Result) add(b *book) {
 	if b.sound() && len(b.Points) > 0 {
 		r.Slices = append(r.Slices, b.Slice)
 	}
-}
-
-func warnings(quotes []chain.Quote, books []*book) []fault.Warning {
-	var list []fault.Warning
-	if slices.ContainsFunc(quotes, func(q chain.Quote) bool { return q.Flaw == "" && q.FutureExpiry.IsZero() }) {
-		list = append(list, fault.Warn("future_expiry_assumed", "quotes without future_expiry take their expiry as the future's"))
-	}
-	for _, w := range []struct {
-		code, format string
-		applies      func(*book) bool
-	}{
-		{"future_implied", "%d of %d expiries have no agreed future_price, so it is implied from put-call parity; the first is %v, at %.8g",
-			func(b *book) bool { return b.sound() && b.implied }},
-		{"future_varies", "in %d of %d expiries the rows differ slightly on future_price, so the median is used; the first is %v, at %.8g",
-			func(b *book) bool { return b.sound() && b.varies }},
-		{"future_doubtful", "in %d of %d expiries put-call parity is a little off future_price, which tilts the smile; the first is %v, at %.8g",
-			func(b *book) bool { return b.sound() && b.doubtful }},
-		{"expiry_rejected", "%d of %d expiries are rejected whole; the first is %v, with its future at %.8g",
-			func(b *book) bool { return !b.sound() && b.fault.code != NoFuture }},
-	} {
-		if hit := filter(books, w.applies); len(hit) > 0 {
-			list = append(list, fault.Warn(w.code, w.format, len(hit), len(books), hit[0].Expiry, hit[0].FuturePrice))
-		}
-	}
-	return list
 }
 
 func filter[T any](list []T, keep func(T) bool) []T {
