@@ -119,6 +119,23 @@ func TestDroppedFileShowsSpreadsAndRejections(t *testing.T) {
 	p.see(".tip p", "5.9")
 }
 
+func TestMinimumTickQuotesAreShownApart(t *testing.T) {
+	url := serve(t, nil)
+	publish(t, url, "as_of,expiry,future_price,strike,type,price\n2026-01-05,1.0,70,60,put,3.71\n"+
+		"2026-01-05,1.0,70,70,call,8.35\n2026-01-05,1.0,70,80,call,4.82\n2026-01-05,1.0,70,90,call,lots\n"+
+		"2026-01-05,1.0,70,190,call,0.01\n2026-01-05,1.0,70,200,call,CAB\n")
+	p := open(t, url+"#underlying=FLAT&view=report")
+	const list = `table[aria-label="Rejected quotes"]`
+	p.see(".figures", "Rejected1 +2 min. tick")
+	p.see(`[aria-label="Rejected quotes"]`, "no fault: 2 quotes")
+	if text := p.text(list); !strings.Contains(text, "lots") || strings.Contains(text, "190") {
+		t.Errorf("the faults are listed as %q", text)
+	}
+	p.focus(`[name="reason"]`)
+	p.press(kb.End)
+	p.see(list, "200 call")
+}
+
 func TestTicket(t *testing.T) {
 	url := serve(t, nil)
 	publish(t, url, flatChain("2026-01-05"))

@@ -1,9 +1,12 @@
 // The File and rejections view: how the chain was read, and which quotes were left out.
 import { fill, h } from './dom.js';
 import { count, plain, time, words } from './format.js';
-import { button, panel, select, table } from './widgets.js';
+import { button, panel, table } from './widgets.js';
 
 const PAGE = 200;
+
+/** @type {(rejection: {code: string}) => boolean} Every chain has such quotes, so they are no fault of its file. */
+export const atMinimumTick = ({ code }) => ['minimum_tick', 'cabinet', 'zero_bid'].includes(code);
 
 function fileAccount(file) {
   if (!file) return h('p.pad.muted', {}, 'This chain was not uploaded as a CSV, TSV or xlsx file.');
@@ -28,12 +31,19 @@ function rejections(c) {
   const quotes = Map.groupBy(c.residuals.filter((q) => q.code), key);
   const all = c.rejected.map((r) => ({ ...quotes.get(key(r))?.shift(), ...r }));
   const byCode = Map.groupBy(all, (r) => r.code);
-  const reasons = [...byCode].sort((a, b) => b[1].length - a[1].length).map(([code, rows]) => [code, `${words(code)} (${count(rows.length)})`]);
-  const reason = select('reason', [['', `All reasons (${count(all.length)})`], ...reasons]);
+  const faults = all.filter((r) => !atMinimumTick(r));
+  const reasons = (cheap) => [...byCode].filter(([code]) => atMinimumTick({ code }) === cheap)
+    .sort((a, b) => b[1].length - a[1].length)
+    .map(([value, rows]) => h('option', { value }, `${words(value)} (${count(rows.length)})`));
+  const reason = h('select', { name: 'reason' }, h('option', { value: '' }, `All faults (${count(faults.length)})`),
+    reasons(false), faults.length < all.length && h('optgroup', { label: 'At the minimum tick' }, reasons(true)));
+  const apart = faults.length < all.length && h('p.pad.muted', {},
+    `Left out with no fault: ${count(all.length - faults.length, 'quote')} at the minimum tick, a cabinet or no bid. `,
+    'Choose their reason to list them.');
   const list = h('div.scroll', { tabindex: 0 });
   const show = (most) => {
-    const rows = byCode.get(reason.value) ?? all;
-    fill(list, table('Rejected quotes', [
+    const rows = byCode.get(reason.value) ?? faults;
+    fill(list, !reason.value && apart, rows.length > 0 && table('Rejected quotes', [
       ['Row', (r) => r.row, 'text'], ['Expiry', (r) => time(r.expiry), 'text'], ['Option', (r) => `${plain(r.strike)} ${r.type ?? ''}`],
       ['Why', (r) => [h('span.tag', {}, words(r.code)), ' ', r.message], 'prose'],
     ], rows.slice(0, most)), rows.length > most && h('p.pad', {}, button(`Show more (${count(rows.length - most)} left)`, () => show(most * 3), { id: 'more' })));

@@ -1,6 +1,7 @@
 // A calibration in brief: at the head of the page, and as a card in the list.
 import { h } from './dom.js';
 import { count, parameter, PARAMETERS, plain, points, time, words } from './format.js';
+import { atMinimumTick } from './report.js';
 import { since, warningItem } from './widgets.js';
 
 /** @typedef {import('./api.js').Calibration} Calibration */
@@ -15,6 +16,7 @@ function warnings(list) {
 /** @type {(c: Calibration, action?: import('./dom.js').Child) => import('./dom.js').Child} */
 export function summary(c, action) {
   const terms = [`as of ${time(c.as_of)}`, c.style, words(c.premium), `rate ${plain(c.rate * 100)}%`, `${words(c.method)} fit`];
+  const cheap = c.rejected.filter(atMinimumTick).length;
   return [
     h('div.row', {}, h('h1', {}, c.underlying), h('span.tag', {}, c.version ? `v${c.version}` : 'Preview'),
       h('span.muted', {}, terms.join(' · ')),
@@ -24,7 +26,7 @@ export function summary(c, action) {
       figure('Surface RMSE', points(c.fit.surface.rmse), `max ${points(c.fit.surface.max_error)}`),
       figure('Multiscale RMSE', points(c.fit.multiscale.rmse), `max ${points(c.fit.multiscale.max_error)}`),
       figure('Quotes used', count(c.quotes.used), `of ${count(c.quotes.received)}`),
-      figure('Rejected', count(c.quotes.rejected))),
+      figure('Rejected', count(c.quotes.rejected - cheap), cheap > 0 && `+${count(cheap)} min. tick`)),
     c.warnings.length > 0 && warnings(c.warnings),
   ];
 }
