@@ -171,6 +171,21 @@ func TestTicket(t *testing.T) {
 	}
 }
 
+func TestPricesShowAnAveragesOwnVolAndEachWarningOnce(t *testing.T) {
+	const request = `{options: [{strike: 70}, {strike: 70, average: {}}, {strike: 70, average: {}}]}`
+	const answer = `{
+		results: [{implied_vol: 0.31}, {implied_vol: 0.32, average_vol: 0.25},
+			{implied_vol: 0.33, warnings: [{code: 'far', message: 'out'}]}],
+		total: {warnings: [{code: 'far', message: 'in one option'}, {code: 'own', message: '<b>sum</b>'}]}}`
+	p := open(t, serve(t, nil))
+	got := eval[[]string](p, `import('./console/prices.js').then(({priceTable}) => priceTable(%s, %s)
+		.flatMap((part) => [...part.querySelectorAll('tr:not(.total) td:nth-child(5), li')])
+		.map((e) => e.textContent))`, request, answer)
+	if want := "31.00|25.00|–|Leg 3: far out|Total: own <b>sum</b>"; strings.Join(got, "|") != want {
+		t.Errorf("the table shows %q, want %s", got, want)
+	}
+}
+
 // shellWords returns the arguments that a shell would give to curl.
 func shellWords(t *testing.T, command string) []string {
 	t.Helper()

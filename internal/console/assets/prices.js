@@ -14,11 +14,21 @@ const legsOf = (request, answer) => answer.results.map((result, i) => ({ ...resu
 const pricesOf = (answer) => answer.results.map((result) => result.price);
 const legColumn = ['Leg', (r) => (r.option ? [h('span.tag', {}, r.number), ` ${describe(r.option)}`] : 'Total'), 'text'];
 
+// warningsOf lists the warnings of the request and of each leg, and those of the total that repeat none of them.
+function warningsOf(answer, legs) {
+  const codes = new Set([answer, ...legs].flatMap((part) => part.warnings ?? []).map((w) => w.code));
+  return [
+    ...(answer.warnings ?? []).map((w) => warningItem(w)),
+    ...legs.flatMap((leg) => (leg.warnings ?? []).map((w) => warningItem(w, `Leg ${leg.number}: `))),
+    ...(answer.total?.warnings ?? []).filter((w) => !codes.has(w.code)).map((w) => warningItem(w, 'Total: ')),
+  ];
+}
+
 /** @type {(request: object, answer: object) => import('./dom.js').Child} Each leg for one unit, and the total. */
 export function priceTable(request, answer) {
   const legs = legsOf(request, answer);
   const greeks = Object.entries(GREEKS).filter(([key]) => legs.some((leg) => leg.greeks?.[key] !== undefined));
-  const warnings = [...(answer.warnings ?? []).map((w) => warningItem(w)), ...legs.flatMap((leg) => (leg.warnings ?? []).map((w) => warningItem(w, `Leg ${leg.number}: `)))];
+  const warnings = warningsOf(answer, legs);
   const failed = legs.filter((leg) => leg.error);
   return [
     h('div.scroll', {}, table('Prices', [
@@ -26,7 +36,8 @@ export function priceTable(request, answer) {
       ['Qty', (r) => r.option && plain(r.option.quantity)],
       ['Future', (r) => r.option && plain(r.future_price)],
       ['Price', (r) => (r.error ? h('b.bad', {}, 'failed') : h('b.price', {}, amount(r.price, pricesOf(answer))))],
-      ['Vol', (r) => r.option && points(r.implied_vol)],
+      // An average's implied_vol is that of a vanilla, which says nothing of its price.
+      ['Vol', (r) => r.option && points(r.option.average ? r.average_vol : r.implied_vol)],
       ...greeks.map(([key, heading]) => [heading, (r) => amount(r.greeks?.[key], legs.map((leg) => leg.greeks?.[key]))]),
     ], answer.total ? [...legs, answer.total] : legs, (r) => ({ class: !r.option && 'total chosen' }))),
     failed.length + warnings.length > 0 && h('div.stack.pad', {},
