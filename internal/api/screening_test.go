@@ -58,7 +58,7 @@ func TestScreenedChainsGiveTheIndependentFits(t *testing.T) {
 			r := newService(t, options{}).calibrateShared(name).ok()
 			got := 100 * r.num("fit.multiscale.rmse")
 			t.Logf("RMSE %.3f points against %.2f", got, want)
-			if r.warns("expiry_rejected") || want > 0 && got > 1.05*want {
+			if r.warns("expiry_rejected") || r.warns("many_rejected") || want > 0 && got > 1.05*want {
 				t.Errorf("the RMSE is %.3f against %.2f, with warnings %v", got, want, r.at("warnings"))
 			}
 		})

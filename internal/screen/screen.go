@@ -104,6 +104,7 @@ func Chain(ctx context.Context, quotes []chain.Quote, terms Terms) (Result, erro
 		return result, nothingUsable(result.Rejected, len(quotes))
 	}
 	result.Warnings = append(result.Warnings, expiryRejected(tallies(quotes, names, &terms, result.Rejected))...)
+	result.Warnings = append(result.Warnings, manyRejected(len(quotes), result.Rejected)...)
 	return result, nil
 }
 

@@ -100,6 +100,28 @@ func expiryRejected(groups map[[2]float64]*tally) []fault.Warning {
 		len(lost), len(groups), first.expiry, example.Code, example.Row, example.Message)}
 }
 
+// manyRejected warns when so many quotes are at fault that the rest may not stand for the chain.
+func manyRejected(received int, rejected []Rejection) []fault.Warning {
+	// A sound chain loses under 4%, even one of stale last trades.
+	const share = 0.2
+	// Every chain has far strikes that are worth too little to quote.
+	faults := filter(rejected, func(r Rejection) bool {
+		return r.Code != MinimumTick && r.Code != Cabinet && r.Code != ZeroBid
+	})
+	judged := received - (len(rejected) - len(faults))
+	if len(faults) < fewestFaults || float64(len(faults)) < share*float64(judged) {
+		return nil
+	}
+	example, count := mainCause(faults)
+	aside := ""
+	if judged < received {
+		aside = " above the minimum tick"
+	}
+	return []fault.Warning{fault.Warn("many_rejected",
+		"%d of the %d quotes%s are rejected, %d of them as %s. Row %d: %s",
+		len(faults), judged, aside, count, example.Code, example.Row, example.Message)}
+}
+
 // mainCause returns the first rejection that has the commonest code, and how many have it. There must be some.
 func mainCause(rejected []Rejection) (example Rejection, count int) {
 	counts := Reasons(rejected)

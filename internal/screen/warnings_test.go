@@ -88,3 +88,35 @@ func TestNoFutureNamesItsCause(t *testing.T) {
 		}
 	}
 }
+
+func TestManyRejectedCountsOnlyFaults(t *testing.T) {
+	noExpiry := func(q *chain.Quote) { q.Expiry = daycount.Time{} }
+	mixed := spoilt(30, func(q *chain.Quote) {
+		switch {
+		case q.Row < 2:
+			q.Flaw = "smudged"
+		case q.Row < 10:
+			noExpiry(q)
+		default:
+			q.Price.V = 0
+		}
+	})
+	for name, c := range map[string]struct {
+		quotes []chain.Quote
+		want   string
+	}{
+		"under a fifth": {spoilt(10, noExpiry), ""},
+		"two of few":    {spoilt(2, noExpiry)[:6], ""},
+		"minimum ticks": {spoilt(36, func(q *chain.Quote) { q.Price.V = 0 }), ""},
+		"cabinets":      {spoilt(36, func(q *chain.Quote) { q.Price, q.Cabinet = opt.Float{}, true }), ""},
+		"zero bids":     {spoilt(36, func(q *chain.Quote) { q.Price, q.Bid = opt.Float{}, opt.Of(0) }), ""},
+		"a fifth": {spoilt(11, noExpiry),
+			"11 of the 54 quotes are rejected, 11 of them as incomplete. Row 0: the quote has no expiry"},
+		"mixed": {mixed, "10 of the 34 quotes above the minimum tick are rejected, 8 of them as incomplete. " +
+			"Row 2: the quote has no expiry"},
+	} {
+		if got := warning(run(t, c.quotes, screen.Terms{}), "many_rejected"); got != c.want {
+			t.Errorf("%s: got %q, want %q", name, got, c.want)
+		}
+	}
+}
