@@ -24,8 +24,9 @@ func TestDurability(t *testing.T) {
 	})
 	t.Run("postgres", func(t *testing.T) {
 		cluster := pgtest.New(t)
-		killed, shared := cluster.Database(), cluster.Database()
+		killed, full, shared := cluster.Database(), cluster.Database(), cluster.Database()
 		t.Run("kill -9", func(t *testing.T) { testKills(t, binary, killed) })
+		t.Run("full disk", func(t *testing.T) { testFailedWrites(t, binary, cluster, full) })
 		a, b := launch(t, binary, shared), launch(t, binary, shared)
 		testReplicas(t, a, b)
 		testOutage(t, cluster, a, b)
@@ -168,6 +169,28 @@ func testOutage(t *testing.T, cluster *pgtest.Cluster, a, b *process) {
 		pair[0].expect(200, "POST", "/calibrate", nthChain(i))
 		pair[1].awaitVersion(version + i + 1)
 		agree(a, b)
+	}
+}
+
+// testFailedWrites has the database fail each new version as it does on a full disk, while it still reads.
+func testFailedWrites(t *testing.T, binary string, cluster *pgtest.Cluster, url string) {
+	p := launch(t, binary, url)
+	p.expect(200, "POST", "/calibrate", nthChain(1))
+	p.expect(409, "POST", "/calibrate?as_of=2026-01-02", nthChain(1))
+	p.expect(404, "DELETE", "/calibrations/CL/versions/9", "")
+	p.awaitMetric(`futvol_store_last_write_timestamp_seconds{outcome="failed"} 0`)
+
+	cluster.Run("psql", "--dbname="+url, `--command=
+		CREATE FUNCTION fail() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN RAISE disk_full; END';
+		CREATE TRIGGER fail BEFORE INSERT ON futvol_versions EXECUTE FUNCTION fail()`)
+	p.expect(503, "POST", "/calibrate", nthChain(2))
+	if line := p.awaitLog("store write failed"); !strings.Contains(fmt.Sprint(line["error"]), "disk_full") {
+		t.Errorf("the log lacks the cause: %v", line)
+	}
+	p.awaitMetric(`futvol_store_writes_total{outcome="ok"} 1`)
+	p.awaitMetric(`futvol_store_writes_total{outcome="failed"} 1`)
+	if strings.Contains(p.do("GET", "/metrics", "").body, `seconds{outcome="failed"} 0`) {
+		t.Error("the time of the failure is not recorded")
 	}
 }
 

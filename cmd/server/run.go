@@ -13,7 +13,6 @@ import (
 	"futvol/internal/api"
 	"futvol/internal/calibrator"
 	"futvol/internal/chain"
-	"futvol/internal/metrics"
 	"futvol/internal/opt"
 	"futvol/internal/pricer"
 )
@@ -36,7 +35,8 @@ func run(ctx context.Context, c config, logTo io.Writer) error {
 			return fmt.Errorf("calibrating the demo chain: %w", err)
 		}
 	}
-	return serve(ctx, c, api.Config{Calibrator: calibrations, Metrics: metrics.New(calibrations.Latest).WatchStore(calibrations.StoreHealth), Log: log, Now: time.Now})
+	measured := watch(calibrations, log)
+	return serve(ctx, c, api.Config{Calibrator: calibrations, Metrics: measured, Log: log, Now: time.Now})
 }
 
 // newLogger returns a JSON logger. It buffers for a tenth of a second, because a write

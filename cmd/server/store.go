@@ -12,6 +12,7 @@ import (
 	"go.uber.org/zap"
 
 	"futvol/internal/calibrator"
+	"futvol/internal/metrics"
 	"futvol/internal/store"
 )
 
@@ -51,6 +52,19 @@ func openCalibrator(ctx context.Context, c config, log *zap.Logger) (calibration
 			log.Error("closing the store", zap.Error(err))
 		}
 	}, nil
+}
+
+// watch returns the metrics of calibrations and of their store, and logs each write that fails.
+func watch(calibrations *calibrator.Calibrator, log *zap.Logger) *metrics.Metrics {
+	measured := metrics.New(calibrations.Latest).WatchStore(calibrations.StoreHealth)
+	record := measured.StoreWrites()
+	calibrations.WatchWrites(func(err error) {
+		record(err)
+		if err != nil {
+			log.Error("store write failed", zap.Error(err))
+		}
+	})
+	return measured
 }
 
 // logChanges logs when syncing starts to fail and when it works again, not each try.

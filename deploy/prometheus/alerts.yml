@@ -28,6 +28,19 @@ groups:
           summary: "The store is unreachable, so calibrations are refused."
           runbook: docs/operations.md#futvolstoredown
 
+      # Chains may come once a day, so a failure counts until a write works on any replica.
+      # The wait lets a client's retry pass unpaged.
+      - alert: FutvolStoreWritesFailing
+        expr: |
+          max by (job) (futvol_store_last_write_timestamp_seconds{outcome="failed"})
+          > max by (job) (futvol_store_last_write_timestamp_seconds{outcome="ok"})
+          and min by (job) (futvol_store_up) == 1
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: "The store can be read, but the last write to it failed."
+          runbook: docs/operations.md#futvolstorewritesfailing
+
       - alert: FutvolReplicaLagging
         expr: |
           time() - futvol_store_last_sync_timestamp_seconds > 120

@@ -36,6 +36,7 @@ type Calibrator struct {
 	older  *cache
 	loads  singleflight.Group
 
+	wrote  func(error)
 	woken  chan struct{}
 	down   atomic.Bool
 	synced atomic.Pointer[time.Time]
@@ -46,6 +47,7 @@ func New(store Store, now func() time.Time, maxUnderlyings int) *Calibrator {
 	c := &Calibrator{
 		store: store, now: now, maxUnderlyings: maxUnderlyings,
 		turn: make(chan struct{}, 1), older: newCache(), woken: make(chan struct{}, 1),
+		wrote: func(error) {},
 	}
 	c.latest.Store(&map[string]held{})
 	c.synced.Store(new(time.Unix(0, 0)))

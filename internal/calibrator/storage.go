@@ -65,9 +65,27 @@ type Head struct {
 // writeTimeout is the longest that a client waits for a write, queueing included.
 const writeTimeout = 10 * time.Second
 
-// write runs change in its turn. Once begun, change runs to its end even if time runs out, so that memory
-// learns the outcome. A cancellation no longer stops the wait by then, because it would hide a write that landed.
+// WatchWrites has report called after each write: with nil if the store took it, and with the cause if the store
+// failed. Reads cannot show a full disk. Call it before the first write.
+func (c *Calibrator) WatchWrites(report func(error)) { c.wrote = report }
+
+// write is attempt, with its outcome reported. A refusal, or a request already over, tells nothing of the store.
 func (c *Calibrator) write(ctx context.Context, change func(context.Context) error) error {
+	if ctx.Err() != nil {
+		return ctx.Err()
+	}
+	err := c.attempt(ctx, change)
+	f, _ := errors.AsType[*fault.Error](err)
+	refused := f != nil && f.Code != fault.StoreUnavailable || errors.Is(err, ErrNotStored)
+	if !refused && !errors.Is(err, context.Canceled) {
+		c.wrote(err)
+	}
+	return err
+}
+
+// attempt runs change in its turn. Once begun, change runs to its end even if time runs out, so that memory
+// learns the outcome. A cancellation no longer stops the wait by then, because it would hide a write that landed.
+func (c *Calibrator) attempt(ctx context.Context, change func(context.Context) error) error {
 	ctx, cancel := context.WithTimeout(ctx, writeTimeout)
 	defer cancel()
 	if err := c.takeTurn(ctx); err != nil {

@@ -24,3 +24,28 @@ func (m *Metrics) WatchStore(health func() (up bool, synced time.Time)) *Metrics
 	})
 	return m
 }
+
+// StoreWrites adds the metrics of writes. The function that it returns records one, which failed if err is not nil.
+func (m *Metrics) StoreWrites() func(err error) {
+	const failed = "failed"
+	with, labels := promauto.With(m.registry), []string{"outcome"}
+	count := with.NewCounterVec(prometheus.CounterOpts{
+		Name: "futvol_store_writes_total", Help: "Calibrations and withdrawals that the store took or failed to take.",
+	}, labels)
+	last := with.NewGaugeVec(prometheus.GaugeOpts{
+		Name: "futvol_store_last_write_timestamp_seconds",
+		Help: "When this process last had a write with this outcome, in Unix time, or 0.",
+	}, labels)
+	for _, outcome := range []string{OK, failed} {
+		count.WithLabelValues(outcome)
+		last.WithLabelValues(outcome)
+	}
+	return func(err error) {
+		outcome := OK
+		if err != nil {
+			outcome = failed
+		}
+		count.WithLabelValues(outcome).Inc()
+		last.WithLabelValues(outcome).SetToCurrentTime()
+	}
+}

@@ -85,6 +85,8 @@ func TestFailedAndUnknownWrites(t *testing.T) {
 func TestSlowWrite(t *testing.T) {
 	withFlaky(t, func(t *testing.T, s *flaky, c *calibrator.Calibrator) {
 		s.before = func() error { time.Sleep(time.Hour); return nil }
+		var failed []fault.Code
+		c.WatchWrites(func(err error) { failed = append(failed, code(err)) })
 		for range 2 { // the slow write, then one that queues behind it
 			start := time.Now()
 			ctx, cancel := context.WithTimeout(t.Context(), time.Second)
@@ -93,9 +95,20 @@ func TestSlowWrite(t *testing.T) {
 			refused(t, err, fault.StoreUnavailable)
 			same(t, "wait", time.Since(start), time.Second)
 		}
+		same(t, "reported", failed, []fault.Code{fault.StoreUnavailable, fault.StoreUnavailable})
 		same(t, "meanwhile", get(t, c, "CL", 0).Version, 1)
 		time.Sleep(2 * time.Hour)
 		same(t, "only the write that had begun landed", get(t, c, "CL", 0).Version, 2)
+	})
+}
+
+func TestWriteThatHasBegunOutlastsItsClient(t *testing.T) {
+	withFlaky(t, func(t *testing.T, s *flaky, c *calibrator.Calibrator) {
+		ctx, leave := context.WithCancel(t.Context())
+		s.before = func() error { leave(); time.Sleep(time.Second); return nil }
+		p, err := c.Calibrate(ctx, smallChain("CL", 0.4))
+		must(t, err)
+		same(t, "version", p.Version, 2)
 	})
 }
 

@@ -58,6 +58,27 @@ tests:
               runbook: docs/operations.md#futvolstoredown
       - {alertname: FutvolReplicaLagging, eval_time: 15m}
 
+  - name: a retry works on another replica, then a write fails for good, then the store goes down
+    interval: 1m
+    input_series:
+      - {series: 'futvol_store_up{job="futvol", instance="a"}', values: 1x39 0x10}
+      - series: 'futvol_store_last_write_timestamp_seconds{job="futvol", instance="a", outcome="failed"}'
+        values: 0 60x8 600x40
+      - series: 'futvol_store_last_write_timestamp_seconds{job="futvol", instance="a", outcome="ok"}'
+        values: 0x50
+      - series: 'futvol_store_last_write_timestamp_seconds{job="futvol", instance="b", outcome="ok"}'
+        values: 0 0 120x48
+    alert_rule_test:
+      - {alertname: FutvolStoreWritesFailing, eval_time: 4m}
+      - alertname: FutvolStoreWritesFailing
+        eval_time: 35m
+        exp_alerts:
+          - exp_labels: {job: futvol, severity: critical}
+            exp_annotations:
+              summary: The store can be read, but the last write to it failed.
+              runbook: docs/operations.md#futvolstorewritesfailing
+      - {alertname: FutvolStoreWritesFailing, eval_time: 45m}
+
   - name: one replica stops reading
     interval: 1m
     input_series:
