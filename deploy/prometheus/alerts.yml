@@ -123,6 +123,14 @@ groups:
           summary: "The {{ $labels.model }} fit of {{ $labels.underlying }} is poor."
           runbook: docs/operations.md#futvolpoorfit
 
+      # The wrong chain may be in service. The window keeps a second post of it from hiding the first.
+      - alert: FutvolMarketJumped
+        expr: max by (job, underlying) (max_over_time(futvol_calibration_market_jumped[15m])) == 1
+        labels: {severity: critical}
+        annotations:
+          summary: "The futures or vols of {{ $labels.underlying }} are far from those of the version before."
+          runbook: docs/operations.md#futvolmarketjumped
+
       # Looking back a day bridges a gap in the scrapes.
       - alert: FutvolParameterJump
         expr: abs(futvol:parameter:scaled - last_over_time(futvol:parameter:scaled[1d] offset 1h)) > 1

@@ -60,10 +60,13 @@ func (c *Calibrator) Calibrate(ctx context.Context, req Request) (*Published, er
 	if err != nil {
 		return nil, err
 	}
+	compare := func() { fitted.warnOfJump((*c.latest.Load())[fitted.Underlying].serving) }
 	if req.DryRun {
+		compare()
 		return fitted, nil
 	}
 	err = c.write(ctx, func(ctx context.Context) error {
+		compare() // in turn, so that it is with the version that this one replaces
 		head, err := c.store.Append(ctx, fitted.Calibration, c.admission(fitted.Calibration))
 		if err != nil {
 			return err

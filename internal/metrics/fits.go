@@ -24,13 +24,14 @@ var (
 	parameterDesc = describe("parameter", "Group parameters of the calibration in service.", "name")
 	timestampDesc = describe("timestamp_seconds", "When the calibration in service was made, in Unix time.")
 	versionDesc   = describe("version", "Version of the calibration in service.")
+	jumpedDesc    = describe("market_jumped", "Whether the calibration in service warns market_jumped, as 0 or 1.")
 )
 
 // residualBuckets run from a hundredth of a vol point to ten points.
 var residualBuckets = []float64{.0001, .00025, .0005, .001, .0025, .005, .01, .025, .05, .1}
 
 func (f fits) Describe(out chan<- *prometheus.Desc) {
-	for _, d := range []*prometheus.Desc{rmseDesc, residualDesc, parameterDesc, timestampDesc, versionDesc} {
+	for _, d := range []*prometheus.Desc{rmseDesc, residualDesc, parameterDesc, timestampDesc, versionDesc, jumpedDesc} {
 		out <- d
 	}
 }
@@ -48,6 +49,11 @@ func (f fits) Collect(out chan<- prometheus.Metric) {
 		gauge(parameterDesc, c.Params.V0, "v0_delta")
 		gauge(timestampDesc, float64(c.CreatedAt.UnixMilli())/1e3)
 		gauge(versionDesc, float64(c.Version))
+		jumped := 0.0
+		if c.Jumped() {
+			jumped = 1
+		}
+		gauge(jumpedDesc, jumped)
 
 		misses := map[pricer.Model][]float64{}
 		c.VolErrors(func(model pricer.Model, miss float64) { misses[model] = append(misses[model], math.Abs(miss)) })

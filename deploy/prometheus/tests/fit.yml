@@ -24,6 +24,22 @@ tests:
               summary: The multiscale fit of NG is poor.
               runbook: docs/operations.md#futvolpoorfit
 
+  - name: a chain that jumped serves for a minute
+    interval: 1m
+    input_series:
+      - {series: 'futvol_calibration_market_jumped{job="futvol", instance="a", underlying="CL"}', values: 0x9 1 0x30}
+      - {series: 'futvol_calibration_market_jumped{job="futvol", instance="a", underlying="NG"}', values: 0x40}
+    alert_rule_test:
+      - {alertname: FutvolMarketJumped, eval_time: 9m}
+      - alertname: FutvolMarketJumped
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: {job: futvol, underlying: CL, severity: critical}
+            exp_annotations:
+              summary: The futures or vols of CL are far from those of the version before.
+              runbook: docs/operations.md#futvolmarketjumped
+      - {alertname: FutvolMarketJumped, eval_time: 30m}
+
   - name: every parameter jumps, and the alert clears after an hour
     interval: 1m
     input_series:
