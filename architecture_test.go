@@ -30,6 +30,7 @@ var layers = []struct {
 	{[]string{"access", "apidocs", "console", "metrics", "store"}, false},
 	{[]string{"api"}, false},
 	{[]string{"sharedtest", "store/pgtest"}, false}, // last, so that only tests can import them
+	{[]string{"testkit"}, false},
 }
 
 // serviceImports are barred from numerical packages, with everything beneath them.

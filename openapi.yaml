@@ -7,7 +7,7 @@ info:
     Fits an arbitrage-free vol surface and the first-order multiscale model of Fouque, Saporito and Zubelli to option
     chains, and prices from them. It also serves plain Black-76 and Bachelier.
 
-    - An unknown or duplicate request field is refused, and the message suggests the nearest known name.
+    - An unknown or duplicate request field is refused. The message suggests a known name that is close, or else lists them.
       Responses may gain fields and codes, so ignore those that you do not know.
     - The server reads a `null` field as absent. An absent required number is never read as 0.
     - Vols and rates are decimals (0.35, not 35). Prices are in the future's own units.
@@ -377,7 +377,8 @@ paths:
         | `futvol_calibration_residual` (histogram) | `underlying`, `model` |
         | `futvol_calibration_parameter` | `underlying`, `name` |
         | `futvol_calibration_timestamp_seconds` | `underlying` |
-        | `futvol_calibration_version` | `underlying` |
+        | `futvol_calibration_version`, `futvol_calibration_market_jumped` | `underlying` |
+        | `futvol_store_writes_total`, `futvol_store_last_write_timestamp_seconds` | `outcome` |
         | `futvol_store_up`, `futvol_store_last_sync_timestamp_seconds` | |
       responses:
         "200":
@@ -747,7 +748,7 @@ components:
       description: |
         Either `error`, or `price`, `future_price` and `time_to_expiry`. `future_expiry` comes with `underlying`.
         `multiscale` adds `terms`, and `price` is their sum. Where the sum breaks a no-arbitrage bound, `price` is
-        that bound; there, and where the first-order density at the strike is negative, the result warns
+        that bound; there, and where first-order prices near the strike have arbitrage, the result warns
         `outside_expansion`. For an average, `future_price` is the weighted mean of the futures still to fix.
       properties:
         id: {$ref: "#/components/schemas/OptionID"}
@@ -756,6 +757,18 @@ components:
           type: number
           format: double
           description: The vol of the European vanilla at this strike and expiry; the paper's first-order vol under `multiscale`. Left out where there is none.
+        average_vol:
+          type: number
+          format: double
+          description: For an average, the one vol at which `black` gives its price. Left out where there is none, as when exercise is certain.
+        shift:
+          type: number
+          format: double
+          description: How far below zero the smile lets the future go, in price units. Left out unless it is above 0.
+        shifted_vol:
+          type: number
+          format: double
+          description: With `shift`, the Black vol when that is added to the future and the strike. It is the vol that the Greeks hold.
         terms: {$ref: "#/components/schemas/Terms"}
         greeks: {$ref: "#/components/schemas/Greeks"}
         by_future: {type: array, description: "An average's risk to each of its futures.", items: {$ref: "#/components/schemas/FutureRisk"}}
@@ -769,7 +782,8 @@ components:
       description: |
         A point is 0.01, of normal vol under `bachelier`. Under `multiscale` these are derivatives of the sum of the terms with the group
         parameters held, and vega moves the leading term's vol. Under `surface`, a vanilla's Greeks hold its implied
-        vol fixed (its normal vol, where it has no Black vol), and a digital's are those of a tight spread of vanillas.
+        vol fixed, and a digital's and a barrier's hold the vol of every strike. On a shifted smile they hold
+        `shifted_vol`, and a point is 0.01 × future / (future + `shift`) of it.
       required: [delta, gamma, vega_per_point, theta_per_day, rho_per_point, vanna, volga]
       properties:
         delta: {type: number, format: double}
@@ -782,12 +796,13 @@ components:
         smile_delta: {type: number, format: double, description: "Under `surface`, the derivative of the price when the smile moves with the future."}
     Total:
       type: object
-      description: The sum of `quantity` × price and Greeks. It is left out if any option failed, or if the sum overflows.
+      description: The sum of `quantity` × price and Greeks. It is left out if any option failed, or if the sum overflows. `warnings` has one entry for each code that any option warns of.
       required: [price]
       properties:
         price: {type: number, format: double}
         greeks: {$ref: "#/components/schemas/Greeks"}
         by_future: {type: array, items: {$ref: "#/components/schemas/FutureRisk"}}
+        warnings: {$ref: "#/components/schemas/Warnings"}
     FutureRisk:
       type: object
       description: The risk to one future.
@@ -1199,8 +1214,11 @@ components:
           type: string
           description: |
             Known values in pricing: `outside_expansion`, `no_time_value`, `input_ignored`, `looks_like_percentage`,
-            `before_calibration`, `old_calibration`, `extrapolated`, `future_assumed`, `barrier_crossed`, `approximate`, `withdrawn`. In calibration: `as_of_assumed`, `rate_assumed`, `style_assumed`,
+            `before_calibration`, `old_calibration`, `extrapolated`, `future_assumed`, `barrier_crossed`, `approximate`,
+            `mixed_units`, `withdrawn`.
+            In calibration: `as_of_assumed`, `rate_assumed`, `style_assumed`,
             `future_expiry_assumed`, `future_price_shared`, `future_implied`, `future_varies`, `future_doubtful`, `expiry_rejected`,
+            `many_rejected`, `market_jumped`,
             `looks_like_percentage`, `few_quotes`, `few_expiries`, `kappa_at_bound`,
             `kappa_not_identified`, `not_converged`, `corrections_not_small`, `calendar_arbitrage`, `poor_slice_fit`.
             In reading a file: `sides_assumed`, `column_ignored`, `other_sheets`, `other_dates_skipped`, `as_of_overridden`,

@@ -32,7 +32,7 @@ func TestTwinFixingsAreOne(t *testing.T) {
 }
 
 func TestPublishedAverages(t *testing.T) {
-	s := newService(t, options{})
+	s, checked := newService(t, options{}), 0
 	for _, c := range append(published(t, "asian"), published(t, "asian_nonzero_carry")...) {
 		if c.Method != "reference" {
 			continue
@@ -45,7 +45,7 @@ func TestPublishedAverages(t *testing.T) {
 				date := in["T"].(float64) * (float64(i) + 0.5) / 1000
 				fixings = append(fixings, obj{"date": date, "future_price": spot * math.Exp((in["r"].(float64)-in["q"].(float64))*date)})
 			}
-			tolerance = 1e-4 * spot
+			tolerance = 3e-6 * spot
 		} else {
 			for i := range int(in["fixings"].(float64)) {
 				fixings = append(fixings, obj{"date": in["first_fixing"].(float64) + float64(i)*in["fixing_step"].(float64), "future_price": in["F"]})
@@ -53,7 +53,10 @@ func TestPublishedAverages(t *testing.T) {
 		}
 		r := s.bulk("/price", obj{"rate": in["r"], "options": []obj{with(averageOf(fixings...), obj{"type": in["type"], "strike": in["K"], "expiry": in["T"], "vol": in["sigma"]})}}).ok()
 		r.near("results.0.price", c.Expected, tolerance)
-		t.Logf("%v against %v", r.num("results.0.price"), c.Expected)
+		checked++
+	}
+	if checked == 0 {
+		t.Error("no published case is a reference value")
 	}
 }
 

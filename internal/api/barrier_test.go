@@ -1,8 +1,11 @@
 package api_test
 
 import (
+	"fmt"
+	"maps"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
@@ -231,6 +234,7 @@ func TestExtremePathOptionsNeverFailTheRequest(t *testing.T) {
 	s, _ := withSample(t)
 	random := rand.New(rand.NewPCG(9, 10))
 	pick := func(values ...any) any { return values[random.IntN(len(values))] }
+	priced := map[string]int{} // by model and product
 	for range 600 {
 		scale := func() any { return pick(1e-300, 1e-6, 0.5, 68.0, 69.0, 69.0000001, 75.0, 1e4, 1e300) }
 		years := pick(0.0, 1e-12, 1e-4, 0.5, 3.0, 99.0).(float64)
@@ -247,8 +251,15 @@ func TestExtremePathOptionsNeverFailTheRequest(t *testing.T) {
 		}
 		request := obj{"underlying": "X", "model": pick("black", "surface", "multiscale"), "options": []obj{o},
 			"params": obj{"kappa": pick(0, 0.5, 20, 1e4), "eta_bar": pick(1e-9, 0.3, 30, 1e9), "v3_eps": pick(0, -0.01), "v0_delta": pick(0, 200)}}
-		if r := s.bulk("/price", request); r.status != 200 || r.has("results.0.price") && r.num("results.0.price") < 0 {
+		r := s.bulk("/price", request).ok().part("results.0")
+		if r.has("price") && r.num("price") >= 0 {
+			priced[fmt.Sprint(request["model"], o["barrier"] != nil, o["average"] != nil)]++
+		} else if code := r.at("error.code"); code != "invalid_input" && code != "unsupported" {
 			t.Fatalf("%v: %s", request, r.body)
 		}
+	}
+	// Each of the nine pairs is drawn about 67 times, and most draws have a price.
+	if len(priced) < 9 || slices.Min(slices.Collect(maps.Values(priced))) < 25 {
+		t.Errorf("too few options were priced: %v", priced)
 	}
 }

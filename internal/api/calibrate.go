@@ -166,7 +166,9 @@ func (s *server) readChain(x *exchange, body []byte, settings url.Values, req *c
 		return err
 	}
 	req.file.AsOf = req.AsOf
-	file, err := chain.Read(body, req.file)
+	ctx, cancel := x.context()
+	defer cancel()
+	file, err := chain.ReadContext(ctx, body, req.file)
 	if err != nil {
 		return err
 	}

@@ -239,7 +239,7 @@ func (r reply) expect(want obj) reply {
 // near checks the number at path within an absolute tolerance.
 func (r reply) near(path string, want, tolerance float64) {
 	r.t.Helper()
-	if got := r.num(path); math.IsNaN(want) || math.Abs(got-want) > tolerance {
+	if got := r.num(path); !(math.Abs(got-want) <= tolerance) {
 		r.t.Errorf("%s = %.17g, want %.17g within %.2g", path, got, want, tolerance)
 	}
 }

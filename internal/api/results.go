@@ -63,7 +63,10 @@ func (w writer) result(route *batchRoute, b *batch, i int) writer {
 }
 
 func (w writer) priced(b *batch, r *pricer.Result) writer {
-	w = w.number(`"price":`, r.Price).optional(`"implied_vol":`, r.ImpliedVol)
+	w = w.number(`"price":`, r.Price).optional(`"implied_vol":`, r.ImpliedVol).optional(`"average_vol":`, r.AverageVol)
+	if r.Shift > 0 {
+		w = w.number(`"shift":`, r.Shift).optional(`"shifted_vol":`, r.ShiftedVol)
+	}
 	if b.Model == pricer.Multiscale {
 		w = w.terms(r.Terms)
 	}
@@ -97,7 +100,7 @@ func (w writer) total(b *batch) writer {
 	if b.Greeks {
 		w = w.greeks(&total.Greeks, total.SmileDelta).buckets(total.ByFuture)
 	}
-	return w.end('}')
+	return w.warnings(total.Warnings).end('}')
 }
 
 func (w writer) buckets(buckets []pricer.Bucket) writer {

@@ -227,7 +227,7 @@ func TestSurfaceScores(t *testing.T) {
 			s := readRealChain(t, c.name).score(newService(t, options{}))
 			t.Logf("| %s | %.2f | %.3f | %.1f%% | %.1f%% | %.3f, %.3f | %.0f%% |", c.name, s.multiscale, s.rmse, s.matched, s.twoTicks, s.heldOut[0], s.heldOut[1], s.singlePeaked)
 			if !c.good(s) {
-				t.Error("the score is below its target")
+				t.Error("the score is below its bound")
 			}
 		})
 	}
@@ -238,7 +238,7 @@ func TestSurfaceScoresInsideSpreads(t *testing.T) {
 	c.calibrate(s, c.slices)
 	twoSided := slices.DeleteFunc(slices.Concat(c.slices...), func(q realQuote) bool { return q.bid == 0 })
 	inside := share(c.misses(s, twoSided), func(m miss) bool { return m.bid <= m.model && m.model <= m.ask })
-	if t.Logf("%s: %.1f%% of two-sided quotes inside bid and ask", c.name, inside); inside < 95 {
+	if t.Logf("%s: %.1f%% of two-sided quotes inside bid and ask", c.name, inside); !(inside >= 95) {
 		t.Error("want 95%")
 	}
 }
@@ -256,7 +256,7 @@ func TestSurfaceScoresUnlistedExpiries(t *testing.T) {
 	}
 	c.calibrate(s, kept)
 	got := rmse(c.misses(s, held))
-	if t.Logf("%s: expiries left out are predicted within %.3f point", c.name, got); got > 0.30 {
+	if t.Logf("%s: expiries left out are predicted within %.3f point", c.name, got); !(got <= 0.30) {
 		t.Error("want 0.30")
 	}
 }

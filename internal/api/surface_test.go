@@ -247,7 +247,8 @@ func TestDefaultFutureOfLooseTimes(t *testing.T) {
 		"2026-11-13T23:59:59Z": {"2026-11-20", false}, // later on the listed day
 		0.855:                  {"2026-11-20", false}, // 312 days, rounded
 		0.86:                   {"2026-12-18", true},
-		"2026-11-16":           {"2026-12-18", false},
+		"2026-11-16":           {"2026-12-18", true}, // November's future still trades
+		"2026-11-23":           {"2026-12-18", false},
 	} {
 		r := s.post("/price", obj{"underlying": "X", "options": []obj{{"type": "call", "strike": 70, "expiry": expiry}}}).ok().part("results.0")
 		if r.expect(obj{"future_expiry": want[0]}); r.warns("future_assumed") != want[1] {

@@ -35,6 +35,14 @@ func CDFFromPDF(x, pdf float64) float64 {
 	return (1+sign)/2 - sign*pdf*mills(math.Abs(x))
 }
 
+// Mills returns the Mills ratio Φ(−x)/φ(x) for any x. It overflows below about −38.
+func Mills(x float64) float64 {
+	if x >= 0 {
+		return mills(x)
+	}
+	return 1/PDF(x) - mills(-x)
+}
+
 // mills returns the Mills ratio R(x) = Φ(−x)/φ(x) within 4e-16 relative, for x ≥ millsMin.
 func mills(x float64) float64 {
 	const shift = roundingShift / millsRowsPerUnit

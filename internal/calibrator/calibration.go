@@ -11,7 +11,6 @@ import (
 	"futvol/internal/opt"
 	"futvol/internal/pricer"
 	"futvol/internal/screen"
-	"futvol/internal/surface"
 )
 
 // The JSON names in this file are both the API's and the stored format's. Both may only grow.
@@ -139,15 +138,6 @@ type Point struct {
 
 // Clock returns the calibration's valuation time.
 func (s *Summary) Clock() daycount.Clock { return daycount.Clock{AsOf: s.AsOf, Close: s.Close} }
-
-// market returns what pricing needs of c.
-func (c *Calibration) market() *pricer.Market {
-	m := &pricer.Market{
-		Clock: c.Clock(), Rate: c.Rate, Style: c.Style, Premium: c.Premium,
-		Params: multiscale.Params(c.Params), Surface: surface.New(c.surfaceSlices(), c.SurfaceKappa),
-	}
-	return m.List(c.Futures)
-}
 
 // VolErrors calls visit with each model vol less market vol that counts in Fit.
 func (c *Calibration) VolErrors(visit func(model pricer.Model, miss float64)) {

@@ -105,7 +105,7 @@ func (c *Calibration) fitModels(ctx context.Context, screened *screen.Result, s 
 	c.record(*screened)
 	c.recordGroup(screened.Slices, group)
 	if c.SurfaceKappa = min(s.Kappa.V, surface.MaxKappa); !s.Kappa.Set {
-		c.SurfaceKappa = surface.Decay(c.surfaceSlices(), group.decay)
+		c.SurfaceKappa = surface.Decay(c.surfaceSlices())
 	}
 	return nil
 }

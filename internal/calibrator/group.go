@@ -19,8 +19,6 @@ type groupFit struct {
 	pick     selection
 	minDays  float64
 	smiles   []multiscale.Smile // of every slice
-	// decay is where the surface's mean reversion starts from.
-	decay float64
 }
 
 func fitGroup(screened []screen.Slice, tick float64, s Settings) groupFit {
@@ -29,18 +27,35 @@ func fitGroup(screened []screen.Slice, tick float64, s Settings) groupFit {
 		g.warn("few_quotes", "no quote has a delta of %v or more, so all of them fit the group parameters", s.MinDelta.V)
 	}
 	g.smiles = g.pick.smiles(screened)
-	chosen := beyond(g.smiles, g.minDays)
-	if all := beyond(g.smiles, 0); expiries(chosen) < 3 && len(all) > len(chosen) {
-		g.warn("few_expiries", "fewer than three expiries lie beyond %v days, so all of them fit the group parameters", g.minDays)
-		chosen, g.minDays = all, 0
-	}
-	if g.Fit, g.err = multiscale.Calibrate(chosen, multiscale.FitOptions{Method: s.Method, HoldKappa: s.Kappa.Set, Kappa: s.Kappa.V}); g.err != nil {
+	g.fit(multiscale.FitOptions{Method: s.Method, HoldKappa: s.Kappa.Set, Kappa: s.Kappa.V})
+	if g.err != nil {
 		g.err = fault.New(fault.NoUsableQuotes, "quotes", "the group parameters cannot be fitted: %v", g.err)
 		return g
 	}
 	g.warnOfFit()
-	g.decay = decay(g.Fit, chosen, s.Method)
 	return g
+}
+
+// fit fits the expiries beyond minDays, with the help of the shorter ones if they are too few to give κ.
+func (g *groupFit) fit(opts multiscale.FitOptions) {
+	long, all := beyond(g.smiles, g.minDays), beyond(g.smiles, 0)
+	if expiries(long) >= 3 || len(all) == len(long) {
+		g.Fit, g.err = multiscale.Calibrate(long, opts)
+		return
+	}
+	g.Fit, g.err = multiscale.Calibrate(all, opts)
+	if g.Capped {
+		// The short expiries are beyond the expansion, as in a crisis. They give κ, but must not set the level.
+		opts.HoldKappa, opts.Kappa = true, g.Params.Kappa
+		fit, err := multiscale.Calibrate(long, opts)
+		if err == nil {
+			g.Fit = fit
+			g.Capped = true
+			return
+		}
+	}
+	g.warn("few_expiries", "fewer than three expiries lie beyond %v days, so all of them fit the group parameters", g.minDays)
+	g.minDays = 0
 }
 
 // recordGroup notes the group parameters, and measures them on every slice.
@@ -68,21 +83,6 @@ func (c *Calibration) recordGroup(screened []screen.Slice, g groupFit) {
 			c.Slices[i].Slope, c.Slices[i].Intercept = opt.Of(slope), opt.Of(intercept)
 		}
 	}
-}
-
-// decay returns the mean reversion that a fit suggests for the surface. Whatever the method it
-// is the joint fit's, because the paper's procedure does not look at how vols decay.
-func decay(fitted multiscale.Fit, smiles []multiscale.Smile, method multiscale.Method) float64 {
-	var err error
-	if method != multiscale.Joint {
-		fitted, err = multiscale.Calibrate(smiles, multiscale.FitOptions{Method: multiscale.Joint})
-	}
-	// A fit like these describes a crisis in the front months, and would leave the far futures no vol.
-	const absurd = 6 // a half-life of six weeks
-	if err != nil || fitted.NotConverged || fitted.CorrectionSize > multiscale.LargeCorrection || fitted.Params.Kappa > absurd {
-		return multiscale.DefaultKappa
-	}
-	return fitted.Params.Kappa
 }
 
 // delta returns the undiscounted Black delta of a point at its own vol, without its sign.
@@ -175,10 +175,16 @@ func (g *groupFit) warnOfFit() {
 	if g.KappaUnidentified {
 		g.warn("kappa_not_identified", "fewer than three slices cannot determine kappa; it is held at %.4g and v0_delta at 0", kappa)
 	}
+	if g.SkewUnidentified {
+		g.warn("few_quotes", "no expiry has two strikes that fit the group parameters, so v3_eps and v0_delta are held at 0")
+	}
 	if g.NotConverged {
 		g.warn("not_converged", "the search for the group parameters stopped at its limit; they may not be the best fit")
 	}
-	if g.CorrectionSize > multiscale.LargeCorrection {
+	if g.Capped {
+		g.warn("corrections_not_small", "the best fit needs corrections too large for a first-order expansion, so they are "+
+			"held within %.0f%% of the leading vol at the money; the multiscale model describes this chain only roughly", 100*multiscale.MaxCorrection)
+	} else if g.CorrectionSize > multiscale.LargeCorrection {
 		g.warn("corrections_not_small", "the corrections are %.0f%% of the leading vol, too large for a first-order expansion", 100*g.CorrectionSize)
 	}
 }

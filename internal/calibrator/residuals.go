@@ -10,6 +10,7 @@ import (
 	"futvol/internal/opt"
 	"futvol/internal/parallel"
 	"futvol/internal/pricer"
+	"futvol/internal/screen"
 )
 
 // Residual sets one quote beside the models. A figure that does not exist is absent.
@@ -40,6 +41,7 @@ type Residual struct {
 // Residuals returns one Residual for each quote received, in the chain's order.
 func (p *Published) Residuals(ctx context.Context) ([]Residual, error) {
 	clock := p.Clock()
+	names := screen.NewNames(p.Input, clock)
 	times := func(expiry, futureExpiry daycount.Time) [2]float64 {
 		return [2]float64{clock.Years(expiry), clock.Years(cmp.Or(futureExpiry, expiry))}
 	}
@@ -65,7 +67,7 @@ func (p *Published) Residuals(ctx context.Context) ([]Residual, error) {
 	}
 	return residuals, parallel.For(ctx, len(residuals), func(i int) {
 		q := &p.Input[i]
-		if l, listed := listings[times(q.Expiry, q.FutureExpiry)]; listed && q.Strike.Set && !q.Expiry.IsZero() {
+		if l, listed := listings[times(names.Of(q))]; listed && q.Strike.Set && !q.Expiry.IsZero() {
 			p.compare(q, l, &residuals[i])
 		}
 	})

@@ -28,6 +28,7 @@ func (c *Calibration) fitSmiles(ctx context.Context, screened *screen.Result) er
 	for i, f := range fits {
 		s := screened.Slices[i]
 		if f.Failed {
+			c.warn("expiry_rejected", "expiry %v is rejected whole, as no_smile", s.Expiry)
 			for _, p := range s.Points {
 				screened.Rejected = append(screened.Rejected, screen.Rejection{
 					Row: c.Input[p.Quote].Row, Quote: p.Quote, Code: "no_smile", Message: "no smile can be fitted to the quotes of expiry " + s.Expiry.String(),
@@ -37,6 +38,9 @@ func (c *Calibration) fitSmiles(ctx context.Context, screened *screen.Result) er
 		}
 		kept = append(kept, s)
 		c.Smiles = append(c.Smiles, Smile{f.T0, f.T, Mixture(f.Mixture)})
+		if f.NotConverged {
+			c.warn("not_converged", "the search for the smile of expiry %v stopped at its limit; it may not be the best fit", s.Expiry)
+		}
 		if f.Crosses >= 0 {
 			c.warnOfCrossing(screened.Slices[f.Crosses], s, f.Disordered)
 		}
@@ -90,14 +94,6 @@ func (s *Summary) flat(l pricer.Listing, right black.Right, strike float64) pric
 		Right: right, F: l.FuturePrice, K: strike, T: s.Clock().Years(l.Expiry),
 		Rate: s.Premium.Discounting(s.Rate), American: s.Style == pricer.American,
 	}
-}
-
-func (c *Calibration) surfaceSlices() []surface.Slice {
-	listed := make([]surface.Slice, len(c.Smiles))
-	for i, s := range c.Smiles {
-		listed[i] = surface.Slice{T0: s.T0, T: s.T, Mixture: surface.Mixture(s.Mixture)}
-	}
-	return listed
 }
 
 // scoredDelta bounds the quotes that count in the surface's fit. Further out, a

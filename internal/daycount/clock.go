@@ -88,15 +88,24 @@ func (c Clock) Between(a, b Time) float64 {
 	return (b.sec - a.sec + 1e-9*float64(b.nsec-a.nsec)) / secondsPerDay / DaysPerYear
 }
 
-// Day returns the calendar day of t, in the zone of the close.
+// Day returns the calendar day of t, in the zone of the close. Many programs write a date as its
+// midnight, so a timestamp at midnight keeps the day that it shows.
 func (c Clock) Day(t Time) Time {
 	if t.kind == date {
 		return t
+	}
+	if t.kind == instant && t.nsec == 0 && (int64(t.sec)+60*int64(t.offset))%secondsPerDay == 0 {
+		return Date(t.Std())
 	}
 	if t.kind == fraction {
 		t = Time{kind: instant, sec: c.pin(c.AsOf).sec + t.sec*DaysPerYear*secondsPerDay}
 	}
 	return Date(t.Std().In(c.Close.orDefault().zone))
+}
+
+// NameOneDay reports whether one of a and b is a date, and the other a timestamp on it.
+func (c Clock) NameOneDay(a, b Time) bool {
+	return a.kind == date && b.kind == instant && c.Day(b) == a || b.kind == date && a.kind == instant && c.Day(a) == b
 }
 
 // pin turns a date into the timestamp of its close.

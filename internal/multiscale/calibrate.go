@@ -11,7 +11,7 @@ import (
 type Method string
 
 const (
-	// Joint fits all four parameters to all vols by unweighted least squares.
+	// Joint fits all four parameters to all vols by unweighted least squares, within MaxCorrection.
 	Joint Method = "joint"
 	// ThreeStage is the paper's procedure: a line for each smile, then κ and the
 	// corrections from the slopes, then η̄ from the intercepts.
@@ -23,6 +23,10 @@ const (
 	MinKappa, MaxKappa = 0.001, 20.0
 	// DefaultKappa is held when the quotes do not identify κ. It is typical of crude oil.
 	DefaultKappa = 0.5
+	// MaxCorrection bounds the corrections at the money, as a share of σ̄, in RMS over the slices. Beyond it,
+	// huge corrections can cancel a huge leading term: the first-order vols still match the quotes, but the
+	// sum of the terms is no price. The skew is left free, because a steep one can be real.
+	MaxCorrection = 0.25
 	// kappaSlices is the fewest slices that identify κ and V0.
 	kappaSlices = 3
 )
@@ -42,12 +46,16 @@ type Fit struct {
 	// KappaAtBound says that the fitted κ is MinKappa or MaxKappa.
 	KappaAtBound bool
 	// KappaUnidentified says that the quotes could not fix κ and V0, so κ was
-	// held and V0 is 0. If they fix no skew either, V3 is 0 too.
+	// held and V0 is 0.
 	KappaUnidentified bool
+	// SkewUnidentified says that no slice has two strikes, so V3 and V0 are 0.
+	SkewUnidentified bool
 	// NotConverged says that the error was still falling at the edge of the search for η̄.
 	NotConverged bool
 	// CorrectionSize is the RMS of (first-order vol − σ̄)/σ̄ over the quotes.
 	CorrectionSize float64
+	// Capped says that larger corrections would have fitted better, and MaxCorrection ruled them out.
+	Capped bool
 }
 
 // Calibrate fits the group parameters to smiles. It needs no starting guess and
@@ -102,8 +110,9 @@ func problems(all []slice, opts FitOptions) []problem {
 	if opts.HoldKappa {
 		level.kappa = opts.Kappa
 	}
+	// With one strike in each slice, a skew could only be read from how those strikes happen to differ.
 	skew := level
-	skew.freeV3 = true
+	skew.freeV3 = hasSkew(all)
 	if opts.Method == ThreeStage {
 		skew.staged = true
 		skew.slices = slices.DeleteFunc(slices.Clone(all), func(s slice) bool { return !s.hasLine })
@@ -112,8 +121,15 @@ func problems(all []slice, opts FitOptions) []problem {
 		return []problem{skew, level}
 	}
 	full := skew
-	full.freeKappa, full.freeV0, full.reduced = !opts.HoldKappa, full.kappa > 0, false
-	return []problem{full, skew, level}
+	full.freeKappa, full.freeV0, full.reduced = !opts.HoldKappa, skew.freeV3 && full.kappa > 0, false
+	// Among far expiries the two corrections can look alike, while the level still shows κ.
+	fastOnly := full
+	fastOnly.freeV0 = false
+	return []problem{full, fastOnly, skew, level}
+}
+
+func hasSkew(all []slice) bool {
+	return slices.ContainsFunc(all, func(s slice) bool { return s.spread > 0 })
 }
 
 func countQuotes(all []slice) (n int) {
@@ -137,6 +153,7 @@ type estimate struct {
 	kappa, eta, fast, slow float64
 	loss                   float64 // what the search for κ minimises
 	atEdge                 bool    // η̄ is at an end of its range
+	capped                 bool    // the corrections are held at MaxCorrection
 }
 
 // line is the model's smile against ln(K/F)/t0.
@@ -181,8 +198,10 @@ func (p *problem) fit(all []slice) (Fit, bool) {
 		StdErrors:         stdErrors,
 		KappaAtBound:      p.freeKappa && (e.kappa == MinKappa || e.kappa == MaxKappa),
 		KappaUnidentified: p.reduced,
+		SkewUnidentified:  !hasSkew(all),
 		NotConverged:      e.atEdge,
 		CorrectionSize:    e.correctionSize(all),
+		Capped:            e.capped,
 	}
 	return fit, ok && finite(fit.Params.V3) && finite(fit.Params.V0) && finite(fit.CorrectionSize)
 }

@@ -245,10 +245,52 @@ func TestDreadfulData(t *testing.T) {
 		sound := fit.Params.EtaBar > 0 && fit.Params.Kappa >= MinKappa && fit.Params.Kappa <= MaxKappa && finite(fit.CorrectionSize)
 		for j, x := range list(fit.Params) {
 			se := list(fit.StdErrors)[j]
-			sound = sound && finite(x) && (positive(se) || se == 0 && fit.KappaUnidentified)
+			sound = sound && finite(x) && (positive(se) || se == 0 && (x == 0 || j == 0 && fit.KappaUnidentified))
 		}
 		if again, _ := Calibrate(smiles, opts); !sound || again != fit {
 			t.Errorf("%v gave %+v, then %+v", smiles, fit, again)
 		}
+	}
+}
+
+// Vols that fall faster than any κ allows are best matched by huge corrections that cancel a huge leading term.
+func TestCorrectionsAreCapped(t *testing.T) {
+	smiles := chain(Params{Kappa: 1, EtaBar: 0.5, V3: -0.001}, 6, 9)
+	for i, s := range smiles {
+		for j, k := range s.LogMoneyness {
+			s.Vols[j] = (3/float64(1+i*i) + 0.3) * (1 - k)
+		}
+	}
+	levelSize := func(p Params) (size float64) {
+		for _, s := range smiles {
+			e := p.At(s.Expiry, s.FutureExpiry)
+			size += square(e.Vol(0)/e.Sigma-1) / float64(len(smiles))
+		}
+		return math.Sqrt(size)
+	}
+	for _, method := range methods {
+		fit := mustFit(t, smiles, FitOptions{Method: method})
+		if size := levelSize(fit.Params); method == Joint && !fit.Capped || !(size <= MaxCorrection*(1+1e-9)) {
+			t.Errorf("%s: corrections of %v in %+v", method, size, fit)
+		}
+	}
+	best, rng := mustFit(t, smiles, FitOptions{}).Params, rand.New(rand.NewPCG(11, 12))
+	least, _ := misfit(best, smiles)
+	for range 20_000 {
+		step := logUniform(rng, 1e-5, 0.3)
+		near := func(x float64) float64 { return x * math.Exp(step*rng.NormFloat64()) }
+		rival := Params{min(near(best.Kappa), MaxKappa), near(best.EtaBar), near(best.V3), near(best.V0)}
+		if squares, _ := misfit(rival, smiles); squares < least*(1-1e-9) && levelSize(rival) <= MaxCorrection {
+			t.Fatalf("%+v is within the cap and fits better than %+v", rival, best)
+		}
+	}
+}
+
+func TestOneStrikeASliceGivesDecayButNoSkew(t *testing.T) {
+	want := Params{Kappa: 1.3, EtaBar: 0.4}
+	fit := mustFit(t, chain(want, 6, 1), FitOptions{})
+	sameParams(t, "one strike a slice", fit.Params, want)
+	if !fit.SkewUnidentified || fit.KappaUnidentified {
+		t.Errorf("%+v", fit)
 	}
 }

@@ -83,8 +83,9 @@ type Value struct {
 	Greeks black.Greeks
 	// Vol is the first-order implied vol at the strike; it may be ≤ 0.
 	Vol float64
-	// NegativeDensity says that the first-order density at the strike is negative.
-	NegativeDensity bool
+	// Arbitrage says that first-order prices near the strike are not free of it: the density there is
+	// negative, or an option gains value as it moves out of the money.
+	Arbitrage bool
 }
 
 // Vanilla values a call or put of strike k > 0 on a future at f > 0.
@@ -134,8 +135,21 @@ func (e *Expansion) locate(v *Value, h *ladder, f, k float64) {
 	h[0], h[1], h[2], h[3] = 1, x, xx-1, x*(xx-3)
 	h[4], h[5], h[6] = xx*(xx-6)+3, x*(xx*(xx-10)+15), xx*(xx*(xx-15)+45)-15
 	// The density is a vanilla's gamma times F²/K².
-	v.NegativeDensity = e.convexity(h, 0) < 0
+	v.Arbitrage = e.convexity(h, 0) < 0 || e.slopesWrongly(h)
 }
+
+// slopesWrongly reports whether the out-of-the-money vanilla's first-order price fails to fall with distance.
+// Both of its slopes are taken over the normal density, so that the far wings do not underflow.
+func (e *Expansion) slopesWrongly(h *ladder) bool {
+	x := h[1] // −d2
+	side := math.Copysign(1, x-e.dev/2)
+	inFuture := black.Mills(side*(x-e.dev)) + side*e.correction(h, 1)*e.invDev
+	inStrike := black.Mills(side*x) + side*(e.correction(h, 1)*e.invDev-e.correction(h, 0))
+	return inFuture < 0 || inStrike < 0
+}
+
+// Skew returns how much the first-order vol rises over one deviation in the strike, as a share of σ̄.
+func (e *Expansion) Skew() float64 { return e.skew / e.rootT0 }
 
 // correction is D1ⁿ of the fast and slow terms together, in units of scale/devⁿ.
 func (e *Expansion) correction(h *ladder, n int) float64 {

@@ -94,9 +94,12 @@ func TestParityDigitalsAndDensity(t *testing.T) {
 		h := 1e-3 * o.k * e.dev
 		putAt := func(dk float64) float64 { return e.Vanilla(black.Put, o.f, o.k+dk).Terms.Sum() }
 		checkDerivative(t, "digital put of "+what, below.Terms.Sum(), putAt, h)
-		want := putAt(h)+putAt(-h) < 2*putAt(0)
-		if call.NegativeDensity != want || below.NegativeDensity != want {
-			t.Errorf("%s: NegativeDensity is %t and %t, want %t", what, call.NegativeDensity, below.NegativeDensity, want)
+		// A put's slope lies between 0 and 1 in the strike, and between −1 and 0 in the future.
+		chance, delta := below.Terms.Sum(), put.Greeks.Delta
+		wrongSlope := o.k < o.f && (chance < 0 || delta > 0) || o.k > o.f && (chance > 1 || delta < -1)
+		want := putAt(h)+putAt(-h) < 2*putAt(0) || wrongSlope
+		if call.Arbitrage != want || below.Arbitrage != want {
+			t.Errorf("%s: Arbitrage is %t and %t, want %t", what, call.Arbitrage, below.Arbitrage, want)
 		}
 		if want {
 			negative++

@@ -21,8 +21,6 @@ const (
 	// etaRange is how far η̄ is sought each way from its value without
 	// corrections, and etaStep is the ratio of neighbours in that scan.
 	etaRange, etaStep = 32.0, 1.189207115002721 // 2^(1/4)
-	// collinear is the squared sine of the angle below which two columns count as one.
-	collinear = 1e-13
 )
 
 // searchKappa returns the estimate of least loss over the allowed κ. at fits the
@@ -135,19 +133,4 @@ func bisect(at func(float64) (loss, gradient float64), lo, hi float64) float64 {
 		}
 	}
 	return hi
-}
-
-// normal is the normal equations of y ≈ fast·f + slow·s, as inner products. It
-// is solved by hand because a fit solves it some ten thousand times.
-type normal struct{ ff, fs, ss, fy, sy float64 }
-
-// solve leaves a coefficient at 0 if it is held or its column adds nothing.
-func (n normal) solve(p *problem) (fast, slow float64) {
-	if det := n.ff*n.ss - n.fs*n.fs; p.freeV0 && det > collinear*n.ff*n.ss {
-		return (n.fy*n.ss - n.sy*n.fs) / det, (n.sy*n.ff - n.fy*n.fs) / det
-	}
-	if p.freeV3 && n.ff > 0 {
-		return n.fy / n.ff, 0
-	}
-	return 0, 0
 }

@@ -1,11 +1,39 @@
 package multiscale
 
+import "math"
+
 // threeStage runs the paper's second and third stages on the lines of the
 // first. Every slice counts once, however many quotes it has.
 func (p *problem) threeStage() estimate {
 	e := p.searchKappa(p.fitSlopes)
 	e.eta, e.atEdge = p.fitIntercepts(e)
+	if p.expansionHolds(e) {
+		return e
+	}
+	// Search again, among the κ's that lead to small corrections.
+	e = p.searchKappa(func(kappa float64, bases []basis) estimate {
+		e := p.fitSlopes(kappa, bases)
+		e.eta, e.atEdge = p.fitIntercepts(e)
+		if !p.expansionHolds(e) {
+			e.loss = math.Inf(1)
+		}
+		return e
+	})
+	if !finite(e.loss) {
+		e = p.joint() // the slopes themselves are too steep, and only the joint fit can give way on them
+	}
+	e.capped = true
 	return e
+}
+
+// expansionHolds reports whether e's corrections are within MaxCorrection.
+func (p *problem) expansionHolds(e estimate) bool {
+	sum := 0.0
+	for i := range p.slices {
+		b := p.slices[i].basis(e.kappa)
+		sum += square(e.eta * e.lift(b) / b.bBar)
+	}
+	return sum <= float64(len(p.slices))*square(MaxCorrection)
 }
 
 // fitSlopes regresses the slopes on a^ε and a^δ at one κ.
@@ -15,11 +43,11 @@ func (p *problem) fitSlopes(kappa float64, bases []basis) estimate {
 		n.ff += b.aFast * b.aFast
 		n.fs += b.aFast * b.aSlow
 		n.ss += b.aSlow * b.aSlow
-		n.fy += b.aFast * p.slices[i].slope
-		n.sy += b.aSlow * p.slices[i].slope
+		n.y.fast += b.aFast * p.slices[i].slope
+		n.y.slow += b.aSlow * p.slices[i].slope
 	}
-	e := estimate{kappa: kappa}
-	e.fast, e.slow = n.solve(p)
+	x := n.solve(p)
+	e := estimate{kappa: kappa, fast: x.fast, slow: x.slow}
 	for i, b := range bases {
 		_, slope := e.line(b)
 		e.loss += square(p.slices[i].slope - slope)

@@ -1,6 +1,9 @@
 package pde
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // Mesh describes nodes in log price, closest together at Centre and ever wider beyond Width from it.
 type Mesh struct {
@@ -66,4 +69,46 @@ func Times(expiry float64, steps int, left func(t float64) float64) []float64 {
 		times[i] = early
 	}
 	return times
+}
+
+// March returns log prices that cover from to to, in that order, with the given spacing at each place.
+// One of them is anchor, which must lie between the two; its index is returned too.
+func March(from, anchor, to float64, spacing func(x float64) float64) (logPrices []float64, index int) {
+	towards := func(end float64) (xs []float64) {
+		direction := math.Copysign(1, end-anchor)
+		for x := anchor; (end-x)*direction > 0; {
+			x += direction * spacing(x+direction*spacing(x)/2)
+			xs = append(xs, x)
+		}
+		return xs
+	}
+	before := towards(from)
+	slices.Reverse(before)
+	return slices.Concat(before, []float64{anchor}, towards(to)), len(before)
+}
+
+// differences returns the weights of node j's neighbours in D2 = F² ∂²/∂F², and that of their difference in D1.
+func differences(nodes []float64, j int) (down, up, slope float64) {
+	behind, ahead := 1-nodes[j-1]/nodes[j], nodes[j+1]/nodes[j]-1
+	return 2 / (behind * (behind + ahead)), 2 / (ahead * (behind + ahead)), 1 / (behind + ahead)
+}
+
+// stencil is the number of nodes that are interpolated: enough for a smooth gamma.
+const stencil = 6
+
+// interpolation returns the weights of the nodes from first on that give the value at a price, by Lagrange's formula.
+func interpolation(nodes []float64, price float64) (first int, weights [stencil]float64) {
+	for first+stencil < len(nodes) && (nodes[first+stencil/2]-price)*(nodes[1]-nodes[0]) < 0 {
+		first++
+	}
+	near := nodes[first : first+stencil]
+	for j := range weights {
+		weights[j] = 1
+		for k, other := range near {
+			if k != j {
+				weights[j] *= (price - other) / (near[j] - other)
+			}
+		}
+	}
+	return first, weights
 }

@@ -24,8 +24,6 @@ type Problem struct {
 	Nodes []float64
 	// Levels run from expiry back to today.
 	Levels []Level
-	// Local, if set, holds for each level the factor on its variance at each node.
-	Local [][]float64
 	// Corrected asks for the fast and slow terms.
 	Corrected bool
 	// Payoff is the value at expiry. It must be linear in the price at an end that is not a barrier.
@@ -63,9 +61,7 @@ func (p *Problem) Solve() Solution {
 	vector := func() (v []float64) { v, memory = memory[:n:n], memory[n:]; return v }
 	s := solver{Problem: p, down: vector(), up: vector(), slope: vector(), lower: vector(), upper: vector(), pivot: vector(), source: vector(), gamma: vector()}
 	for j := 1; j < n-1; j++ {
-		y := p.Nodes[j]
-		behind, ahead := 1-p.Nodes[j-1]/y, p.Nodes[j+1]/y-1
-		s.down[j], s.up[j], s.slope[j] = 2/(behind*(behind+ahead)), 2/(ahead*(behind+ahead)), 1/(behind+ahead)
+		s.down[j], s.up[j], s.slope[j] = differences(p.Nodes, j)
 	}
 	var leading, vega, fast, slow field
 	for _, f := range []*field{&leading, &vega, &fast, &slow} {
@@ -95,12 +91,8 @@ func (s *solver) begin(i int) Level {
 		Variance: max(difference(a.Variance, b.Variance, c.Variance), 0),
 		Fast:     difference(a.Fast, b.Fast, c.Fast), Slow: difference(a.Slow, b.Slow, c.Slow), Vega: difference(a.Vega, b.Vega, c.Vega),
 	}
-	upper := 0.0
+	upper, half := 0.0, step.Variance/2
 	for j := 1; j < len(s.Nodes)-1; j++ {
-		half := step.Variance / 2
-		if s.Local != nil {
-			half *= s.Local[i][j]
-		}
 		down, up := half*s.down[j], half*s.up[j]
 		pivot := 1 / (s.lead + down + up - down*upper)
 		upper = up * pivot
@@ -180,25 +172,13 @@ type Solution struct {
 	discount                   float64
 }
 
-// stencil is the number of nodes that At interpolates: enough for a smooth gamma.
-const stencil = 6
-
 // At returns the discounted terms at a price within the grid, or just beyond its barrier.
 func (s Solution) At(price float64) (t multiscale.Terms) {
-	n, first := len(s.nodes), 0
-	for first+stencil < n && (s.nodes[first+stencil/2]-price)*(s.nodes[1]-s.nodes[0]) < 0 {
-		first++
-	}
-	for j := first; j < first+stencil; j++ {
-		weight := s.discount
-		for k := first; k < first+stencil; k++ {
-			if k != j {
-				weight *= (price - s.nodes[k]) / (s.nodes[j] - s.nodes[k])
-			}
-		}
-		t.Leading += weight * s.leading[j]
-		t.Fast += weight * s.fast[j]
-		t.Slow += weight * s.slow[j]
+	first, weights := interpolation(s.nodes, price)
+	for i, weight := range weights {
+		t.Leading += s.discount * weight * s.leading[first+i]
+		t.Fast += s.discount * weight * s.fast[first+i]
+		t.Slow += s.discount * weight * s.slow[first+i]
 	}
 	return t
 }

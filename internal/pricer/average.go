@@ -17,6 +17,10 @@ type averager struct {
 	// Flat is the option on the open fixings: F is their weighted sum, and K the strike less what has been fixed.
 	Flat
 
+	// shift is the weighted sum of the fixings' shifts, under the surface.
+	shift      float64
+	openWeight float64
+
 	valuer  average.Valuer
 	fixings []average.Fixing
 	periods []average.Period
@@ -46,25 +50,38 @@ func (w *worker) priceAverage(o *Option, r *Result) *fault.Error {
 		return err
 	}
 	a.F, a.K = 0, c.K-a.past
-	weight := 0.0
 	for i := range a.open {
-		a.F, weight = a.F+a.open[i].weight*a.open[i].future, weight+a.open[i].weight
+		a.F += a.open[i].weight * a.open[i].future
+		a.openWeight += a.open[i].weight
 	}
-	if r.FuturePrice = a.past; weight > 0 {
-		r.FuturePrice = a.F / weight
+	r.FuturePrice = a.past
+	if a.openWeight > 0 {
+		r.FuturePrice = a.F / a.openWeight
 	}
-	if err := a.setVols(o, r); err != nil {
-		return err
-	}
+	warnOfUnits("strike", c.K, r.FuturePrice, t, r)
 	a.setClock()
+	a.setVols(o, r)
 	step := a.steps()
 	w.setTerms(step, func(by bump) multiscale.Terms { return a.terms(by, nil) }, r)
 	if w.Greeks {
-		a.bucket(step, weight, r)
+		a.bucket(step, r)
 	}
 	low := c.Discount() * black.Intrinsic(c.Right, a.F, a.K)
-	r.sumTerms(low, max(low, c.Discount()*max(a.F, a.K)), a.rounding())
+	atBound := r.sumTerms(low, max(low, c.Discount()*(max(a.F, a.K)+a.shift)), a.rounding())
+	if w.Model == Multiscale && !atBound && a.hasArbitrage(step.future, r.Terms.Sum()) {
+		r.warnOfArbitrage(c.K)
+	}
+	r.AverageVol = a.flatVol(o, r.Price-low)
 	return nil
+}
+
+// hasArbitrage reports whether the first-order price, which is value, bends or slopes the wrong way in the future.
+func (a *averager) hasArbitrage(step, value float64) bool {
+	further := a.terms(bump{future: -float64(a.Right) * step}, nil).Sum()
+	deeper := a.terms(bump{future: float64(a.Right) * step}, nil).Sum()
+	slack := 4 * a.rounding()
+	return further+deeper < 2*value-slack || deeper < further-slack ||
+		deeper-further > 2*step*a.openWeight*a.Discount()+slack
 }
 
 // vanillaVol returns the model's vol for the European c, if it has one.
@@ -76,40 +93,100 @@ func (w *worker) vanillaVol(c Flat, o *Option, t *term) (vol opt.Float) {
 	case w.Model == Multiscale:
 		vol = opt.Positive(t.expansion.Vol(math.Log(c.K / c.F)))
 	default:
-		_, vol = SmileQuote(c, t.smile)
+		at := t.smile.read(c)
+		vol = opt.Positive(t.smile.blackVol(c, &at).V)
 	}
 	return vol
 }
 
-// setVols gives each fixing its vol. Under the surface that is its own smile's, at the moneyness of the whole.
-func (a *averager) setVols(o *Option, r *Result) *fault.Error {
-	n := len(a.open)
-	a.fixings = make([]average.Fixing, n)
+// setVols gives each fixing its vol.
+func (a *averager) setVols(o *Option, r *Result) {
+	a.fixings = make([]average.Fixing, len(a.open))
 	widest := 0.0
 	for i := range a.open {
 		f := &a.open[i]
+		f.volUnit = 1
 		switch {
 		case f.t0 == 0:
 		case a.Model == Black:
 			f.vol = o.Vol.V
 		case a.Model == Multiscale:
 			f.vol = f.expansion.Sigma
-		case a.K > 0: // otherwise exercise is certain
-			p := f.smile.At(a.K / a.F)
-			unit, vol := onSmile(Flat{F: 1, K: a.K / a.F, T: f.t0}, p)
-			if unit.Normal {
-				return fault.New(fault.Unsupported, "strike", "the smile has no Black vol at %.3g of the future, and an average needs one", unit.K)
-			}
-			f.vol, f.drift = vol, volDrift(unit, vol, p)/a.F
+		default:
+			f.vol, f.volUnit = f.smile.Dev/math.Sqrt(f.t0), f.smile.volUnit(f.future)
+			a.shift += f.weight * f.smile.shift
 		}
-		widest = max(widest, f.vol*math.Sqrt(f.t0))
+		widest = max(widest, f.vol/f.volUnit*math.Sqrt(f.t0))
 		r.note(f.caveat)
 	}
-	const wide = 2 // twice the widest that the tests compare with an exact value
-	if widest > wide && n > 1 {
-		r.warn("approximate", "a fixing's vol times the root of its time is %.3g; above %d the average's formula is rough", widest, wide)
+	if a.Model == Surface {
+		a.readSmiles(o, r)
 	}
-	return nil
+	// The tests compare deviations up to 1 with exact values. The formula lasts to twice that, but a smile does not.
+	wide := 2.0
+	if a.Model == Surface {
+		wide = 1
+	}
+	if widest > wide && len(a.open) > 1 {
+		r.note(new(fault.Warn("approximate", "a fixing's vol times the root of its time is %.3g; above %v the average's formula is rough", widest, wide)))
+	}
+}
+
+// readSmiles replaces each fixing's vol at the money by its smile's vol at the place that matches the strike.
+func (a *averager) readSmiles(o *Option, r *Result) {
+	place := func(move float64) (float64, bool) {
+		a.load(bump{future: move}, nil)
+		return average.Deviations(a.K+a.shift, a.fixings)
+	}
+	z, open := place(0)
+	if !open {
+		return
+	}
+	step := a.steps().future / 100
+	above, _ := place(step)
+	below, _ := place(-step)
+	var lift, liftSquared float64 // weighted sums of each vol over its vol at the money
+	unsupported := 0.0            // the weight of the fixings that are read far outside their quotes
+	for i := range a.open {
+		f := &a.open[i]
+		if f.t0 == 0 {
+			continue
+		}
+		const farthest = 200 // in log strike: nothing has value there, and nothing overflows
+		y, root := math.Exp(min(max(z*f.smile.Dev, -farthest), farthest)), math.Sqrt(f.t0)
+		p := f.smile.Shifted(y)
+		dev := p.Dev(y)
+		f.vol = dev / root
+		if a.worker.Greeks {
+			f.drift = p.Skew(y, dev) / root * f.smile.Dev * (above - below) / (2 * step) / f.volUnit
+		}
+		lift += f.weight / a.openWeight * dev / f.smile.Dev
+		liftSquared += f.weight / a.openWeight * dev * dev / (f.smile.Dev * f.smile.Dev)
+		if y < f.smile.low || y > f.smile.high {
+			unsupported += f.weight
+		}
+	}
+	// Against a simulation, errors over 4% came only where the smiles differ by more than this.
+	const unlike = 0.04
+	if spread := math.Sqrt(max(liftSquared-lift*lift, 0)) / lift; spread > unlike {
+		r.note(new(fault.Warn("approximate", "the fixings' smiles differ in shape at this strike, so the price may be off by several percent")))
+	}
+	if unsupported > a.openWeight/2 {
+		r.note(new(fault.Warn("extrapolated", "strike %v is far outside the quoted strikes for this average, so its vols are the fit's own", o.Strike.V)))
+	}
+}
+
+// flatVol returns the vol at which the black model gives the average this time value. It spoils the fixings.
+func (a *averager) flatVol(o *Option, timeValue float64) opt.Float {
+	if a.Model == Black {
+		return o.Vol
+	}
+	for i := range a.open {
+		f := &a.open[i]
+		a.fixings[i] = average.Fixing{Amount: f.weight * f.future, Dev: math.Sqrt(f.t0)}
+	}
+	vol, found := average.FlatVol(a.K, timeValue/a.Discount(), a.fixings)
+	return opt.Float{V: vol, Set: found}
 }
 
 // setClock notes how variance accrues between the fixings, which sets their correlations.
@@ -160,8 +237,8 @@ func (a *averager) age(passed float64) {
 	}
 }
 
-// terms prices after a bump of the whole market, and a further one of each fixing if more is given.
-func (a *averager) terms(by bump, more func(i int) bump) (t multiscale.Terms) {
+// load sets the fixings after a bump of the whole market, and a further one of each fixing if more is given.
+func (a *averager) load(by bump, more func(i int) bump) {
 	if by.time != a.aged {
 		a.age(by.time)
 	}
@@ -170,10 +247,16 @@ func (a *averager) terms(by bump, more func(i int) bump) (t multiscale.Terms) {
 		if more != nil {
 			own = more(i)
 		}
-		a.fixings[i].Amount = a.open[i].weight * (a.open[i].future + by.future + own.future)
-		a.fixings[i].Dev = max(a.open[i].vol+by.vol+own.vol, 0) * a.open[i].root
+		f := &a.open[i]
+		a.fixings[i].Amount = f.weight * (f.future + f.smile.shift + by.future + own.future)
+		a.fixings[i].Dev = max(f.vol+(by.vol+own.vol)*f.volUnit, 0) * f.root
 	}
-	t.Leading = a.valuer.Value(a.Right, a.K, a.fixings)
+}
+
+// terms prices after the same bumps.
+func (a *averager) terms(by bump, more func(i int) bump) (t multiscale.Terms) {
+	a.load(by, more)
+	t.Leading = a.valuer.Value(a.Right, a.K+a.shift, a.fixings)
 	if a.Model == Multiscale {
 		t.Fast, t.Slow = a.valuer.Corrections(*a.Params, a.fixings, a.periods)
 	}
@@ -198,7 +281,7 @@ func (a *averager) steps() bump {
 
 // bucket splits delta, gamma and vega by future. A bucket's gamma is the change
 // of its delta when all the futures move, so each Greek's buckets sum to it.
-func (a *averager) bucket(step bump, weight float64, r *Result) {
+func (a *averager) bucket(step bump, r *Result) {
 	slope := func(size float64, by bump, more func(i int, sign float64) bump) float64 {
 		if size == 0 {
 			return 0
@@ -208,7 +291,7 @@ func (a *averager) bucket(step bump, weight float64, r *Result) {
 	}
 	if a.Model == Surface {
 		r.SmileDelta = opt.Of(slope(step.future, bump{}, func(i int, sign float64) bump {
-			return bump{future: sign * step.future, vol: sign * step.future * weight * a.open[i].drift}
+			return bump{future: sign * step.future, vol: sign * step.future * a.open[i].drift}
 		}))
 	}
 	r.ByFuture = make([]Bucket, len(a.futures))

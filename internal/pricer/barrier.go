@@ -46,8 +46,11 @@ func (b *Barrier) side() float64 {
 	return -1
 }
 
-// dailyDev is the deviation of one day's move, for each unit of vol: futures settle 252 times a year.
-var dailyDev = math.Sqrt(1.0 / 252)
+// settlementsPerYear is how often a daily barrier is watched.
+const settlementsPerYear = 252
+
+// dailyDev is the deviation of one day's move, for each unit of vol.
+var dailyDev = math.Sqrt(1.0 / settlementsPerYear)
 
 // stretch returns the factor by which a barrier moves away when it is watched only daily
 // (Broadie, Glasserman and Kou, "A continuity correction for discrete barrier options", 1997).
@@ -79,6 +82,7 @@ func (w *worker) priceBarrier(c Flat, o *Option, t *term, r *Result) *fault.Erro
 	if err := b.check(w.Model); err != nil {
 		return err
 	}
+	warnOfUnits("the barrier", b.Level.V, c.F, t, r)
 	hit := b.side()*(c.F-b.Level.V) >= 0
 	if hit {
 		r.warn("barrier_crossed", "future_price %v is at or beyond the barrier, %v, so the option is taken as knocked", c.F, b.Level.V)
@@ -98,11 +102,35 @@ func (w *worker) priceBarrier(c Flat, o *Option, t *term, r *Result) *fault.Erro
 		w.priceExpandedBarrier(c, o, t, r)
 	default:
 		w.priceLocalBarrier(c, o, t, r)
+		return nil // it watches the fixings themselves
 	}
-	if day := vol * dailyDev; !hit && b.Monitoring == Daily && c.T > 0 && (math.Abs(b.Level.V/c.F-1) < day || c.T < 5*dailyDev*dailyDev) {
-		r.warn("approximate", "daily monitoring is priced by moving the barrier, which is rough within a day's move of it or a week of expiry")
+	if !hit && b.Monitoring == Daily && c.T > 0 && b.stretchIsRough(c, o.Payoff, vol) {
+		r.note(new(fault.Warn("approximate", "daily monitoring is priced by moving the barrier, which may be off by over 2%% here: "+
+			"the barrier is near, or there are few fixings")))
 	}
 	return nil
+}
+
+// stretchIsRough reports whether moving the barrier is a poor way to watch it daily.
+func (b *Barrier) stretchIsRough(c Flat, payoff Payoff, vol float64) bool {
+	const fewDays = 5
+	if math.Abs(b.Level.V/c.F-1) < vol*dailyDev || c.T < fewDays*dailyDev*dailyDev {
+		return true
+	}
+	if black.Intrinsic(c.Right, b.Level.V, c.K) == 0 {
+		return false
+	}
+	// Where the payoff jumps at the barrier, the last fixing adds an error. Against
+	// exact fixings it is about half of the move's effect, over the root of their number.
+	knockOut := func(level float64) float64 {
+		return black.Barrier{Level: level, Up: b.up()}.KnockOut(c.Right, payoff == Digital, c.F, c.K, vol*math.Sqrt(c.T))
+	}
+	price := knockOut(b.Level.V * b.stretch(vol))
+	miss := (price - knockOut(b.Level.V)) / 2 / math.Sqrt(c.T*settlementsPerYear)
+	if !b.out() {
+		price = c.european(payoff, vol)/c.Discount() - price
+	}
+	return miss > 0.02*price+c.rounding()
 }
 
 // leastDev is the deviation under which the future is taken not to move: a grid or a difference would be all rounding.

@@ -33,6 +33,12 @@ func differentiate(base float64, step bump, price func(bump) float64) black.Gree
 	return g
 }
 
+// predict returns the price after the bump that the Greeks imply, so that differentiate gives them back.
+func (b bump) predict(g *black.Greeks) float64 {
+	return g.Price + b.future*(g.Delta+b.future*g.Gamma/2+b.vol*g.Vanna) + b.vol*(g.Vega+b.vol*g.Volga/2) +
+		b.time*g.Theta + b.rate*g.Rho
+}
+
 // bumped returns c after a bump; the vol is the caller's to move.
 func (c Flat) bumped(b bump) Flat {
 	c.F, c.T, c.Rate = c.F+b.future, c.T-b.time, c.Rate+b.rate

@@ -86,9 +86,14 @@ type Result struct {
 	Err *fault.Error
 	// Greeks holds the price too. They are per unit of vol and rate, and per year.
 	black.Greeks
-	SmileDelta   opt.Float
-	Terms        multiscale.Terms
-	ImpliedVol   opt.Float
+	SmileDelta opt.Float
+	Terms      multiscale.Terms
+	ImpliedVol opt.Float
+	// AverageVol is the flat vol that gives an average's price.
+	AverageVol opt.Float
+	// On a shifted smile, the Greeks hold ShiftedVol: the Black vol when Shift is added to the future and the strike.
+	Shift        float64
+	ShiftedVol   opt.Float
 	FuturePrice  float64
 	FutureExpiry daycount.Time
 	TimeToExpiry float64

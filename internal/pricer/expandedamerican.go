@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"futvol/internal/black"
+	"futvol/internal/fault"
 	"futvol/internal/multiscale"
 	"futvol/internal/pde"
 )
@@ -80,4 +81,8 @@ func (w *worker) priceExpandedAmerican(c Flat, t *term, r *Result) {
 		exercise()
 	}
 	r.sumTerms(floor, high, gridError*c.F)
+	// The corrections vanish at the leading term's exercise boundary, but their slope does not.
+	if math.Abs(r.Terms.Fast+r.Terms.Slow) > max(r.Terms.Leading-low, gridError*c.F) && low > 0 {
+		r.note(new(fault.Warn("approximate", "the corrections outweigh the time value this close to exercise, so the Greeks are rough")))
+	}
 }

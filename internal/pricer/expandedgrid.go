@@ -51,9 +51,7 @@ func (e *expanded) problem(nodes []float64, by bump) pde.Problem {
 			Fast: p.V3 * thrice, Slow: p.V0 * (once - thrice), Vega: 2 * p.Kappa * p.V0 / (p.EtaBar * p.EtaBar) * once,
 		}
 	}
-	european := problem(c, e.payoff, nodes, levels, e.F, 0)
-	european.Corrected = true
-	return european
+	return pde.Problem{Nodes: nodes, Levels: levels, Corrected: true, Payoff: samplePayoff(c.Right, e.payoff, c.K, nodes, e.F)}
 }
 
 // exact returns the terms of c's European twin in closed form.

@@ -25,9 +25,14 @@ func priceExpansion(c Flat, payoff Payoff, e *multiscale.Expansion, r *Result) {
 	r.Greeks = value.Greeks.Discount(c.T, c.Rate)
 	r.Terms = plus(multiscale.Terms{}, discount, value.Terms)
 	r.ImpliedVol = opt.Positive(value.Vol)
-	if !r.sumTerms(low, high, 0) && value.NegativeDensity {
-		r.warn(string(fault.OutsideExpansion), "the first-order density is negative at strike %v, so prices near it are not free of arbitrage", c.K)
+	if !r.sumTerms(low, high, 0) && value.Arbitrage {
+		r.warnOfArbitrage(c.K)
 	}
+}
+
+func (r *Result) warnOfArbitrage(strike float64) {
+	r.warn(string(fault.OutsideExpansion), "first-order prices near strike %v are not free of arbitrage: "+
+		"they imply a negative density or probability", strike)
 }
 
 // sumTerms sets the price to the sum of the terms, held within its no-arbitrage bounds.

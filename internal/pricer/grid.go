@@ -15,20 +15,20 @@ import (
 // timeSteps keeps the error of a price under about 2e-5 of the future or the strike.
 const timeSteps = 64
 
-// problem returns the European on a grid whose prices are in units of scale, above −shift.
-func problem(c Flat, payoff Payoff, nodes []float64, levels []pde.Level, scale, shift float64) pde.Problem {
-	strike := (c.K + shift) / scale
-	return pde.Problem{Nodes: nodes, Levels: levels, Payoff: pde.Sample(nodes, strike, func(price, dev float64) float64 {
+// samplePayoff returns a European's payoff at nodes that are in units of scale.
+func samplePayoff(right black.Right, payoff Payoff, strike float64, nodes []float64, scale float64) []float64 {
+	strike /= scale
+	return pde.Sample(nodes, strike, func(price, dev float64) float64 {
 		switch {
-		case payoff == Digital && dev > 0:
-			return black.Digital(c.Right, price, strike, dev).Value
+		case payoff == Digital && dev > 0 && strike > 0:
+			return black.Digital(right, price, strike, dev).Value
 		case payoff == Digital:
-			return max(math.Copysign(1, float64(c.Right)*(price-strike)), 0)
-		case dev > 0:
-			return scale * black.Price(c.Right, price, strike, dev)
+			return max(math.Copysign(1, float64(right)*(price-strike)), 0)
+		case dev > 0 && strike > 0:
+			return scale * black.Price(right, price, strike, dev)
 		}
-		return scale * black.Intrinsic(c.Right, price, strike)
-	})}
+		return scale * black.Intrinsic(right, price, strike)
+	})
 }
 
 // plus returns a + factor·b.

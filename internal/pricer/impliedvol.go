@@ -3,9 +3,9 @@ package pricer
 import (
 	"math"
 
+	"futvol/internal/black"
 	"futvol/internal/fault"
 	"futvol/internal/opt"
-	"futvol/internal/surface"
 )
 
 func (w *worker) impliedVol(o *Option, r *Result) *fault.Error {
@@ -17,6 +17,9 @@ func (w *worker) impliedVol(o *Option, r *Result) *fault.Error {
 		return err
 	}
 	normal := w.VolType == NormalVol
+	if !normal && (!c.Normal || o.Price.Set) {
+		warnOfUnits("strike", c.K, c.F, t, r)
+	}
 	if o.Price.Set {
 		if c.Normal && !normal {
 			r.warn("input_ignored", "model bachelier is not used to invert a price; set vol_type to normal for a normal vol")
@@ -53,8 +56,9 @@ func (w *worker) modelVol(c Flat, o *Option, t *term, r *Result) *fault.Error {
 	case w.Model == Surface:
 		r.note(t.caveat)
 		c.Normal = w.VolType == NormalVol
-		return smileVol(c, t.smile, r)
+		return t.smile.vol(c, r)
 	default:
+		r.note(t.caveat)
 		if priceExpansion(c, Vanilla, &t.expansion, r); !r.ImpliedVol.Set {
 			return fault.New(fault.OutsideExpansion, "strike", "the first-order vol at strike %v is %.6g, not above 0: the strike is too far from the future, %v",
 				c.K, t.expansion.Vol(math.Log(c.K/c.F)), c.F)
@@ -63,16 +67,20 @@ func (w *worker) modelVol(c Flat, o *Option, t *term, r *Result) *fault.Error {
 	return nil
 }
 
-func smileVol(c Flat, smile surface.Smile, r *Result) *fault.Error {
-	p := smile.At(c.K / c.F)
-	flat, vol := onSmile(c, p)
+// vol sets the smile's Black vol at c's strike, or its normal vol if c is Normal.
+func (s *smile) vol(c Flat, r *Result) *fault.Error {
+	at := s.read(c)
+	r.ImpliedVol = s.blackVol(c, &at)
+	if c.Normal {
+		r.ImpliedVol = opt.Of(black.NormalImpliedDev(c.Right, c.F, c.K, at.timeValue) / math.Sqrt(c.T))
+	}
 	switch {
-	case flat.Normal != c.Normal:
-		return fault.New(fault.AboveMaximum, "strike", "no Black vol gives the surface's value at strike %v, %.6g; set vol_type to normal", c.K, c.F*p.Value)
-	case vol == 0:
+	case !r.ImpliedVol.Set:
+		return fault.New(fault.AboveMaximum, "strike", "no Black vol gives the surface's value at strike %v, %.6g; set vol_type to normal", c.K, at.timeValue)
+	case r.ImpliedVol.V == 0:
 		r.warn("no_time_value", "strike %v is so far from the future that the surface gives it no time value", c.K)
 	}
-	r.ImpliedVol = opt.Of(vol)
+	s.warnOfWing("strike", c.F, c.K, r)
 	return nil
 }
 

@@ -4,133 +4,153 @@ import (
 	"math"
 
 	"futvol/internal/black"
-	"futvol/internal/multiscale"
+	"futvol/internal/fault"
 	"futvol/internal/opt"
-	"futvol/internal/pde"
 	"futvol/internal/surface"
 )
 
-// localReach is how far a grid runs under a smile's fat tails, in deviations.
-const localReach = 16
+// Under the surface, a barrier is priced in two parts. With no skew, what a knock-out loses at its barrier equals
+// a few Europeans struck beyond it (the reflection principle), and the smile prices those exactly. The grid adds
+// only what the skew, daily fixings and the timing of a rebate change. So a remote barrier gives the listed price,
+// and a barrier at its own strike gives the forward, with the right Greeks.
 
-// localTerm is what the barriers of one expiry and future share under the surface.
-type localTerm struct {
-	*surface.LocalVol
-	// For each level, the shares of the life and of the variance that are left.
-	timeLeft, varianceLeft []float64
+// leg is a number of Europeans. Its strike is shifted.
+type leg struct {
+	quantity, strike float64
+	payoff           Payoff
 }
 
-func (w *worker) localTerm(t *term) *localTerm {
-	if t.local != nil {
-		return t.local
-	}
-	s, from := w.Market.Surface, t.marketT0-t.t0
-	total := s.Variance(from, t.marketT0, t.marketT)
-	left := func(at float64) float64 {
-		if at == 0 {
-			return 1
+// reflection returns the Europeans that pay, beyond the level, the payoff less the rebate plus its mirror image
+// from the near side. They are calls for a barrier above the future, and puts for one below. c and level are shifted.
+func (b *Barrier) reflection(c Flat, payoff Payoff, level float64) (legs []leg) {
+	side := b.side()
+	// beyond adds constant + slope·F, paid beyond a strike.
+	beyond := func(strike, constant, slope float64) {
+		for _, l := range []leg{{constant + slope*strike, strike, Digital}, {side * slope, strike, Vanilla}} {
+			if l.quantity != 0 && strike > 0 && !math.IsInf(strike, 1) {
+				legs = append(legs, l)
+			}
 		}
-		return max(1-s.Variance(from, from+at, t.marketT)/total, 0)
 	}
-	t.local = &localTerm{LocalVol: s.LocalVol(from, t.marketT0, t.marketT)}
-	for _, at := range pde.Times(t.t0, timeSteps, left) {
-		t.local.timeLeft, t.local.varianceLeft = append(t.local.timeLeft, 1-at/t.t0), append(t.local.varianceLeft, left(at))
+	// In the money, the payoff is constant + slope·F, and its mirror image is slope·level + constant·F/level.
+	constant, slope := -float64(c.Right)*c.K, float64(c.Right)
+	if payoff == Digital {
+		constant, slope = 1, 0
 	}
-	return t.local
+	mirrored := level / max(c.K, 0) * level
+	paysBeyond, struckBeyond := float64(c.Right) == side, side*(c.K-level) >= 0
+	switch {
+	case paysBeyond && struckBeyond:
+		beyond(c.K, constant, slope)
+	case paysBeyond:
+		beyond(level, constant+slope*level, slope+constant/level)
+		beyond(mirrored, -slope*level, -constant/level)
+	case struckBeyond:
+		beyond(level, constant+slope*level, slope+constant/level)
+		beyond(c.K, -constant, -slope)
+	default:
+		beyond(mirrored, slope*level, constant/level)
+	}
+	beyond(level, -b.Rebate, -b.Rebate/level)
+	return legs
 }
 
-// solve prices a barrier at level when every vol is that many times the surface's.
-func (l *localTerm) solve(c Flat, o *Option, level, volScale float64) knocked {
-	b, scale, shift := o.Barrier, c.F*(1+l.Shift), c.F*l.Shift
-	if level+shift <= 0 {
-		return knocked{Barrier: b} // the future cannot go so low
-	}
-	dev := l.Dev * volScale
-	span := b.side() * min(dev*localReach, dev*reach+4)
-	nodes, node := pde.Mesh{Width: dev / 2, Anchor: math.Log((level + shift) / scale), From: -span, To: span, Spacing: 0.06}.Nodes()
-	places := make([]float64, len(nodes))
-	for j, price := range nodes {
-		places[j] = math.Log(price) / dev
-	}
-	levels, local := make([]pde.Level, len(l.timeLeft)), make([][]float64, len(l.timeLeft))
-	factors := make([]float64, len(levels)*len(nodes))
-	for i, left := range l.varianceLeft {
-		levels[i] = pde.Level{Variance: dev * dev * left, Growth: math.Exp(c.Rate * c.T * l.timeLeft[i])}
-		local[i] = factors[i*len(nodes):][:len(nodes)]
-		l.Factors(1-left, places, local[i])
-	}
-	p := problem(c, o.Payoff, nodes, levels, scale, shift)
-	p.Local = local
-	return b.knock(p, node)
-}
-
-// priceLocalBarrier turns r, which holds the European, into the barrier option. That is the European times the
-// share of it that survives under local vol. Its Greeks are the European's own, with that share moving too.
+// priceLocalBarrier turns r, which holds the European, into the barrier option.
 func (w *worker) priceLocalBarrier(c Flat, o *Option, t *term, r *Result) {
-	b, l, vol := o.Barrier, w.localTerm(t), w.levelVol(c, o, t)
-	level := b.Level.V
-	if b.Monitoring == Daily {
-		// The correction needs the local vol at the barrier, about twice as far from the money as its implied vol.
-		shift := c.F * l.Shift
-		displaced := Flat{Right: OutOfTheMoney(c.F, level), F: c.F + shift, K: max(level+shift, 1e-9*c.F), T: c.T}
-		implied, _ := displaced.Vol(c.F * t.smile.At(level/c.F).Value)
-		level = (level+shift)*b.stretch(max(2*implied-l.Dev/math.Sqrt(c.T), implied/2)) - shift
-	}
-	// split returns the price as share × European + rest.
-	split := remembered(func(by bump) [2]float64 {
-		c, volScale := c.bumped(by), 1+by.vol/vol
-		solved := l.solve(c, o, b.Level.V+(level-b.Level.V)*volScale, volScale)
-		if by == (bump{}) && solved.reached {
-			solved.warnOfTwin(c, o.Payoff, r)
+	b, s := o.Barrier, &t.smile
+	level := b.Level.V + s.shift
+	if level <= 0 { // the future cannot go so low
+		if !b.out() {
+			w.payRebate(c, b, r)
 		}
-		rest := solved.at(1, multiscale.Terms{}, opt.Float{}, c.Discount()).Leading
-		return [2]float64{solved.at(1, multiscale.Terms{Leading: 1}, opt.Float{}, c.Discount()).Leading - rest, rest}
-	})
-	european, base := r.Greeks, split(bump{})
-	r.Price = min(max(base[0]*european.Price+base[1], 0), b.ceiling(european.Price, c.Discount()))
-	if !w.Greeks {
 		return
 	}
+	// lost is what the barrier takes from a knock-out and gives to a knock-in, rebates included.
+	var lost Result
+	legs := b.reflection(s.shifted(c), o.Payoff, level)
+	for _, l := range legs {
+		var one Result
+		s.price(Flat{Right: black.Right(b.side()), F: c.F, K: l.strike - s.shift, T: c.T, Rate: c.Rate}, l.payoff, w.Greeks, &one)
+		lost.add(l.quantity, &one)
+	}
+	european, discount := r.Price, c.Discount()
+	if grid := w.newLocalGrid(c, o, t, legs); grid != nil {
+		// reflected is the exact value of the grid's European: the payoff less the rebate, less the legs.
+		reflected := Result{Greeks: black.Greeks{Price: -b.Rebate}.Discount(c.T, c.Rate)}
+		reflected.add(1, r)
+		reflected.add(-1, &lost)
+		grid.warn(reflected.Price, r)
+		lost.add(-1, w.skewPart(grid, &reflected))
+	}
+	const matters = 0.01 // of the price without a barrier or a hit
+	if math.Abs(lost.Price) > matters*(european+b.Rebate) {
+		s.warnOfWing("the barrier at", c.F, b.Level.V, r)
+	}
+	if b.out() {
+		r.add(-1, &lost)
+	} else {
+		w.payRebate(c, b, r)
+		r.add(1, &lost)
+	}
+	r.Price = min(max(r.Price, 0), b.ceiling(european, discount))
+}
+
+// add adds quantity times other's price and Greeks to r.
+func (r *Result) add(quantity float64, other *Result) {
+	r.Add(quantity, &other.Greeks)
+	r.SmileDelta.V += quantity * other.SmileDelta.V
+}
+
+// skewPart returns the knock-out less the Europeans that stand for it. Its Greeks hold each strike's
+// implied vol, as a vanilla's do, and the local vol is what those vols then imply.
+func (w *worker) skewPart(g *localGrid, reflected *Result) *Result {
+	c, vol := g.Flat, g.local.Dev/math.Sqrt(g.T)
+	// Where a smile's density is thin its local vol bends sharply, so the steps are those of a real day's hedge.
 	step := c.steps(0.02, vol)
-	step.time = 0
-	if step.rate /= 100; b.Rebate == 0 {
-		step.rate = 0 // the share does not depend on the rate
+	step.vol /= g.volUnit
+	step.time, step.rate = min(step.time, firstPeriod/2), step.rate/20
+	if !g.problem.Continuous && dailyFixings(c.T) > 5 {
+		step.time = 1.0 / settlementsPerYear // a whole period, since decay is uneven between two fixings
 	}
-	// Near the barrier, take the differences about a point a step inside it, and carry them back.
-	inside := -b.side() * max(1.5*step.future-math.Abs(level-c.F), 0)
-	part := func(i int) black.Greeks {
-		at := func(by bump) float64 { by.future += inside; return split(by)[i] }
-		g := differentiate(at(bump{}), step, at)
-		g.Price, g.Delta, g.Vega = base[i], g.Delta-inside*g.Gamma, g.Vega-inside*g.Vanna
-		// With vols held, time only scales the variance and the interest.
-		g.Theta = -(vol*g.Vega/2 + c.Rate*g.Rho) / c.T
-		return g
+	value := func(by bump, move surface.Move, exact float64) float64 {
+		knockOut, european := g.knockOut, g.european
+		if move != (surface.Move{}) || by.rate != 0 && g.paysAtHit() {
+			knockOut, european = g.solve(by, move)
+		}
+		// The knock-out shares the grid's error in the European only on the paths that survive.
+		discount := c.bumped(by).Discount()
+		return discount*(knockOut-european) + g.hitChance(by)*(discount*european-exact)
 	}
-	share, rest, price := part(0), part(1), r.Price
-	r.SmileDelta = opt.Of(share.Price*r.SmileDelta.V + share.Delta*european.Price + rest.Delta)
-	r.Greeks = product(share, european)
-	r.Add(1, &rest)
-	r.Price = price
+	var r Result
+	r.Greeks = w.differentiate(step, func(by bump) float64 {
+		held := surface.Move{Future: math.Log1p(by.future / c.F), Parallel: by.vol * g.volUnit / vol, Scale: math.Sqrt(1-by.time/c.T) - 1}
+		return value(by, held, by.predict(&reflected.Greeks))
+	})
+	if w.Greeks {
+		moved := func(by float64) float64 {
+			return value(bump{future: by}, surface.Move{Smile: math.Log1p(by / c.F)}, reflected.Price+by*reflected.SmileDelta.V)
+		}
+		r.SmileDelta = opt.Of((moved(step.future/10) - moved(-step.future/10)) / (step.future / 5))
+	}
+	return &r
 }
 
-// warnOfTwin says when the local vol does not give the European in r back, as on the widest smiles of a crisis.
-func (k *knocked) warnOfTwin(c Flat, payoff Payoff, r *Result) {
-	tolerance := 0.001 * c.F
-	if payoff == Digital {
-		tolerance = 0.01
-	}
-	if miss := math.Abs(k.twin.At(1).Leading - r.Price); miss > tolerance {
-		r.warn("approximate", "the local vol misses this option without its barrier by %.2g, and this price may be off as much", miss)
-	}
+// hitChance is about the chance of reaching the barrier: 1 at it, and 0 far from it.
+func (g *localGrid) hitChance(by bump) float64 {
+	distance := g.barrier.side() * (g.logPrices[g.problem.Barrier] - math.Log1p(by.future/g.F))
+	return math.Erfc(distance / (math.Sqrt2 * g.local.Dev))
 }
 
-// product returns the Greeks of a × b.
-func product(a, b black.Greeks) (g black.Greeks) {
-	g.Add(a.Price, &b)
-	g.Add(b.Price, &a)
-	g.Price = a.Price * b.Price
-	g.Gamma += 2 * a.Delta * b.Delta
-	g.Volga += 2 * a.Vega * b.Vega
-	g.Vanna += a.Delta*b.Vega + a.Vega*b.Delta
-	return g
+// warn says when the grid is rough: it has too many fixings, or it misses the exact value of the Europeans.
+func (g *localGrid) warn(exact float64, r *Result) {
+	tolerance := 0.001 * (g.F*g.volUnit + 10*g.barrier.Rebate)
+	if g.payoff == Digital {
+		tolerance = 0.01 * (1 + g.barrier.Rebate)
+	}
+	if miss := math.Abs(g.Discount()*g.european - exact); miss > tolerance {
+		r.note(new(fault.Warn("approximate", "the local vol misses the smile's own prices by %.2g, and this price may be off as much", miss)))
+	}
+	if !g.problem.Continuous && dailyFixings(g.T) > maxFixings {
+		r.note(new(fault.Warn("approximate", "the barrier is watched on only %d evenly spaced days", maxFixings)))
+	}
 }

@@ -22,6 +22,10 @@ type Market struct {
 
 	// The same listings in two orders: by expiry and then future, and by future and then expiry.
 	byExpiry, byFuture []listing
+	// unpriced are the chain's expiries that have no future, because all their quotes were rejected.
+	unpriced []listing
+	// The first expiry of an option, and of a future, on each day, as the chain wrote it.
+	expiryDays, futureDays map[daycount.Time]daycount.Time
 }
 
 // Listing is a listed option expiry and the future that it is on.
@@ -38,13 +42,34 @@ type listing struct {
 }
 
 // List gives the market its listings, which are in order of expiry and then of future expiry.
-func (m *Market) List(listings []Listing) *Market {
+// unpriced are the expiries that were in the chain but gave no future's price.
+func (m *Market) List(listings, unpriced []Listing) *Market {
+	timed := func(l Listing) listing { return listing{l, m.Years(l.Expiry), m.Years(l.FutureExpiry)} }
 	for _, l := range listings {
-		m.byExpiry = append(m.byExpiry, listing{l, m.Years(l.Expiry), m.Years(l.FutureExpiry)})
+		m.byExpiry = append(m.byExpiry, timed(l))
+	}
+	for _, l := range unpriced {
+		m.unpriced = append(m.unpriced, timed(l))
+	}
+	m.expiryDays, m.futureDays = map[daycount.Time]daycount.Time{}, map[daycount.Time]daycount.Time{}
+	for _, l := range slices.Backward(listings) {
+		m.expiryDays[m.Day(l.Expiry)], m.futureDays[m.Day(l.FutureExpiry)] = l.Expiry, l.FutureExpiry
 	}
 	m.byFuture = slices.Clone(m.byExpiry)
 	slices.SortStableFunc(m.byFuture, func(a, b listing) int { return cmp.Compare(a.t, b.t) })
 	return m
+}
+
+// listedAs returns the time among days that t names: a timestamp on its date, or the date of its timestamp.
+// If there is none it returns t.
+func (m *Market) listedAs(t daycount.Time, days map[daycount.Time]daycount.Time) daycount.Time {
+	if t.IsYears() {
+		return t
+	}
+	if listed := days[m.Day(t)]; m.NameOneDay(t, listed) {
+		return listed
+	}
+	return t
 }
 
 // sameTime is the gap, in years, within which two times name one expiry. It covers a year
@@ -90,4 +115,14 @@ func (m *Market) listingOn(t0, t float64) *listing {
 // nearest returns a listing of the future that expires closest to t.
 func (m *Market) nearest(t float64) listing {
 	return slices.MinFunc(m.byFuture, func(a, b listing) int { return cmp.Compare(math.Abs(a.t-t), math.Abs(b.t-t)) })
+}
+
+// priceNear returns the price of the future that expires at t, on the line between the listed ones around it.
+func (m *Market) priceNear(t float64) float64 {
+	i := sort.Search(len(m.byFuture), func(i int) bool { return m.byFuture[i].t >= t })
+	a, b := m.byFuture[max(i-1, 0)], m.byFuture[min(i, len(m.byFuture)-1)]
+	if a.t == b.t {
+		return a.FuturePrice
+	}
+	return a.FuturePrice + (t-a.t)/(b.t-a.t)*(b.FuturePrice-a.FuturePrice)
 }

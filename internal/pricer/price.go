@@ -34,16 +34,22 @@ func (w *worker) priceOnOneFuture(o *Option, r *Result) *fault.Error {
 	if err := w.checkInputs(c, o, r); err != nil {
 		return err
 	}
+	if !c.Normal {
+		warnOfUnits("strike", c.K, c.F, t, r)
+	}
+	r.note(t.caveat)
 	switch {
 	case w.Model.takesVol():
 		w.priceFlat(c, o.Payoff, o.Vol.V, r)
 		r.ImpliedVol = o.Vol
 	case c.T == 0:
+		c.Normal = true // with no time left the models agree, and this one takes any strike
 		w.priceFlat(c, o.Payoff, 0, r)
 		r.Terms.Leading = r.Price
 		r.SmileDelta = opt.Float{V: r.Delta, Set: w.Model == Surface}
 	case w.Model == Surface:
-		priceSmile(c, o.Payoff, t.smile, w.Greeks, r)
+		t.smile.price(c, o.Payoff, w.Greeks, r)
+		t.smile.warnOfWing("strike", c.F, c.K, r)
 	default:
 		if priceExpansion(c, o.Payoff, &t.expansion, r); c.early() {
 			if err := w.checkGrid(c, t.expansion.Sigma); err != nil {
@@ -52,7 +58,7 @@ func (w *worker) priceOnOneFuture(o *Option, r *Result) *fault.Error {
 			w.priceExpandedAmerican(c, t, r)
 		}
 	}
-	if r.note(t.caveat); o.Barrier != nil {
+	if o.Barrier != nil {
 		return w.priceBarrier(c, o, t, r)
 	}
 	return nil

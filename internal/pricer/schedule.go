@@ -3,7 +3,6 @@ package pricer
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
 	"time"
 
@@ -86,6 +85,7 @@ type openFixing struct {
 
 	// The model's: the vol, how it moves with the futures under the surface, and what turns it into a deviation.
 	vol, drift, root float64
+	volUnit          float64 // the move of vol that counts as one unit
 	// The spot's variance up to the fixing, and the share of that at the fixing before which is left by then.
 	accrued, decay float64
 }
@@ -108,6 +108,9 @@ func (w *worker) schedule(o *Option, r *Result) (s schedule, err *fault.Error) {
 	for i, f := range fixings {
 		weight := f.Weight.Or(1)
 		total += weight
+		if w.NameOneDay(f.Date, o.Expiry) {
+			f.Date = o.Expiry
+		}
 		switch years := w.Years(f.Date); {
 		case f.Date.IsZero():
 			err = fault.Required("date")
@@ -115,10 +118,11 @@ func (w *worker) schedule(o *Option, r *Result) (s schedule, err *fault.Error) {
 			err = fault.Invalid("weight", "give a weight for every fixing or for none")
 		case weight < 0:
 			err = fault.Invalid("weight", "weight is %v; it must be 0 or more", weight)
-		case years > r.TimeToExpiry+sameTime:
+		case w.Between(o.Expiry, f.Date) > sameTime && years > r.TimeToExpiry+sameTime:
 			err = fault.Invalid("date", "the fixing on %v is after the option's expiry, %v", f.Date, o.Expiry)
 		case years <= 0 && f.Fixed.Set:
 			s.past += weight * f.Fixed.V
+			warnOfUnits("the fixed price", f.Fixed.V, o.Strike.V, nil, r)
 		case years < 0:
 			err = fault.Invalid("fixed", "the fixing on %v is before as_of, %v, so it needs its fixed price", f.Date, w.AsOf)
 		case weight > 0:
@@ -137,18 +141,19 @@ func (w *worker) schedule(o *Option, r *Result) (s schedule, err *fault.Error) {
 	}
 	s.past /= total
 	slices.SortStableFunc(s.open, func(a, b openFixing) int { return cmp.Compare(a.t0, b.t0) })
-	buckets := map[float64]int{}
+	buckets := map[daycount.Time]int{} // by the day on which a future expires
 	for i := range s.open {
 		f := &s.open[i]
 		f.weight /= total
-		var known bool
-		if f.bucket, known = buckets[w.Years(f.futureExpiry)]; !known {
-			f.bucket, buckets[w.Years(f.futureExpiry)] = len(s.futures), len(s.futures)
+		day := w.Day(f.futureExpiry)
+		if _, known := buckets[day]; !known {
+			buckets[day] = len(s.futures)
 			s.futures = append(s.futures, f.futureExpiry)
 		}
+		f.bucket = buckets[day]
 	}
 	if w.Market != nil && o.FuturePrice.Set && len(s.futures) > 0 {
-		if _, own := buckets[w.Years(r.FutureExpiry)]; !own || len(s.futures) > 1 {
+		if _, own := buckets[w.Day(r.FutureExpiry)]; !own || len(s.futures) > 1 {
 			r.warn("input_ignored", "future_price %v moves only the future of %v; give the other fixings prices of their own", o.FuturePrice.V, r.FutureExpiry)
 		}
 	}
@@ -170,25 +175,27 @@ func (a *Average) locate(err *fault.Error, i int) *fault.Error {
 func (w *worker) resolveFixing(o *Option, r *Result, f Fixing, open *openFixing) *fault.Error {
 	futureExpiry, price := cmp.Or(f.FutureExpiry, o.FutureExpiry), f.FuturePrice
 	if m := w.Market; futureExpiry.IsZero() && m != nil {
-		if front := m.front(w.marketTime(f.Date)); front != nil {
+		at := w.marketTime(m.listedAs(f.Date, m.futureDays))
+		if front := m.front(at); front != nil {
 			futureExpiry = w.fromMarket(front.FutureExpiry)
-			r.note(w.futureCaveat(f.Date, front, front.t))
+			r.note(m.frontCaveat(f.Date, at, front))
 		}
 	}
 	futureExpiry = cmp.Or(futureExpiry, o.Expiry)
-	if w.Between(f.Date, futureExpiry) < -sameTime {
+	if w.before(futureExpiry, f.Date) {
 		return fault.Invalid("future_expiry", "the fixing on %v is after its future expires, on %v", f.Date, futureExpiry)
 	}
 	if open.term = w.lastingTerm(termKey{f.Date, futureExpiry}); open.err != nil {
 		return open.err
 	}
 	// The option's price is that of its own future, or of all that no calibration lists.
-	if !open.listedPrice.Set || math.Abs(w.Between(r.FutureExpiry, futureExpiry)) < sameTime {
+	if !open.listedPrice.Set || w.sameFuture(r.FutureExpiry, futureExpiry) {
 		price = cmp.Or(price, o.FuturePrice)
 	}
 	if price = cmp.Or(price, open.listedPrice); !price.Set {
 		return w.noFuture("future_price", futureExpiry)
 	}
 	open.future = price.V
+	warnOfUnits("future_price", price.V, open.listedPrice.V, nil, r)
 	return checkPositive("future_price", price)
 }

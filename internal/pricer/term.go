@@ -2,12 +2,12 @@ package pricer
 
 import (
 	"cmp"
+	"math"
 
 	"futvol/internal/daycount"
 	"futvol/internal/fault"
 	"futvol/internal/multiscale"
 	"futvol/internal/opt"
-	"futvol/internal/surface"
 )
 
 // term is what the options of one expiry on one future share.
@@ -17,7 +17,7 @@ type term struct {
 	futureExpiry daycount.Time
 	listedPrice  opt.Float
 	expansion    multiscale.Expansion
-	smile        surface.Smile
+	smile        smile
 	local        *localTerm // made when a barrier first needs it
 	// marketT0 and marketT are t0 and t from the market's as_of.
 	marketT0, marketT float64
@@ -67,29 +67,23 @@ func (w *worker) lastingTerm(key termKey) *term {
 }
 
 func (v *Valuation) build(t *term, expiry, futureExpiry daycount.Time) *fault.Error {
+	var l *listing
 	var err *fault.Error
-	if t.t0, err = v.until("expiry", expiry); err != nil {
+	if v.Market == nil {
+		t.t0, err = v.until("expiry", expiry)
+	} else {
+		l, err = v.locate(t, expiry, futureExpiry)
+	}
+	if err != nil {
 		return err
 	}
-	var l *listing
-	if m := v.Market; m != nil {
-		t.marketT0 = v.marketTime(expiry)
-		if futureExpiry.IsZero() {
-			if l, t.marketT = m.listingFor(t.marketT0), t.marketT0; l != nil {
-				t.guess = v.futureCaveat(expiry, l, l.t0)
-			}
-		} else {
-			t.marketT = v.marketTime(futureExpiry)
-			l = m.listingOn(t.marketT0, t.marketT)
-		}
-		if l != nil {
-			t.listedPrice, t.marketT = opt.Of(l.FuturePrice), l.t
-			futureExpiry = cmp.Or(futureExpiry, v.fromMarket(l.FutureExpiry))
-		}
+	if l != nil {
+		t.listedPrice = opt.Of(l.FuturePrice)
+		futureExpiry = cmp.Or(futureExpiry, v.fromMarket(l.FutureExpiry))
 	}
 	t.futureExpiry, t.t = expiry, t.t0
 	if !futureExpiry.IsZero() {
-		if v.Between(expiry, futureExpiry) < -sameTime {
+		if v.before(futureExpiry, expiry) {
 			return fault.Invalid("future_expiry", "future_expiry %v is before the option's expiry, %v", futureExpiry, expiry)
 		}
 		t.futureExpiry, t.t = futureExpiry, max(v.Years(futureExpiry), t.t0)
@@ -103,10 +97,51 @@ func (v *Valuation) build(t *term, expiry, futureExpiry daycount.Time) *fault.Er
 	case v.Model == Multiscale:
 		t.expansion = v.Params.At(t.t0, t.t)
 	case v.Model == Surface:
-		t.smile = v.Market.Surface.Smile(t.marketT0-t.t0, t.marketT0, t.marketT)
+		fitted := v.Market.Surface.Smile(t.marketT0-t.t0, t.marketT0, t.marketT)
+		t.smile = newSmile(fitted, t.listedPrice.Or(v.Market.priceNear(t.marketT)))
 	}
 	t.caveat = v.modelCaveat(t, l)
 	return nil
+}
+
+// locate sets a term's times in the market, and returns the listing of its future, if there is one.
+func (v *Valuation) locate(t *term, expiry, futureExpiry daycount.Time) (*listing, *fault.Error) {
+	m := v.Market
+	listed := m.listedAs(expiry, m.expiryDays)
+	if expiry.IsDate() && v.Years(listed) >= 0 {
+		expiry = listed // a bare date stands for the expiry listed on that day
+	}
+	var err *fault.Error
+	t.t0, err = v.until("expiry", expiry)
+	if err != nil {
+		return nil, err
+	}
+	t.marketT0 = v.marketTime(expiry)
+	at := v.marketTime(listed)
+	var l *listing
+	if futureExpiry.IsZero() {
+		l, t.marketT = m.listingFor(at), t.marketT0
+		if l != nil {
+			t.guess = m.defaultCaveat(expiry, at, l)
+		}
+	} else {
+		t.marketT = v.marketTime(m.listedAs(futureExpiry, m.futureDays))
+		l = m.listingOn(at, t.marketT)
+	}
+	if l != nil {
+		t.marketT = l.t
+	}
+	return l, nil
+}
+
+// before reports whether a comes before b, and is not just another way to write it.
+func (v *Valuation) before(a, b daycount.Time) bool {
+	return v.Between(a, b) > sameTime && !v.NameOneDay(a, b)
+}
+
+// sameFuture reports whether two times name the expiry of one future.
+func (v *Valuation) sameFuture(a, b daycount.Time) bool {
+	return math.Abs(v.Between(a, b)) < sameTime || v.Day(a) == v.Day(b)
 }
 
 // until returns the years to a time that must not have passed.
@@ -164,6 +199,9 @@ func (w *worker) resolve(o *Option, r *Result) (Flat, *term, *fault.Error) {
 	r.Warnings = RateWarnings(rate)
 	if !o.FuturePrice.Set && o.Average == nil {
 		r.note(t.guess)
+	}
+	if o.FuturePrice.Set && w.Model != Bachelier {
+		warnOfUnits("future_price", future.V, t.listedPrice.V, nil, r)
 	}
 	return Flat{
 		Right: o.Right, F: future.V, K: o.Strike.V, T: t.t0, Rate: w.Premium.Discounting(rate),

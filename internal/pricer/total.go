@@ -6,6 +6,7 @@ import (
 
 	"futvol/internal/black"
 	"futvol/internal/daycount"
+	"futvol/internal/fault"
 	"futvol/internal/opt"
 )
 
@@ -20,6 +21,8 @@ type Total struct {
 	black.Greeks
 	SmileDelta opt.Float
 	ByFuture   []Bucket
+	// Warnings has one entry for each code that any option warns of.
+	Warnings []fault.Warning
 }
 
 // Sum adds up a priced batch. It reports false if an option failed or the sum
@@ -45,7 +48,7 @@ func (v *Valuation) Sum(options []Option, results []Result) (Total, bool) {
 			buckets.add(q, b)
 		}
 	}
-	total.ByFuture = buckets.sorted()
+	total.ByFuture, total.Warnings = buckets.sorted(), summarise(results)
 	ok := (&Result{Greeks: total.Greeks, SmileDelta: total.SmileDelta}).finite()
 	for _, b := range total.ByFuture {
 		ok = ok && finite(b.Delta+b.Gamma+b.Vega)
@@ -53,28 +56,64 @@ func (v *Valuation) Sum(options []Option, results []Result) (Total, bool) {
 	return total, ok
 }
 
-// bucketer merges risk by the time of a future's expiry, however that was written.
+// summarise returns the first warning of each code, with the number of options that have it.
+func summarise(results []Result) []fault.Warning {
+	type kind struct {
+		fault.Warning
+		first, last, count int
+	}
+	var kinds []kind
+	for i := range results {
+		for _, w := range results[i].Warnings {
+			k := slices.IndexFunc(kinds, func(k kind) bool { return k.Code == w.Code })
+			if k < 0 {
+				kinds = append(kinds, kind{w, i, i, 1})
+			} else if kinds[k].last != i {
+				kinds[k].last = i
+				kinds[k].count++
+			}
+		}
+	}
+	var warnings []fault.Warning
+	for _, k := range kinds {
+		warnings = append(warnings, fault.Warn(k.Code, "%d of %d options, first results[%d]: %s", k.count, len(results), k.first, k.Message))
+	}
+	return warnings
+}
+
+// bucketer merges risk by the day on which a future expires, however that was written.
 type bucketer struct {
 	clock   daycount.Clock
 	buckets []Bucket
-	first   float64
-	index   map[float64]int
+	index   map[daycount.Time]int // by day, and by each spelling of it that has been met
+}
+
+func (b *bucketer) find(expiry daycount.Time) int {
+	if len(b.buckets) == 0 {
+		b.buckets = []Bucket{{FutureExpiry: expiry}}
+	}
+	if expiry == b.buckets[0].FutureExpiry {
+		return 0 // most requests have one future, and need no map
+	}
+	if b.index == nil {
+		b.index = map[daycount.Time]int{b.clock.Day(b.buckets[0].FutureExpiry): 0}
+	}
+	i, known := b.index[expiry]
+	if known {
+		return i
+	}
+	day := b.clock.Day(expiry)
+	i, known = b.index[day]
+	if !known {
+		i = len(b.buckets)
+		b.buckets = append(b.buckets, Bucket{FutureExpiry: expiry})
+	}
+	b.index[day], b.index[expiry] = i, i
+	return i
 }
 
 func (b *bucketer) add(quantity float64, risk Bucket) {
-	// Most requests have one future, so the first bucket is found without the map.
-	i, years := 0, b.clock.Years(risk.FutureExpiry)
-	if len(b.buckets) == 0 {
-		b.first, b.buckets = years, []Bucket{{FutureExpiry: risk.FutureExpiry}}
-	} else if years != b.first {
-		if b.index == nil {
-			b.index = map[float64]int{}
-		}
-		if i = b.index[years]; i == 0 {
-			i = len(b.buckets)
-			b.index[years], b.buckets = i, append(b.buckets, Bucket{FutureExpiry: risk.FutureExpiry})
-		}
-	}
+	i := b.find(risk.FutureExpiry)
 	b.buckets[i].Delta += quantity * risk.Delta
 	b.buckets[i].Gamma += quantity * risk.Gamma
 	b.buckets[i].Vega += quantity * risk.Vega

@@ -134,10 +134,20 @@ func (v *Valuation) each(ctx context.Context, options []Option, results []Result
 					r.FuturePrice, o.Strike.V, r.TimeToExpiry, o.Rate.Or(v.Rate.V))
 			}
 			if err != nil {
-				*r = Result{Err: err}
+				*r = Result{Err: r.explain(err)}
 			}
 		}
 	})
+}
+
+// explain adds to an error the warning of mixed units, which is then its likely cause.
+func (r *Result) explain(err *fault.Error) *fault.Error {
+	for _, w := range r.Warnings {
+		if w.Code == "mixed_units" {
+			return fault.New(err.Code, err.Field, "%s; %s", err.Message, w.Message)
+		}
+	}
+	return err
 }
 
 // finite is the last guard: no answer holds NaN or Inf.

@@ -54,7 +54,7 @@ func (f *sliceFit) enforce() bool {
 // It is given the quotes' residuals from before.
 func (f *sliceFit) attempt(addLimits func(), affordable func(before []float64) bool) bool {
 	theta, precision, limits := slices.Clone(f.theta), slices.Clone(f.precision), len(f.limits)
-	before := make([]float64, len(f.Points))
+	before, unfinished := make([]float64, len(f.Points)), f.unfinished
 	for i := range before {
 		before[i] = f.residual(i)
 	}
@@ -64,6 +64,7 @@ func (f *sliceFit) attempt(addLimits func(), affordable func(before []float64) b
 	}
 	count := len(precision)
 	f.theta, f.precision, f.limits, f.rows, f.target = theta, precision, f.limits[:limits], f.rows[:count*f.n], f.target[:count]
+	f.unfinished = unfinished
 	f.objective(theta)
 	return false
 }

@@ -15,6 +15,8 @@ type Fitted struct {
 	Slice
 	// Failed is set, and the smile empty, if no smile could be fitted.
 	Failed bool
+	// NotConverged is set if the search for the smile stopped at its limit of steps.
+	NotConverged bool
 	// Crosses is the index of an earlier slice on the same future whose quotes are dearer, or −1.
 	Crosses int
 	// Disordered is set if they are so much dearer that the smiles were left crossed too.
@@ -48,7 +50,8 @@ func Fit(ctx context.Context, listed []Quotes) ([]Fitted, error) {
 	err = parallel.For(ctx, len(futures), func(j int) { orderCalendar(fits, results, futures[j]) })
 	for i, f := range fits {
 		if f != nil {
-			results[i].Slice = Slice{f.T0, f.T, f.fitted().exported()}
+			results[i].Slice = Slice{T0: f.T0, T: f.T, Mixture: f.fitted().exported()}
+			results[i].NotConverged = f.unfinished
 		}
 	}
 	return results, err

@@ -11,12 +11,16 @@ import (
 type future struct {
 	t      float64
 	slices []listed
+	shift  float64 // the largest of the slices'
 	// stretch[j] tells how to pass from slice j to the next; see bridge.
 	stretch []func() float64
 }
 
 func newFuture(slices []listed) future {
 	f := future{t: slices[0].t, slices: slices}
+	for _, s := range slices {
+		f.shift = max(f.shift, s.shift)
+	}
 	for j := range len(slices) - 1 {
 		f.stretch = append(f.stretch, sync.OnceValue(func() float64 { return safeStretch(&slices[j], &slices[j+1]) }))
 	}
@@ -51,9 +55,9 @@ func (f *future) mixInto(s *Smile, weight, t0, variance float64) {
 	case j > 0 && f.slices[j-1].variance < variance && variance < b.variance:
 		f.slices[j-1].bridge(b, f.stretch[j-1](), variance, s, weight)
 	case variance == b.variance:
-		s.add(weight, b.mixture)
+		s.add(weight, b, b.mixture)
 	default:
-		s.add(weight, b.withVariance(variance))
+		s.add(weight, b, b.withVariance(variance))
 	}
 }
 
@@ -62,8 +66,8 @@ func (f *future) mixInto(s *Smile, weight, t0, variance float64) {
 func (a *listed) bridge(b *listed, stretch, variance float64, s *Smile, weight float64) {
 	devA, devB, dev := math.Sqrt(a.variance), math.Sqrt(b.variance), math.Sqrt(variance)
 	share := (dev - devA) / (devB - devA)
-	s.add(weight*(1-share), a.withVariance(square(devA+stretch*(dev-devA))))
-	s.add(weight*share, b.withVariance(square(devB+stretch*(dev-devB))))
+	s.add(weight*(1-share), a, a.withVariance(square(devA+stretch*(dev-devA))))
+	s.add(weight*share, b, b.withVariance(square(devB+stretch*(dev-devB))))
 }
 
 // safeStretch returns the largest of a few stretches with which no option loses value along the bridge.

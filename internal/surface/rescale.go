@@ -9,6 +9,8 @@ import (
 type listed struct {
 	mixture
 	t0, t, variance float64
+	// low and high are the outermost quoted strikes, in deviations from the money.
+	low, high float64
 	// powers holds, for each of scaleNodes, the power that scales the deviation by that factor, over the factor.
 	// It saves searching for the power at each request.
 	powers func() []float64
@@ -41,6 +43,12 @@ var scaleWeights = func() (weights [len(scaleNodes)]float64) {
 func newListed(s Slice) listed {
 	l := listed{mixture: s.prepared(), t0: s.T0, t: s.T}
 	l.variance = l.mixture.variance()
+	dev := atmDev(atmValue(l.variance), l.shift)
+	deviations := func(strike float64) float64 {
+		const least = 1e-9 // a quote may be struck below the lowest price that the fit allows
+		return math.Log(max(displace(strike, l.shift), least)) / dev
+	}
+	l.low, l.high = deviations(s.Lowest), deviations(s.Highest)
 	l.powers = sync.OnceValue(func() []float64 {
 		powers := make([]float64, len(scaleNodes))
 		for i, x := range scaleNodes {

@@ -124,6 +124,8 @@ func (f *sliceFit) run() bool {
 	}
 	f.removeDips()
 	f.capWings()
+	f.thinTail(1)
+	f.thinTail(-1)
 	return true
 }
 

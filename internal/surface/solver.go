@@ -23,6 +23,8 @@ type solver struct {
 	rough, stiff      []float64 // n×n
 	smoothing         float64
 	temper            float64 // multiplies both penalties while approaching
+	// unfinished says that the last descent met its limit of steps while it was still gaining.
+	unfinished bool
 
 	gram, moment []float64 // the observations, reduced to n×n and n
 	factor       []float64 // Cholesky factor of the last Gauss-Newton matrix
@@ -153,18 +155,21 @@ func (s *solver) solve() bool {
 }
 
 // descend runs Gauss-Newton until a step would gain less than tolerance, in units of one quote's variance.
+// It reports false if the equations are singular.
 func (s *solver) descend(tolerance float64) bool {
 	n := s.n
 	best := s.objective(s.theta)
 	step, bend := make([]float64, n), make([]float64, n)
-	for range 60 {
+	const maxSteps = 60 // a usual descent takes under ten
+	s.unfinished = false
+	for range maxSteps {
 		if !s.factorize() {
 			return false
 		}
 		copy(step, s.gradient)
 		s.newton(step)
 		if floats.Dot(step, s.gradient) < tolerance {
-			break
+			return true
 		}
 		// Prices are linear in exp(θ), so the valley curves. Follow it to second order
 		// (Transtrum and Sethna's geodesic acceleration, 2012).
@@ -187,9 +192,10 @@ func (s *solver) descend(tolerance float64) bool {
 		}
 		if length <= 1e-4 {
 			s.objective(s.theta)
-			break
+			return true // no step gains, so this is the minimum to within rounding
 		}
 	}
+	s.unfinished = true
 	return true
 }
 

@@ -11,6 +11,8 @@ import (
 type Slice struct {
 	T0, T float64
 	Mixture
+	// Lowest and Highest are the outermost strikes that were quoted.
+	Lowest, Highest float64
 }
 
 // Surface gives the smile of any expiry on any future. It is safe for concurrent use.
@@ -88,10 +90,14 @@ func (s *Surface) Smile(from, t0, t float64) Smile {
 
 func (s *Surface) smileOf(variance, t0, t float64) Smile {
 	a, b, share := s.neighbours(t)
-	var smile Smile
+	smile := Smile{Shift: max(a.shift, b.shift)}
 	a.mixInto(&smile, 1-share, t0, variance)
 	if a != b {
 		b.mixInto(&smile, share, t0, variance)
+	}
+	smile.Dev = math.Sqrt(variance)
+	if smile.Shift > 0 {
+		smile.Dev = atmDev(atmValue(variance), smile.Shift)
 	}
 	return smile
 }
@@ -105,33 +111,9 @@ func (s *Surface) Distance(t0, t float64) float64 {
 	return least
 }
 
-// Smile is the distribution of one future at one expiry.
-type Smile struct {
-	parts []part
-}
-
-type part struct {
-	weight float64
-	mixture
-}
-
-func (s *Smile) add(weight float64, m mixture) { s.parts = append(s.parts, part{weight, m}) }
-
-// At returns the value of the out-of-the-money option at a strike, given as a fraction of the future.
-func (s Smile) At(strike float64) Point {
-	var sum Point
-	for _, part := range s.parts {
-		p := part.at(strike)
-		sum.Value += part.weight * p.Value
-		sum.Probability += part.weight * p.Probability
-		sum.Density += part.weight * p.Density
-	}
-	return sum
-}
-
-func (s Smile) shift() (most float64) {
-	for _, part := range s.parts {
-		most = max(most, part.shift)
-	}
-	return most
+// Lead returns how much earlier t0 is than any listed expiry of the future that expires at t, in years.
+// An unlisted future is taken to have options as far ahead of it as its neighbours do.
+func (s *Surface) Lead(t0, t float64) float64 {
+	a, b, _ := s.neighbours(t)
+	return t - t0 - max(a.t-a.slices[0].t0, b.t-b.slices[0].t0)
 }

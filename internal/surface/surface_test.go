@@ -140,7 +140,7 @@ func TestLearnsDecayFromSerialExpiries(t *testing.T) {
 		listed = append(listed, quoted(t0, end, 21, 0, flat(samuelson(eta, kappa, t0, end))))
 	}
 	slices, _ := mustFit(t, listed...)
-	learnt := Decay(slices, 0.3)
+	learnt := Decay(slices)
 	if math.Abs(learnt-kappa) > 0.05 {
 		t.Errorf("kappa %v, want %v", learnt, kappa)
 	}
@@ -220,5 +220,27 @@ func BenchmarkFitSlice(b *testing.B) {
 	q := quoted(0.5, 0.5, 120, 2e-4, ssvi(0.5, 0.35, -0.3, 0.6))
 	for b.Loop() {
 		mustFit(b, q)
+	}
+}
+
+func TestOneExpiryAFutureLeavesDecayAtItsPrior(t *testing.T) {
+	var listed []Quotes
+	for month := 1.0; month <= 6; month++ {
+		listed = append(listed, quoted(month/12, month/12+0.01*month, 21, 0, flat(0.3+1.5/month)))
+	}
+	if slices, _ := mustFit(t, listed...); Decay(slices) != 0.5 {
+		t.Errorf("a steep front gives kappa %v", Decay(slices))
+	}
+}
+
+func TestALimitIsNotConvergence(t *testing.T) {
+	// Gauss-Newton lowers a log weight by 1 a step while it is far too high, so this one needs 150 steps.
+	for start, want := range map[float64]bool{5: false, 150: true} {
+		s := newSolver([]float64{start}, 0, func(int) float64 { return 1 })
+		s.observe(1)[0] = 1
+		s.precision[0] = 1e6
+		if !s.solve() || s.unfinished != want {
+			t.Errorf("from %v the solver ends at %v, unfinished: %t", start, s.theta, s.unfinished)
+		}
 	}
 }

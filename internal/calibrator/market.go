@@ -1,0 +1,71 @@
+package calibrator
+
+import (
+	"cmp"
+	"math"
+
+	"futvol/internal/daycount"
+	"futvol/internal/multiscale"
+	"futvol/internal/pricer"
+	"futvol/internal/screen"
+	"futvol/internal/surface"
+)
+
+// market returns what pricing needs of c. It uses only what every stored format holds.
+func (c *Calibration) market() *pricer.Market {
+	m := &pricer.Market{
+		Clock: c.Clock(), Rate: c.Rate, Style: c.Style, Premium: c.Premium,
+		Params: multiscale.Params(c.Params), Surface: surface.New(c.surfaceSlices(), c.SurfaceKappa),
+	}
+	return m.List(c.Futures, c.unpriced())
+}
+
+// days names a slice by the days on which its options and its future expire.
+func (c *Calibration) days(expiry, futureExpiry daycount.Time) [2]daycount.Time {
+	return [2]daycount.Time{c.Clock().Day(expiry), c.Clock().Day(cmp.Or(futureExpiry, expiry))}
+}
+
+// surfaceSlices returns the smiles, each with the range of strikes that its quotes speak for.
+// A quote at the minimum tick counts, because it shows that the wing is worth no more.
+func (c *Calibration) surfaceSlices() []surface.Slice {
+	listed, index := make([]surface.Slice, len(c.Smiles)), map[[2]daycount.Time]int{}
+	for i, s := range c.Smiles {
+		listed[i] = surface.Slice{T0: s.T0, T: s.T, Mixture: surface.Mixture(s.Mixture), Lowest: math.Inf(1), Highest: math.Inf(-1)}
+		index[c.days(c.Slices[i].Expiry, c.Slices[i].FutureExpiry)] = i
+	}
+	widen := func(slice, quote int) {
+		s, strike := &listed[slice], c.Input[quote].Strike.V/c.Slices[slice].FuturePrice
+		s.Lowest, s.Highest = min(s.Lowest, strike), max(s.Highest, strike)
+	}
+	for _, p := range c.Points {
+		widen(p.Slice, p.Quote)
+	}
+	for i, quote := range c.RejectedQuotes {
+		code, q := c.Rejected[i].Code, &c.Input[quote]
+		if code != screen.MinimumTick && code != screen.Cabinet {
+			continue
+		}
+		slice, fitted := index[c.days(q.Expiry, q.FutureExpiry)]
+		if fitted {
+			widen(slice, quote)
+		}
+	}
+	return listed
+}
+
+// unpriced returns the expiries of the chain for which no future's price is known.
+func (c *Calibration) unpriced() []pricer.Listing {
+	seen := map[daycount.Time]bool{}
+	for _, l := range c.Futures {
+		seen[c.Clock().Day(l.Expiry)] = true
+	}
+	var unpriced []pricer.Listing
+	for _, quote := range c.RejectedQuotes {
+		q := &c.Input[quote]
+		if day := c.Clock().Day(q.Expiry); !q.Expiry.IsZero() && !seen[day] {
+			seen[day] = true
+			unpriced = append(unpriced, pricer.Listing{Expiry: q.Expiry, FutureExpiry: cmp.Or(q.FutureExpiry, q.Expiry)})
+		}
+	}
+	return unpriced
+}

@@ -1,0 +1,169 @@
+package pricer
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"futvol/internal/black"
+	"futvol/internal/pde"
+	"futvol/internal/surface"
+)
+
+// localTerm is what the barriers of one expiry and future share under the surface.
+type localTerm struct {
+	*surface.LocalVol
+	// accrued returns the share of the variance that has accrued at a share of the option's life.
+	accrued func(life float64) float64
+	// continuous are the moments of a barrier that is always watched.
+	continuous []moment
+}
+
+// moment is a time of the grid, as shares of the option's life and of its variance that have passed.
+type moment struct {
+	life, variance float64
+	fixing         bool
+}
+
+// localSteps keeps the error of a continuous barrier's steps under that of its nodes.
+const localSteps = 40
+
+func (w *worker) localTerm(t *term) *localTerm {
+	if t.local != nil {
+		return t.local
+	}
+	s, from := w.Market.Surface, t.marketT0-t.t0
+	total := s.Variance(from, t.marketT0, t.marketT)
+	l := &localTerm{LocalVol: s.LocalVol(from, t.marketT0, t.marketT)}
+	l.accrued = func(life float64) float64 {
+		if life <= 0 {
+			return 0
+		}
+		return min(s.Variance(from, from+life*t.t0, t.marketT)/total, 1)
+	}
+	for _, life := range pde.Times(1, localSteps, func(life float64) float64 { return 1 - l.accrued(life) }) {
+		l.continuous = append(l.continuous, moment{life: life, variance: l.accrued(life)})
+	}
+	t.local = l
+	return l
+}
+
+const (
+	// firstPeriod is the shortest time to a first fixing, in years: about two hours. One sooner is left out.
+	firstPeriod = 0.05 / settlementsPerYear
+	// maxFixings bounds the work of a daily barrier, at five years of days.
+	maxFixings = 5 * settlementsPerYear
+)
+
+// dailyFixings counts the fixings in that many years, back from the one at expiry.
+func dailyFixings(years float64) int {
+	return max(int(math.Ceil((years-firstPeriod)*settlementsPerYear)), 1)
+}
+
+// daily returns the moments of so many fixings, from expiry back to today. They are that share of the life apart.
+func (l *localTerm) daily(fixings int, period float64) []moment {
+	var moments []moment
+	end := moment{life: 1, variance: 1}
+	for left := fixings - 1; left >= 0; left-- {
+		var start moment
+		if left > 0 {
+			start.life = end.life - period
+			start.variance = min(l.accrued(start.life), end.variance)
+		}
+		// Two steps carry a fixing's jump well. The first days need more, as the local vol changes fast then.
+		steps := max(2, 8/(left+1), (localSteps+fixings-1)/fixings)
+		for i := range steps {
+			back := float64(i) / float64(steps)
+			moments = append(moments, moment{
+				end.life + back*(start.life-end.life), end.variance + back*(start.variance-end.variance), i == 0,
+			})
+		}
+		end = start
+	}
+	return append(moments, end)
+}
+
+// localGrid is one barrier option under local vol. Its nodes are in units of the shifted future.
+type localGrid struct {
+	Flat    // shifted
+	payoff  Payoff
+	barrier *Barrier
+	local   *localTerm
+	volUnit float64
+
+	logPrices []float64
+	problem   pde.LocalProblem
+	// knockOut and european are today's undiscounted values of the payoff less the rebate:
+	// with the barrier, and less its reflection.
+	knockOut, european float64
+}
+
+// newLocalGrid solves the option, given its reflection. It returns nil if the barrier is too remote to be reached.
+func (w *worker) newLocalGrid(c Flat, o *Option, t *term, reflection []leg) *localGrid {
+	b := o.Barrier
+	g := &localGrid{Flat: t.smile.shifted(c), payoff: o.Payoff, barrier: b, local: w.localTerm(t), volUnit: t.smile.volUnit(c.F)}
+	// A smile's tails are fat, so the grid runs to 16 deviations, unless prices there are too far out to matter.
+	dev, level := g.local.Dev, math.Log((b.Level.V+t.smile.shift)/g.F)
+	span := min(16*dev, reach*dev+4)
+	if math.Abs(level) >= span {
+		return nil
+	}
+	p := &g.problem
+	p.Continuous = b.Monitoring != Daily
+	day := dev / math.Sqrt(float64(min(dailyFixings(c.T), maxFixings)))
+	g.logPrices, p.Barrier = pde.March(-b.side()*span, level, b.side()*(span+dev), func(x float64) float64 {
+		// Nodes crowd at the future, where the first smiles are narrow, and at a daily barrier, to resolve a day's move.
+		density := 1 / (0.06 * math.Hypot(x, min(dev, 1)/3))
+		if !p.Continuous {
+			density += 1 / (0.15 * math.Hypot(x-level, 2*day))
+		}
+		return 1 / density
+	})
+	for _, x := range g.logPrices {
+		p.Nodes = append(p.Nodes, math.Exp(x))
+	}
+	g.setPayoffs(reflection)
+	g.knockOut, g.european = g.solve(bump{}, surface.Move{})
+	return g
+}
+
+func (g *localGrid) setPayoffs(reflection []leg) {
+	p := &g.problem
+	p.KnockOut = samplePayoff(g.Right, g.payoff, g.K, p.Nodes, g.F)
+	floats.AddConst(-g.barrier.Rebate, p.KnockOut)
+	p.European = slices.Clone(p.KnockOut)
+	for _, l := range reflection {
+		floats.AddScaled(p.European, -l.quantity, samplePayoff(black.Right(g.barrier.side()), l.payoff, l.strike, p.Nodes, g.F))
+	}
+	if p.Continuous {
+		p.KnockOut = p.European // the same on the near side, and already smoothed where it jumps at the barrier
+	}
+}
+
+func (g *localGrid) paysAtHit() bool { return g.barrier.out() && g.barrier.Rebate > 0 }
+
+// solve returns the two undiscounted values after a bump, which move restates for the local vol.
+func (g *localGrid) solve(by bump, move surface.Move) (knockOut, european float64) {
+	c, p, moments := g.bumped(by), g.problem, g.local.continuous
+	if !p.Continuous {
+		fixings := dailyFixings(g.T) - int(math.Round(by.time*settlementsPerYear))
+		moments = g.local.daily(min(fixings, maxFixings), max(float64(fixings)/maxFixings, 1)/settlementsPerYear/c.T)
+	}
+	p.Steps = make([]pde.Step, len(moments)-1)
+	for i := range p.Steps {
+		end, start := moments[i], moments[i+1]
+		p.Steps[i] = pde.Step{Variance: g.local.Dev * g.local.Dev * max(end.variance-start.variance, 0), Fixing: end.fixing}
+		if g.paysAtHit() { // the payoff has the rebate at expiry, so only its interest is left
+			hit := end.life
+			if p.Continuous {
+				hit = (start.life + end.life) / 2
+			}
+			p.Steps[i].Rebate = g.barrier.Rebate * math.Expm1(c.Rate*c.T*(1-hit))
+		}
+	}
+	p.Factors = func(i int, factors []float64) {
+		g.local.Factors((moments[i].variance+moments[i+1].variance)/2, move, g.logPrices, factors)
+	}
+	return p.Solve().At(c.F / g.F)
+}

@@ -1,0 +1,214 @@
+package pricer_test
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"futvol/internal/black"
+	"futvol/internal/daycount"
+	"futvol/internal/opt"
+	"futvol/internal/pricer"
+)
+
+// This file is a Monte Carlo simulation under local vol. It takes only European prices from the pricer, as it
+// would from a market, and turns them into local vols by differences (Dupire, 1994). One Brownian motion
+// drives every future.
+
+// simFuture is one future's local normal vol, on a table scaled by the price of its at-the-money option.
+type simFuture struct {
+	price float64
+	last  int // its last step
+	// scale is that price at each step's start, and tables holds the vol by place for each step.
+	scale  []float64
+	tables [][]float64
+}
+
+// Places run to ±120 at-the-money prices, about 48 deviations. z/(|z| + knee) spaces them without a logarithm.
+const simPlaces, simKnee, simReach = 161, 6.0, 120.0
+
+var simEdge = simReach / (simReach + simKnee)
+
+func simPlace(j int) float64 {
+	s := simEdge * (2*float64(j)/(simPlaces-1) - 1)
+	return simKnee * s / (1 - math.Abs(s))
+}
+
+func (d desk) simFuture(expiry daycount.Time, price float64, times []float64, last int) simFuture {
+	d = d.withoutGreeks()
+	option := func(at, strike, side float64) pricer.Option {
+		o := pricer.Option{Right: call, Strike: opt.Of(strike), Expiry: daycount.InYears(at), FutureExpiry: expiry, FuturePrice: opt.Of(price)}
+		if side < 0 {
+			o.Right = put
+		}
+		return o
+	}
+	f := simFuture{price: price, last: last, scale: []float64{0}}
+	for _, at := range times[1 : last+2] {
+		f.scale = append(f.scale, d.one(option(at, price, 1)).Price)
+	}
+	// The scaled table changes slowly, so it is measured at every few steps and interpolated between them.
+	measure := func(step int) []float64 {
+		late := (times[step] + times[step+1]) / 2
+		early := late * 0.999
+		before, scale := d.one(option(early, price, 1)).Price, d.one(option(late, price, 1)).Price
+		h := 0.01 * scale
+		var options []pricer.Option
+		for j := range simPlaces {
+			z := simPlace(j)
+			k := price + z*scale
+			options = append(options, option(late, k-h, z), option(late, k, z), option(late, k+h, z), option(early, k, z))
+		}
+		r, table := d.all(options...), make([]float64, simPlaces)
+		for j := range table {
+			convexity := (r[4*j].Price - 2*r[4*j+1].Price + r[4*j+2].Price) / (h * h)
+			if r[4*j+1].Price > 1e-9*scale && convexity > 0 {
+				table[j] = math.Sqrt(max(2*(r[4*j+1].Price-r[4*j+3].Price), 0) / convexity / (scale*scale - before*before))
+			}
+		}
+		return table
+	}
+	const stride = 8
+	f.tables = [][]float64{measure(0)}
+	for from := 0; from < last; from += stride {
+		to := min(from+stride, last)
+		a, b := f.tables[from], measure(to)
+		for step := from + 1; step <= to; step++ {
+			table := make([]float64, simPlaces)
+			for j := range table {
+				table[j] = a[j] + (times[step]-times[from])/(times[to]-times[from])*(b[j]-a[j])
+			}
+			f.tables = append(f.tables, table)
+		}
+	}
+	return f
+}
+
+// move takes one Milstein step, with the normal draw w.
+func (f *simFuture) move(step int, price, w float64) float64 {
+	from, to := f.scale[step], f.scale[step+1]
+	scale, root := math.Sqrt((from*from+to*to)/2), math.Sqrt(max(to*to-from*from, 0))
+	z := min(max((price-f.price)/scale, -0.99*simReach), 0.99*simReach)
+	shrink := 1 / (math.Abs(z) + simKnee)
+	position := (z*shrink/simEdge + 1) * (simPlaces - 1) / 2
+	j, table := int(position), f.tables[step]
+	rise := table[j+1] - table[j]
+	dev := (table[j] + (position-float64(j))*rise) * root
+	slope := rise * (simPlaces - 1) / 2 / simEdge * simKnee * shrink * shrink / scale * root
+	return price + dev*(w+min(max(slope, -0.5), 0.5)*(w*w-1)/2)
+}
+
+// simFixing is one observation of a future.
+type simFixing struct {
+	years  float64
+	expiry daycount.Time
+	price  float64
+}
+
+// simulate calls visit with the fixings of each path. The fixings are in order of time.
+func (d desk) simulate(fixings []simFixing, paths int, visit func(observed []float64)) {
+	// Steps are even in the root of time, because the first smiles are narrow.
+	const steps = 300
+	end := fixings[len(fixings)-1].years
+	var times []float64
+	for i := range steps {
+		times = append(times, end*math.Pow(float64(i)/steps, 2))
+	}
+	for _, f := range fixings {
+		times = append(times, f.years)
+	}
+	slices.Sort(times)
+	times = slices.Compact(times)
+
+	var futures []simFuture
+	stepOf, futureOf := make([]int, len(fixings)), make([]int, len(fixings))
+	direction := make([]float64, len(times)-1) // of the draws that moves the mean of the fixings most
+	for i, f := range slices.Backward(fixings) {
+		stepOf[i] = slices.Index(times, f.years) - 1
+		if i == len(fixings)-1 || f.expiry != fixings[i+1].expiry {
+			futures = append(futures, d.simFuture(f.expiry, f.price, times, stepOf[i]))
+		}
+		futureOf[i] = len(futures) - 1
+		for step, scale := 0, futures[futureOf[i]].scale; step <= stepOf[i]; step++ {
+			direction[step] += math.Sqrt(max(scale[step+1]*scale[step+1]-scale[step]*scale[step], 0))
+		}
+	}
+	length := 0.0
+	for _, x := range direction {
+		length += x * x
+	}
+	length = math.Sqrt(length)
+
+	random := rand.New(rand.NewPCG(21, 22))
+	draws, prices, observed := make([]float64, len(direction)), make([]float64, len(futures)), make([]float64, len(fixings))
+	for _, path := range random.Perm(paths) {
+		// Each path has its own stratum along that direction.
+		along := math.Sqrt2 * math.Erfinv(2*(float64(path)+0.5)/float64(paths)-1)
+		for i := range draws {
+			draws[i] = random.NormFloat64()
+			along -= draws[i] * direction[i] / length
+		}
+		for k := range futures {
+			prices[k] = futures[k].price
+		}
+		next := 0
+		for step, w := range draws {
+			w += along * direction[step] / length
+			for k := 0; k < len(futures) && step <= futures[k].last; k++ {
+				prices[k] = futures[k].move(step, prices[k], w)
+			}
+			for ; next < len(fixings) && stepOf[next] == step; next++ {
+				observed[next] = prices[futureOf[next]]
+			}
+		}
+		visit(observed)
+	}
+}
+
+// controlled returns the mean of y and its standard error. Each control is given less its known mean. Regressing
+// on them takes out most of the noise, and most of the bias that the steps leave in each fixing's distribution.
+func controlled(y []float64, controls [][]float64) (mean, noise float64) {
+	design := mat.NewDense(len(y), 1+len(controls), nil)
+	for i := range y {
+		design.Set(i, 0, 1)
+		for j, control := range controls {
+			design.Set(i, 1+j, control[i])
+		}
+	}
+	var slopes, residuals mat.VecDense
+	observed := mat.NewVecDense(len(y), y)
+	if slopes.SolveVec(design, observed) != nil {
+		return math.NaN(), math.NaN()
+	}
+	residuals.MulVec(design, &slopes)
+	residuals.SubVec(&residuals, observed)
+	return slopes.AtVec(0), residuals.Norm(2) / float64(len(y))
+}
+
+// quantile returns the value that this share of the values is below.
+func quantile(values []float64, share float64) float64 {
+	return slices.Sorted(slices.Values(values))[int(share*float64(len(values)))]
+}
+
+// control returns what a European on a fixing pays on each path, less its price.
+// It is struck where that share of the paths is below, and is a put for a share up to a half.
+func (d desk) control(f simFixing, observed []float64, below float64) []float64 {
+	o := pricer.Option{
+		Right: sideOf(below), Strike: opt.Of(quantile(observed[:2000], below)),
+		Expiry: daycount.InYears(f.years), FutureExpiry: f.expiry, FuturePrice: opt.Of(f.price),
+	}
+	price, paid := d.withoutGreeks().one(o).Price, make([]float64, len(observed))
+	for i, x := range observed {
+		paid[i] = max(float64(o.Right)*(x-o.Strike.V), 0) - price
+	}
+	return paid
+}
+
+func sideOf(below float64) black.Right {
+	if below <= 0.5 {
+		return put
+	}
+	return call
+}

@@ -1,0 +1,117 @@
+// Package testkit holds what the tests of several packages share: real chains, and ways to compare numbers.
+package testkit
+
+import (
+	"bytes"
+	"encoding/csv"
+	"os"
+	"slices"
+	"strconv"
+	"strings"
+	"sync"
+	"testing"
+	"time"
+
+	"futvol/internal/black"
+	"futvol/internal/calibrator"
+	"futvol/internal/chain"
+	"futvol/internal/daycount"
+	"futvol/internal/opt"
+	"futvol/internal/pricer"
+	"futvol/internal/sharedtest"
+)
+
+// Chain is a real chain, with the settings under which it was quoted.
+type Chain struct {
+	Name string
+	calibrator.Request
+}
+
+// ChainNames lists every real chain whose futures are above 0. It skips the test if they are not available.
+func ChainNames(t testing.TB) []string {
+	t.Helper()
+	var names []string
+	for _, row := range readCSV(t, "settings")[1:] {
+		if !strings.Contains(row[0], "spread") {
+			names = append(names, row[0])
+		}
+	}
+	days, err := os.ReadDir(sharedtest.Path(t, "chains/days"))
+	Must(t, err)
+	for _, day := range days {
+		names = append(names, "days/"+strings.TrimSuffix(day.Name(), ".csv"))
+	}
+	return names
+}
+
+func readCSV(t testing.TB, name string) [][]string {
+	t.Helper()
+	rows, err := csv.NewReader(bytes.NewReader(sharedtest.Read(t, "chains/"+name+".csv"))).ReadAll()
+	Must(t, err)
+	return rows
+}
+
+// LoadChain reads a real chain as the underlying X. It does not use the product's own reader of files.
+func LoadChain(t testing.TB, name string) Chain {
+	t.Helper()
+	number := func(cell string) opt.Float {
+		v, err := strconv.ParseFloat(cell, 64)
+		return opt.Float{V: v, Set: err == nil}
+	}
+	c := Chain{Name: name}
+	rows := readCSV(t, name)[1:]
+	for i, row := range rows {
+		row = append(row, "", "", "") // some files end at the price
+		c.Quotes = append(c.Quotes, chain.Quote{
+			Row: i, Expiry: Time(row[1]), FutureExpiry: Time(row[2]), FuturePrice: number(row[3]), Strike: number(row[4]),
+			Right: map[string]black.Right{"call": black.Call, "put": black.Put}[row[5]],
+			Price: number(row[6]), Bid: number(row[7]), Ask: number(row[8]), ImpliedVol: number(row[9]),
+		})
+	}
+	c.Underlying, c.AsOf = "X", Time(rows[0][0])
+	// The chains of neighbouring days have no row of settings. Their rate goes by the month.
+	rates := map[time.Month]string{time.February: "0.0155", time.March: "0.011", time.April: "0.001", time.May: "0.001"}
+	settings := []string{name, rates[c.AsOf.Std().Month()], "american", "upfront", "0.01"}
+	for _, row := range readCSV(t, "settings") {
+		if row[0] == name {
+			settings = row
+		}
+	}
+	c.Rate, c.Style, c.Premium, c.Tick = number(settings[1]), pricer.Style(settings[2]), pricer.Premium(settings[3]), number(settings[4])
+	return c
+}
+
+// Keep returns the chain with only the quotes for which keep holds.
+func (c Chain) Keep(keep func(chain.Quote) bool) Chain {
+	c.Quotes = slices.DeleteFunc(slices.Clone(c.Quotes), func(q chain.Quote) bool { return !keep(q) })
+	return c
+}
+
+// Fit calibrates the chain.
+func (c Chain) Fit(t testing.TB) *calibrator.Published {
+	t.Helper()
+	fitted, err := calibrator.FitChain(t.Context(), c.Request, c.AsOf.Std())
+	Must(t, err)
+	return fitted
+}
+
+var fits sync.Map
+
+// Fitted returns the calibration of a real chain. It is made once for all the tests of a package.
+func Fitted(t testing.TB, name string) *calibrator.Published {
+	t.Helper()
+	fitted, known := fits.Load(name)
+	if !known {
+		fitted, _ = fits.LoadOrStore(name, LoadChain(t, name).Fit(t))
+	}
+	return fitted.(*calibrator.Published)
+}
+
+// Time reads a date or a timestamp, and panics if it is neither.
+func Time(text string) daycount.Time {
+	parsed, err := daycount.Parse(text)
+	if err != nil {
+		panic(text + " " + err.Error())
+	}
+	return parsed
+}
