@@ -94,7 +94,7 @@ func (c Clock) Day(t Time) Time {
 	if t.kind == date {
 		return t
 	}
-	if t.kind == instant && t.nsec == 0 && (int64(t.sec)+60*int64(t.offset))%secondsPerDay == 0 {
+	if t.IsMidnight() {
 		return Date(t.Std())
 	}
 	if t.kind == fraction {

@@ -70,6 +70,11 @@ func (t Time) IsZero() bool { return t.kind == absent }
 // IsDate reports whether t is a bare date.
 func (t Time) IsDate() bool { return t.kind == date }
 
+// IsMidnight reports whether t is a timestamp at the start of its own day.
+func (t Time) IsMidnight() bool {
+	return t.kind == instant && t.nsec == 0 && (int64(t.sec)+60*int64(t.offset))%secondsPerDay == 0
+}
+
 // IsYears reports whether t is a number of years, which means nothing without a valuation time.
 func (t Time) IsYears() bool { return t.kind == fraction }
 

@@ -119,9 +119,6 @@ func (a *averager) setVols(o *Option, r *Result) {
 		widest = max(widest, f.vol/f.volUnit*math.Sqrt(f.t0))
 		r.note(f.caveat)
 	}
-	if a.Model == Surface {
-		a.readSmiles(o, r)
-	}
 	// The tests compare deviations up to 1 with exact values. The formula lasts to twice that, but a smile does not.
 	wide := 2.0
 	if a.Model == Surface {
@@ -129,6 +126,9 @@ func (a *averager) setVols(o *Option, r *Result) {
 	}
 	if widest > wide && len(a.open) > 1 {
 		r.note(new(fault.Warn("approximate", "a fixing's vol times the root of its time is %.3g; above %v the average's formula is rough", widest, wide)))
+	}
+	if a.Model == Surface {
+		a.readSmiles(o, r)
 	}
 }
 
@@ -145,8 +145,8 @@ func (a *averager) readSmiles(o *Option, r *Result) {
 	step := a.steps().future / 100
 	above, _ := place(step)
 	below, _ := place(-step)
-	var lift, liftSquared float64 // weighted sums of each vol over its vol at the money
-	unsupported := 0.0            // the weight of the fixings that are read far outside their quotes
+	var weight, lift, liftSquared float64 // weighted sums of 1, of each vol over its vol at the money, and of its square
+	unsupported := 0.0                    // the weight of the fixings that are read far outside their quotes
 	for i := range a.open {
 		f := &a.open[i]
 		if f.t0 == 0 {
@@ -160,18 +160,18 @@ func (a *averager) readSmiles(o *Option, r *Result) {
 		if a.worker.Greeks {
 			f.drift = p.Skew(y, dev) / root * f.smile.Dev * (above - below) / (2 * step) / f.volUnit
 		}
-		lift += f.weight / a.openWeight * dev / f.smile.Dev
-		liftSquared += f.weight / a.openWeight * dev * dev / (f.smile.Dev * f.smile.Dev)
+		ratio := dev / f.smile.Dev
+		weight, lift, liftSquared = weight+f.weight, lift+f.weight*ratio, liftSquared+f.weight*ratio*ratio
 		if y < f.smile.low || y > f.smile.high {
 			unsupported += f.weight
 		}
 	}
 	// Against a simulation, errors over 4% came only where the smiles differ by more than this.
 	const unlike = 0.04
-	if spread := math.Sqrt(max(liftSquared-lift*lift, 0)) / lift; spread > unlike {
+	if math.Sqrt(max(weight*liftSquared-lift*lift, 0)) > unlike*lift {
 		r.note(new(fault.Warn("approximate", "the fixings' smiles differ in shape at this strike, so the price may be off by several percent")))
 	}
-	if unsupported > a.openWeight/2 {
+	if unsupported > weight/2 {
 		r.note(new(fault.Warn("extrapolated", "strike %v is far outside the quoted strikes for this average, so its vols are the fit's own", o.Strike.V)))
 	}
 }

@@ -93,9 +93,10 @@ func (w *worker) priceBarrier(c Flat, o *Option, t *term, r *Result) *fault.Erro
 	}
 	switch certain := hit || vol*math.Sqrt(c.T) < leastDev; {
 	case certain && hit != b.out():
-		// Knocked in, or sure to survive: it is the plain option.
+		return nil // knocked in, or sure to survive: it is the plain option
 	case certain:
 		w.payRebate(c, b, r)
+		return nil
 	case w.Model == Black:
 		w.priceFlatBarrier(c, o, r)
 	case w.Model == Multiscale:
@@ -104,7 +105,7 @@ func (w *worker) priceBarrier(c Flat, o *Option, t *term, r *Result) *fault.Erro
 		w.priceLocalBarrier(c, o, t, r)
 		return nil // it watches the fixings themselves
 	}
-	if !hit && b.Monitoring == Daily && c.T > 0 && b.stretchIsRough(c, o.Payoff, vol) {
+	if b.Monitoring == Daily && b.stretchIsRough(c, o.Payoff, vol) {
 		r.note(new(fault.Warn("approximate", "daily monitoring is priced by moving the barrier, which may be off by over 2%% here: "+
 			"the barrier is near, or there are few fixings")))
 	}

@@ -103,7 +103,8 @@ func (m *Market) defaultCaveat(given daycount.Time, at float64, l *listing) *fau
 
 // frontCaveat says when a future that the chain lacks may be the front one at a fixing's time at, rather than l.
 func (m *Market) frontCaveat(given daycount.Time, at float64, l *listing) *fault.Warning {
-	follows := m.front(l.t-longestMonth).t < l.t // the month before l is listed, so none is missing
+	// No future is missing if the options on l begin within a month of another future's end, as serial months do.
+	follows := m.front(l.t0-longestMonth).t < l.t
 	skipped := func(u listing) bool { return at-halfDay < u.t && u.t < l.t-halfDay }
 	if !follows && l.t-at > shortestMonth || slices.ContainsFunc(m.unpriced, skipped) {
 		return nextListed(given, l)

@@ -340,3 +340,28 @@ func TestMovedBarriersAreCloseOrSaySo(t *testing.T) {
 		t.Errorf("only %d of 48 barriers are priced without a warning", silent)
 	}
 }
+
+func TestMidnightStandsForTheListedExpiry(t *testing.T) {
+	d := deskOf(t, synthetic(t, monthly...).Fit(t))
+	d.AsOf = testkit.Time("2026-02-16")
+	testkit.Near(t, "the call", d.one(vanilla(call, 69, "2026-02-17T00:00:00Z")).Price, d.one(vanilla(call, 69, "2026-02-17")).Price, 0)
+}
+
+func TestOrdinaryAveragesDoNotWarn(t *testing.T) {
+	serial := [][2]string{{"2026-01-27", "2026-02-25"}, {"2026-02-24", "2026-04-28"}, {"2026-03-26", "2026-04-28"}}
+	d := deskOf(t, synthetic(t, serial...).Fit(t))
+	d.expectWarning(averaged(vanilla(put, 68, "2026-03-31"), "2026-03-02"), "future_assumed", false)
+	d.expectWarning(averaged(vanilla(put, 68, "2026-01-30"), "2026-01-05"), "approximate", false) // today's fixing is open
+}
+
+func TestBarrierWithOneFixingIsEuropean(t *testing.T) {
+	d := realDesk(t, "wti_2020-04-21")
+	d.AsOf = testkit.Time("2020-05-13")
+	o, cut := vanilla(put, 11.57, "2020-05-14"), vanilla(put, 7.72, "2020-05-14")
+	digital := cut
+	digital.Payoff = pricer.Digital
+	r := d.all(withBarrier(o, pricer.DownAndOut, 7.72, pricer.Daily), o, cut, digital)
+	testkit.Near(t, "the price", r[0].Price, r[1].Price-r[2].Price-3.85*r[3].Price, 1e-12)
+	testkit.Near(t, "delta", r[0].Delta, r[1].Delta-r[2].Delta-3.85*r[3].Delta, 1e-6)
+	d.expectWarning(withBarrier(o, pricer.DownAndIn, -50, pricer.Continuous), "extrapolated", true)
+}

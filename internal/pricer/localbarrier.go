@@ -22,7 +22,8 @@ type leg struct {
 
 // reflection returns the Europeans that pay, beyond the level, the payoff less the rebate plus its mirror image
 // from the near side. They are calls for a barrier above the future, and puts for one below. c and level are shifted.
-func (b *Barrier) reflection(c Flat, payoff Payoff, level float64) (legs []leg) {
+// mirror is the image's weight: 1, or 0 for a barrier that is watched only at expiry.
+func (b *Barrier) reflection(c Flat, payoff Payoff, level, mirror float64) (legs []leg) {
 	side := b.side()
 	// beyond adds constant + slope·F, paid beyond a strike.
 	beyond := func(strike, constant, slope float64) {
@@ -32,59 +33,40 @@ func (b *Barrier) reflection(c Flat, payoff Payoff, level float64) (legs []leg) 
 			}
 		}
 	}
-	// In the money, the payoff is constant + slope·F, and its mirror image is slope·level + constant·F/level.
+	// In the money, the payoff is constant + slope·F. Its image is straight too.
 	constant, slope := -float64(c.Right)*c.K, float64(c.Right)
 	if payoff == Digital {
 		constant, slope = 1, 0
 	}
-	mirrored := level / max(c.K, 0) * level
+	imageStrike, imageConstant, imageSlope := level/max(c.K, 0)*level, mirror*slope*level, mirror*constant/level
 	paysBeyond, struckBeyond := float64(c.Right) == side, side*(c.K-level) >= 0
 	switch {
 	case paysBeyond && struckBeyond:
 		beyond(c.K, constant, slope)
 	case paysBeyond:
-		beyond(level, constant+slope*level, slope+constant/level)
-		beyond(mirrored, -slope*level, -constant/level)
+		beyond(level, constant+imageConstant, slope+imageSlope)
+		beyond(imageStrike, -imageConstant, -imageSlope)
 	case struckBeyond:
-		beyond(level, constant+slope*level, slope+constant/level)
+		beyond(level, constant+imageConstant, slope+imageSlope)
 		beyond(c.K, -constant, -slope)
 	default:
-		beyond(mirrored, slope*level, constant/level)
+		beyond(imageStrike, imageConstant, imageSlope)
 	}
-	beyond(level, -b.Rebate, -b.Rebate/level)
+	beyond(level, -b.Rebate, -mirror*b.Rebate/level)
 	return legs
 }
 
 // priceLocalBarrier turns r, which holds the European, into the barrier option.
 func (w *worker) priceLocalBarrier(c Flat, o *Option, t *term, r *Result) {
-	b, s := o.Barrier, &t.smile
-	level := b.Level.V + s.shift
-	if level <= 0 { // the future cannot go so low
-		if !b.out() {
-			w.payRebate(c, b, r)
-		}
-		return
-	}
-	// lost is what the barrier takes from a knock-out and gives to a knock-in, rebates included.
+	b, european := o.Barrier, r.Price
 	var lost Result
-	legs := b.reflection(s.shifted(c), o.Payoff, level)
-	for _, l := range legs {
-		var one Result
-		s.price(Flat{Right: black.Right(b.side()), F: c.F, K: l.strike - s.shift, T: c.T, Rate: c.Rate}, l.payoff, w.Greeks, &one)
-		lost.add(l.quantity, &one)
-	}
-	european, discount := r.Price, c.Discount()
-	if grid := w.newLocalGrid(c, o, t, legs); grid != nil {
-		// reflected is the exact value of the grid's European: the payoff less the rebate, less the legs.
-		reflected := Result{Greeks: black.Greeks{Price: -b.Rebate}.Discount(c.T, c.Rate)}
-		reflected.add(1, r)
-		reflected.add(-1, &lost)
-		grid.warn(reflected.Price, r)
-		lost.add(-1, w.skewPart(grid, &reflected))
+	reachable := b.Level.V+t.smile.shift > 0
+	if reachable {
+		lost = w.lostAtBarrier(c, o, t, r)
 	}
 	const matters = 0.01 // of the price without a barrier or a hit
-	if math.Abs(lost.Price) > matters*(european+b.Rebate) {
-		s.warnOfWing("the barrier at", c.F, b.Level.V, r)
+	if !reachable || !b.out() || math.Abs(lost.Price) > matters*(european+b.Rebate) {
+		t.smile.warnOfWing("the barrier at", c.F, b.Level.V, r)
 	}
 	if b.out() {
 		r.add(-1, &lost)
@@ -92,7 +74,38 @@ func (w *worker) priceLocalBarrier(c Flat, o *Option, t *term, r *Result) {
 		w.payRebate(c, b, r)
 		r.add(1, &lost)
 	}
-	r.Price = min(max(r.Price, 0), b.ceiling(european, discount))
+	r.Price = min(max(r.Price, 0), b.ceiling(european, c.Discount()))
+}
+
+// lostAtBarrier returns what the barrier takes from a knock-out and gives to a knock-in, rebates included.
+func (w *worker) lostAtBarrier(c Flat, o *Option, t *term, r *Result) (lost Result) {
+	b, s, mirror := o.Barrier, &t.smile, 1.0
+	if b.Monitoring == Daily && dailyFixings(c.T) == 1 {
+		mirror = 0
+	}
+	legs := b.reflection(s.shifted(c), o.Payoff, b.Level.V+s.shift, mirror)
+	for _, l := range legs {
+		var one Result
+		s.price(Flat{Right: black.Right(b.side()), F: c.F, K: l.strike - s.shift, T: c.T, Rate: c.Rate}, l.payoff, w.Greeks, &one)
+		lost.add(l.quantity, &one)
+	}
+	if mirror == 0 {
+		return lost // with no path to follow, the Europeans are exact
+	}
+	grid := w.newLocalGrid(c, o, t, legs)
+	if grid == nil {
+		return lost
+	}
+	// reflected is the exact value of the grid's European: the payoff less the rebate, less the legs.
+	reflected := Result{Greeks: black.Greeks{Price: -b.Rebate}.Discount(c.T, c.Rate)}
+	reflected.add(1, r)
+	reflected.add(-1, &lost)
+	grid.warn(reflected.Price, r)
+	lost.add(-1, w.skewPart(grid, &reflected))
+	if lost.Price < 0 && b.Rebate == 0 {
+		return Result{} // only the grid's error is left, in the Greeks too
+	}
+	return lost
 }
 
 // add adds quantity times other's price and Greeks to r.

@@ -108,8 +108,8 @@ func (v *Valuation) build(t *term, expiry, futureExpiry daycount.Time) *fault.Er
 func (v *Valuation) locate(t *term, expiry, futureExpiry daycount.Time) (*listing, *fault.Error) {
 	m := v.Market
 	listed := m.listedAs(expiry, m.expiryDays)
-	if expiry.IsDate() && v.Years(listed) >= 0 {
-		expiry = listed // a bare date stands for the expiry listed on that day
+	if (expiry.IsDate() || expiry.IsMidnight()) && v.Years(listed) >= 0 {
+		expiry = listed // a date, bare or written as its midnight, stands for the expiry listed on that day
 	}
 	var err *fault.Error
 	t.t0, err = v.until("expiry", expiry)
