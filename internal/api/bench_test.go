@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"testing"
 
+	"futvol"
 	"futvol/internal/sharedtest"
 	"futvol/internal/store"
 )
@@ -44,6 +45,19 @@ func BenchmarkPrice(b *testing.B) {
 	b.Run("americans", func(b *testing.B) {
 		benchmarkPost(b, newService(b, options{}), "/price", largeBatch(10_000, `"style":"american","greeks":false,`))
 	})
+}
+
+func BenchmarkPriceFromACalibration(b *testing.B) {
+	s := newService(b, options{})
+	s.send("POST", "/calibrate?underlying=X&rate=0.04&style=european", futvol.SampleChain).ok()
+	body := []byte(`"options":[`)
+	for i := range 10_000 {
+		body = fmt.Appendf(body, `{"type":"put","strike":%.2f,"expiry":"2026-%02d-%02d"},`, 60+float64(i%997)/60, 6+i%6, 1+i%9)
+	}
+	for _, model := range []string{"surface", "multiscale"} {
+		request := fmt.Appendf(nil, `{"underlying":"X","model":%q,%s]}`, model, body[:len(body)-1])
+		b.Run(model, func(b *testing.B) { benchmarkPost(b, s, "/price", request) })
+	}
 }
 
 func BenchmarkCalibrate(b *testing.B) {
