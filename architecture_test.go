@@ -19,15 +19,16 @@ var layers = []struct {
 	// numerical packages know nothing of HTTP, JSON, logging, metrics or the clock.
 	numerical bool
 }{
-	{[]string{"daycount", "fault", "opt", "parallel"}, true},
-	{[]string{"black"}, true},
-	{[]string{"multiscale"}, true},
-	{[]string{"average", "pde", "surface"}, true},
+	{[]string{"base/daycount", "base/fault", "base/opt", "base/parallel"}, true},
+	{[]string{"numeric/black"}, true},
+	{[]string{"numeric/expansion"}, true},
+	{[]string{"numeric/average", "numeric/pde", "numeric/smile"}, true},
 	{[]string{"pricer"}, true},
 	{[]string{"chain"}, false},
-	{[]string{"screen"}, true},
+	{[]string{"calibrator/screen"}, true},
 	{[]string{"calibrator"}, false},
-	{[]string{"access", "apidocs", "console", "metrics", "store"}, false},
+	{[]string{"metrics", "store"}, false},
+	{[]string{"api/access", "api/web/apidocs", "api/web/console"}, false},
 	{[]string{"api"}, false},
 	{[]string{"sharedtest", "store/pgtest"}, false}, // last, so that only tests can import them
 	{[]string{"testkit"}, false},
@@ -81,9 +82,9 @@ func TestArchitecture(t *testing.T) {
 func TestArchitectureRulesCatchBreaches(t *testing.T) {
 	for _, c := range []struct{ pkg, source, want string }{
 		{"util", ``, "not in layers"},
-		{"black", `import "futvol/internal/pricer"`, "not in a lower layer"},
-		{"store", `import "futvol/internal/metrics"`, "not in a lower layer"},
-		{"multiscale", `import "net/http"`, "imports net/http"},
+		{"numeric/black", `import "github.com/futvol/futvol/internal/pricer"`, "not in a lower layer"},
+		{"store", `import "github.com/futvol/futvol/internal/metrics"`, "not in a lower layer"},
+		{"numeric/expansion", `import "net/http"`, "imports net/http"},
 		{"pricer", `import clock "time"; var now = clock.Now`, "time.Now"},
 	} {
 		file, err := parser.ParseFile(token.NewFileSet(), "", "package p;"+c.source, 0)
@@ -114,7 +115,7 @@ func breaches(pkg string, file *ast.File) []string {
 	var found []string
 	for _, spec := range file.Imports {
 		imported, _ := strconv.Unquote(spec.Path.Value) // the parser has checked it
-		other, internal := strings.CutPrefix(imported, "futvol/internal/")
+		other, internal := strings.CutPrefix(imported, "github.com/futvol/futvol/internal/")
 		covers := func(root string) bool { return strings.HasPrefix(imported+"/", root+"/") }
 		switch {
 		case internal && layerOf(other) >= own:

@@ -17,7 +17,7 @@ import (
 
 	"github.com/xuri/excelize/v2"
 
-	"futvol/internal/sharedtest"
+	"github.com/futvol/futvol/internal/sharedtest"
 )
 
 // example is a curl command of the manual, and the answer shown in the json block after it, if any.

@@ -1,4 +1,4 @@
-module futvol
+module github.com/futvol/futvol
 
 go 1.26.0
 

@@ -127,20 +127,18 @@ func TestCodesAreListed(t *testing.T) {
 		return matches(code, between(between(spec, "\n    "+schema+":\n", "\n\n"), "        code:\n", "}\n"))
 	}
 
-	errors := matches(`Code = "(\w+)"`, source(t, "internal/fault"))
+	errors := matches(` Code = "(\w+)"`, source(t, "internal/base/fault"))
 	same(t, "the errors of openapi.yaml", errors, slices.Concat(inSpec("Problem"), inSpec("ItemError")))
 	tables := between(api, "\n## Errors", "\n## ")
 	ofRequests := strings.Join(matches(`(?m)^\| \d[^|]*\|([^;|]*)`, tables), " ")
 	same(t, "the errors of api.md", errors, matches(code, ofRequests+firstCells(tables)))
 
-	rejections := matches(`(?m)^\t\w+ += "(\w+)"`, read(t, "internal/screen/reject.go"))
+	rejections := matches(`(?m)^\t\w+ += "(\w+)"`, read(t, "internal/calibrator/screen/reject.go"))
 	rejections = append(rejections, "invalid_input", "expired", "below_intrinsic", "above_maximum") // fault's names
 	same(t, "the rejections of openapi.yaml", rejections, inSpec("Rejection"))
 	same(t, "screening.md", rejections, matches(code, firstCells(between(read(t, "docs/screening.md"), "\n## Codes for one row", "\n## Limits"))))
 
-	// Screening keeps its warnings in a table of codes and formats.
-	warnings := matches(`[wW]arn\("(\w+)"`, source(t, "internal"))
-	warnings = slices.Concat(warnings, matches(`\{"(\w+)", "[^"]*%d`, source(t, "internal/screen")), []string{"outside_expansion"})
+	warnings := matches(`WarningCode = "(\w+)"`, source(t, "internal/base/fault"))
 	same(t, "the warnings of openapi.yaml", warnings, inSpec("Warning"))
 	same(t, "the warnings of api.md", warnings, matches(code, firstCells(between(api, "\n## Warnings", "\n## "))))
 }

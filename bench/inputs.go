@@ -11,9 +11,9 @@ import (
 	"strings"
 	"time"
 
-	"futvol"
-	"futvol/internal/black"
-	"futvol/internal/pricer"
+	"github.com/futvol/futvol"
+	"github.com/futvol/futvol/internal/numeric/black"
+	"github.com/futvol/futvol/internal/pricer"
 )
 
 type option struct {

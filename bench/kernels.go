@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"math"
 
-	"futvol/internal/black"
-	"futvol/internal/multiscale"
-	"futvol/internal/pricer"
+	"github.com/futvol/futvol/internal/numeric/black"
+	"github.com/futvol/futvol/internal/numeric/expansion"
+	"github.com/futvol/futvol/internal/pricer"
 )
 
 // sink keeps the compiler from dropping the Greeks.
@@ -50,14 +50,14 @@ func (b *bench) kernels() americans {
 	compare("Black price and Greeks", theirs, ours, 2, "", b.worst(answers, prices, b.size))
 
 	// Table 1 of the paper. A batch prepares each expiry once; the second row does so for every option.
-	params := multiscale.Params{Kappa: 0.1385, EtaBar: 0.21967, V3: -0.00017637, V0: -0.012656}
-	price := func(o *option, e *multiscale.Expansion) float64 {
+	params := expansion.Params{Kappa: 0.1385, EtaBar: 0.21967, V3: -0.00017637, V0: -0.012656}
+	price := func(o *option, e *expansion.Expansion) float64 {
 		value := e.Vanilla(o.right, o.future, o.strike)
 		sink = value.Greeks.Discount(o.years(), o.rate)
 		return sink.Price
 	}
-	var byDays [731]multiscale.Expansion
-	prepare := func(days int) multiscale.Expansion { return params.At(float64(days)/365, float64(days+30)/365) }
+	var byDays [731]expansion.Expansion
+	prepare := func(days int) expansion.Expansion { return params.At(float64(days)/365, float64(days+30)/365) }
 	ours, _ = b.time(func(i int, o *option) float64 {
 		for days := 7; i == 0 && days < len(byDays); days++ {
 			byDays[days] = prepare(days)

@@ -14,11 +14,11 @@ import (
 	"sync"
 	"time"
 
-	"futvol/internal/black"
-	"futvol/internal/calibrator"
-	"futvol/internal/chain"
-	"futvol/internal/opt"
-	"futvol/internal/parallel"
+	"github.com/futvol/futvol/internal/base/opt"
+	"github.com/futvol/futvol/internal/base/parallel"
+	"github.com/futvol/futvol/internal/calibrator"
+	"github.com/futvol/futvol/internal/chain"
+	"github.com/futvol/futvol/internal/numeric/black"
 )
 
 const americanSettings = `"style":"american","greeks":false,`

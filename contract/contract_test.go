@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"futvol/internal/sharedtest"
+	"github.com/futvol/futvol/internal/sharedtest"
 )
 
 // compare runs ./compatible on a spec, and returns its report and whether it passed.

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"futvol/internal/sharedtest"
+	"github.com/futvol/futvol/internal/sharedtest"
 )
 
 func TestQueriesReturnDataFromTheRealServer(t *testing.T) {

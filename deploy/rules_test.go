@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"futvol/internal/sharedtest"
+	"github.com/futvol/futvol/internal/sharedtest"
 )
 
 type rule struct {

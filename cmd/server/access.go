@@ -9,8 +9,8 @@ import (
 
 	"go.uber.org/zap"
 
-	"futvol/internal/access"
-	"futvol/internal/api"
+	"github.com/futvol/futvol/internal/api"
+	"github.com/futvol/futvol/internal/api/access"
 )
 
 // accessConfig says who may use the server.

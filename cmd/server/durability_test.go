@@ -13,7 +13,7 @@ import (
 	"testing"
 	"time"
 
-	"futvol/internal/store/pgtest"
+	"github.com/futvol/futvol/internal/store/pgtest"
 )
 
 func TestDurability(t *testing.T) {

@@ -9,12 +9,12 @@ import (
 	"go.uber.org/zap"
 	"go.uber.org/zap/zapcore"
 
-	"futvol"
-	"futvol/internal/api"
-	"futvol/internal/calibrator"
-	"futvol/internal/chain"
-	"futvol/internal/opt"
-	"futvol/internal/pricer"
+	"github.com/futvol/futvol"
+	"github.com/futvol/futvol/internal/api"
+	"github.com/futvol/futvol/internal/base/opt"
+	"github.com/futvol/futvol/internal/calibrator"
+	"github.com/futvol/futvol/internal/chain"
+	"github.com/futvol/futvol/internal/pricer"
 )
 
 // run serves until ctx ends, then finishes the requests in flight.

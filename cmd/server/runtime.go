@@ -7,8 +7,8 @@ import (
 	"runtime/metrics"
 	"time"
 
-	"futvol/internal/api"
-	"futvol/internal/parallel"
+	"github.com/futvol/futvol/internal/api"
+	"github.com/futvol/futvol/internal/base/parallel"
 )
 
 // tuneRuntime sets up the Go runtime for the life of the process. GOMAXPROCS, GOGC and GOMEMLIMIT, if set, are left alone.

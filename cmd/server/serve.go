@@ -15,7 +15,7 @@ import (
 	"go.uber.org/zap"
 	"golang.org/x/net/netutil"
 
-	"futvol/internal/api"
+	"github.com/futvol/futvol/internal/api"
 )
 
 // serve listens, and answers with the API until ctx ends and the connections have drained.

@@ -11,9 +11,9 @@ import (
 
 	"go.uber.org/zap"
 
-	"futvol/internal/calibrator"
-	"futvol/internal/metrics"
-	"futvol/internal/store"
+	"github.com/futvol/futvol/internal/calibrator"
+	"github.com/futvol/futvol/internal/metrics"
+	"github.com/futvol/futvol/internal/store"
 )
 
 // storePoll is how often the store is read in case a notification was lost.

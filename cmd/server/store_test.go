@@ -14,7 +14,7 @@ import (
 	"testing"
 	"time"
 
-	"futvol/internal/store/pgtest"
+	"github.com/futvol/futvol/internal/store/pgtest"
 )
 
 // process is the real binary, serving on loopback.

@@ -15,8 +15,8 @@ import (
 	"os"
 	"time"
 
-	"futvol/internal/black"
-	"futvol/internal/pricer"
+	"github.com/futvol/futvol/internal/numeric/black"
+	"github.com/futvol/futvol/internal/pricer"
 )
 
 const (

@@ -4,7 +4,7 @@ import (
 	"bytes"
 	"testing"
 
-	"futvol"
+	"github.com/futvol/futvol"
 )
 
 func TestSampleIsCurrent(t *testing.T) {

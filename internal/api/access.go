@@ -5,8 +5,8 @@ import (
 
 	"github.com/go-chi/cors"
 
-	"futvol/internal/access"
-	"futvol/internal/fault"
+	"github.com/futvol/futvol/internal/api/access"
+	"github.com/futvol/futvol/internal/base/fault"
 )
 
 // Access says who may call. The zero value admits everyone but other sites' pages that post.

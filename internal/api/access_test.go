@@ -8,9 +8,9 @@ import (
 	"strings"
 	"testing"
 
-	"futvol"
-	"futvol/internal/access"
-	"futvol/internal/api"
+	"github.com/futvol/futvol"
+	"github.com/futvol/futvol/internal/api"
+	"github.com/futvol/futvol/internal/api/access"
 )
 
 const oneQuote = `{"options":[{"type":"call","strike":70,"expiry":0.5,"future_price":70,"vol":0.3}]}`

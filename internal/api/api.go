@@ -11,12 +11,12 @@ import (
 	"github.com/go-chi/chi/v5"
 	"go.uber.org/zap"
 
-	"futvol"
-	"futvol/internal/access"
-	"futvol/internal/calibrator"
-	"futvol/internal/console"
-	"futvol/internal/fault"
-	"futvol/internal/metrics"
+	"github.com/futvol/futvol"
+	"github.com/futvol/futvol/internal/api/access"
+	"github.com/futvol/futvol/internal/api/web/console"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/calibrator"
+	"github.com/futvol/futvol/internal/metrics"
 )
 
 // Limits bound what one request may ask for, and all of them together.

@@ -11,7 +11,7 @@ import (
 
 	"github.com/go-json-experiment/json"
 
-	"futvol/internal/sharedtest"
+	"github.com/futvol/futvol/internal/sharedtest"
 )
 
 var greekNames = []string{"delta", "gamma", "vega_per_point", "theta_per_day", "rho_per_point", "vanna", "volga"}

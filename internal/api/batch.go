@@ -5,9 +5,9 @@ import (
 	"net/http"
 	"slices"
 
-	"futvol/internal/fault"
-	"futvol/internal/metrics"
-	"futvol/internal/pricer"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/metrics"
+	"github.com/futvol/futvol/internal/pricer"
 )
 
 // batch is a request to /price or /impliedvol, with the memory that serving it takes.

@@ -8,9 +8,9 @@ import (
 	"path/filepath"
 	"testing"
 
-	"futvol"
-	"futvol/internal/sharedtest"
-	"futvol/internal/store"
+	"github.com/futvol/futvol"
+	"github.com/futvol/futvol/internal/sharedtest"
+	"github.com/futvol/futvol/internal/store"
 )
 
 // These benchmarks are for profiling. The published figures come from bench/.

@@ -12,7 +12,7 @@ import (
 	"strings"
 	"sync"
 
-	"futvol/internal/fault"
+	"github.com/futvol/futvol/internal/base/fault"
 )
 
 var (

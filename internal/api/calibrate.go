@@ -8,12 +8,12 @@ import (
 
 	"go.uber.org/zap"
 
-	"futvol/internal/access"
-	"futvol/internal/calibrator"
-	"futvol/internal/chain"
-	"futvol/internal/fault"
-	"futvol/internal/metrics"
-	"futvol/internal/multiscale"
+	"github.com/futvol/futvol/internal/api/access"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/calibrator"
+	"github.com/futvol/futvol/internal/chain"
+	"github.com/futvol/futvol/internal/metrics"
+	"github.com/futvol/futvol/internal/numeric/expansion"
 )
 
 // chainRequest is a request to /calibrate, in any of its forms.
@@ -30,7 +30,7 @@ var settingFields = schema[chainRequest]{
 	{"rate", func(d *decoder, r *chainRequest) { r.Rate = d.number() }},
 	{"style", func(d *decoder, r *chainRequest) { r.Style = d.style() }},
 	{"premium", func(d *decoder, r *chainRequest) { r.Premium = d.premium() }},
-	{"method", func(d *decoder, r *chainRequest) { r.Method = oneOf(d, multiscale.Joint, multiscale.ThreeStage) }},
+	{"method", func(d *decoder, r *chainRequest) { r.Method = oneOf(d, expansion.Joint, expansion.ThreeStage) }},
 	{"min_days", func(d *decoder, r *chainRequest) { r.MinDays = d.number() }},
 	{"min_delta", func(d *decoder, r *chainRequest) { r.MinDelta = d.number() }},
 	{"kappa", func(d *decoder, r *chainRequest) { r.Kappa = d.number() }},

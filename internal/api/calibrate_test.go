@@ -9,7 +9,7 @@ import (
 	"testing"
 	"time"
 
-	"futvol"
+	"github.com/futvol/futvol"
 )
 
 // paperChain returns a noise-free chain for CL: monthly expiries, each 30 days before its future.

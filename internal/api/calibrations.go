@@ -11,8 +11,8 @@ import (
 	"github.com/go-chi/chi/v5"
 	"go.uber.org/zap"
 
-	"futvol/internal/calibrator"
-	"futvol/internal/fault"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/calibrator"
 )
 
 // query parses the query string. Unlike URL.Query it drops nothing in silence.

@@ -19,8 +19,8 @@ import (
 	"go.uber.org/zap"
 	"go.uber.org/zap/zapcore"
 
-	"futvol/internal/access"
-	"futvol/internal/fault"
+	"github.com/futvol/futvol/internal/api/access"
+	"github.com/futvol/futvol/internal/base/fault"
 )
 
 const mediaJSON = "application/json"

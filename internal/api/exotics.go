@@ -1,9 +1,9 @@
 package api
 
 import (
-	"futvol/internal/daycount"
-	"futvol/internal/fault"
-	"futvol/internal/pricer"
+	"github.com/futvol/futvol/internal/base/daycount"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/pricer"
 )
 
 // pathFields make an option depend on its future's path.

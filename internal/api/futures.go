@@ -3,9 +3,9 @@ package api
 import (
 	"net/http"
 
-	"futvol/internal/daycount"
-	"futvol/internal/fault"
-	"futvol/internal/pricer"
+	"github.com/futvol/futvol/internal/base/daycount"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/pricer"
 )
 
 type futuresRequest struct {

@@ -6,7 +6,7 @@ import (
 	"net/http"
 	"testing"
 
-	"futvol/internal/api"
+	"github.com/futvol/futvol/internal/api"
 )
 
 // sane fails on a server error, or a negative price or vol. The harness fails on NaN, which is not JSON.

@@ -6,7 +6,7 @@ import (
 	"io"
 	"net/http"
 
-	"futvol/internal/fault"
+	"github.com/futvol/futvol/internal/base/fault"
 )
 
 // statusClientGone is nginx's code for a client that left before its answer. It is only logged and counted.

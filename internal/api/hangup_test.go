@@ -12,7 +12,7 @@ import (
 	"testing"
 	"time"
 
-	"futvol"
+	"github.com/futvol/futvol"
 )
 
 // listen serves on loopback until the test ends.

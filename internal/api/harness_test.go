@@ -21,11 +21,11 @@ import (
 	"go.uber.org/zap"
 	"go.uber.org/zap/zaptest/observer"
 
-	"futvol/internal/api"
-	"futvol/internal/calibrator"
-	"futvol/internal/metrics"
-	"futvol/internal/sharedtest"
-	"futvol/internal/store"
+	"github.com/futvol/futvol/internal/api"
+	"github.com/futvol/futvol/internal/calibrator"
+	"github.com/futvol/futvol/internal/metrics"
+	"github.com/futvol/futvol/internal/sharedtest"
+	"github.com/futvol/futvol/internal/store"
 )
 
 // obj is a JSON object.

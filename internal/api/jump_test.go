@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"futvol/internal/sharedtest"
+	"github.com/futvol/futvol/internal/sharedtest"
 )
 
 // levelChain has an expiry each quarter, with these futures and one vol.

@@ -8,9 +8,9 @@ import (
 
 	"golang.org/x/sync/semaphore"
 
-	"futvol/internal/fault"
-	"futvol/internal/metrics"
-	"futvol/internal/parallel"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/base/parallel"
+	"github.com/futvol/futvol/internal/metrics"
 )
 
 // DefaultMemory is the default of Limits.Memory.

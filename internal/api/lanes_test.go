@@ -14,11 +14,11 @@ import (
 
 	"go.uber.org/zap"
 
-	"futvol"
-	"futvol/internal/access"
-	"futvol/internal/calibrator"
-	"futvol/internal/metrics"
-	"futvol/internal/store"
+	"github.com/futvol/futvol"
+	"github.com/futvol/futvol/internal/api/access"
+	"github.com/futvol/futvol/internal/calibrator"
+	"github.com/futvol/futvol/internal/metrics"
+	"github.com/futvol/futvol/internal/store"
 )
 
 func laneServer() *server {

@@ -9,9 +9,9 @@ import (
 	"testing/synctest"
 	"time"
 
-	"futvol"
-	"futvol/internal/calibrator"
-	"futvol/internal/store"
+	"github.com/futvol/futvol"
+	"github.com/futvol/futvol/internal/calibrator"
+	"github.com/futvol/futvol/internal/store"
 )
 
 // slowStore counts the reads of whole versions, and calls during in each.

@@ -23,7 +23,7 @@ var plainCall = option("call", 100, 100, 1, obj{"vol": 0.2})
 
 func referenceCases(t *testing.T, name string) []reply {
 	file := reply{t: t}
-	data, err := os.ReadFile("../multiscale/testdata/" + name)
+	data, err := os.ReadFile("../numeric/expansion/testdata/" + name)
 	if err != nil || json.Unmarshal(data, &file.json) != nil || !file.has("cases.0") {
 		t.Fatalf("%s has no cases: %v", name, err)
 	}

@@ -7,7 +7,7 @@ import (
 
 	"go.uber.org/zap"
 
-	"futvol/internal/fault"
+	"github.com/futvol/futvol/internal/base/fault"
 )
 
 // statusOf maps codes to HTTP. A code that is not here is well formed but unusable: 422.

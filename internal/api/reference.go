@@ -5,7 +5,7 @@ import (
 
 	"github.com/go-chi/chi/v5"
 
-	"futvol/internal/apidocs"
+	"github.com/futvol/futvol/internal/api/web/apidocs"
 )
 
 func referencePage(x *exchange) error {

@@ -9,9 +9,9 @@ import (
 	"testing"
 	"time"
 
-	"futvol/internal/api"
-	"futvol/internal/calibrator"
-	"futvol/internal/store"
+	"github.com/futvol/futvol/internal/api"
+	"github.com/futvol/futvol/internal/calibrator"
+	"github.com/futvol/futvol/internal/store"
 )
 
 func gzipped(text string) string {

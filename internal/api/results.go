@@ -5,13 +5,13 @@ import (
 	"slices"
 	"strings"
 
-	"futvol/internal/black"
-	"futvol/internal/daycount"
-	"futvol/internal/fault"
-	"futvol/internal/multiscale"
-	"futvol/internal/opt"
-	"futvol/internal/parallel"
-	"futvol/internal/pricer"
+	"github.com/futvol/futvol/internal/base/daycount"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/base/opt"
+	"github.com/futvol/futvol/internal/base/parallel"
+	"github.com/futvol/futvol/internal/numeric/black"
+	"github.com/futvol/futvol/internal/numeric/expansion"
+	"github.com/futvol/futvol/internal/pricer"
 )
 
 // pointsPerUnit turns a Greek per unit of vol or rate into one per point.
@@ -32,7 +32,7 @@ func (w writer) warnings(warnings []fault.Warning) writer {
 	}
 	w = w.raw(`"warnings":[`)
 	for _, warning := range warnings {
-		w = w.raw("{").text(`"code":`, warning.Code).text(`"message":`, warning.Message).end('}')
+		w = w.raw("{").text(`"code":`, string(warning.Code)).text(`"message":`, warning.Message).end('}')
 	}
 	return w.end(']')
 }
@@ -79,7 +79,7 @@ func (w writer) priced(b *batch, r *pricer.Result) writer {
 	return w
 }
 
-func (w writer) terms(t multiscale.Terms) writer {
+func (w writer) terms(t expansion.Terms) writer {
 	return w.raw(`"terms":{`).number(`"leading":`, t.Leading).number(`"fast":`, t.Fast).number(`"slow":`, t.Slow).end('}')
 }
 

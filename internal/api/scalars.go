@@ -6,10 +6,10 @@ import (
 	"strconv"
 	"strings"
 
-	"futvol/internal/black"
-	"futvol/internal/daycount"
-	"futvol/internal/fault"
-	"futvol/internal/opt"
+	"github.com/futvol/futvol/internal/base/daycount"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/base/opt"
+	"github.com/futvol/futvol/internal/numeric/black"
 )
 
 // Each reader here returns the zero value, and reports to the decoder, when the next value is bad.

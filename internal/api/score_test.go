@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"futvol/internal/sharedtest"
+	"github.com/futvol/futvol/internal/sharedtest"
 )
 
 // This file scores the surface on real chains as chains/README.md defines, using only the API.

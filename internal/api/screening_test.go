@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"futvol/internal/sharedtest"
+	"github.com/futvol/futvol/internal/sharedtest"
 )
 
 // premiumChain returns a cent-rounded chain of calls and puts, priced by /price at one vol.

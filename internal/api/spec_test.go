@@ -16,7 +16,7 @@ import (
 	"github.com/go-chi/chi/v5"
 	"github.com/google/go-cmp/cmp"
 
-	"futvol"
+	"github.com/futvol/futvol"
 )
 
 var spec = sync.OnceValue(func() *openapi3.T {

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"sync/atomic"
 
-	"futvol/internal/parallel"
+	"github.com/futvol/futvol/internal/base/parallel"
 )
 
 // pieceBytes is enough of a batch, some 700 options, to repay handing it to another core.

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"futvol/internal/fault"
+	"github.com/futvol/futvol/internal/base/fault"
 )
 
 // synonyms are other pricers' names, squeezed, which no spelling would lead to ours.

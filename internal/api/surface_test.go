@@ -10,7 +10,7 @@ import (
 
 	"go.uber.org/zap"
 
-	"futvol"
+	"github.com/futvol/futvol"
 )
 
 // withSample returns a service that has the synthetic chain calibrated as X.

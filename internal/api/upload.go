@@ -11,8 +11,8 @@ import (
 	"slices"
 	"strings"
 
-	"futvol/internal/chain"
-	"futvol/internal/fault"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/chain"
 )
 
 // upload returns the chain that a request carries, decompressed, and its settings.

@@ -3,12 +3,12 @@ package api
 import (
 	"math"
 
-	"futvol/internal/calibrator"
-	"futvol/internal/daycount"
-	"futvol/internal/fault"
-	"futvol/internal/multiscale"
-	"futvol/internal/opt"
-	"futvol/internal/pricer"
+	"github.com/futvol/futvol/internal/base/daycount"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/base/opt"
+	"github.com/futvol/futvol/internal/calibrator"
+	"github.com/futvol/futvol/internal/numeric/expansion"
+	"github.com/futvol/futvol/internal/pricer"
 )
 
 // valuation is the part of a request that says which parameters to use, and as of when.
@@ -38,7 +38,7 @@ var paramFields = schema[[4]opt.Float]{
 	{"v0_delta", func(d *decoder, p *[4]opt.Float) { p[3] = d.number() }},
 }
 
-func (d *decoder) params() *multiscale.Params {
+func (d *decoder) params() *expansion.Params {
 	var p [4]opt.Float
 	object(d, paramFields, &p)
 	for i, value := range p {
@@ -46,7 +46,7 @@ func (d *decoder) params() *multiscale.Params {
 			d.err = fault.Required("params/" + paramFields[i].name)
 		}
 	}
-	return &multiscale.Params{Kappa: p[0].V, EtaBar: p[1].V, V3: p[2].V, V0: p[3].V}
+	return &expansion.Params{Kappa: p[0].V, EtaBar: p[1].V, V3: p[2].V, V0: p[3].V}
 }
 
 func (d *decoder) style() pricer.Style { return oneOf(d, pricer.European, pricer.American) }
@@ -68,7 +68,7 @@ func (s *server) resolve(x *exchange, v *valuation) error {
 	}
 	v.warnings, err = v.Resolve(daycount.Instant(s.Now().UTC()))
 	if stored != nil && stored.Withdrawn {
-		v.warnings = append(v.warnings, fault.Warn("withdrawn", "version %d of %s has been withdrawn", v.version, v.underlying))
+		v.warnings = append(v.warnings, fault.Warn(fault.WarnWithdrawn, "version %d of %s has been withdrawn", v.version, v.underlying))
 	}
 	return err
 }

@@ -3,8 +3,8 @@ package api
 import (
 	"github.com/go-json-experiment/json/jsontext"
 
-	"futvol/internal/daycount"
-	"futvol/internal/opt"
+	"github.com/futvol/futvol/internal/base/daycount"
+	"github.com/futvol/futvol/internal/base/opt"
 )
 
 // writer appends JSON. Reflection would triple the cost of a large answer.

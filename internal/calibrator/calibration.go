@@ -3,14 +3,14 @@ package calibrator
 import (
 	"time"
 
-	"futvol/internal/black"
-	"futvol/internal/chain"
-	"futvol/internal/daycount"
-	"futvol/internal/fault"
-	"futvol/internal/multiscale"
-	"futvol/internal/opt"
-	"futvol/internal/pricer"
-	"futvol/internal/screen"
+	"github.com/futvol/futvol/internal/base/daycount"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/base/opt"
+	"github.com/futvol/futvol/internal/calibrator/screen"
+	"github.com/futvol/futvol/internal/chain"
+	"github.com/futvol/futvol/internal/numeric/black"
+	"github.com/futvol/futvol/internal/numeric/expansion"
+	"github.com/futvol/futvol/internal/pricer"
 )
 
 // The JSON names in this file are both the API's and the stored format's. Both may only grow.
@@ -30,14 +30,14 @@ type Calibration struct {
 	Smiles []Smile `json:"smiles"`
 }
 
-// Smile is surface.Slice under its stored names.
+// Smile is smile.Slice under its stored names.
 type Smile struct {
 	T0 float64 `json:"t0"`
 	T  float64 `json:"t"`
 	Mixture
 }
 
-// Mixture is surface.Mixture under its stored names.
+// Mixture is smile.Mixture under its stored names.
 type Mixture struct {
 	Shift   float64   `json:"shift"`
 	Weights []float64 `json:"weights"`
@@ -49,20 +49,20 @@ type Mixture struct {
 type Summary struct {
 	Underlying string `json:"underlying"`
 	// Version is 0 in a dry run.
-	Version   int               `json:"version,omitzero"`
-	Withdrawn bool              `json:"withdrawn,omitzero"`
-	AsOf      daycount.Time     `json:"as_of"`
-	Close     daycount.Close    `json:"close"`
-	CreatedAt time.Time         `json:"created_at"`
-	CreatedBy string            `json:"created_by,omitzero"`
-	Method    multiscale.Method `json:"method"`
-	Rate      float64           `json:"rate"`
-	Style     pricer.Style      `json:"style"`
-	Premium   pricer.Premium    `json:"premium"`
-	Params    Params            `json:"params"`
-	Fit       Fits              `json:"fit"`
-	Quotes    Counts            `json:"quotes"`
-	Warnings  []fault.Warning   `json:"warnings"`
+	Version   int              `json:"version,omitzero"`
+	Withdrawn bool             `json:"withdrawn,omitzero"`
+	AsOf      daycount.Time    `json:"as_of"`
+	Close     daycount.Close   `json:"close"`
+	CreatedAt time.Time        `json:"created_at"`
+	CreatedBy string           `json:"created_by,omitzero"`
+	Method    expansion.Method `json:"method"`
+	Rate      float64          `json:"rate"`
+	Style     pricer.Style     `json:"style"`
+	Premium   pricer.Premium   `json:"premium"`
+	Params    Params           `json:"params"`
+	Fit       Fits             `json:"fit"`
+	Quotes    Counts           `json:"quotes"`
+	Warnings  []fault.Warning  `json:"warnings"`
 }
 
 // Report is what /calibrate answers.
@@ -79,7 +79,7 @@ type Report struct {
 	File *chain.Account `json:"file,omitzero"`
 }
 
-// Params is multiscale.Params under its public names.
+// Params is expansion.Params under its public names.
 type Params struct {
 	Kappa  float64 `json:"kappa"`
 	EtaBar float64 `json:"eta_bar"`

@@ -13,8 +13,8 @@ import (
 
 	"golang.org/x/sync/singleflight"
 
-	"futvol/internal/fault"
-	"futvol/internal/pricer"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/pricer"
 )
 
 // Published is a calibration that is ready to price from.

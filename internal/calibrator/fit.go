@@ -7,14 +7,14 @@ import (
 	"slices"
 	"time"
 
-	"futvol/internal/chain"
-	"futvol/internal/daycount"
-	"futvol/internal/fault"
-	"futvol/internal/opt"
-	"futvol/internal/parallel"
-	"futvol/internal/pricer"
-	"futvol/internal/screen"
-	"futvol/internal/surface"
+	"github.com/futvol/futvol/internal/base/daycount"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/base/opt"
+	"github.com/futvol/futvol/internal/base/parallel"
+	"github.com/futvol/futvol/internal/calibrator/screen"
+	"github.com/futvol/futvol/internal/chain"
+	"github.com/futvol/futvol/internal/numeric/smile"
+	"github.com/futvol/futvol/internal/pricer"
 )
 
 // Request is a chain to calibrate.
@@ -104,8 +104,8 @@ func (c *Calibration) fitModels(ctx context.Context, screened *screen.Result, s 
 	}
 	c.record(*screened)
 	c.recordGroup(screened.Slices, group)
-	if c.SurfaceKappa = min(s.Kappa.V, surface.MaxKappa); !s.Kappa.Set {
-		c.SurfaceKappa = surface.Decay(c.surfaceSlices())
+	if c.SurfaceKappa = min(s.Kappa.V, smile.MaxKappa); !s.Kappa.Set {
+		c.SurfaceKappa = smile.Decay(c.surfaceSlices())
 	}
 	return nil
 }
@@ -114,17 +114,17 @@ func (c *Calibration) fitModels(ctx context.Context, screened *screen.Result, s 
 func assumptions(req Request, s Settings) []fault.Warning {
 	warnings := append(pricer.RateWarnings(s.Rate.V), req.FileWarnings...)
 	if req.AsOf.IsZero() {
-		warnings = append(warnings, fault.Warn("as_of_assumed", "as_of was not given; it is taken as now, %v", s.AsOf))
+		warnings = append(warnings, fault.Warn(fault.WarnAsOfAssumed, "as_of was not given; it is taken as now, %v", s.AsOf))
 	}
 	premiums := slices.ContainsFunc(req.Quotes, func(q chain.Quote) bool { return q.Price.Set || q.Ask.Set })
 	if !premiums || s.Premium == pricer.FuturesStyle {
 		return warnings
 	}
 	if !req.Rate.Set {
-		warnings = append(warnings, fault.Warn("rate_assumed", "premiums came without rate; it is taken as 0"))
+		warnings = append(warnings, fault.Warn(fault.WarnRateAssumed, "premiums came without rate; it is taken as 0"))
 	}
 	if req.Style == "" {
-		warnings = append(warnings, fault.Warn("style_assumed", "premiums came without style; they are taken as european"))
+		warnings = append(warnings, fault.Warn(fault.WarnStyleAssumed, "premiums came without style; they are taken as european"))
 	}
 	return warnings
 }

@@ -3,31 +3,31 @@ package calibrator
 import (
 	"math"
 
-	"futvol/internal/black"
-	"futvol/internal/daycount"
-	"futvol/internal/fault"
-	"futvol/internal/multiscale"
-	"futvol/internal/opt"
-	"futvol/internal/screen"
+	"github.com/futvol/futvol/internal/base/daycount"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/base/opt"
+	"github.com/futvol/futvol/internal/calibrator/screen"
+	"github.com/futvol/futvol/internal/numeric/black"
+	"github.com/futvol/futvol/internal/numeric/expansion"
 )
 
 // groupFit is the four group parameters, and the quotes that gave them.
 type groupFit struct {
-	multiscale.Fit
+	expansion.Fit
 	err      error
 	warnings []fault.Warning
 	pick     selection
 	minDays  float64
-	smiles   []multiscale.Smile // of every slice
+	smiles   []expansion.Smile // of every slice
 }
 
 func fitGroup(screened []screen.Slice, tick float64, s Settings) groupFit {
 	g := groupFit{minDays: s.MinDays.V, pick: selection{minDelta: s.MinDelta.V, minValue: screen.MinTicks * tick}.relaxed(screened)}
 	if g.pick.minDelta != s.MinDelta.V {
-		g.warn("few_quotes", "no quote has a delta of %v or more, so all of them fit the group parameters", s.MinDelta.V)
+		g.warn(fault.WarnFewQuotes, "no quote has a delta of %v or more, so all of them fit the group parameters", s.MinDelta.V)
 	}
 	g.smiles = g.pick.smiles(screened)
-	g.fit(multiscale.FitOptions{Method: s.Method, HoldKappa: s.Kappa.Set, Kappa: s.Kappa.V})
+	g.fit(expansion.FitOptions{Method: s.Method, HoldKappa: s.Kappa.Set, Kappa: s.Kappa.V})
 	if g.err != nil {
 		g.err = fault.New(fault.NoUsableQuotes, "quotes", "the group parameters cannot be fitted: %v", g.err)
 		return g
@@ -37,24 +37,24 @@ func fitGroup(screened []screen.Slice, tick float64, s Settings) groupFit {
 }
 
 // fit fits the expiries beyond minDays, with the help of the shorter ones if they are too few to give κ.
-func (g *groupFit) fit(opts multiscale.FitOptions) {
+func (g *groupFit) fit(opts expansion.FitOptions) {
 	long, all := beyond(g.smiles, g.minDays), beyond(g.smiles, 0)
 	if expiries(long) >= 3 || len(all) == len(long) {
-		g.Fit, g.err = multiscale.Calibrate(long, opts)
+		g.Fit, g.err = expansion.Calibrate(long, opts)
 		return
 	}
-	g.Fit, g.err = multiscale.Calibrate(all, opts)
+	g.Fit, g.err = expansion.Calibrate(all, opts)
 	if g.Capped {
 		// The short expiries are beyond the expansion, as in a crisis. They give κ, but must not set the level.
 		opts.HoldKappa, opts.Kappa = true, g.Params.Kappa
-		fit, err := multiscale.Calibrate(long, opts)
+		fit, err := expansion.Calibrate(long, opts)
 		if err == nil {
 			g.Fit = fit
 			g.Capped = true
 			return
 		}
 	}
-	g.warn("few_expiries", "fewer than three expiries lie beyond %v days, so all of them fit the group parameters", g.minDays)
+	g.warn(fault.WarnFewExpiries, "fewer than three expiries lie beyond %v days, so all of them fit the group parameters", g.minDays)
 	g.minDays = 0
 }
 
@@ -131,10 +131,10 @@ func (c selection) relaxed(screened []screen.Slice) selection {
 }
 
 // smiles returns the selected points of each slice.
-func (c selection) smiles(screened []screen.Slice) []multiscale.Smile {
-	smiles := make([]multiscale.Smile, len(screened))
+func (c selection) smiles(screened []screen.Slice) []expansion.Smile {
+	smiles := make([]expansion.Smile, len(screened))
 	for i, s := range screened {
-		smile := multiscale.Smile{Expiry: s.T0, FutureExpiry: s.T}
+		smile := expansion.Smile{Expiry: s.T0, FutureExpiry: s.T}
 		for _, p := range s.Points {
 			if c.has(s, p) {
 				smile.LogMoneyness = append(smile.LogMoneyness, math.Log(p.Strike/s.FuturePrice))
@@ -149,8 +149,8 @@ func (c selection) smiles(screened []screen.Slice) []multiscale.Smile {
 func longEnough(t0, minDays float64) bool { return t0 > minDays/daycount.DaysPerYear }
 
 // beyond returns the smiles that have points and expire after minDays.
-func beyond(smiles []multiscale.Smile, minDays float64) []multiscale.Smile {
-	var kept []multiscale.Smile
+func beyond(smiles []expansion.Smile, minDays float64) []expansion.Smile {
+	var kept []expansion.Smile
 	for _, s := range smiles {
 		if len(s.Vols) > 0 && longEnough(s.Expiry, minDays) {
 			kept = append(kept, s)
@@ -159,7 +159,7 @@ func beyond(smiles []multiscale.Smile, minDays float64) []multiscale.Smile {
 	return kept
 }
 
-func expiries(smiles []multiscale.Smile) int {
+func expiries(smiles []expansion.Smile) int {
 	distinct := map[float64]bool{}
 	for _, s := range smiles {
 		distinct[s.Expiry] = true
@@ -170,25 +170,25 @@ func expiries(smiles []multiscale.Smile) int {
 func (g *groupFit) warnOfFit() {
 	kappa := g.Params.Kappa
 	if g.KappaAtBound {
-		g.warn("kappa_at_bound", "kappa is %.4g, an end of its range; the chain does not show the decay of vol that the model expects", kappa)
+		g.warn(fault.WarnKappaAtBound, "kappa is %.4g, an end of its range; the chain does not show the decay of vol that the model expects", kappa)
 	}
 	if g.KappaUnidentified {
-		g.warn("kappa_not_identified", "fewer than three slices cannot determine kappa; it is held at %.4g and v0_delta at 0", kappa)
+		g.warn(fault.WarnKappaNotIdentified, "fewer than three slices cannot determine kappa; it is held at %.4g and v0_delta at 0", kappa)
 	}
 	if g.SkewUnidentified {
-		g.warn("few_quotes", "no expiry has two strikes that fit the group parameters, so v3_eps and v0_delta are held at 0")
+		g.warn(fault.WarnFewQuotes, "no expiry has two strikes that fit the group parameters, so v3_eps and v0_delta are held at 0")
 	}
 	if g.NotConverged {
-		g.warn("not_converged", "the search for the group parameters stopped at its limit; they may not be the best fit")
+		g.warn(fault.WarnNotConverged, "the search for the group parameters stopped at its limit; they may not be the best fit")
 	}
 	if g.Capped {
-		g.warn("corrections_not_small", "the best fit needs corrections too large for a first-order expansion, so they are "+
-			"held within %.0f%% of the leading vol at the money; the multiscale model describes this chain only roughly", 100*multiscale.MaxCorrection)
-	} else if g.CorrectionSize > multiscale.LargeCorrection {
-		g.warn("corrections_not_small", "the corrections are %.0f%% of the leading vol, too large for a first-order expansion", 100*g.CorrectionSize)
+		g.warn(fault.WarnCorrectionsNotSmall, "the best fit needs corrections too large for a first-order expansion, so they are "+
+			"held within %.0f%% of the leading vol at the money; the multiscale model describes this chain only roughly", 100*expansion.MaxCorrection)
+	} else if g.CorrectionSize > expansion.LargeCorrection {
+		g.warn(fault.WarnCorrectionsNotSmall, "the corrections are %.0f%% of the leading vol, too large for a first-order expansion", 100*g.CorrectionSize)
 	}
 }
 
-func (g *groupFit) warn(code, format string, args ...any) {
+func (g *groupFit) warn(code fault.WarningCode, format string, args ...any) {
 	g.warnings = append(g.warnings, fault.Warn(code, format, args...))
 }

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"futvol/internal/fault"
+	"github.com/futvol/futvol/internal/base/fault"
 )
 
 // A chain has jumped when most of its expiries are beyond one of these factors, up or down. The front alone does
@@ -33,7 +33,7 @@ func (c *Calibration) warnOfJump(serving *Published) {
 	futures, vols := c.levels(0)
 	future, vol := middleMove(oldFutures, futures), middleMove(oldVols, vols)
 	if future.factor() > futureJump || vol.factor() > volJump {
-		c.warn("market_jumped", "the chain is far from version %d of %s, as of %v: a typical future goes from "+
+		c.warn(fault.WarnMarketJumped, "the chain is far from version %d of %s, as of %v: a typical future goes from "+
 			"%.6g to %.6g, and a typical at-the-money vol from %.3g to %.3g; check the underlying and the units",
 			serving.Version, c.Underlying, serving.AsOf, future.from, future.to, vol.from, vol.to)
 	}
@@ -41,7 +41,7 @@ func (c *Calibration) warnOfJump(serving *Published) {
 
 // Jumped reports whether the chain was far from the version that it replaced.
 func (s *Summary) Jumped() bool {
-	return slices.ContainsFunc(s.Warnings, func(w fault.Warning) bool { return w.Code == "market_jumped" })
+	return slices.ContainsFunc(s.Warnings, func(w fault.Warning) bool { return w.Code == fault.WarnMarketJumped })
 }
 
 // levels places the futures as seen so many years later, since a future is compared with the same

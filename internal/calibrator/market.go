@@ -4,18 +4,18 @@ import (
 	"cmp"
 	"math"
 
-	"futvol/internal/daycount"
-	"futvol/internal/multiscale"
-	"futvol/internal/pricer"
-	"futvol/internal/screen"
-	"futvol/internal/surface"
+	"github.com/futvol/futvol/internal/base/daycount"
+	"github.com/futvol/futvol/internal/calibrator/screen"
+	"github.com/futvol/futvol/internal/numeric/expansion"
+	"github.com/futvol/futvol/internal/numeric/smile"
+	"github.com/futvol/futvol/internal/pricer"
 )
 
 // market returns what pricing needs of c. It uses only what every stored format holds.
 func (c *Calibration) market() *pricer.Market {
 	m := &pricer.Market{
 		Clock: c.Clock(), Rate: c.Rate, Style: c.Style, Premium: c.Premium,
-		Params: multiscale.Params(c.Params), Surface: surface.New(c.surfaceSlices(), c.SurfaceKappa),
+		Params: expansion.Params(c.Params), Surface: smile.New(c.surfaceSlices(), c.SurfaceKappa),
 	}
 	return m.List(c.Futures, c.unpriced())
 }
@@ -27,10 +27,10 @@ func (c *Calibration) days(expiry, futureExpiry daycount.Time) [2]daycount.Time 
 
 // surfaceSlices returns the smiles, each with the range of strikes that its quotes speak for.
 // A quote at the minimum tick counts, because it shows that the wing is worth no more.
-func (c *Calibration) surfaceSlices() []surface.Slice {
-	listed, index := make([]surface.Slice, len(c.Smiles)), map[[2]daycount.Time]int{}
+func (c *Calibration) surfaceSlices() []smile.Slice {
+	listed, index := make([]smile.Slice, len(c.Smiles)), map[[2]daycount.Time]int{}
 	for i, s := range c.Smiles {
-		listed[i] = surface.Slice{T0: s.T0, T: s.T, Mixture: surface.Mixture(s.Mixture), Lowest: math.Inf(1), Highest: math.Inf(-1)}
+		listed[i] = smile.Slice{T0: s.T0, T: s.T, Mixture: smile.Mixture(s.Mixture), Lowest: math.Inf(1), Highest: math.Inf(-1)}
 		index[c.days(c.Slices[i].Expiry, c.Slices[i].FutureExpiry)] = i
 	}
 	widen := func(slice, quote int) {

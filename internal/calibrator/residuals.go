@@ -5,12 +5,12 @@ import (
 	"context"
 	"math"
 
-	"futvol/internal/chain"
-	"futvol/internal/daycount"
-	"futvol/internal/opt"
-	"futvol/internal/parallel"
-	"futvol/internal/pricer"
-	"futvol/internal/screen"
+	"github.com/futvol/futvol/internal/base/daycount"
+	"github.com/futvol/futvol/internal/base/opt"
+	"github.com/futvol/futvol/internal/base/parallel"
+	"github.com/futvol/futvol/internal/calibrator/screen"
+	"github.com/futvol/futvol/internal/chain"
+	"github.com/futvol/futvol/internal/pricer"
 )
 
 // Residual sets one quote beside the models. A figure that does not exist is absent.

@@ -5,29 +5,29 @@ import (
 	"regexp"
 	"strings"
 
-	"futvol/internal/daycount"
-	"futvol/internal/fault"
-	"futvol/internal/multiscale"
-	"futvol/internal/opt"
-	"futvol/internal/pricer"
+	"github.com/futvol/futvol/internal/base/daycount"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/base/opt"
+	"github.com/futvol/futvol/internal/numeric/expansion"
+	"github.com/futvol/futvol/internal/pricer"
 )
 
 // Settings say how a chain is quoted and how to fit it. Absent ones take their defaults.
 type Settings struct {
-	Underlying string            `json:"underlying"`
-	AsOf       daycount.Time     `json:"as_of,omitzero"`
-	Close      daycount.Close    `json:"close,omitzero"`
-	Rate       opt.Float         `json:"rate,omitzero"`
-	Style      pricer.Style      `json:"style,omitzero"`
-	Premium    pricer.Premium    `json:"premium,omitzero"`
-	Method     multiscale.Method `json:"method,omitzero"`
-	MinDays    opt.Float         `json:"min_days,omitzero"`
-	MinDelta   opt.Float         `json:"min_delta,omitzero"`
-	Kappa      opt.Float         `json:"kappa,omitzero"`
-	Tick       opt.Float         `json:"tick,omitzero"`
-	MaxRMSE    opt.Float         `json:"max_rmse,omitzero"`
-	DryRun     bool              `json:"dry_run,omitzero"`
-	Force      bool              `json:"force,omitzero"`
+	Underlying string           `json:"underlying"`
+	AsOf       daycount.Time    `json:"as_of,omitzero"`
+	Close      daycount.Close   `json:"close,omitzero"`
+	Rate       opt.Float        `json:"rate,omitzero"`
+	Style      pricer.Style     `json:"style,omitzero"`
+	Premium    pricer.Premium   `json:"premium,omitzero"`
+	Method     expansion.Method `json:"method,omitzero"`
+	MinDays    opt.Float        `json:"min_days,omitzero"`
+	MinDelta   opt.Float        `json:"min_delta,omitzero"`
+	Kappa      opt.Float        `json:"kappa,omitzero"`
+	Tick       opt.Float        `json:"tick,omitzero"`
+	MaxRMSE    opt.Float        `json:"max_rmse,omitzero"`
+	DryRun     bool             `json:"dry_run,omitzero"`
+	Force      bool             `json:"force,omitzero"`
 }
 
 // The expansion needs time for the fast factor to average out, and is a straight line only near the money.
@@ -57,7 +57,7 @@ func (s Settings) resolved(now daycount.Time) (Settings, error) {
 	}
 	s.AsOf, s.Close = cmp.Or(s.AsOf, now), cmp.Or(s.Close, daycount.DefaultClose)
 	s.Style, s.Premium = cmp.Or(s.Style, pricer.European), cmp.Or(s.Premium, pricer.Upfront)
-	s.Method = cmp.Or(s.Method, multiscale.Joint)
+	s.Method = cmp.Or(s.Method, expansion.Joint)
 	s.Rate = opt.Of(s.Rate.V)
 	s.MinDays, s.MinDelta = opt.Of(s.MinDays.Or(defaultMinDays)), opt.Of(s.MinDelta.Or(defaultMinDelta))
 	switch {

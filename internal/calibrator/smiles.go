@@ -5,22 +5,22 @@ import (
 	"math"
 	"slices"
 
-	"futvol/internal/black"
-	"futvol/internal/fault"
-	"futvol/internal/opt"
-	"futvol/internal/parallel"
-	"futvol/internal/pricer"
-	"futvol/internal/screen"
-	"futvol/internal/surface"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/base/opt"
+	"github.com/futvol/futvol/internal/base/parallel"
+	"github.com/futvol/futvol/internal/calibrator/screen"
+	"github.com/futvol/futvol/internal/numeric/black"
+	"github.com/futvol/futvol/internal/numeric/smile"
+	"github.com/futvol/futvol/internal/pricer"
 )
 
 // fitSmiles fits the listed smiles. A slice that has none is moved to the rejected quotes.
 func (c *Calibration) fitSmiles(ctx context.Context, screened *screen.Result) error {
-	listed := make([]surface.Quotes, len(screened.Slices))
+	listed := make([]smile.Quotes, len(screened.Slices))
 	for i, s := range screened.Slices {
 		listed[i] = c.surfaceQuotes(s, screened.Tick.V)
 	}
-	fits, err := surface.Fit(ctx, listed)
+	fits, err := smile.Fit(ctx, listed)
 	if err != nil {
 		return err
 	}
@@ -28,7 +28,7 @@ func (c *Calibration) fitSmiles(ctx context.Context, screened *screen.Result) er
 	for i, f := range fits {
 		s := screened.Slices[i]
 		if f.Failed {
-			c.warn("expiry_rejected", "expiry %v is rejected whole, as no_smile", s.Expiry)
+			c.warn(fault.WarnExpiryRejected, "expiry %v is rejected whole, as no_smile", s.Expiry)
 			for _, p := range s.Points {
 				screened.Rejected = append(screened.Rejected, screen.Rejection{
 					Row: c.Input[p.Quote].Row, Quote: p.Quote, Code: "no_smile", Message: "no smile can be fitted to the quotes of expiry " + s.Expiry.String(),
@@ -39,7 +39,7 @@ func (c *Calibration) fitSmiles(ctx context.Context, screened *screen.Result) er
 		kept = append(kept, s)
 		c.Smiles = append(c.Smiles, Smile{f.T0, f.T, Mixture(f.Mixture)})
 		if f.NotConverged {
-			c.warn("not_converged", "the search for the smile of expiry %v stopped at its limit; it may not be the best fit", s.Expiry)
+			c.warn(fault.WarnNotConverged, "the search for the smile of expiry %v stopped at its limit; it may not be the best fit", s.Expiry)
 		}
 		if f.Crosses >= 0 {
 			c.warnOfCrossing(screened.Slices[f.Crosses], s, f.Disordered)
@@ -57,12 +57,12 @@ func (c *Calibration) warnOfCrossing(early, late screen.Slice, left bool) {
 	if left {
 		outcome = "the surface follows the quotes, and so has that arbitrage too"
 	}
-	c.warn("calendar_arbitrage", "on the future of %v, some options expiring %v are quoted above those expiring %v; %s",
+	c.warn(fault.WarnCalendarArbitrage, "on the future of %v, some options expiring %v are quoted above those expiring %v; %s",
 		late.FutureExpiry, early.Expiry, late.Expiry, outcome)
 }
 
 // surfaceQuotes restates a slice as fractions of its future, with each quote's standard error.
-func (c *Calibration) surfaceQuotes(s screen.Slice, tick float64) surface.Quotes {
+func (c *Calibration) surfaceQuotes(s screen.Slice, tick float64) smile.Quotes {
 	const (
 		rounding = 0.29 // 1/√12: the deviation of a uniform error, in ticks
 		// An in-the-money premium is mostly intrinsic value, so it carries the doubt in the
@@ -70,7 +70,7 @@ func (c *Calibration) surfaceQuotes(s screen.Slice, tick float64) surface.Quotes
 		weakTicks, weakRate, weakValue = 2, 0.01, 0.01
 	)
 	f := s.FuturePrice
-	q := surface.Quotes{T0: s.T0, T: s.T, Tick: tick / f}
+	q := smile.Quotes{T0: s.T0, T: s.T, Tick: tick / f}
 	tick /= c.flat(s.Listing, black.Call, f).Discount()
 	for _, p := range s.Points {
 		noise := p.HalfSpread / 2
@@ -80,10 +80,10 @@ func (c *Calibration) surfaceQuotes(s screen.Slice, tick float64) surface.Quotes
 		if p.Weak {
 			noise += weakTicks*tick + weakRate*s.T0*math.Abs(p.Strike-f) + weakValue*p.Value
 		}
-		q.Points = append(q.Points, surface.Quote{Strike: p.Strike / f, Value: p.Value / f, Noise: noise / f})
+		q.Points = append(q.Points, smile.Quote{Strike: p.Strike / f, Value: p.Value / f, Noise: noise / f})
 	}
 	for _, p := range s.Ceilings {
-		q.Ceilings = append(q.Ceilings, surface.Quote{Strike: p.Strike / f, Value: p.Value / f})
+		q.Ceilings = append(q.Ceilings, smile.Quote{Strike: p.Strike / f, Value: p.Value / f})
 	}
 	return q
 }
@@ -104,7 +104,7 @@ const scoredDelta = 0.10
 const poorSlice = 0.02
 
 // measureSurface compares the surface with the quotes that it was fitted to.
-func (c *Calibration) measureSurface(ctx context.Context, screened []screen.Slice, fitted *surface.Surface) error {
+func (c *Calibration) measureSurface(ctx context.Context, screened []screen.Slice, fitted *smile.Surface) error {
 	pick := selection{minDelta: scoredDelta, minValue: screen.MinTicks * c.Tick.V}.relaxed(screened)
 	starts := make([]int, len(screened)+1) // of each slice's Points
 	for i, s := range screened {
@@ -129,12 +129,12 @@ func (c *Calibration) measureSurface(ctx context.Context, screened []screen.Slic
 	})
 	for i, s := range screened {
 		if rmse := c.Slices[i].SurfaceRMSE.V; rmse > poorSlice && !slices.ContainsFunc(s.Points, func(p screen.Point) bool { return p.HalfSpread > 0 }) {
-			c.warn("poor_slice_fit", "the surface misses the quotes of expiry %v by %.1f vol points RMS", s.Expiry, 100*rmse)
+			c.warn(fault.WarnPoorSliceFit, "the surface misses the quotes of expiry %v by %.1f vol points RMS", s.Expiry, 100*rmse)
 		}
 	}
 	return err
 }
 
-func (c *Calibration) warn(code, format string, args ...any) {
+func (c *Calibration) warn(code fault.WarningCode, format string, args ...any) {
 	c.Warnings = append(c.Warnings, fault.Warn(code, format, args...))
 }

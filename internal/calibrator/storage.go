@@ -7,7 +7,7 @@ import (
 	"runtime/debug"
 	"time"
 
-	"futvol/internal/fault"
+	"github.com/futvol/futvol/internal/base/fault"
 )
 
 var (

@@ -12,7 +12,7 @@ import (
 
 	"golang.org/x/net/html/charset"
 
-	"futvol/internal/fault"
+	"github.com/futvol/futvol/internal/base/fault"
 )
 
 // archive is the zip of XML parts that makes a workbook. Its parts stop giving bytes when ctx ends.

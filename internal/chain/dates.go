@@ -9,8 +9,8 @@ import (
 	"strings"
 	"time"
 
-	"futvol/internal/daycount"
-	"futvol/internal/fault"
+	"github.com/futvol/futvol/internal/base/daycount"
+	"github.com/futvol/futvol/internal/base/fault"
 )
 
 // DateOrder is the order of the parts of a date such as 01/02/20.

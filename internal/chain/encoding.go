@@ -12,7 +12,7 @@ import (
 	"golang.org/x/text/encoding/unicode/utf32"
 	"golang.org/x/text/width"
 
-	"futvol/internal/fault"
+	"github.com/futvol/futvol/internal/base/fault"
 )
 
 // ToUTF8 drops a byte-order mark and converts UTF-16 or UTF-32, which it also knows by the zero bytes

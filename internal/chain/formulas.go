@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"futvol/internal/fault"
+	"github.com/futvol/futvol/internal/base/fault"
 )
 
 // formulas tells of one column's formulas. A program that writes a workbook does not work them out:
@@ -64,7 +64,7 @@ const recalculate = "open the workbook in Excel and save it"
 // checkFormulas refuses a sheet if a column that it needs has formulas with no value.
 func (t *table) checkFormulas(uncalculated bool) error {
 	if t.workbook.unsavedTitle == t.Account.HeadingRow {
-		t.warn("column_ignored",
+		t.warn(fault.WarnColumnIgnored,
 			"a heading on line %d is a formula with no saved value, so its column was not used; %s",
 			t.Account.HeadingRow, recalculate)
 	}
@@ -74,7 +74,7 @@ func (t *table) checkFormulas(uncalculated bool) error {
 		switch {
 		case line == 0, c.field == asOf && !t.Options.AsOf.IsZero():
 		case c.field.isCount():
-			t.warn("column_ignored", "%s, and such cells were left out; %s", found, recalculate)
+			t.warn(fault.WarnColumnIgnored, "%s, and such cells were left out; %s", found, recalculate)
 		case c.field == asOf:
 			return fault.New(fault.UnreadableFile, "as_of", "%s; %s, or give the as_of parameter", found, recalculate)
 		default:

@@ -6,8 +6,8 @@ import (
 	"strings"
 	"unicode"
 
-	"futvol/internal/black"
-	"futvol/internal/fault"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/numeric/black"
 )
 
 // field is what a column holds.

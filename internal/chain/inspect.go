@@ -10,7 +10,7 @@ import (
 	"slices"
 	"strings"
 
-	"futvol/internal/fault"
+	"github.com/futvol/futvol/internal/base/fault"
 )
 
 // Limits on a workbook. A few bytes of XML can cost hundreds in memory, so a limit on size is not enough.

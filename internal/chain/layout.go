@@ -6,8 +6,8 @@ import (
 	"strconv"
 	"strings"
 
-	"futvol/internal/black"
-	"futvol/internal/fault"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/numeric/black"
 )
 
 // column is a column of the file and, unless it is ignored, its cells in the data rows.
@@ -105,7 +105,7 @@ func (t *table) pairRepeats(banner []string) {
 	case label >= 0 && parseRight(banner[label]) == black.Put:
 		sides[0], sides[1] = black.Put, black.Call
 	case label < 0 && !typed:
-		t.warn("sides_assumed", "the headings repeat and nothing says which side is which; calls were taken to be on the left")
+		t.warn(fault.WarnSidesAssumed, "the headings repeat and nothing says which side is which; calls were taken to be on the left")
 	}
 	for _, p := range pairs {
 		p[0].side, p[1].side = sides[0], sides[1]
@@ -187,7 +187,7 @@ func (t *table) sides() ([]side, error) {
 		}
 		for _, c := range t.used {
 			if c.field.isPremium() && c.side == 0 {
-				t.warn("column_ignored", "%v was not used, since no column tells calls from puts; the vols were", c)
+				t.warn(fault.WarnColumnIgnored, "%v was not used, since no column tells calls from puts; the vols were", c)
 				c.field = ignored
 			}
 		}

@@ -11,9 +11,9 @@ import (
 	"strings"
 	"testing"
 
-	"futvol/internal/chain"
-	"futvol/internal/fault"
-	"futvol/internal/sharedtest"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/chain"
+	"github.com/futvol/futvol/internal/sharedtest"
 )
 
 // zipped returns an archive of name, content pairs.

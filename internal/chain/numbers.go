@@ -7,8 +7,8 @@ import (
 	"strings"
 	"unicode"
 
-	"futvol/internal/fault"
-	"futvol/internal/opt"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/base/opt"
 )
 
 // Decimal is a decimal mark.
@@ -286,7 +286,7 @@ func (t *table) decideVolUnits() error {
 			if t.find(func(o *column) bool { return o.field.isPremium() }) == nil {
 				return fault.New(fault.AmbiguousFile, "vol_unit", "%s, and its vols could be decimals or percentages; set vol_unit=decimal or vol_unit=percent", t.cite(c, cell))
 			}
-			t.warn("column_ignored", "%v could hold decimals or percentages, so only the premiums were used; set vol_unit to use it", c)
+			t.warn(fault.WarnColumnIgnored, "%v could hold decimals or percentages, so only the premiums were used; set vol_unit to use it", c)
 			c.field, c.form = ignored, ""
 			clear(c.cells)
 			continue

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"futvol/internal/daycount"
-	"futvol/internal/fault"
+	"github.com/futvol/futvol/internal/base/daycount"
+	"github.com/futvol/futvol/internal/base/fault"
 )
 
 var (
@@ -112,7 +112,7 @@ func (t *table) pickDate() error {
 				t.exclude(i, "other_date", cell)
 			}
 		}
-		t.warn("other_dates_skipped", "%v holds several dates; only the rows of %v were read", c, day(given))
+		t.warn(fault.WarnOtherDatesSkipped, "%v holds several dates; only the rows of %v were read", c, day(given))
 	case first < 0 && given.IsZero():
 		if i := slices.IndexFunc(c.cells, func(cell string) bool { return !isMissing(cell) }); i >= 0 {
 			return fault.New(fault.UnreadableFile, "as_of", "%s, which is not a date; give the as_of parameter", t.cite(c, i))
@@ -120,7 +120,7 @@ func (t *table) pickDate() error {
 	case given.IsZero():
 		t.AsOf = latest
 	case first >= 0 && !matched:
-		t.warn("as_of_overridden", "as_of is %v, as the parameter says, although %s", given, t.cite(c, first))
+		t.warn(fault.WarnAsOfOverridden, "as_of is %v, as the parameter says, although %s", given, t.cite(c, first))
 	}
 	return nil
 }

@@ -2,10 +2,10 @@
 package chain
 
 import (
-	"futvol/internal/black"
-	"futvol/internal/daycount"
-	"futvol/internal/fault"
-	"futvol/internal/opt"
+	"github.com/futvol/futvol/internal/base/daycount"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/base/opt"
+	"github.com/futvol/futvol/internal/numeric/black"
 )
 
 // Quote is one option of a chain as it was sent; any field may be absent.
@@ -89,7 +89,7 @@ type Skipped struct {
 	Text   string `json:"text,omitzero"`
 }
 
-func (f *File) warn(code, format string, args ...any) {
+func (f *File) warn(code fault.WarningCode, format string, args ...any) {
 	f.Warnings = append(f.Warnings, fault.Warn(code, format, args...))
 }
 

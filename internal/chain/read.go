@@ -7,7 +7,7 @@ import (
 	"errors"
 	"strings"
 
-	"futvol/internal/fault"
+	"github.com/futvol/futvol/internal/base/fault"
 )
 
 const (

@@ -8,11 +8,11 @@ import (
 	"strings"
 	"testing"
 
-	"futvol/internal/black"
-	"futvol/internal/chain"
-	"futvol/internal/fault"
-	"futvol/internal/opt"
-	"futvol/internal/sharedtest"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/base/opt"
+	"github.com/futvol/futvol/internal/chain"
+	"github.com/futvol/futvol/internal/numeric/black"
+	"github.com/futvol/futvol/internal/sharedtest"
 )
 
 func try(file string, o chain.Options) (*chain.File, error) {

@@ -15,10 +15,10 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 
-	"futvol/internal/black"
-	"futvol/internal/chain"
-	"futvol/internal/daycount"
-	"futvol/internal/opt"
+	"github.com/futvol/futvol/internal/base/daycount"
+	"github.com/futvol/futvol/internal/base/opt"
+	"github.com/futvol/futvol/internal/chain"
+	"github.com/futvol/futvol/internal/numeric/black"
 )
 
 // grid is a file's cells. The sample's columns are as_of, expiry, future_expiry, future_price, strike, type and price.

@@ -6,10 +6,10 @@ import (
 	"math"
 	"slices"
 
-	"futvol/internal/black"
-	"futvol/internal/daycount"
-	"futvol/internal/fault"
-	"futvol/internal/opt"
+	"github.com/futvol/futvol/internal/base/daycount"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/base/opt"
+	"github.com/futvol/futvol/internal/numeric/black"
 )
 
 var sideNames = map[black.Right]string{black.Call: "call", black.Put: "put"}
@@ -18,7 +18,7 @@ var sideNames = map[black.Right]string{black.Call: "call", black.Put: "put"}
 func (t *table) readQuotes(sides []side) error {
 	for f, given := range []bool{expiry: !t.Expiry.IsZero(), futureExpiry: !t.FutureExpiry.IsZero(), futurePrice: t.FuturePrice.Set} {
 		if c := t.column(field(f)); given && c != nil {
-			t.warn("parameter_unused", "the %v parameter serves only for rows that leave %v empty", c.field, c)
+			t.warn(fault.WarnParameterUnused, "the %v parameter serves only for rows that leave %v empty", c.field, c)
 		}
 	}
 	narrowest := t.narrowest()
@@ -51,7 +51,7 @@ func (t *table) readQuotes(sides []side) error {
 		return cmp.Or(q.FutureExpiry, q.Expiry) != cmp.Or(t.Quotes[0].FutureExpiry, t.Quotes[0].Expiry)
 	}
 	if t.FuturePrice.Set && t.column(futurePrice) == nil && slices.ContainsFunc(t.Quotes, otherFuture) {
-		t.warn("future_price_shared", "future_price %v is used for several futures; give each its own in a column, or leave it out to have them implied", t.FuturePrice.V)
+		t.warn(fault.WarnFuturePriceShared, "future_price %v is used for several futures; give each its own in a column, or leave it out to have them implied", t.FuturePrice.V)
 	}
 	return nil
 }

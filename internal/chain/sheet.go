@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"strings"
 
-	"futvol/internal/fault"
+	"github.com/futvol/futvol/internal/base/fault"
 )
 
 // sheetReader streams the rows of a sheet. It fails on whatever would lose a cell.

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"futvol/internal/fault"
+	"github.com/futvol/futvol/internal/base/fault"
 )
 
 // table is a file's data rows, held by column so that each column's form can be decided from all of it.

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"futvol/internal/fault"
+	"github.com/futvol/futvol/internal/base/fault"
 )
 
 var delimiters = []struct {
@@ -40,7 +40,7 @@ func readText(data []byte, r *reading) (*table, error) {
 			if s.rest = restoreLines(text, d.mark, r); s.rest == "" {
 				continue
 			}
-			t.warn("line_breaks_restored", "the file came without line breaks, as curl -d sends it; row numbers leave out blank lines. Use --data-binary")
+			t.warn(fault.WarnLineBreaksRestored, "the file came without line breaks, as curl -d sends it; row numbers leave out blank lines. Use --data-binary")
 		}
 		t.expected = min(strings.Count(s.rest, "\n"), r.MaxQuotes)
 		err := t.collect(s.next)

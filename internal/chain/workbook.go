@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"strings"
 
-	"futvol/internal/fault"
+	"github.com/futvol/futvol/internal/base/fault"
 )
 
 // workbook is what the sheets of an xlsx file share.

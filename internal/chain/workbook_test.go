@@ -7,9 +7,9 @@ import (
 	"strings"
 	"testing"
 
-	"futvol/internal/chain"
-	"futvol/internal/fault"
-	"futvol/internal/sharedtest"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/chain"
+	"github.com/futvol/futvol/internal/sharedtest"
 )
 
 // rowOf returns a row's XML. A cell that begins with < is XML already, and any other is a value.

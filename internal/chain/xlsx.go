@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"futvol/internal/fault"
+	"github.com/futvol/futvol/internal/base/fault"
 )
 
 // workbookForms is what a sheet says of its cells beyond their values.
@@ -44,10 +44,10 @@ func readWorkbook(data []byte, r *reading) (*table, error) {
 		switch {
 		case err == nil && len(t.rows) > 0:
 			if unsaved != nil {
-				t.warn("other_sheets", "the sheet %s was read, since %v", fault.Quote(sheet.Name), unsaved)
+				t.warn(fault.WarnOtherSheets, "the sheet %s was read, since %v", fault.Quote(sheet.Name), unsaved)
 			}
 			if rest := sheets[i+1:]; len(rest) > 0 {
-				t.warn("other_sheets", "only the sheet %s was read; set sheet to read another of %s",
+				t.warn(fault.WarnOtherSheets, "only the sheet %s was read; set sheet to read another of %s",
 					fault.Quote(sheet.Name), sheetNames(rest))
 			}
 			return t, nil

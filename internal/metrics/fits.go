@@ -6,8 +6,8 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus"
 
-	"futvol/internal/calibrator"
-	"futvol/internal/pricer"
+	"github.com/futvol/futvol/internal/calibrator"
+	"github.com/futvol/futvol/internal/pricer"
 )
 
 // fits describes the calibrations in service. Reading them at each scrape keeps

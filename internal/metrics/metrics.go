@@ -11,7 +11,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promauto"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
-	"futvol/internal/calibrator"
+	"github.com/futvol/futvol/internal/calibrator"
 )
 
 // Metrics is one server's registry.

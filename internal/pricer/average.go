@@ -3,11 +3,11 @@ package pricer
 import (
 	"math"
 
-	"futvol/internal/average"
-	"futvol/internal/black"
-	"futvol/internal/fault"
-	"futvol/internal/multiscale"
-	"futvol/internal/opt"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/base/opt"
+	"github.com/futvol/futvol/internal/numeric/average"
+	"github.com/futvol/futvol/internal/numeric/black"
+	multiscale "github.com/futvol/futvol/internal/numeric/expansion"
 )
 
 // averager prices one average under bumps.
@@ -125,7 +125,7 @@ func (a *averager) setVols(o *Option, r *Result) {
 		wide = 1
 	}
 	if widest > wide && len(a.open) > 1 {
-		r.note(new(fault.Warn("approximate", "a fixing's vol times the root of its time is %.3g; above %v the average's formula is rough", widest, wide)))
+		r.note(new(fault.Warn(fault.WarnApproximate, "a fixing's vol times the root of its time is %.3g; above %v the average's formula is rough", widest, wide)))
 	}
 	if a.Model == Surface {
 		a.readSmiles(o, r)
@@ -169,10 +169,10 @@ func (a *averager) readSmiles(o *Option, r *Result) {
 	// Against a simulation, errors over 4% came only where the smiles differ by more than this.
 	const unlike = 0.04
 	if math.Sqrt(max(weight*liftSquared-lift*lift, 0)) > unlike*lift {
-		r.note(new(fault.Warn("approximate", "the fixings' smiles differ in shape at this strike, so the price may be off by several percent")))
+		r.note(new(fault.Warn(fault.WarnApproximate, "the fixings' smiles differ in shape at this strike, so the price may be off by several percent")))
 	}
 	if unsupported > weight/2 {
-		r.note(new(fault.Warn("extrapolated", "strike %v is far outside the quoted strikes for this average, so its vols are the fit's own", o.Strike.V)))
+		r.note(new(fault.Warn(fault.WarnExtrapolated, "strike %v is far outside the quoted strikes for this average, so its vols are the fit's own", o.Strike.V)))
 	}
 }
 

@@ -3,10 +3,10 @@ package pricer
 import (
 	"math"
 
-	"futvol/internal/black"
-	"futvol/internal/fault"
-	"futvol/internal/multiscale"
-	"futvol/internal/opt"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/base/opt"
+	"github.com/futvol/futvol/internal/numeric/black"
+	multiscale "github.com/futvol/futvol/internal/numeric/expansion"
 )
 
 // BarrierKind says on which side a barrier lies, and whether it starts or ends the option.
@@ -85,7 +85,7 @@ func (w *worker) priceBarrier(c Flat, o *Option, t *term, r *Result) *fault.Erro
 	warnOfUnits("the barrier", b.Level.V, c.F, t, r)
 	hit := b.side()*(c.F-b.Level.V) >= 0
 	if hit {
-		r.warn("barrier_crossed", "future_price %v is at or beyond the barrier, %v, so the option is taken as knocked", c.F, b.Level.V)
+		r.warn(fault.WarnBarrierCrossed, "future_price %v is at or beyond the barrier, %v, so the option is taken as knocked", c.F, b.Level.V)
 	}
 	vol := w.levelVol(c, o, t)
 	if err := w.checkGrid(c, vol); err != nil && !hit {
@@ -106,7 +106,7 @@ func (w *worker) priceBarrier(c Flat, o *Option, t *term, r *Result) *fault.Erro
 		return nil // it watches the fixings themselves
 	}
 	if b.Monitoring == Daily && b.stretchIsRough(c, o.Payoff, vol) {
-		r.note(new(fault.Warn("approximate", "daily monitoring is priced by moving the barrier, which may be off by over 2%% here: "+
+		r.note(new(fault.Warn(fault.WarnApproximate, "daily monitoring is priced by moving the barrier, which may be off by over 2%% here: "+
 			"the barrier is near, or there are few fixings")))
 	}
 	return nil

@@ -5,9 +5,9 @@ import (
 	"slices"
 	"testing"
 
-	"futvol/internal/black"
-	"futvol/internal/opt"
-	"futvol/internal/pricer"
+	"github.com/futvol/futvol/internal/base/opt"
+	"github.com/futvol/futvol/internal/numeric/black"
+	"github.com/futvol/futvol/internal/pricer"
 )
 
 // BenchmarkOneOption prices an option alone, so that it shares no work with others.

@@ -3,8 +3,8 @@ package pricer
 import (
 	"math"
 
-	"futvol/internal/black"
-	"futvol/internal/multiscale"
+	"github.com/futvol/futvol/internal/numeric/black"
+	multiscale "github.com/futvol/futvol/internal/numeric/expansion"
 )
 
 // bump is a change of the market: to the future's price, to the vol, to the time that has passed, and to the rate.

@@ -5,9 +5,9 @@ import (
 	"slices"
 	"sort"
 
-	"futvol/internal/daycount"
-	"futvol/internal/fault"
-	"futvol/internal/multiscale"
+	"github.com/futvol/futvol/internal/base/daycount"
+	"github.com/futvol/futvol/internal/base/fault"
+	multiscale "github.com/futvol/futvol/internal/numeric/expansion"
 )
 
 // This file holds the warnings that depend on where an option lies in the market, and not on its method.
@@ -28,11 +28,11 @@ func (v *Valuation) modelCaveat(t *term, l *listing) *fault.Warning {
 func (v *Valuation) expansionCaveat(t *term) *fault.Warning {
 	vol := t.expansion.Vol(0)
 	if size := math.Abs(vol/t.expansion.Sigma - 1); size > multiscale.LargeCorrection {
-		return new(fault.Warn("corrections_not_small",
+		return new(fault.Warn(fault.WarnCorrectionsNotSmall,
 			"the corrections are %.0f%% of the leading vol, so the sum of the terms is not a usable price", 100*size))
 	}
 	if skew := math.Abs(t.expansion.Skew()); skew > multiscale.LargeCorrection {
-		return new(fault.Warn("corrections_not_small",
+		return new(fault.Warn(fault.WarnCorrectionsNotSmall,
 			"the corrections move the vol by %.0f%% in one deviation, so the sum of the terms is not a usable price", 100*skew))
 	}
 	m := v.Market
@@ -42,7 +42,7 @@ func (v *Valuation) expansionCaveat(t *term) *fault.Warning {
 	const poor = 0.2 // of the vol: several times the usual miss of a whole chain
 	marketVol := math.Sqrt(m.Surface.Variance(t.marketT0-t.t0, t.marketT0, t.marketT) / t.t0)
 	if math.Abs(vol/marketVol-1) > poor {
-		return new(fault.Warn("approximate",
+		return new(fault.Warn(fault.WarnApproximate,
 			"at the money the multiscale vol of this expiry is %.3g, but the surface's is %.3g", vol, marketVol))
 	}
 	return nil
@@ -60,13 +60,13 @@ func (m *Market) surfaceCaveat(t *term, l *listing) *fault.Warning {
 	rejected := func(l listing) bool { return math.Abs(l.t0-t.marketT0) < sameTime }
 	switch {
 	case distance > farFromListed:
-		return new(fault.Warn("extrapolated",
+		return new(fault.Warn(fault.WarnExtrapolated,
 			"no listed slice is within %.0f days of this expiry and its future's; the vol rests on the model's decay", distance/oneDay))
 	case lead > midCurve:
-		return new(fault.Warn("extrapolated",
+		return new(fault.Warn(fault.WarnExtrapolated,
 			"this expiry is %.0f days before any that is listed on its future; the vol rests on surface_kappa", lead/oneDay))
 	case distance > sameTime && (l != nil && rejected(*l) || slices.ContainsFunc(m.unpriced, rejected)):
-		return new(fault.Warn("extrapolated", "the quotes of this expiry were rejected, so its vol comes from its neighbours"))
+		return new(fault.Warn(fault.WarnExtrapolated, "the quotes of this expiry were rejected, so its vol comes from its neighbours"))
 	}
 	return nil
 }
@@ -87,7 +87,7 @@ func (m *Market) defaultCaveat(given daycount.Time, at float64, l *listing) *fau
 	if i := sort.Search(len(m.byExpiry), func(i int) bool { return m.byExpiry[i].t0 >= l.t0 }); i > 0 {
 		earlier := &m.byExpiry[i-1]
 		if earlier.t < l.t && at <= max(earlier.t, earlier.t0+justAfter)+sameTime {
-			return new(fault.Warn("future_assumed", "%v is just after the listed expiry %v, so it is taken to be on the next future, "+
+			return new(fault.Warn(fault.WarnFutureAssumed, "%v is just after the listed expiry %v, so it is taken to be on the next future, "+
 				"of %v; if it is on that of %v, give future_expiry", given, earlier.Expiry, l.FutureExpiry, earlier.FutureExpiry))
 		}
 		if l.t0-earlier.t0 > longestMonth {
@@ -113,7 +113,7 @@ func (m *Market) frontCaveat(given daycount.Time, at float64, l *listing) *fault
 }
 
 func nextListed(given daycount.Time, l *listing) *fault.Warning {
-	return new(fault.Warn("future_assumed", "%v is taken to be on the future of %v, the next that has a price; "+
+	return new(fault.Warn(fault.WarnFutureAssumed, "%v is taken to be on the future of %v, the next that has a price; "+
 		"if it is on another, give future_expiry and future_price", given, l.FutureExpiry))
 }
 
@@ -125,7 +125,7 @@ func warnOfUnits(name string, price, other float64, t *term, r *Result) {
 		return
 	}
 	if t == nil || !t.smile.supports(other, price) {
-		r.note(new(fault.Warn("mixed_units", "%s %v and the price %.6g beside it look to be in different units, "+
+		r.note(new(fault.Warn(fault.WarnMixedUnits, "%s %v and the price %.6g beside it look to be in different units, "+
 			"such as cents and dollars; both were used as given", name, price, other)))
 	}
 }

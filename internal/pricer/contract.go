@@ -5,11 +5,11 @@ package pricer
 import (
 	"slices"
 
-	"futvol/internal/black"
-	"futvol/internal/daycount"
-	"futvol/internal/fault"
-	"futvol/internal/multiscale"
-	"futvol/internal/opt"
+	"github.com/futvol/futvol/internal/base/daycount"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/base/opt"
+	"github.com/futvol/futvol/internal/numeric/black"
+	multiscale "github.com/futvol/futvol/internal/numeric/expansion"
 )
 
 // The empty value of each of these types means that it was not given.
@@ -102,11 +102,11 @@ type Result struct {
 	Warnings []fault.Warning
 }
 
-func (r *Result) warn(code, format string, args ...any) {
+func (r *Result) warn(code fault.WarningCode, format string, args ...any) {
 	r.Warnings = append(r.Warnings, fault.Warn(code, format, args...))
 }
 
 // forget drops the warnings with a code, once they no longer describe the result.
 func (r *Result) forget(code fault.Code) {
-	r.Warnings = slices.DeleteFunc(r.Warnings, func(w fault.Warning) bool { return w.Code == string(code) })
+	r.Warnings = slices.DeleteFunc(r.Warnings, func(w fault.Warning) bool { return w.Code == fault.WarningCode(code) })
 }

@@ -3,7 +3,7 @@ package pricer
 import (
 	"cmp"
 
-	"futvol/internal/daycount"
+	"github.com/futvol/futvol/internal/base/daycount"
 )
 
 // Cost is the rough work of valuing options, counted in European vanillas.

@@ -6,12 +6,12 @@ import (
 	"slices"
 	"testing"
 
-	"futvol/internal/black"
-	"futvol/internal/calibrator"
-	"futvol/internal/daycount"
-	"futvol/internal/opt"
-	"futvol/internal/pricer"
-	"futvol/internal/testkit"
+	"github.com/futvol/futvol/internal/base/daycount"
+	"github.com/futvol/futvol/internal/base/opt"
+	"github.com/futvol/futvol/internal/calibrator"
+	"github.com/futvol/futvol/internal/numeric/black"
+	"github.com/futvol/futvol/internal/pricer"
+	"github.com/futvol/futvol/internal/testkit"
 )
 
 const call, put = black.Call, black.Put

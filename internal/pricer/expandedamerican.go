@@ -3,10 +3,10 @@ package pricer
 import (
 	"math"
 
-	"futvol/internal/black"
-	"futvol/internal/fault"
-	"futvol/internal/multiscale"
-	"futvol/internal/pde"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/numeric/black"
+	multiscale "github.com/futvol/futvol/internal/numeric/expansion"
+	"github.com/futvol/futvol/internal/numeric/pde"
 )
 
 // unitAmerican is the multiscale American struck at 1, with its European twin, for any bump but the future's.
@@ -83,6 +83,6 @@ func (w *worker) priceExpandedAmerican(c Flat, t *term, r *Result) {
 	r.sumTerms(floor, high, gridError*c.F)
 	// The corrections vanish at the leading term's exercise boundary, but their slope does not.
 	if math.Abs(r.Terms.Fast+r.Terms.Slow) > max(r.Terms.Leading-low, gridError*c.F) && low > 0 {
-		r.note(new(fault.Warn("approximate", "the corrections outweigh the time value this close to exercise, so the Greeks are rough")))
+		r.note(new(fault.Warn(fault.WarnApproximate, "the corrections outweigh the time value this close to exercise, so the Greeks are rough")))
 	}
 }

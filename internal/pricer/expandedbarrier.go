@@ -3,11 +3,11 @@ package pricer
 import (
 	"math"
 
-	"futvol/internal/black"
-	"futvol/internal/fault"
-	"futvol/internal/multiscale"
-	"futvol/internal/opt"
-	"futvol/internal/pde"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/base/opt"
+	"github.com/futvol/futvol/internal/numeric/black"
+	multiscale "github.com/futvol/futvol/internal/numeric/expansion"
+	"github.com/futvol/futvol/internal/numeric/pde"
 )
 
 // priceExpandedBarrier turns r, which holds the European, into the barrier option.
@@ -37,6 +37,6 @@ func (w *worker) priceExpandedBarrier(c Flat, o *Option, t *term, r *Result) {
 	r.sumTerms(0, ceiling, gridError*c.F)
 	r.Price = min(max(terms(bump{}, held).Sum(), 0), ceiling)
 	if correction := math.Abs(r.Terms.Fast + r.Terms.Slow); correction > max(r.Terms.Leading/2, gridError*c.F) {
-		r.note(new(fault.Warn("corrections_not_small", "the corrections, %.3g, are over half the leading term, %.3g; prefer the surface model here", correction, r.Terms.Leading)))
+		r.note(new(fault.Warn(fault.WarnCorrectionsNotSmall, "the corrections, %.3g, are over half the leading term, %.3g; prefer the surface model here", correction, r.Terms.Leading)))
 	}
 }

@@ -3,8 +3,8 @@ package pricer
 import (
 	"math"
 
-	"futvol/internal/multiscale"
-	"futvol/internal/pde"
+	multiscale "github.com/futvol/futvol/internal/numeric/expansion"
+	"github.com/futvol/futvol/internal/numeric/pde"
 )
 
 // expanded is an option under the multiscale model, ready for a grid whose prices are in units of its future.

@@ -1,9 +1,9 @@
 package pricer
 
 import (
-	"futvol/internal/fault"
-	"futvol/internal/multiscale"
-	"futvol/internal/opt"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/base/opt"
+	multiscale "github.com/futvol/futvol/internal/numeric/expansion"
 )
 
 // expand returns the undiscounted first-order value of a European.
@@ -31,7 +31,7 @@ func priceExpansion(c Flat, payoff Payoff, e *multiscale.Expansion, r *Result) {
 }
 
 func (r *Result) warnOfArbitrage(strike float64) {
-	r.warn(string(fault.OutsideExpansion), "first-order prices near strike %v are not free of arbitrage: "+
+	r.warn(fault.WarnOutsideExpansion, "first-order prices near strike %v are not free of arbitrage: "+
 		"they imply a negative density or probability", strike)
 }
 
@@ -45,6 +45,6 @@ func (r *Result) sumTerms(low, high, slack float64) bool {
 		return false
 	}
 	r.forget(fault.OutsideExpansion)
-	r.warn(string(fault.OutsideExpansion), "the terms sum to %.6g, beyond the no-arbitrage bound %.6g; price is that bound", sum, r.Price)
+	r.warn(fault.WarnOutsideExpansion, "the terms sum to %.6g, beyond the no-arbitrage bound %.6g; price is that bound", sum, r.Price)
 	return true
 }

@@ -3,8 +3,8 @@ package pricer
 import (
 	"math"
 
-	"futvol/internal/black"
-	"futvol/internal/fault"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/numeric/black"
 )
 
 // Flat is a vanilla option reduced to numbers, for pricing at one vol and back.

@@ -1,10 +1,10 @@
 package pricer
 
 import (
-	"futvol/internal/daycount"
-	"futvol/internal/fault"
-	"futvol/internal/multiscale"
-	"futvol/internal/opt"
+	"github.com/futvol/futvol/internal/base/daycount"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/base/opt"
+	multiscale "github.com/futvol/futvol/internal/numeric/expansion"
 )
 
 // Curve describes the first-order futures curve. It has Spot or Anchor.

@@ -3,10 +3,10 @@ package pricer
 import (
 	"math"
 
-	"futvol/internal/black"
-	"futvol/internal/multiscale"
-	"futvol/internal/opt"
-	"futvol/internal/pde"
+	"github.com/futvol/futvol/internal/base/opt"
+	"github.com/futvol/futvol/internal/numeric/black"
+	multiscale "github.com/futvol/futvol/internal/numeric/expansion"
+	"github.com/futvol/futvol/internal/numeric/pde"
 )
 
 // This file holds what the grid-priced options share. Each is solved beside its European twin on the same

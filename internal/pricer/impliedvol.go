@@ -3,9 +3,9 @@ package pricer
 import (
 	"math"
 
-	"futvol/internal/black"
-	"futvol/internal/fault"
-	"futvol/internal/opt"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/base/opt"
+	"github.com/futvol/futvol/internal/numeric/black"
 )
 
 func (w *worker) impliedVol(o *Option, r *Result) *fault.Error {
@@ -22,7 +22,7 @@ func (w *worker) impliedVol(o *Option, r *Result) *fault.Error {
 	}
 	if o.Price.Set {
 		if c.Normal && !normal {
-			r.warn("input_ignored", "model bachelier is not used to invert a price; set vol_type to normal for a normal vol")
+			r.warn(fault.WarnInputIgnored, "model bachelier is not used to invert a price; set vol_type to normal for a normal vol")
 		}
 		c.Normal = normal
 		return invert(c, o, r)
@@ -78,7 +78,7 @@ func (s *smile) vol(c Flat, r *Result) *fault.Error {
 	case !r.ImpliedVol.Set:
 		return fault.New(fault.AboveMaximum, "strike", "no Black vol gives the surface's value at strike %v, %.6g; set vol_type to normal", c.K, at.timeValue)
 	case r.ImpliedVol.V == 0:
-		r.warn("no_time_value", "strike %v is so far from the future that the surface gives it no time value", c.K)
+		r.warn(fault.WarnNoTimeValue, "strike %v is so far from the future that the surface gives it no time value", c.K)
 	}
 	s.warnOfWing("strike", c.F, c.K, r)
 	return nil
@@ -104,7 +104,7 @@ func restate(c Flat, price float64, r *Result) *fault.Error {
 		return err
 	}
 	if vol == 0 {
-		r.warn("no_time_value", "price %v is the intrinsic value, so it says nothing of the vol", price)
+		r.warn(fault.WarnNoTimeValue, "price %v is the intrinsic value, so it says nothing of the vol", price)
 	}
 	r.ImpliedVol = opt.Of(vol)
 	return nil

@@ -7,16 +7,17 @@ import (
 	"strings"
 	"testing"
 
-	"futvol/internal/black"
-	"futvol/internal/calibrator"
-	"futvol/internal/chain"
-	"futvol/internal/daycount"
-	"futvol/internal/opt"
-	"futvol/internal/pricer"
-	"futvol/internal/testkit"
+	"github.com/futvol/futvol/internal/base/daycount"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/base/opt"
+	"github.com/futvol/futvol/internal/calibrator"
+	"github.com/futvol/futvol/internal/chain"
+	"github.com/futvol/futvol/internal/numeric/black"
+	"github.com/futvol/futvol/internal/pricer"
+	"github.com/futvol/futvol/internal/testkit"
 )
 
-func (d desk) expectWarning(o pricer.Option, code string, want bool) pricer.Result {
+func (d desk) expectWarning(o pricer.Option, code fault.WarningCode, want bool) pricer.Result {
 	d.t.Helper()
 	r := d.one(o)
 	if testkit.Warns(r.Warnings, code) != want {

@@ -3,10 +3,10 @@ package pricer
 import (
 	"math"
 
-	"futvol/internal/black"
-	"futvol/internal/fault"
-	"futvol/internal/opt"
-	"futvol/internal/surface"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/base/opt"
+	"github.com/futvol/futvol/internal/numeric/black"
+	surface "github.com/futvol/futvol/internal/numeric/smile"
 )
 
 // Under the surface, a barrier is priced in two parts. With no skew, what a knock-out loses at its barrier equals
@@ -161,9 +161,9 @@ func (g *localGrid) warn(exact float64, r *Result) {
 		tolerance = 0.01 * (1 + g.barrier.Rebate)
 	}
 	if miss := math.Abs(g.Discount()*g.european - exact); miss > tolerance {
-		r.note(new(fault.Warn("approximate", "the local vol misses the smile's own prices by %.2g, and this price may be off as much", miss)))
+		r.note(new(fault.Warn(fault.WarnApproximate, "the local vol misses the smile's own prices by %.2g, and this price may be off as much", miss)))
 	}
 	if !g.problem.Continuous && dailyFixings(g.T) > maxFixings {
-		r.note(new(fault.Warn("approximate", "the barrier is watched on only %d evenly spaced days", maxFixings)))
+		r.note(new(fault.Warn(fault.WarnApproximate, "the barrier is watched on only %d evenly spaced days", maxFixings)))
 	}
 }

@@ -6,9 +6,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"futvol/internal/black"
-	"futvol/internal/pde"
-	"futvol/internal/surface"
+	"github.com/futvol/futvol/internal/numeric/black"
+	"github.com/futvol/futvol/internal/numeric/pde"
+	surface "github.com/futvol/futvol/internal/numeric/smile"
 )
 
 // localTerm is what the barriers of one expiry and future share under the surface.

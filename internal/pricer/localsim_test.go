@@ -7,10 +7,10 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"futvol/internal/black"
-	"futvol/internal/daycount"
-	"futvol/internal/opt"
-	"futvol/internal/pricer"
+	"github.com/futvol/futvol/internal/base/daycount"
+	"github.com/futvol/futvol/internal/base/opt"
+	"github.com/futvol/futvol/internal/numeric/black"
+	"github.com/futvol/futvol/internal/pricer"
 )
 
 // This file is a Monte Carlo simulation under local vol. It takes only European prices from the pricer, as it

@@ -8,10 +8,10 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"futvol/internal/black"
-	"futvol/internal/calibrator"
-	"futvol/internal/pricer"
-	"futvol/internal/testkit"
+	"github.com/futvol/futvol/internal/calibrator"
+	"github.com/futvol/futvol/internal/numeric/black"
+	"github.com/futvol/futvol/internal/pricer"
+	"github.com/futvol/futvol/internal/testkit"
 )
 
 // frontFixings returns the weekdays of a period, each on the first future that has not expired.

@@ -6,9 +6,9 @@ import (
 	"slices"
 	"sort"
 
-	"futvol/internal/daycount"
-	"futvol/internal/multiscale"
-	"futvol/internal/surface"
+	"github.com/futvol/futvol/internal/base/daycount"
+	multiscale "github.com/futvol/futvol/internal/numeric/expansion"
+	surface "github.com/futvol/futvol/internal/numeric/smile"
 )
 
 // Market is what pricing needs from a calibration. It is never changed once it is listed.

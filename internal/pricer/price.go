@@ -3,9 +3,9 @@ package pricer
 import (
 	"cmp"
 
-	"futvol/internal/black"
-	"futvol/internal/fault"
-	"futvol/internal/opt"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/base/opt"
+	"github.com/futvol/futvol/internal/numeric/black"
 )
 
 func (w *worker) price(o *Option, r *Result) *fault.Error {
@@ -77,7 +77,7 @@ func (w *worker) checkVol(o *Option, r *Result) *fault.Error {
 	switch {
 	case !w.Model.takesVol():
 		if o.Vol.Set {
-			r.warn("input_ignored", "vol %v is not used by the %s model; set model to black to price with it", o.Vol.V, w.Model)
+			r.warn(fault.WarnInputIgnored, "vol %v is not used by the %s model; set model to black to price with it", o.Vol.V, w.Model)
 		}
 	case !o.Vol.Set:
 		return fault.Invalid("vol", "vol is required by the %s model", w.Model)

@@ -5,14 +5,14 @@ import (
 	"testing"
 	"time"
 
-	"futvol"
-	"futvol/internal/black"
-	"futvol/internal/calibrator"
-	"futvol/internal/chain"
-	"futvol/internal/daycount"
-	"futvol/internal/opt"
-	"futvol/internal/parallel"
-	"futvol/internal/pricer"
+	"github.com/futvol/futvol"
+	"github.com/futvol/futvol/internal/base/daycount"
+	"github.com/futvol/futvol/internal/base/opt"
+	"github.com/futvol/futvol/internal/base/parallel"
+	"github.com/futvol/futvol/internal/calibrator"
+	"github.com/futvol/futvol/internal/chain"
+	"github.com/futvol/futvol/internal/numeric/black"
+	"github.com/futvol/futvol/internal/pricer"
 )
 
 func date(text string) daycount.Time { t, _ := daycount.Parse(text); return t }

@@ -6,11 +6,11 @@ import (
 	"slices"
 	"testing"
 
-	"futvol/internal/black"
-	"futvol/internal/daycount"
-	"futvol/internal/opt"
-	"futvol/internal/pricer"
-	"futvol/internal/testkit"
+	"github.com/futvol/futvol/internal/base/daycount"
+	"github.com/futvol/futvol/internal/base/opt"
+	"github.com/futvol/futvol/internal/numeric/black"
+	"github.com/futvol/futvol/internal/pricer"
+	"github.com/futvol/futvol/internal/testkit"
 )
 
 // The tests here hold rules that need no reference value, over every real chain, model and product.

@@ -6,9 +6,9 @@ import (
 	"slices"
 	"time"
 
-	"futvol/internal/daycount"
-	"futvol/internal/fault"
-	"futvol/internal/opt"
+	"github.com/futvol/futvol/internal/base/daycount"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/base/opt"
 )
 
 // Average makes an option pay on the arithmetic average of some fixings. It has Fixings or a period.
@@ -127,7 +127,7 @@ func (w *worker) schedule(o *Option, r *Result) (s schedule, err *fault.Error) {
 			err = fault.Invalid("fixed", "the fixing on %v is before as_of, %v, so it needs its fixed price", f.Date, w.AsOf)
 		case weight > 0:
 			if f.Fixed.Set {
-				r.note(new(fault.Warn("input_ignored", "the fixing on %v is after as_of, %v, so its fixed price is not used", f.Date, w.AsOf)))
+				r.note(new(fault.Warn(fault.WarnInputIgnored, "the fixing on %v is after as_of, %v, so its fixed price is not used", f.Date, w.AsOf)))
 			}
 			s.open = append(s.open, openFixing{weight: weight})
 			err = w.resolveFixing(o, r, f, &s.open[len(s.open)-1])
@@ -154,7 +154,7 @@ func (w *worker) schedule(o *Option, r *Result) (s schedule, err *fault.Error) {
 	}
 	if w.Market != nil && o.FuturePrice.Set && len(s.futures) > 0 {
 		if _, own := buckets[w.Day(r.FutureExpiry)]; !own || len(s.futures) > 1 {
-			r.warn("input_ignored", "future_price %v moves only the future of %v; give the other fixings prices of their own", o.FuturePrice.V, r.FutureExpiry)
+			r.warn(fault.WarnInputIgnored, "future_price %v moves only the future of %v; give the other fixings prices of their own", o.FuturePrice.V, r.FutureExpiry)
 		}
 	}
 	return s, nil

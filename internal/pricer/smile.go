@@ -3,10 +3,10 @@ package pricer
 import (
 	"math"
 
-	"futvol/internal/black"
-	"futvol/internal/fault"
-	"futvol/internal/opt"
-	"futvol/internal/surface"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/base/opt"
+	"github.com/futvol/futvol/internal/numeric/black"
+	surface "github.com/futvol/futvol/internal/numeric/smile"
 )
 
 // smile is the surface's smile of one term, in price units. The future plus the shift is lognormal
@@ -42,7 +42,7 @@ func (s *smile) volUnit(future float64) float64 { return future / (future + s.sh
 
 func (s *smile) warnOfWing(name string, future, strike float64, r *Result) {
 	if !s.supports(future, strike) {
-		r.note(new(fault.Warn("extrapolated", "%s %v is far outside the quoted strikes, so its vol is the fit's own", name, strike)))
+		r.note(new(fault.Warn(fault.WarnExtrapolated, "%s %v is far outside the quoted strikes, so its vol is the fit's own", name, strike)))
 	}
 }
 

@@ -4,10 +4,10 @@ import (
 	"cmp"
 	"math"
 
-	"futvol/internal/daycount"
-	"futvol/internal/fault"
-	"futvol/internal/multiscale"
-	"futvol/internal/opt"
+	"github.com/futvol/futvol/internal/base/daycount"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/base/opt"
+	multiscale "github.com/futvol/futvol/internal/numeric/expansion"
 )
 
 // term is what the options of one expiry on one future share.

@@ -4,10 +4,10 @@ import (
 	"cmp"
 	"slices"
 
-	"futvol/internal/black"
-	"futvol/internal/daycount"
-	"futvol/internal/fault"
-	"futvol/internal/opt"
+	"github.com/futvol/futvol/internal/base/daycount"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/base/opt"
+	"github.com/futvol/futvol/internal/numeric/black"
 )
 
 // Bucket is the risk to one future.

@@ -5,11 +5,11 @@ import (
 	"context"
 	"math"
 
-	"futvol/internal/daycount"
-	"futvol/internal/fault"
-	"futvol/internal/multiscale"
-	"futvol/internal/opt"
-	"futvol/internal/parallel"
+	"github.com/futvol/futvol/internal/base/daycount"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/base/opt"
+	"github.com/futvol/futvol/internal/base/parallel"
+	multiscale "github.com/futvol/futvol/internal/numeric/expansion"
 )
 
 // Valuation is what all the options of a request share. Call Resolve before using it.
@@ -49,7 +49,7 @@ func (v *Valuation) Resolve(now daycount.Time) ([]fault.Warning, error) {
 	case v.Model == "":
 		v.Model = Black
 	case v.Model != Multiscale && v.Params != nil:
-		warnings = append(warnings, fault.Warn("input_ignored", "params is not used by the %s model", v.Model))
+		warnings = append(warnings, fault.Warn(fault.WarnInputIgnored, "params is not used by the %s model", v.Model))
 	}
 	if v.Params != nil {
 		if err := checkParams(*v.Params); err != nil {
@@ -63,9 +63,9 @@ func (v *Valuation) Resolve(now daycount.Time) ([]fault.Warning, error) {
 		v.Params = cmp.Or(v.Params, &m.Params)
 		v.elapsed = v.Between(m.AsOf, v.AsOf)
 		if v.elapsed*daycount.DaysPerYear <= -1 {
-			warnings = append(warnings, fault.Warn("before_calibration", "as_of %v is before the calibration's, %v", v.AsOf, m.AsOf))
+			warnings = append(warnings, fault.Warn(fault.WarnBeforeCalibration, "as_of %v is before the calibration's, %v", v.AsOf, m.AsOf))
 		} else if days := v.elapsed * daycount.DaysPerYear; days > oldCalibration {
-			warnings = append(warnings, fault.Warn("old_calibration", "the calibration is of %v, %.0f days before as_of", m.AsOf, days))
+			warnings = append(warnings, fault.Warn(fault.WarnOldCalibration, "the calibration is of %v, %.0f days before as_of", m.AsOf, days))
 		}
 	}
 	v.AsOf, v.Rate = cmp.Or(v.AsOf, now), opt.Of(v.Rate.V)
@@ -102,7 +102,7 @@ func RateWarnings(rate float64) []fault.Warning {
 }
 
 func percentage(field string, v float64) fault.Warning {
-	return fault.Warn("looks_like_percentage", "%s %v looks like a percentage; it was used as given, that is as %.6g%%", field, v, 100*v)
+	return fault.Warn(fault.WarnLooksLikePercentage, "%s %v looks like a percentage; it was used as given, that is as %.6g%%", field, v, 100*v)
 }
 
 // Price prices each option into the same slot of results.
@@ -143,7 +143,7 @@ func (v *Valuation) each(ctx context.Context, options []Option, results []Result
 // explain adds to an error the warning of mixed units, which is then its likely cause.
 func (r *Result) explain(err *fault.Error) *fault.Error {
 	for _, w := range r.Warnings {
-		if w.Code == "mixed_units" {
+		if w.Code == fault.WarnMixedUnits {
 			return fault.New(err.Code, err.Field, "%s; %s", err.Message, w.Message)
 		}
 	}

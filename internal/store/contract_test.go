@@ -8,10 +8,10 @@ import (
 	"sync"
 	"testing"
 
-	"futvol/internal/calibrator"
-	"futvol/internal/fault"
-	"futvol/internal/sharedtest"
-	"futvol/internal/store/pgtest"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/calibrator"
+	"github.com/futvol/futvol/internal/sharedtest"
+	"github.com/futvol/futvol/internal/store/pgtest"
 )
 
 // stores has, for each kind, a source of empty locations.

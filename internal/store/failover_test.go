@@ -4,9 +4,9 @@ import (
 	"testing"
 	"time"
 
-	"futvol/internal/calibrator"
-	"futvol/internal/fault"
-	"futvol/internal/store/pgtest"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/calibrator"
+	"github.com/futvol/futvol/internal/store/pgtest"
 )
 
 // await polls until a query gives true.

@@ -9,8 +9,8 @@ import (
 	"testing/synctest"
 	"time"
 
-	"futvol/internal/calibrator"
-	"futvol/internal/fault"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/calibrator"
 )
 
 // flaky is a shared store that never notifies, and whose appends can be made to misbehave.

@@ -8,7 +8,7 @@ import (
 
 	bolt "go.etcd.io/bbolt"
 
-	"futvol/internal/calibrator"
+	"github.com/futvol/futvol/internal/calibrator"
 )
 
 // File is a Store in one bbolt file, which one process holds at a time.

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"sync"
 
-	"futvol/internal/calibrator"
+	"github.com/futvol/futvol/internal/calibrator"
 )
 
 // Memory is a Store that lasts as long as the process. The zero value is ready, and keeps everything.

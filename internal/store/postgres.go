@@ -7,7 +7,7 @@ import (
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgxpool"
 
-	"futvol/internal/calibrator"
+	"github.com/futvol/futvol/internal/calibrator"
 )
 
 // postgres is a Store that replicas share.

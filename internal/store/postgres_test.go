@@ -6,8 +6,8 @@ import (
 	"sync"
 	"testing"
 
-	"futvol/internal/fault"
-	"futvol/internal/store/pgtest"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/store/pgtest"
 )
 
 func TestErrorsHideThePassword(t *testing.T) {

@@ -12,8 +12,8 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 	"github.com/klauspost/compress/zstd"
 
-	"futvol/internal/calibrator"
-	"futvol/internal/parallel"
+	"github.com/futvol/futvol/internal/base/parallel"
+	"github.com/futvol/futvol/internal/calibrator"
 )
 
 // A record is the format and the CRC-32C of the rest, four big-endian bytes each, then JSON in Zstandard frames.

@@ -7,7 +7,7 @@ import (
 	"io"
 	"strings"
 
-	"futvol/internal/calibrator"
+	"github.com/futvol/futvol/internal/calibrator"
 )
 
 // Store is a calibrator.Store that must be closed.

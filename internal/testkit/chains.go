@@ -12,13 +12,13 @@ import (
 	"testing"
 	"time"
 
-	"futvol/internal/black"
-	"futvol/internal/calibrator"
-	"futvol/internal/chain"
-	"futvol/internal/daycount"
-	"futvol/internal/opt"
-	"futvol/internal/pricer"
-	"futvol/internal/sharedtest"
+	"github.com/futvol/futvol/internal/base/daycount"
+	"github.com/futvol/futvol/internal/base/opt"
+	"github.com/futvol/futvol/internal/calibrator"
+	"github.com/futvol/futvol/internal/chain"
+	"github.com/futvol/futvol/internal/numeric/black"
+	"github.com/futvol/futvol/internal/pricer"
+	"github.com/futvol/futvol/internal/sharedtest"
 )
 
 // Chain is a real chain, with the settings under which it was quoted.

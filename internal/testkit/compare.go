@@ -5,7 +5,7 @@ import (
 	"slices"
 	"testing"
 
-	"futvol/internal/fault"
+	"github.com/futvol/futvol/internal/base/fault"
 )
 
 // Must stops the test on an error.
@@ -25,6 +25,6 @@ func Near(t testing.TB, what string, got, want, tolerance float64) {
 }
 
 // Warns reports whether any of the warnings has this code.
-func Warns(warnings []fault.Warning, code string) bool {
+func Warns(warnings []fault.Warning, code fault.WarningCode) bool {
 	return slices.ContainsFunc(warnings, func(w fault.Warning) bool { return w.Code == code })
 }

@@ -1,0 +1,194 @@
+package console_test
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"io"
+	"net/http"
+	"net/http/httptest"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/chromedp/chromedp"
+	"go.uber.org/zap"
+
+	"github.com/futvol/futvol/internal/api"
+	"github.com/futvol/futvol/internal/api/access"
+	"github.com/futvol/futvol/internal/calibrator"
+	"github.com/futvol/futvol/internal/metrics"
+	"github.com/futvol/futvol/internal/sharedtest"
+	"github.com/futvol/futvol/internal/store"
+)
+
+// patience bounds each wait. It is generous, because a wait ends as soon as the page is ready.
+const patience = time.Minute
+
+// prefix stands for a proxy's path. Every test runs behind it, so an absolute URL in the console fails.
+const prefix = "/desk/vol"
+
+func must(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+// serve starts the real API on loopback, and returns its URL with the final slash.
+func serve(t *testing.T, keys *access.Keys) string {
+	calibrations := calibrator.New(&store.Memory{}, time.Now, 10)
+	server := httptest.NewServer(http.StripPrefix(prefix, api.New(api.Config{
+		Calibrator: calibrations, Metrics: metrics.New(calibrations.Latest), Log: zap.NewNop(), Now: time.Now,
+		Access: api.Access{Keys: keys, Loopback: true},
+		Limits: api.Limits{BodyBytes: 1 << 20, Options: 1000, Fixings: 100, Quotes: 10_000, Timeout: patience},
+	})))
+	t.Cleanup(server.Close)
+	return server.URL + prefix + "/"
+}
+
+// call makes a request beside the browser's, which must succeed, and decodes its answer.
+func call[T any](t *testing.T, method, url, body string) (answer T) {
+	t.Helper()
+	request, err := http.NewRequestWithContext(t.Context(), method, url, strings.NewReader(body))
+	must(t, err)
+	response, err := http.DefaultClient.Do(request)
+	must(t, err)
+	defer response.Body.Close()
+	data, err := io.ReadAll(response.Body)
+	if err != nil || response.StatusCode != http.StatusOK {
+		t.Fatalf("%s: status %d, %s %v", url, response.StatusCode, data, err)
+	}
+	must(t, json.Unmarshal(data, &answer))
+	return answer
+}
+
+func writeFile(t *testing.T, name, content string) string {
+	path := filepath.Join(t.TempDir(), name)
+	must(t, os.WriteFile(path, []byte(content), 0o600))
+	return path
+}
+
+// page is the console, open in a browser of its own.
+type page struct {
+	t   *testing.T
+	ctx context.Context
+}
+
+// open loads the console. The test fails if the browser logs anything, such as an exception or a breach
+// of the content security policy, other than answers with the expected statuses.
+func open(t *testing.T, url string, expected ...int) *page {
+	chromium := sharedtest.Tool(t, "chromium")
+	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(chromium), chromedp.WindowSize(1280, 900),
+		chromedp.WSURLReadTimeout(patience), chromedp.Flag("no-sandbox", os.Geteuid() == 0))
+	for _, flag := range []string{"disable-gpu", "disable-quic", "disable-background-networking", "disable-component-update", "disable-sync"} {
+		options = append(options, chromedp.Flag(flag, true))
+	}
+	allocator, stop := chromedp.NewExecAllocator(context.Background(), options...)
+	ctx, closeTab := chromedp.NewContext(allocator)
+	messages, done := chromedp.Console(ctx), make(chan struct{})
+	go func() {
+		defer close(done)
+		for m, err := range messages {
+			if err != nil {
+				return
+			}
+			if !isExpected(m, expected) {
+				t.Errorf("the browser logged %v (%s)", m, m.URL)
+			}
+		}
+	}()
+	t.Cleanup(func() { closeTab(); stop(); <-done })
+	p := &page{t, ctx}
+	p.do("opening the page", chromedp.Navigate(url))
+	return p
+}
+
+func isExpected(m chromedp.ConsoleMessage, statuses []int) bool {
+	for _, status := range statuses {
+		if m.Source == "network" && strings.Contains(m.Text, fmt.Sprintf("status of %d", status)) {
+			return true
+		}
+	}
+	return m.Type == "debug" // the browser's hints
+}
+
+func (p *page) do(what string, steps ...chromedp.Action[chromedp.Void]) {
+	p.t.Helper()
+	ctx, cancel := context.WithTimeout(p.ctx, patience)
+	defer cancel()
+	if err := chromedp.Do(ctx, steps...); err != nil {
+		p.t.Fatalf("%s: %v", what, err)
+	}
+}
+
+func eval[T any](p *page, format string, args ...any) T {
+	p.t.Helper()
+	ctx, cancel := context.WithTimeout(p.ctx, patience)
+	defer cancel()
+	value, err := chromedp.Run(ctx, chromedp.Evaluate[T](fmt.Sprintf(format, args...), chromedp.EvalAwaitPromise))
+	must(p.t, err)
+	return value
+}
+
+// until waits for a JavaScript condition.
+func (p *page) until(format string, args ...any) {
+	p.t.Helper()
+	condition := fmt.Sprintf(format, args...)
+	for start := time.Now(); !eval[bool](p, "Boolean(%s)", condition); time.Sleep(20 * time.Millisecond) {
+		if time.Since(start) > patience {
+			p.t.Fatalf("never true: %s\nThe page reads:\n%.3000s", condition, p.text("body"))
+		}
+	}
+}
+
+// see waits for an element that holds the text.
+func (p *page) see(selector, text string) {
+	p.t.Helper()
+	p.until("[...document.querySelectorAll(%q)].some(e => e.checkVisibility() && e.textContent.includes(%q))", selector, text)
+}
+
+func (p *page) text(selector string) string {
+	p.t.Helper()
+	return eval[string](p, "document.querySelector(%q).innerText", selector)
+}
+
+// click uses the mouse, so it misses an element that another covers.
+func (p *page) click(selector string) {
+	p.t.Helper()
+	p.see(selector, "")
+	at := eval[[2]float64](p, `{ const e = document.querySelector(%q); e.scrollIntoView({block: 'nearest'});
+		const box = e.getBoundingClientRect(); [box.x + box.width/2, box.y + box.height/2] }`, selector)
+	p.do("clicking "+selector, chromedp.MouseClickXY(at[0], at[1]))
+}
+
+// set gives a control its value, as typing or choosing would.
+func (p *page) set(selector, value string) {
+	p.t.Helper()
+	p.see(selector, "")
+	eval[bool](p, `{ const e = document.querySelector(%q); e.value = %q; e.dispatchEvent(new Event('input', {bubbles: true})) }`, selector, value)
+}
+
+func (p *page) press(keys string) {
+	p.t.Helper()
+	p.do("typing", chromedp.KeyEvent(keys))
+}
+
+func (p *page) focus(selector string) {
+	p.t.Helper()
+	eval[bool](p, "document.querySelector(%q).focus(), true", selector)
+}
+
+func (p *page) upload(name, content string) {
+	p.t.Helper()
+	p.see("#dry-run", "")
+	p.do("choosing a file", chromedp.SetUploadFiles(chromedp.CSS("#file"), []string{writeFile(p.t, name, content)}))
+}
+
+// poll makes the console look for new versions now, as it does when its tab comes back into view.
+func (p *page) poll() {
+	p.t.Helper()
+	eval[bool](p, "document.dispatchEvent(new Event('visibilitychange'))")
+}

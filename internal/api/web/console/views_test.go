@@ -1,0 +1,301 @@
+package console_test
+
+import (
+	"encoding/json"
+	"fmt"
+	"math"
+	"net/http"
+	"os"
+	"os/exec"
+	"strings"
+	"testing"
+
+	"github.com/chromedp/chromedp"
+	"github.com/chromedp/chromedp/kb"
+
+	"github.com/futvol/futvol/internal/api/access"
+)
+
+const (
+	smile   = `[aria-label="Implied vol"]`
+	density = `[aria-label="Density"]`
+)
+
+// flatChain quotes a vol of 30% at strikes 50 to 90, on a future at 70 that has a year to run from 2026-01-05.
+func flatChain(asOf string) string {
+	chain := "as_of,expiry,future_expiry,future_price,strike,implied_vol\n"
+	for strike := 50; strike <= 90; strike += 5 {
+		chain += fmt.Sprintf("%s,2027-01-05,2027-01-05,70,%d,0.3\n", asOf, strike)
+	}
+	return chain
+}
+
+func publish(t *testing.T, url, chain string) {
+	t.Helper()
+	call[any](t, http.MethodPost, url+"calibrate?underlying=FLAT", chain)
+}
+
+func stored(t *testing.T, url string) int {
+	t.Helper()
+	return len(call[struct{ Calibrations []any }](t, http.MethodGet, url+"calibrations", "").Calibrations)
+}
+
+func TestPreviewPublishAndInspectTheSample(t *testing.T) {
+	url := serve(t, nil)
+	p := open(t, url)
+	p.see(".empty pre", "curl '"+url+"calibrate?")
+	p.click("#sample")
+	p.see(density+" path.area", "")
+	p.see(".figures", "of 1,822")
+	p.click("#tab-report")
+	p.see(`[aria-label="Columns"]`, "future_price")
+	p.see(`[aria-label="Rejected quotes"]`, "No quote was rejected")
+	if stored(t, url) != 0 {
+		t.Fatal("the preview was stored")
+	}
+
+	p.set(`[name="underlying"]`, "cl")
+	p.until("!document.querySelector('#publish')") // only what was previewed can be published
+	p.click("#dry-run")
+	p.click("#publish")
+	p.see("#card-CL", "v1 · just now")
+	p.see(density+" path.area", "")
+
+	p.click("#expiry-0")
+	p.see(smile, "expiry 2026-01-15")
+	p.press(kb.ArrowDown)
+	p.until("document.activeElement.id === 'expiry-1' && document.querySelector(%q).textContent.includes(document.activeElement.cells[0].textContent)", smile)
+	p.focus("#tab-smiles")
+	p.press(kb.ArrowRight)
+	p.see(`[aria-label="At-the-money vol"] .plot path.line.multiscale`, "")
+	p.focus(`[aria-label="Futures curve"] .plot`)
+	p.press(kb.Home)
+	p.see(".tip", "Future of 2026-01-2071.85") // the sample's first row
+
+	p.click("#theme")
+	light := eval[string](p, "getComputedStyle(document.body).backgroundColor")
+	p.click("#theme")
+	p.until("getComputedStyle(document.body).backgroundColor !== %q", light)
+}
+
+func TestChartsShowAFlatSmile(t *testing.T) {
+	url := serve(t, nil)
+	publish(t, url, flatChain("2026-01-05"))
+	p := open(t, url)
+	p.see(density+" path.area", "")
+
+	at := eval[[2]float64](p, `{ const box = document.querySelector(%q).getBoundingClientRect(); [box.x + box.width/2, box.y + box.height/2] }`, smile+" .plot path.dot.used")
+	p.do("hovering", chromedp.MouseEvent("mouseMoved", at[0], at[1]))
+	p.see(".tip", "70 call · used · row 6")
+	p.see(".tip", "Market30.008.3465") // 70 (2 N(0.15) − 1)
+	p.focus(smile + " .plot")
+	p.press(kb.End + kb.ArrowLeft)
+	p.see(".tip", "85 call")
+
+	p.focus(density + " .plot")
+	p.press(strings.Repeat(kb.PageDown, 9))
+	var future, got float64
+	_, err := fmt.Sscanf(strings.Join(strings.Fields(p.text(density+" .tip")), " "), "Future at %f Density, %% a unit %f", &future, &got)
+	must(t, err)
+	d := math.Log(future/70)/0.3 + 0.15
+	if want := 100 * math.Exp(-d*d/2) / (future * 0.3 * math.Sqrt(2*math.Pi)); math.Abs(got/want-1) > 0.005 {
+		t.Errorf("the density at %v is %v%%, and the lognormal's %v%%", future, got, want)
+	}
+}
+
+func TestDroppedFileShowsSpreadsAndRejections(t *testing.T) {
+	const chain = "as_of,expiry,future_price,strike,type,bid,ask\n" +
+		"2026-01-05,1.0,70,50,put,1.0,1.2\n2026-01-05,1.0,70,60,put,3.6,3.8\n2026-01-05,1.0,70,65,put,5.9,5.6\n" +
+		"2026-01-05,1.0,70,70,call,8.2,8.5\n2026-01-05,1.0,70,80,call,4.7,4.9\n2026-01-05,1.0,70,90,call,2.6,2.8\n"
+	p := open(t, serve(t, nil))
+	p.see("#sample", "")
+	eval[bool](p, `{ const dataTransfer = new DataTransfer(); dataTransfer.items.add(new File([%q], 'cl.csv'));
+		document.body.dispatchEvent(new DragEvent('drop', {dataTransfer, bubbles: true})) }`, chain)
+	p.see(smile+" .plot path.spread.used", "")
+	p.see(smile+" .plot path.cross.rejected", "")
+	p.focus(smile + " .plot")
+	p.press(strings.Repeat(kb.ArrowRight, 3))
+	p.see(".tip", "65 put · rejected · row 4")
+	p.see(".tip p", "5.9")
+}
+
+func TestMinimumTickQuotesAreShownApart(t *testing.T) {
+	url := serve(t, nil)
+	publish(t, url, "as_of,expiry,future_price,strike,type,price\n2026-01-05,1.0,70,60,put,3.71\n"+
+		"2026-01-05,1.0,70,70,call,8.35\n2026-01-05,1.0,70,80,call,4.82\n2026-01-05,1.0,70,90,call,lots\n"+
+		"2026-01-05,1.0,70,190,call,0.01\n2026-01-05,1.0,70,200,call,CAB\n")
+	p := open(t, url+"#underlying=FLAT&view=report")
+	const list = `table[aria-label="Rejected quotes"]`
+	p.see(".figures", "Rejected1 +2 min. tick")
+	p.see(`[aria-label="Rejected quotes"]`, "no fault: 2 quotes")
+	if text := p.text(list); !strings.Contains(text, "lots") || strings.Contains(text, "190") {
+		t.Errorf("the faults are listed as %q", text)
+	}
+	p.focus(`[name="reason"]`)
+	p.press(kb.End)
+	p.see(list, "200 call")
+}
+
+func TestTicket(t *testing.T) {
+	url := serve(t, nil)
+	publish(t, url, flatChain("2026-01-05"))
+	p := open(t, url+"#underlying=FLAT&view=ticket")
+	leg := func(n int, name string) string { return fmt.Sprintf(`.leg:nth-child(%d) [name=%q]`, n, name) }
+	p.see("#terms", "Leading")
+	p.set(`[name="model"]`, "black")
+	p.set(leg(1, "vol"), "20")
+	p.see("#prices", "5.5759") // 70 (2 N(0.1) − 1)
+	p.click("#add-leg")
+	p.set(leg(2, "product"), "digital")
+	p.set(leg(2, "quantity"), "-2")
+	p.see("#prices .total", "4.6556") // less 2 N(−0.1)
+
+	p.click("#add-leg")
+	p.set(leg(3, "product"), "barrier")
+	p.set(leg(3, "level"), "60")
+	p.see("#prices", "Leg 3: barrier_crossed")
+	p.set(leg(3, "product"), "average")
+	p.see("#curl", `"average":{"from":"2027-01-01","to":"2027-01-05"}`)
+	p.see("#prices .total", "")
+
+	const awkward = `it's $(false) "late" \`
+	p.set(leg(3, "expiry"), awkward)
+	p.see(`#prices [role="alert"]`, "Leg 3: ")
+	p.until("document.querySelector(%q).ariaInvalid === 'true' && !document.querySelector('#prices .total')", leg(3, "expiry"))
+	args := shellWords(t, p.text("#curl"))
+	var sent struct{ Options []struct{ Expiry string } }
+	must(t, json.Unmarshal([]byte(args[2]), &sent))
+	answer := call[struct{ Results []struct{ Price float64 } }](t, http.MethodPost, args[0], args[2])
+	if sent.Options[2].Expiry != awkward || math.Abs(answer.Results[0].Price-5.5759) > 5e-5 {
+		t.Errorf("the command's arguments are %q, and its answer %v", args, answer)
+	}
+}
+
+func TestPricesShowAnAveragesOwnVolAndEachWarningOnce(t *testing.T) {
+	const request = `{options: [{strike: 70}, {strike: 70, average: {}}, {strike: 70, average: {}}]}`
+	const answer = `{
+		results: [{implied_vol: 0.31}, {implied_vol: 0.32, average_vol: 0.25},
+			{implied_vol: 0.33, warnings: [{code: 'far', message: 'out'}]}],
+		total: {warnings: [{code: 'far', message: 'in one option'}, {code: 'own', message: '<b>sum</b>'}]}}`
+	p := open(t, serve(t, nil))
+	got := eval[[]string](p, `import('./console/prices.js').then(({priceTable}) => priceTable(%s, %s)
+		.flatMap((part) => [...part.querySelectorAll('tr:not(.total) td:nth-child(5), li')])
+		.map((e) => e.textContent))`, request, answer)
+	if want := "31.00|25.00|–|Leg 3: far out|Total: own <b>sum</b>"; strings.Join(got, "|") != want {
+		t.Errorf("the table shows %q, want %s", got, want)
+	}
+}
+
+// shellWords returns the arguments that a shell would give to curl.
+func shellWords(t *testing.T, command string) []string {
+	t.Helper()
+	shell := exec.CommandContext(t.Context(), "sh", "-c", `curl() { printf '%s\0' "$@"; }; `+command)
+	shell.Env = append(os.Environ(), "FUTVOL_KEY=from-the-shell")
+	out, err := shell.Output()
+	must(t, err)
+	return strings.Split(string(out), "\x00")
+}
+
+func TestMarkupInAFileShowsAsText(t *testing.T) {
+	const title, heading, cell, name = "<script>ran=1</script>", "<img src=x onerror=ran=1>", "<i>seventy</i>", "<u>chain.csv"
+	chain := strings.Replace(strings.ReplaceAll(flatChain("2026-01-05"), "\n", ",x\n"), ",x\n", ","+heading+"\n", 1)
+	chain = title + "\n" + chain + "2026-01-05,2027-01-05,2027-01-05,70," + cell + ",0.3,x\n"
+	p := open(t, serve(t, nil)+"#view=upload", http.StatusUnprocessableEntity)
+	check := func(selector, text string) {
+		t.Helper()
+		p.see(selector, text)
+		if eval[bool](p, "'ran' in window || document.querySelector('main :is(script, img, i, u)') !== null") {
+			t.Errorf("%s became markup", text)
+		}
+	}
+	p.upload(name, "Symbol,expiry,future_price,strike,implied_vol\n<i>,1,70,70,0.3\n<u>,1,70,70,0.3\n")
+	check(`[role="alert"]`, "<u>")
+	p.upload(name, chain)
+	check(".drop", name)
+	p.click("#tab-report")
+	for _, next := range []string{"#publish", "#tab-smiles"} { // in the preview, then as stored
+		p.click("#tab-report")
+		check(`[aria-label="Skipped rows"]`, title)
+		check(`[aria-label="Columns"]`, heading)
+		check(`table[aria-label="Rejected quotes"]`, cell)
+		p.click(next)
+		p.see("#tab-ticket", "")
+	}
+}
+
+func TestRefusalsLeadToTheirRemedy(t *testing.T) {
+	url := serve(t, nil)
+	publish(t, url, flatChain("2026-06-01"))
+	p := open(t, url+"#view=upload", http.StatusUnprocessableEntity, http.StatusConflict)
+	p.upload("flat.csv", strings.ReplaceAll(flatChain("2026-01-05"), "2027-01-05", "05/01/2027"))
+	p.see(`[role="alert"]`, "date_order=dmy")
+	p.until("document.activeElement.name === 'date_order'")
+	p.set(`[name="date_order"]`, "dmy")
+	p.click("#dry-run")
+	p.see("#expiry-0", "2027-01-05")
+	p.click("#publish")
+	p.click("#force")
+	p.see("#card-FLAT", "v2")
+}
+
+func TestVersions(t *testing.T) {
+	url := serve(t, nil)
+	publish(t, url, flatChain("2026-01-05"))
+	p := open(t, url+"#underlying=FLAT&view=ticket")
+	p.click(`[name="strike"]`)
+	p.press(kb.End + "1")
+	publish(t, url, flatChain("2026-01-06"))
+	p.poll()
+	p.see("#card-FLAT", "v2")
+	p.see("#banner", "Version 2 is in service")
+	p.until("document.activeElement.name === 'strike' && document.activeElement.value === '701'")
+	p.click("#follow")
+	p.see("#curl", `"version":2`)
+	p.see("#curl", `"strike":701`)
+
+	p.click("#tab-versions")
+	p.click(`[aria-label="View version 1"]`)
+	p.see("#banner", "You are viewing version 1")
+	p.click("#tab-versions")
+	p.click(`[aria-label="Withdraw version 2"]`)
+	p.see("dialog", "It is in service")
+	p.press(kb.Enter) // on Cancel
+	p.until("!document.querySelector('dialog')")
+	if got := call[struct{ Version int }](t, http.MethodGet, url+"calibrations/FLAT", "").Version; got != 2 {
+		t.Fatalf("version %d is in service after cancelling", got)
+	}
+	p.click(`[aria-label="Withdraw version 2"]`)
+	p.click("dialog .primary")
+	p.see("#card-FLAT", "v1")
+	p.see(`table[aria-label="Versions"]`, "withdrawn")
+}
+
+func TestKeyPrompt(t *testing.T) {
+	reader, writer := strings.Repeat("r", 32), strings.Repeat("w", 32)
+	keys, err := access.LoadKeys(writeFile(t, "keys", "desk read "+reader+"\nfeed write "+writer+"\n"))
+	must(t, err)
+	p := open(t, serve(t, keys)+"#view=upload", http.StatusUnauthorized, http.StatusForbidden)
+	answer := func(prompt, key string) {
+		t.Helper()
+		p.see("dialog", prompt)
+		p.set("dialog input", key)
+		p.press(kb.Enter)
+	}
+	p.see("dialog", "needs a key")
+	p.click("dialog .end")
+	p.click("#retry")
+	answer("needs a key", "wrong")
+	answer("does not know", reader)
+	p.upload("flat.csv", flatChain("2026-01-05"))
+	p.click("#publish")
+	answer("needs a write key", writer)
+	p.see("main", "by feed")
+	p.click("#tab-ticket")
+	p.see("#curl", "curl")
+	if args := shellWords(t, p.text("#curl")); args[2] != "Authorization: Bearer from-the-shell" {
+		t.Errorf("the command's arguments are %q", args)
+	}
+	if strings.Contains(eval[string](p, "document.body.outerHTML + location + document.cookie + JSON.stringify(localStorage)"), writer) {
+		t.Error("the key is outside sessionStorage")
+	}
+}

@@ -1,0 +1,85 @@
+// Package fault is the closed list of errors and the warnings that clients see.
+package fault
+
+import (
+	"fmt"
+	"strconv"
+	"unicode/utf8"
+)
+
+// Code names a kind of error. Codes are part of the API: add, never rename.
+type Code string
+
+// Errors of one option. InvalidInput and Unsupported also refuse whole requests.
+const (
+	InvalidInput     Code = "invalid_input"
+	Expired          Code = "expired"
+	BelowIntrinsic   Code = "below_intrinsic"
+	AboveMaximum     Code = "above_maximum"
+	OutsideExpansion Code = "outside_expansion"
+	Unsupported      Code = "unsupported"
+)
+
+// Errors of a request.
+const (
+	Malformed            Code = "malformed"
+	UnknownField         Code = "unknown_field"
+	DuplicateField       Code = "duplicate_field"
+	Unauthorized         Code = "unauthorized"
+	Forbidden            Code = "forbidden"
+	Overloaded           Code = "overloaded"
+	NotFound             Code = "not_found"
+	UnknownUnderlying    Code = "unknown_underlying"
+	UnknownVersion       Code = "unknown_version"
+	MethodNotAllowed     Code = "method_not_allowed"
+	StaleChain           Code = "stale_chain"
+	TooLarge             Code = "too_large"
+	UnsupportedMediaType Code = "unsupported_media_type"
+	UnreadableFile       Code = "unreadable_file"
+	AmbiguousFile        Code = "ambiguous_file"
+	NoUsableQuotes       Code = "no_usable_quotes"
+	PoorFit              Code = "poor_fit"
+	Timeout              Code = "timeout"
+	StoreUnavailable     Code = "store_unavailable"
+	Internal             Code = "internal"
+)
+
+// Error is a fault in what a client sent, or a refusal that it can act on.
+type Error struct {
+	Code    Code
+	Message string
+	// Field is the input at fault, such as "strike" or "barrier/level"; it may be empty.
+	Field string
+	// Reasons counts rejected quotes by code, when they are why a chain was refused.
+	Reasons map[string]int
+}
+
+func (e *Error) Error() string { return e.Message }
+
+// New returns an Error about field.
+func New(code Code, field, format string, args ...any) *Error {
+	return &Error{Code: code, Field: field, Message: fmt.Sprintf(format, args...)}
+}
+
+// Invalid returns an InvalidInput error about field.
+func Invalid(field, format string, args ...any) *Error {
+	return New(InvalidInput, field, format, args...)
+}
+
+// Required reports that field is absent.
+func Required(field string) *Error {
+	return Invalid(field, "%s is required", field)
+}
+
+// Quote quotes a client's text for a message, cut short so that no input can swell an answer or a log.
+func Quote(text string) string {
+	const most = 64 // bytes
+	if len(text) <= most {
+		return strconv.Quote(text)
+	}
+	end := most
+	for end > 0 && !utf8.RuneStart(text[end]) {
+		end--
+	}
+	return strconv.Quote(text[:end] + "…")
+}

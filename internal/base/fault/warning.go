@@ -1,0 +1,94 @@
+package fault
+
+import (
+	"fmt"
+	"slices"
+)
+
+// WarningCode names a kind of warning. Codes are part of the API: add, never rename. docs/api.md explains each.
+type WarningCode string
+
+// The warnings.
+const (
+	WarnApproximate         WarningCode = "approximate"
+	WarnAsOfAssumed         WarningCode = "as_of_assumed"
+	WarnAsOfOverridden      WarningCode = "as_of_overridden"
+	WarnBarrierCrossed      WarningCode = "barrier_crossed"
+	WarnBeforeCalibration   WarningCode = "before_calibration"
+	WarnCalendarArbitrage   WarningCode = "calendar_arbitrage"
+	WarnColumnIgnored       WarningCode = "column_ignored"
+	WarnCorrectionsNotSmall WarningCode = "corrections_not_small"
+	WarnExpiryRejected      WarningCode = "expiry_rejected"
+	WarnExtrapolated        WarningCode = "extrapolated"
+	WarnFewExpiries         WarningCode = "few_expiries"
+	WarnFewQuotes           WarningCode = "few_quotes"
+	WarnFutureAssumed       WarningCode = "future_assumed"
+	WarnFutureDoubtful      WarningCode = "future_doubtful"
+	WarnFutureExpiryAssumed WarningCode = "future_expiry_assumed"
+	WarnFutureImplied       WarningCode = "future_implied"
+	WarnFuturePriceShared   WarningCode = "future_price_shared"
+	WarnFutureVaries        WarningCode = "future_varies"
+	WarnInputIgnored        WarningCode = "input_ignored"
+	WarnKappaAtBound        WarningCode = "kappa_at_bound"
+	WarnKappaNotIdentified  WarningCode = "kappa_not_identified"
+	WarnLineBreaksRestored  WarningCode = "line_breaks_restored"
+	WarnLooksLikePercentage WarningCode = "looks_like_percentage"
+	WarnManyRejected        WarningCode = "many_rejected"
+	WarnMarketJumped        WarningCode = "market_jumped"
+	WarnMixedUnits          WarningCode = "mixed_units"
+	WarnNoTimeValue         WarningCode = "no_time_value"
+	WarnNotConverged        WarningCode = "not_converged"
+	WarnOldCalibration      WarningCode = "old_calibration"
+	WarnOtherDatesSkipped   WarningCode = "other_dates_skipped"
+	WarnOtherSheets         WarningCode = "other_sheets"
+	WarnOutsideExpansion    WarningCode = "outside_expansion"
+	WarnParameterUnused     WarningCode = "parameter_unused"
+	WarnPoorSliceFit        WarningCode = "poor_slice_fit"
+	WarnRateAssumed         WarningCode = "rate_assumed"
+	WarnSidesAssumed        WarningCode = "sides_assumed"
+	WarnStyleAssumed        WarningCode = "style_assumed"
+	WarnWithdrawn           WarningCode = "withdrawn"
+)
+
+// Warning qualifies an answer that was still given. The zero value is no warning.
+type Warning struct {
+	Code    WarningCode `json:"code"`
+	Message string      `json:"message"`
+}
+
+// Warn returns a Warning.
+func Warn(code WarningCode, format string, args ...any) Warning {
+	return Warning{Code: code, Message: fmt.Sprintf(format, args...)}
+}
+
+// Warnings are those of one answer, in the order in which they arose.
+type Warnings []Warning
+
+// Add adds a warning.
+func (w *Warnings) Add(code WarningCode, format string, args ...any) {
+	*w = append(*w, Warn(code, format, args...))
+}
+
+// Once adds a warning, unless there is one with that code.
+func (w *Warnings) Once(code WarningCode, format string, args ...any) {
+	if !w.Has(code) {
+		w.Add(code, format, args...)
+	}
+}
+
+// Note is Once for a warning that is already made, or is zero.
+func (w *Warnings) Note(warning Warning) {
+	if warning.Code != "" && !w.Has(warning.Code) {
+		*w = append(*w, warning)
+	}
+}
+
+// Has reports whether any warning has the code.
+func (w Warnings) Has(code WarningCode) bool {
+	return slices.ContainsFunc(w, func(warning Warning) bool { return warning.Code == code })
+}
+
+// Drop removes the warnings with a code, once they no longer describe the answer.
+func (w *Warnings) Drop(code WarningCode) {
+	*w = slices.DeleteFunc(*w, func(warning Warning) bool { return warning.Code == code })
+}

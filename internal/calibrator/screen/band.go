@@ -1,0 +1,97 @@
+package screen
+
+import (
+	"math"
+
+	"github.com/futvol/futvol/internal/numeric/black"
+)
+
+const (
+	// grossFactor is how far outside its band a value must be. Stale trades miss by less; a slipped decimal by far more.
+	grossFactor = 2
+	// steepest bounds the slope of deviation against log-moneyness that is carried beyond the last point.
+	steepest = 0.5
+	// bend is the change of that slope which an extrapolation allows for.
+	bend = 0.04
+	// reach is how many points back an extrapolation looks for its slope.
+	reach = 12
+)
+
+// band is the range of values that other quotes suggest for a strike. The zero value suggests nothing.
+type band struct {
+	low, high float64
+	known     bool
+	inside    bool // there are quotes on both sides
+}
+
+// miss returns the log of the factor by which n lies outside the band, beyond its noise.
+func (d band) miss(n *node) float64 {
+	if !d.known {
+		return 0
+	}
+	return math.Log(max(1, (n.Value-n.noise)/(d.high+n.noise/4), d.low/(n.Value+n.noise)))
+}
+
+func (d band) excludes(n *node) bool { return d.miss(n) > math.Log(grossFactor) }
+
+// distance returns the log of the factor between a value and the middle of the band.
+func (d band) distance(value, noise float64) float64 {
+	return math.Abs(math.Log((max(value, 0) + noise) / math.Sqrt((d.low+noise)*(d.high+noise))))
+}
+
+// between returns the band that the nodes on either side of n, and those beyond them, give it. Either may be nil.
+func (b *book) between(n, prev, next *node) band {
+	var low, high float64
+	switch {
+	case prev != nil && next != nil:
+		share := (n.x - prev.x) / (next.x - prev.x)
+		middle := prev.dev + share*(next.dev-prev.dev)
+		sag := share * (1 - share) * (next.x - prev.x) // a smile hangs below its chord
+		low, high = middle-4*bend*sag, middle+bend*sag
+	case prev != nil:
+		low, high = extrapolate(n, prev, func(m *node) *node { return m.prev })
+	case next != nil:
+		low, high = extrapolate(n, next, func(m *node) *node { return m.next })
+	default:
+		return band{}
+	}
+	slack := 1.02
+	if n.FromVol { // no tick hides the far wings, where a small change of vol is a large factor of value
+		slack = 1.25
+	}
+	price := func(dev float64) float64 {
+		return black.Price(n.Right, b.FuturePrice+b.shift, n.Strike+b.shift, max(dev, 0))
+	}
+	d := band{low: price(low / slack), high: price(high * slack), known: true, inside: prev != nil && next != nil}
+	if inner := n.inner(prev, next); inner != nil && !n.FromVol { // values fall away from the money
+		d.high = min(d.high, inner.Value+inner.noise/2)
+		d.low = min(d.low, d.high)
+	}
+	return d
+}
+
+// inner returns whichever of n's neighbours is nearer the money and on the same side of it, or nil.
+func (n *node) inner(prev, next *node) *node {
+	if n.Right == black.Put {
+		prev = next
+	}
+	if prev == nil || prev.Right != n.Right {
+		return nil
+	}
+	return prev
+}
+
+// extrapolate returns the range of deviations at n, from flat to the slope behind the last node.
+func extrapolate(n, last *node, behind func(*node) *node) (low, high float64) {
+	step, base := math.Abs(n.x-last.x), last
+	for i := 0; i < reach && behind(base) != nil && math.Abs(base.x-last.x) < step; i++ {
+		base = behind(base)
+	}
+	if base == last {
+		return last.dev - 4*bend*step, last.dev + 4*bend*step
+	}
+	span := math.Abs(last.x - base.x)
+	slope := min(max((last.dev-base.dev)/span, -steepest), steepest)
+	turn := bend * min(4, 1+step/span+8*step) // wings turn up, and a short base says little of a long step
+	return last.dev + (min(slope, slope/2)-bend)*step, last.dev + (max(slope, 0)+turn)*step
+}

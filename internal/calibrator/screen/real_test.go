@@ -1,0 +1,263 @@
+package screen_test
+
+import (
+	"bytes"
+	"encoding/csv"
+	"flag"
+	"math"
+	"math/rand/v2"
+	"reflect"
+	"slices"
+	"strconv"
+	"testing"
+
+	"github.com/futvol/futvol/internal/base/daycount"
+	"github.com/futvol/futvol/internal/base/opt"
+	"github.com/futvol/futvol/internal/calibrator/screen"
+	"github.com/futvol/futvol/internal/chain"
+	"github.com/futvol/futvol/internal/numeric/black"
+	"github.com/futvol/futvol/internal/sharedtest"
+)
+
+var sweep = flag.Int("sweep", 25, "rows of each real chain to spoil")
+
+var (
+	settlements = []string{
+		"wti_2020-02-10", "wti_2020-03-18", "wti_2020-04-21", "wti_2020-06-29", "wti_2012-10-01",
+		"natgas-ln_2020-02-10", "corn_2020-06-30", "gold_2020-02-10", "ttf_2020-06-22",
+	}
+	others = []string{"wti_2026-02-11", "vix_2023-09-01", "vix_2023-02-15", "wti-vols_2020-01-13"}
+)
+
+// realChain returns a chain, its terms with the tick left to be inferred, and its true tick.
+func realChain(t testing.TB, name string) ([]chain.Quote, screen.Terms, float64) {
+	rows, err := csv.NewReader(bytes.NewReader(sharedtest.Read(t, "chains/settings.csv"))).ReadAll()
+	if err != nil {
+		t.Fatal(err)
+	}
+	row := rows[slices.IndexFunc(rows, func(row []string) bool { return row[0] == name })]
+	file, err := chain.Read(sharedtest.Read(t, "chains/"+name+".csv"), chain.Options{MaxQuotes: 1e6})
+	if err != nil {
+		t.Fatal(err)
+	}
+	rate, _ := strconv.ParseFloat(row[1], 64)
+	tick, _ := strconv.ParseFloat(row[4], 64)
+	return file.Quotes, screen.Terms{Clock: daycount.Clock{AsOf: file.AsOf}, Rate: rate, American: row[2] == "american"}, tick
+}
+
+func outOfTheMoney(q chain.Quote) bool {
+	return (q.Strike.V < q.FuturePrice.V) == (q.Right == black.Put)
+}
+
+func TestSoundQuotesAreKept(t *testing.T) {
+	for _, name := range slices.Concat(settlements, others) {
+		quotes, terms, tick := realChain(t, name)
+		result := run(t, quotes, terms)
+		if quotes[0].ImpliedVol.Set && !quotes[0].Price.Set {
+			tick = 0
+		}
+		if result.Tick.V != tick {
+			t.Errorf("%s: the tick is %v, want %v", name, result.Tick.V, tick)
+		}
+		t.Log(name, screen.Reasons(result.Rejected), result.Warnings)
+		lost := 0
+		for _, r := range result.Rejected {
+			q := quotes[r.Row-2]
+			if outOfTheMoney(q) && r.Code != screen.MinimumTick && r.Code != screen.ZeroBid {
+				t.Log(name, r)
+				lost++
+			}
+		}
+		if noisy := name == "wti_2026-02-11"; lost > 0 && !noisy || lost > len(quotes)/200 {
+			t.Errorf("%s: %d out-of-the-money quotes are rejected", name, lost)
+		}
+	}
+}
+
+func TestRowOrderChangesNothing(t *testing.T) {
+	for _, name := range slices.Concat(settlements[:4], others) {
+		quotes, terms, _ := realChain(t, name)
+		byRow := func() screen.Result {
+			result := run(t, quotes, terms)
+			for _, s := range result.Slices {
+				for _, points := range [][]screen.Point{s.Points, s.Ceilings} {
+					for i := range points {
+						points[i].Quote = quotes[points[i].Quote].Row
+					}
+				}
+			}
+			for i := range result.Rejected {
+				result.Rejected[i].Quote = quotes[result.Rejected[i].Quote].Row
+			}
+			return result
+		}
+		want := byRow()
+		rand.New(rand.NewPCG(1, 2)).Shuffle(len(quotes), reflect.Swapper(quotes))
+		if !reflect.DeepEqual(byRow(), want) {
+			t.Errorf("%s changes when its rows are shuffled", name)
+		}
+	}
+}
+
+// hardestFirst shuffles the rows, but takes turns between those with close neighbours and those without.
+func hardestFirst(quotes []chain.Quote) []int {
+	var lonely, crowded []int
+	for _, i := range rand.New(rand.NewPCG(3, 4)).Perm(len(quotes)) {
+		if i < 2 || i+2 >= len(quotes) || quotes[i-2].Expiry != quotes[i+2].Expiry || quotes[i+2].Strike.V > 1.3*quotes[i-2].Strike.V {
+			lonely = append(lonely, i)
+		} else {
+			crowded = append(crowded, i)
+		}
+	}
+	var order []int
+	for i := range max(len(lonely), len(crowded)) {
+		order = append(append(order, lonely[min(i, len(lonely)):min(i+1, len(lonely))]...), crowded[min(i, len(crowded)):min(i+1, len(crowded))]...)
+	}
+	return order
+}
+
+// remote reports the known blind spot: a call struck over 1.8 times its future and 10% above the strike before it.
+func remote(quotes []chain.Quote, i int) bool {
+	q := quotes[i]
+	return q.Right == black.Call && q.Strike.V > 1.8*q.FuturePrice.V && !slices.ContainsFunc(quotes, func(o chain.Quote) bool {
+		return o.Expiry == q.Expiry && o.Strike.V < q.Strike.V && 1.1*o.Strike.V > q.Strike.V
+	})
+}
+
+func TestOneSlippedDecimalIsNamed(t *testing.T) {
+	for _, name := range settlements {
+		quotes, terms, tick := realChain(t, name)
+		terms.Tick = opt.Of(tick)
+		clean := run(t, quotes, terms)
+		before := codes(clean)
+		tried, missed := 0, 0
+		for _, i := range hardestFirst(quotes)[:min(*sweep, len(quotes))] {
+			for _, factor := range []float64{10, 0.1} {
+				q := quotes[i]
+				quotes[i].Price.V *= factor
+				result := run(t, quotes, terms)
+				quotes[i] = q
+				after := codes(result)
+				if tried++; after[q.Row] == "" {
+					if missed++; remote(quotes, i) {
+						t.Logf("%s: remote row %d times %v is not named", name, q.Row, factor)
+						continue
+					}
+					t.Errorf("%s: %v %v %v at %v (future %v) times %v is not named", name, q.Expiry, q.Right, q.Strike.V, q.Price.V, q.FuturePrice.V, factor)
+				}
+				for _, r := range result.Rejected {
+					if r.Row != q.Row && before[r.Row] == "" {
+						t.Errorf("%s: row %d (%v %v at %v) times %v takes with it %v", name, q.Row, q.Right, q.Strike.V, q.Price.V, factor, r)
+						break
+					}
+				}
+			}
+		}
+		t.Logf("%s: %d of %d missed", name, missed, tried)
+	}
+}
+
+func TestOneExpiryOfNonsenseGoesAlone(t *testing.T) {
+	for _, name := range []string{"wti_2020-02-10", "corn_2020-06-30", "ttf_2020-06-22", "wti_2026-02-11"} {
+		quotes, terms, _ := realChain(t, name)
+		clean := run(t, quotes, terms)
+		random := rand.New(rand.NewPCG(5, 6))
+		for _, target := range clean.Slices[:6] {
+			own := slices.DeleteFunc(slices.Clone(quotes), func(q chain.Quote) bool { return q.Expiry != target.Expiry })
+			for kind, spoil := range []func(float64) float64{
+				func(float64) float64 { return 10 * random.Float64() },
+				func(float64) float64 { return own[random.IntN(len(own))].Price.V },
+				func(price float64) float64 { return 10 * price },
+			} {
+				result := run(t, edited(quotes, func(q *chain.Quote) {
+					if q.Expiry == target.Expiry {
+						q.Price.V = spoil(q.Price.V)
+					}
+				}), terms)
+				kept := slices.ContainsFunc(result.Slices, func(s screen.Slice) bool { return s.Expiry == target.Expiry })
+				if kept || len(result.Slices) != len(clean.Slices)-1 || result.Tick != clean.Tick {
+					t.Errorf("%s %v, nonsense %d: kept %v, %d slices of %d, tick %v", name, target.Expiry, kind, kept, len(result.Slices), len(clean.Slices), result.Tick)
+				}
+			}
+		}
+	}
+}
+
+func TestRealChainWideFaults(t *testing.T) {
+	for _, name := range slices.Concat(settlements, others[:1]) {
+		t.Run(name, func(t *testing.T) {
+			quotes, terms, _ := realChain(t, name)
+			checkChainWideFaults(t, quotes, terms)
+		})
+	}
+}
+
+func TestOutOfTheMoneyQuotesAloneShowAWrongFuture(t *testing.T) {
+	for _, name := range slices.Concat(settlements, others[:2]) {
+		quotes, terms, _ := realChain(t, name)
+		quotes = slices.DeleteFunc(quotes, func(q chain.Quote) bool { return !outOfTheMoney(q) })
+		reasons := screen.Reasons(run(t, quotes, terms).Rejected)
+		delete(reasons, screen.MinimumTick)
+		if delete(reasons, screen.ZeroBid); len(reasons) > 0 {
+			t.Errorf("%s loses sound quotes: %v", name, reasons)
+		}
+		if name == "ttf_2020-06-22" || name == "vix_2023-09-01" { // strikes or spreads too wide to tell
+			continue
+		}
+		if _, err := screen.Chain(t.Context(), edited(quotes, func(q *chain.Quote) { q.FuturePrice.V *= 1.05 }), terms); err == nil {
+			t.Errorf("%s is accepted with its futures 5%% too high", name)
+		}
+	}
+}
+
+func TestImpliedFuturesAreTheSettlements(t *testing.T) {
+	for _, name := range settlements {
+		quotes, terms, _ := realChain(t, name)
+		want := map[daycount.Time]float64{}
+		result := run(t, edited(quotes, func(q *chain.Quote) { want[q.Expiry], q.FuturePrice = q.FuturePrice.V, opt.Float{} }), terms)
+		for _, s := range result.Slices {
+			if s.T0 < 3 && math.Abs(s.FuturePrice/want[s.Expiry]-1) > 0.002 {
+				t.Errorf("%s %v: implied %v, settled at %v", name, s.Expiry, s.FuturePrice, want[s.Expiry])
+			}
+		}
+	}
+}
+
+func BenchmarkCrude(b *testing.B) {
+	quotes, terms, _ := realChain(b, "wti_2020-02-10")
+	for b.Loop() {
+		run(b, quotes, terms)
+	}
+}
+
+func TestNonsenseIsFoundWithoutParity(t *testing.T) {
+	for _, name := range []string{"wti_2020-02-10", "corn_2020-06-30", "wti-vols_2020-01-13"} {
+		quotes, terms, _ := realChain(t, name)
+		quotes = slices.DeleteFunc(quotes, func(q chain.Quote) bool { return !outOfTheMoney(q) })
+		clean := run(t, quotes, terms)
+		for _, target := range clean.Slices[:10] {
+			result := run(t, edited(quotes, func(q *chain.Quote) {
+				if q.Expiry == target.Expiry {
+					q.Price.V, q.ImpliedVol.V = 10*q.Price.V, 10*q.ImpliedVol.V
+				}
+			}), terms)
+			kept := slices.ContainsFunc(result.Slices, func(s screen.Slice) bool { return s.Expiry == target.Expiry })
+			if kept || len(result.Slices) != len(clean.Slices)-1 {
+				t.Errorf("%s %v times 10: kept %v, %d slices of %d", name, target.Expiry, kept, len(result.Slices), len(clean.Slices))
+			}
+		}
+	}
+}
+
+func TestASlippedVolIsNamed(t *testing.T) {
+	quotes, terms, _ := realChain(t, "vix_2023-02-15")
+	for _, i := range hardestFirst(quotes)[:min(4**sweep, len(quotes))] {
+		for _, factor := range []float64{10, 0.1} {
+			spoilt := slices.Clone(quotes)
+			spoilt[i].ImpliedVol.V *= factor
+			if rejected := run(t, spoilt, terms).Rejected; len(rejected) != 1 || rejected[0].Row != quotes[i].Row {
+				t.Errorf("row %d times %v: %v", quotes[i].Row, factor, rejected)
+			}
+		}
+	}
+}

@@ -1,0 +1,140 @@
+// Package screen turns a chain's quotes into slices of sound points, and says why it left out each of the others.
+package screen
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/futvol/futvol/internal/base/daycount"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/base/opt"
+	"github.com/futvol/futvol/internal/base/parallel"
+	"github.com/futvol/futvol/internal/chain"
+	"github.com/futvol/futvol/internal/numeric/black"
+	"github.com/futvol/futvol/internal/pricer"
+)
+
+// MinTicks is the premium, in ticks, that a quote must exceed to say anything of its vol.
+const MinTicks = 1.5
+
+// Terms are the conventions under which a chain is quoted.
+type Terms struct {
+	daycount.Clock
+	Rate     float64 // for discounting
+	American bool
+	Tick     opt.Float // inferred if absent
+}
+
+// Point is a sound quote, as the out-of-the-money option at its strike.
+type Point struct {
+	Quote  int         // index in the chain
+	Right  black.Right // put if the strike is below the future, else call
+	Strike float64
+	// Value is the undiscounted European value; early exercise is taken out through the flat vol.
+	Value float64
+	// Vol is the Black vol, or 0 where there is none: a put worth its strike or more.
+	Vol float64
+	// HalfSpread is in the units of Value, for a bid and an ask; else 0.
+	HalfSpread float64
+	// FromVol marks a point that was quoted as a vol, and so is free of tick rounding.
+	FromVol bool
+	// Weak marks a point taken from an in-the-money premium, for want of its twin.
+	Weak bool
+}
+
+// Slice holds the points of one expiry on one future.
+type Slice struct {
+	pricer.Listing
+	T0, T float64
+	// Points are in order of strike, one a strike. There is at least one.
+	Points []Point
+	// Ceilings are the out-of-the-money minimum-tick, cabinet and zero-bid quotes, in order of strike.
+	// Their Value is an upper bound and their Vol is 0. They are also listed as rejected.
+	Ceilings []Point
+}
+
+// Result is a screened chain.
+type Result struct {
+	Slices []Slice // by expiry, then future
+	// Futures lists every expiry and future whose price is believed, even if none of its quotes is.
+	Futures  []pricer.Listing
+	Rejected []Rejection // by row
+	Tick     opt.Float
+	Warnings []fault.Warning
+}
+
+// Chain screens quotes; their order does not matter. It returns a *fault.Error if none can be used.
+func Chain(ctx context.Context, quotes []chain.Quote, terms Terms) (Result, error) {
+	names := NewNames(quotes, terms.Clock)
+	books, rejected := admit(quotes, names, &terms)
+	if !terms.Tick.Set {
+		terms.Tick = inferTick(books)
+	}
+	// Each stage works on one book at a time, and then the books are compared.
+	for _, stage := range []struct {
+		each    func(*book)
+		compare func([]*book)
+	}{
+		{(*book).read, shareFutures},
+		{(*book).value, compareExpiries},
+		{(*book).sift, spreadFaults},
+	} {
+		err := parallel.For(ctx, len(books), func(i int) {
+			if books[i].sound() {
+				stage.each(books[i])
+			}
+		})
+		if err != nil {
+			return Result{}, err
+		}
+		stage.compare(books)
+	}
+	result := Result{Rejected: rejected, Tick: terms.Tick, Warnings: futureWarnings(quotes, books)}
+	for _, b := range books {
+		result.add(b)
+	}
+	slices.SortFunc(result.Rejected, func(a, b Rejection) int {
+		if a.Row != b.Row {
+			return cmp.Compare(a.Row, b.Row)
+		}
+		return cmp.Or(cmp.Compare(a.Code, b.Code), cmp.Compare(a.Message, b.Message))
+	})
+	if len(result.Slices) == 0 {
+		return result, nothingUsable(result.Rejected, len(quotes))
+	}
+	result.Warnings = append(result.Warnings, expiryRejected(tallies(quotes, names, &terms, result.Rejected))...)
+	result.Warnings = append(result.Warnings, manyRejected(len(quotes), result.Rejected)...)
+	return result, nil
+}
+
+func (r *Result) add(b *book) {
+	for i := range b.entries {
+		e := &b.entries[i]
+		if v := cmp.Or(b.fault, e.verdict); v.code != "" {
+			r.Rejected = append(r.Rejected, Rejection{e.row, v.code, v.message, e.quote})
+		}
+	}
+	if b.sound() || b.fault.code == BadExpiry && b.stated {
+		r.Futures = append(r.Futures, b.Listing)
+	}
+	if b.sound() && len(b.Points) > 0 {
+		r.Slices = append(r.Slices, b.Slice)
+	}
+}
+
+func filter[T any](list []T, keep func(T) bool) []T {
+	kept := make([]T, 0, len(list))
+	for _, item := range list {
+		if keep(item) {
+			kept = append(kept, item)
+		}
+	}
+	return kept
+}
+
+// median sorts values, of which there must be some, and returns their median.
+func median(values []float64) float64 {
+	slices.Sort(values)
+	return values[(len(values)-1)/2]/2 + values[len(values)/2]/2
+}

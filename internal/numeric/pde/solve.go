@@ -1,0 +1,184 @@
+// Package pde solves Black's equation, and the multiscale corrections to it, for
+// options that can end early: at a barrier or by exercise.
+package pde
+
+import (
+	"slices"
+
+	"github.com/futvol/futvol/internal/numeric/expansion"
+)
+
+// Level is a time of the grid. Its fields are integrals from then to expiry, so that
+// the solver gets totals right whatever the spacing of the times.
+type Level struct {
+	Variance float64
+	// Growth is e^(rτ). Values are carried to expiry, so what is paid earlier is worth this much more.
+	Growth float64
+	// The corrections' sources are Fast·(D2 + D1D2) P0, and Slow·D2 P0 + Vega·D1 η̄∂P0/∂η̄.
+	Fast, Slow, Vega float64
+}
+
+// Problem is one option on a grid.
+type Problem struct {
+	// Nodes are prices, in order towards the barrier or the exercise region.
+	Nodes []float64
+	// Levels run from expiry back to today.
+	Levels []Level
+	// Corrected asks for the fast and slow terms.
+	Corrected bool
+	// Payoff is the value at expiry. It must be linear in the price at an end that is not a barrier.
+	Payoff []float64
+	// Exercise, if set, is the value of exercising at each node.
+	Exercise []float64
+	// Barrier ends the option at the last node, where it pays Rebate.
+	Barrier bool
+	Rebate  float64
+}
+
+// field is one unknown at the latest two levels.
+type field struct{ now, before []float64 }
+
+// solver holds what the steps share.
+type solver struct {
+	*Problem
+	// down and up are the weights of a node's neighbours in D2; slope that of their difference in D1.
+	down, up, slope []float64
+	// The step's matrix, after elimination from the first node.
+	lower, upper, pivot []float64
+	source, gamma       []float64
+	// edge is the first node at which the option has ended.
+	edge int
+	// history weighs the two known levels in the step's difference, and lead the new one.
+	lead    float64
+	history [2]float64
+}
+
+// Solve steps back from expiry by the second-order backward difference (BDF2) in the level's index.
+// Unlike Crank-Nicolson it damps the payoff's kinks, which the corrections differentiate three times.
+func (p *Problem) Solve() Solution {
+	n := len(p.Nodes)
+	memory := make([]float64, 16*n)
+	vector := func() (v []float64) { v, memory = memory[:n:n], memory[n:]; return v }
+	s := solver{Problem: p, down: vector(), up: vector(), slope: vector(), lower: vector(), upper: vector(), pivot: vector(), source: vector(), gamma: vector()}
+	for j := 1; j < n-1; j++ {
+		s.down[j], s.up[j], s.slope[j] = differences(p.Nodes, j)
+	}
+	var leading, vega, fast, slow field
+	for _, f := range []*field{&leading, &vega, &fast, &slow} {
+		*f = field{vector(), vector()}
+	}
+	copy(leading.now, p.Payoff)
+	for i := 1; i < len(p.Levels); i++ {
+		step := s.begin(i)
+		s.stepLeading(&leading, p.Levels[i].Growth)
+		if p.Corrected {
+			s.stepCorrections(step, leading.now, &vega, &fast, &slow)
+		}
+	}
+	// Copies, so that a kept solution does not pin the scratch memory.
+	return Solution{p.Nodes, slices.Clone(leading.now), slices.Clone(fast.now), slices.Clone(slow.now), 1 / p.Levels[len(p.Levels)-1].Growth}
+}
+
+// begin factorises step i's matrix, and returns the step's share of each integral.
+func (s *solver) begin(i int) Level {
+	a, b, c := s.Levels[i], s.Levels[i-1], s.Levels[max(i-2, 0)]
+	s.lead, s.history = 1.5, [2]float64{2, -0.5}
+	if i == 1 {
+		s.lead, s.history = 1, [2]float64{1, 0} // implicit Euler, for want of a second level
+	}
+	difference := func(a, b, c float64) float64 { return s.lead*a - s.history[0]*b - s.history[1]*c }
+	step := Level{
+		Variance: max(difference(a.Variance, b.Variance, c.Variance), 0),
+		Fast:     difference(a.Fast, b.Fast, c.Fast), Slow: difference(a.Slow, b.Slow, c.Slow), Vega: difference(a.Vega, b.Vega, c.Vega),
+	}
+	upper, half := 0.0, step.Variance/2
+	for j := 1; j < len(s.Nodes)-1; j++ {
+		down, up := half*s.down[j], half*s.up[j]
+		pivot := 1 / (s.lead + down + up - down*upper)
+		upper = up * pivot
+		s.lower[j], s.upper[j], s.pivot[j] = down*pivot, upper, pivot
+	}
+	return step
+}
+
+// eliminate starts a step of f with that source, up to the edge. It leaves f.now ready for substitution.
+func (s *solver) eliminate(f *field, source []float64) {
+	now, next := f.now[:s.edge], f.before[:s.edge]
+	lower, pivot, source := s.lower[:len(now)], s.pivot[:len(now)], source[:len(now)]
+	carry := now[0]
+	next[0] = carry
+	for j := 1; j < len(now); j++ {
+		carry = (s.history[0]*now[j]+s.history[1]*next[j]+source[j])*pivot[j] + lower[j]*carry
+		next[j] = carry
+	}
+	f.now, f.before = f.before, f.now
+}
+
+// substitute finishes a step, from the edge back to the first node.
+func (s *solver) substitute(v []float64) {
+	carry, upper := v[s.edge], s.upper[:s.edge]
+	for j := len(upper) - 1; j > 0; j-- {
+		carry = v[j] + upper[j]*carry
+		v[j] = carry
+	}
+}
+
+// stepLeading steps the price. Substituting from the exercise side finds the boundary in one pass (Brennan and Schwartz, 1977).
+func (s *solver) stepLeading(f *field, growth float64) {
+	s.edge = len(s.Nodes) - 1
+	clear(s.source)
+	s.eliminate(f, s.source)
+	v := f.now
+	v[s.edge] = s.Payoff[s.edge]
+	if s.Barrier {
+		v[s.edge] = s.Rebate * growth
+	}
+	if s.Exercise != nil {
+		v[s.edge] = s.Exercise[s.edge] * growth
+		for j := s.edge - 1; j > stencil && v[j]+s.upper[j]*v[j+1] < s.Exercise[j]*growth && s.Exercise[j] > 0; j-- {
+			v[j], s.edge = s.Exercise[j]*growth, j
+		}
+	}
+	s.substitute(v)
+}
+
+// stepCorrections steps the fields that are 0 at expiry and wherever the option has ended.
+func (s *solver) stepCorrections(step Level, leading []float64, vega, fast, slow *field) {
+	gamma, source, edge := s.gamma, s.source, s.edge
+	for j := 1; j < edge; j++ {
+		gamma[j] = s.down[j]*(leading[j-1]-leading[j]) + s.up[j]*(leading[j+1]-leading[j])
+		source[j] = step.Variance * gamma[j]
+	}
+	gamma[edge] = 2*gamma[edge-1] - gamma[edge-2] // the limit from the side where the option lives
+	advance := func(f *field) {
+		s.eliminate(f, source)
+		clear(f.now[edge:])
+		s.substitute(f.now)
+	}
+	advance(vega)
+	for j := 1; j < edge; j++ {
+		source[j] = step.Fast * (gamma[j] + s.slope[j]*(gamma[j+1]-gamma[j-1]))
+	}
+	advance(fast)
+	for j := 1; j < edge; j++ {
+		source[j] = step.Slow*gamma[j] + step.Vega*s.slope[j]*(vega.now[j+1]-vega.now[j-1])
+	}
+	advance(slow)
+}
+
+// Solution is today's value at each node.
+type Solution struct {
+	nodes, leading, fast, slow []float64
+	discount                   float64
+}
+
+// At returns the discounted terms at a price within the grid, or just beyond its barrier.
+func (s Solution) At(price float64) (t expansion.Terms) {
+	first, weights := interpolation(s.nodes, price)
+	for i, weight := range weights {
+		t.Leading += s.discount * weight * s.leading[first+i]
+		t.Fast += s.discount * weight * s.fast[first+i]
+		t.Slow += s.discount * weight * s.slow[first+i]
+	}
+	return t
+}

@@ -1,0 +1,101 @@
+package smile
+
+import (
+	"math"
+	"sort"
+	"sync"
+)
+
+// future is the family of smiles of one listed future. It passes through the future's own
+// slices, and every option gains value along it, so it has no calendar arbitrage.
+type future struct {
+	t      float64
+	slices []listed
+	shift  float64 // the largest of the slices'
+	// stretch[j] tells how to pass from slice j to the next; see bridge.
+	stretch []func() float64
+}
+
+func newFuture(slices []listed) future {
+	f := future{t: slices[0].t, slices: slices}
+	for _, s := range slices {
+		f.shift = max(f.shift, s.shift)
+	}
+	for j := range len(slices) - 1 {
+		f.stretch = append(f.stretch, sync.OnceValue(func() float64 { return safeStretch(&slices[j], &slices[j+1]) }))
+	}
+	return f
+}
+
+// variance returns the total variance at the money up to t0, as this future sees it for the one
+// that expires at t: the level's, pinned to the listed ones.
+func (f *future) variance(l *level, t0, t float64) float64 {
+	j := sort.Search(len(f.slices), func(j int) bool { return f.slices[j].t0 >= t0 })
+	b := &f.slices[min(j, len(f.slices)-1)]
+	if j == 0 || j == len(f.slices) || t0 == b.t0 {
+		return b.variance * l.ratio(b.t0, t0, t-f.t)
+	}
+	a := &f.slices[j-1]
+	start := l.ratio(b.t0, a.t0, 0)
+	return (a.variance + (b.variance-a.variance)*(l.ratio(b.t0, t0, 0)-start)/(1-start)) * l.ratio(t0, t0, t-f.t)
+}
+
+// mixInto adds the family's member of that variance to a smile. t0 matters only
+// where the quotes break calendar order, so that variance does not tell the slices apart.
+func (f *future) mixInto(s *Smile, weight, t0, variance float64) {
+	last := len(f.slices) - 1
+	j := sort.Search(last, func(j int) bool { return f.slices[j].t0 >= t0 })
+	for j > 0 && variance <= f.slices[j-1].variance && f.slices[j-1].variance < f.slices[j].variance {
+		j--
+	}
+	for j < last && variance > f.slices[j].variance && f.slices[j].variance < f.slices[j+1].variance {
+		j++
+	}
+	switch b := &f.slices[j]; {
+	case j > 0 && f.slices[j-1].variance < variance && variance < b.variance:
+		f.slices[j-1].bridge(b, f.stretch[j-1](), variance, s, weight)
+	case variance == b.variance:
+		s.add(weight, b, b.mixture)
+	default:
+		s.add(weight, b, b.withVariance(variance))
+	}
+}
+
+// bridge adds a blend of two slices of one future to a smile. With stretch 1 each is first rescaled to
+// the variance, which keeps the best shape. With 0 neither is, and their order alone orders the blends.
+func (a *listed) bridge(b *listed, stretch, variance float64, s *Smile, weight float64) {
+	devA, devB, dev := math.Sqrt(a.variance), math.Sqrt(b.variance), math.Sqrt(variance)
+	share := (dev - devA) / (devB - devA)
+	s.add(weight*(1-share), a, a.withVariance(square(devA+stretch*(dev-devA))))
+	s.add(weight*share, b, b.withVariance(square(devB+stretch*(dev-devB))))
+}
+
+// safeStretch returns the largest of a few stretches with which no option loses value along the bridge.
+func safeStretch(a, b *listed) float64 {
+	const steps, slack = 12, 1e-6 // slack is of the future: far under any tick
+	strikes := probeStrikes(a.mixture, b.mixture)
+	allowed := slack + excess(a.mixture, b.mixture, strikes)
+	ordered := func(stretch float64) bool {
+		highest := make([]float64, len(strikes))
+		for i := range steps + 1 {
+			var s Smile
+			// The steps are closest at the ends, where a fault shows first.
+			share := (1 - math.Cos(math.Pi*float64(i)/steps)) / 2
+			a.bridge(b, stretch, square((1-share)*math.Sqrt(a.variance)+share*math.Sqrt(b.variance)), &s, 1)
+			for j, k := range strikes {
+				value := s.At(k).Value
+				if value < highest[j]-allowed {
+					return false
+				}
+				highest[j] = max(highest[j], value)
+			}
+		}
+		return true
+	}
+	for _, stretch := range []float64{1, 0.6, 0.3} {
+		if ordered(stretch) {
+			return stretch
+		}
+	}
+	return 0
+}

@@ -1,0 +1,82 @@
+package smile
+
+import (
+	"math"
+	"sync"
+)
+
+// listed is a fitted slice, ready for use.
+type listed struct {
+	mixture
+	t0, t, variance float64
+	// low and high are the outermost quoted strikes, in deviations from the money.
+	low, high float64
+	// powers holds, for each of scaleNodes, the power that scales the deviation by that factor, over the factor.
+	// It saves searching for the power at each request.
+	powers func() []float64
+}
+
+// tabled is the largest factor on a slice's deviation that the table covers: enough to reach its future's expiry.
+const tabled = 1.25
+
+// scaleNodes are Chebyshev points up to tabled. Twelve give the deviation to about 1e-6.
+var scaleNodes = func() (nodes [12]float64) {
+	for i := range nodes {
+		nodes[i] = tabled * (1 + math.Cos(math.Pi*float64(2*i)/float64(2*len(nodes)-1))) / 2
+	}
+	return nodes
+}()
+
+// scaleWeights are those of Lagrange's formula on scaleNodes.
+var scaleWeights = func() (weights [len(scaleNodes)]float64) {
+	for i, x := range scaleNodes {
+		weights[i] = 1
+		for j, other := range scaleNodes {
+			if j != i {
+				weights[i] /= x - other
+			}
+		}
+	}
+	return weights
+}()
+
+func newListed(s Slice) listed {
+	l := listed{mixture: s.prepared(), t0: s.T0, t: s.T}
+	l.variance = l.mixture.variance()
+	dev := atmDev(atmValue(l.variance), l.shift)
+	deviations := func(strike float64) float64 {
+		const least = 1e-9 // a quote may be struck below the lowest price that the fit allows
+		return math.Log(max(displace(strike, l.shift), least)) / dev
+	}
+	l.low, l.high = deviations(s.Lowest), deviations(s.Highest)
+	l.powers = sync.OnceValue(func() []float64 {
+		powers := make([]float64, len(scaleNodes))
+		for i, x := range scaleNodes {
+			powers[i] = l.powerFor(1, atmValue(x*x*l.variance)) / x
+		}
+		return powers
+	})
+	return l
+}
+
+// withVariance returns the slice rescaled to a total Black variance at the money.
+func (l *listed) withVariance(variance float64) mixture {
+	x := math.Sqrt(variance / l.variance)
+	if x > tabled {
+		return l.power(l.powerFor(1, atmValue(variance)))
+	}
+	return l.power(x * interpolate(l.powers(), x) / interpolate(l.powers(), 1)) // exact at the slice itself
+}
+
+// interpolate is the barycentric form of the polynomial through values at scaleNodes.
+func interpolate(values []float64, x float64) float64 {
+	sum, total := 0.0, 0.0
+	for i, value := range values {
+		if x == scaleNodes[i] {
+			return value
+		}
+		weight := scaleWeights[i] / (x - scaleNodes[i])
+		sum, total = sum+weight*value, total+weight
+	}
+	return sum / total
+}

@@ -1,0 +1,78 @@
+package smile
+
+import (
+	"math"
+
+	"github.com/futvol/futvol/internal/numeric/black"
+)
+
+// Smile is the distribution of one future at one expiry.
+type Smile struct {
+	// Shift is how far below zero the future may go. It is the same for all the smiles of one future.
+	// A shifted smile is best seen through Y = (future + Shift)/(1 + Shift), which is positive with mean 1.
+	Shift float64
+	// Dev is the implied deviation of ln Y at the money.
+	Dev float64
+
+	parts []part
+	// low and high are the outermost quotes of the slices behind it, in deviations from the money.
+	low, high float64
+}
+
+type part struct {
+	weight float64
+	mixture
+}
+
+// add blends in m, which is the slice from after rescaling.
+func (s *Smile) add(weight float64, from *listed, m mixture) {
+	s.parts = append(s.parts, part{weight, m})
+	s.low += weight * from.low
+	s.high += weight * from.high
+}
+
+// At returns the out-of-the-money option at a strike, given as a fraction of the future.
+func (s Smile) At(strike float64) Point {
+	var sum Point
+	for _, part := range s.parts {
+		p := part.at(strike)
+		sum.Value += part.weight * p.Value
+		sum.Probability += part.weight * p.Probability
+		sum.Density += part.weight * p.Density
+	}
+	return sum
+}
+
+// Shifted returns the out-of-the-money option on Y that is struck at y.
+func (s *Smile) Shifted(y float64) Point {
+	if s.Shift == 0 {
+		return s.At(y)
+	}
+	scale := 1 + s.Shift
+	p := s.At(1 + (y-1)*scale)
+	return Point{p.Value / scale, p.Probability, p.Density * scale}
+}
+
+// Supported returns the range of y in which the quotes shape the smile: half a deviation beyond the outermost.
+func (s *Smile) Supported() (low, high float64) {
+	const margin = 0.5
+	return black.Exp((s.low - margin) * s.Dev), black.Exp((s.high + margin) * s.Dev)
+}
+
+// widestDev stands in for the implied deviation of an option that is worth its maximum to the last digit.
+const widestDev = 20
+
+// Dev returns the implied deviation of p, an option on Y struck at y above 0.
+func (p Point) Dev(y float64) float64 {
+	return min(black.ImpliedDev(black.Right(side(y)), 1, y, p.Value), widestDev)
+}
+
+// Skew returns the derivative of that deviation in ln y. It is 0 where the option has no time value.
+func (p Point) Skew(y, dev float64) float64 {
+	right := black.Right(side(y))
+	vega := black.Vanilla(right, 1, y, dev).DDev
+	if vega < math.SmallestNonzeroFloat64/1e-20 { // too few digits are left for a ratio
+		return 0
+	}
+	return side(y) * y * (black.Digital(right, 1, y, dev).Value - p.Probability) / vega
+}

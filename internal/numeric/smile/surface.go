@@ -1,0 +1,119 @@
+package smile
+
+import (
+	"math"
+	"sort"
+
+	"github.com/futvol/futvol/internal/numeric/black"
+)
+
+// Slice is the smile of a listed expiry T0, on the future that expires at T.
+type Slice struct {
+	T0, T float64
+	Mixture
+	// Lowest and Highest are the outermost strikes that were quoted.
+	Lowest, Highest float64
+}
+
+// Surface gives the smile of any expiry on any future. It is safe for concurrent use.
+type Surface struct {
+	level   level
+	slices  []listed
+	futures []future // in order of expiry
+}
+
+// New joins slices, which are in order of expiry and then of future, with mean reversion kappa.
+func New(slices []Slice, kappa float64) *Surface {
+	s := &Surface{}
+	for _, slice := range slices {
+		s.slices = append(s.slices, newListed(slice))
+	}
+	s.level = newLevel(kappa, s.slices)
+	for _, group := range byFuture(len(slices), func(i int) float64 { return slices[i].T }) {
+		var own []listed
+		for _, i := range group {
+			own = append(own, s.slices[i])
+		}
+		s.futures = append(s.futures, newFuture(own))
+	}
+	return s
+}
+
+// Kappa returns the mean reversion that carries the surface.
+func (s *Surface) Kappa() float64 { return s.level.kappa }
+
+// SpotVariance returns a function of span: the model's variance, over the span years
+// after from, of a future that expires at their end. It tells how dates are correlated.
+func (s *Surface) SpotVariance(from float64) func(span float64) float64 {
+	start := s.level.spot(from)
+	return func(span float64) float64 { return s.level.spot(from+span) - start*black.Exp(-2*s.level.kappa*span) }
+}
+
+// neighbours returns the listed futures on either side of the one that expires at t, and the later one's share.
+func (s *Surface) neighbours(t float64) (a, b *future, share float64) {
+	i := sort.Search(len(s.futures), func(i int) bool { return s.futures[i].t >= t })
+	b = &s.futures[min(i, len(s.futures)-1)]
+	if i == 0 || t >= b.t {
+		return b, b, 0
+	}
+	a = &s.futures[i-1]
+	return a, b, (t - a.t) / (b.t - a.t)
+}
+
+// Variance returns the total Black variance at the money from time from to t0, of the future that
+// expires at t. All three are years after the surface's own valuation time, and from < t0.
+func (s *Surface) Variance(from, t0, t float64) float64 {
+	const earliest = 1e-9 // an expiry before the surface's own time takes the first period's vol
+	end := max(t0, earliest)
+	a, b, share := s.neighbours(t)
+	variance := a.variance(&s.level, end, t)
+	if a != b {
+		variance *= math.Pow(b.variance(&s.level, end, t)/variance, share)
+	}
+	left := 1.0
+	if t0 < earliest {
+		left = (t0 - from) / earliest
+	} else if from != 0 {
+		left -= s.level.ratio(end, from, 0)
+	}
+	const least, most = 1e-18, 50 // the range in which a mixture can be rescaled
+	return min(max(variance*left, least), most)
+}
+
+// Smile returns the smile of the options that run from time from to t0, on the future that expires at t.
+//
+// It blends the families of the two nearest listed futures. Each family gains value with variance, and
+// the shares depend only on t, so the smiles of any one future are free of calendar arbitrage.
+func (s *Surface) Smile(from, t0, t float64) Smile {
+	return s.smileOf(s.Variance(from, t0, t), t0, t)
+}
+
+func (s *Surface) smileOf(variance, t0, t float64) Smile {
+	a, b, share := s.neighbours(t)
+	smile := Smile{Shift: max(a.shift, b.shift)}
+	a.mixInto(&smile, 1-share, t0, variance)
+	if a != b {
+		b.mixInto(&smile, share, t0, variance)
+	}
+	smile.Dev = math.Sqrt(variance)
+	if smile.Shift > 0 {
+		smile.Dev = atmDev(atmValue(variance), smile.Shift)
+	}
+	return smile
+}
+
+// Distance returns how far (t0, t) is from the nearest listed slice: the larger of the two gaps, in years.
+func (s *Surface) Distance(t0, t float64) float64 {
+	least := math.Inf(1)
+	for i := range s.slices {
+		least = min(least, max(math.Abs(s.slices[i].t0-t0), math.Abs(s.slices[i].t-t)))
+	}
+	return least
+}
+
+// Lead returns how much earlier t0 is than any listed expiry of the future that expires at t, in years.
+// An unlisted future is taken to have options as far ahead of it as its neighbours do.
+func (s *Surface) Lead(t0, t float64) float64 {
+	a, b, _ := s.neighbours(t)
+	return t - t0 - max(a.t-a.slices[0].t0, b.t-b.slices[0].t0)
+}
