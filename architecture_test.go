@@ -20,9 +20,14 @@ var layers = []struct {
 	numerical bool
 }{
 	{[]string{"base/daycount", "base/fault", "base/opt", "base/parallel"}, true},
-	{[]string{"numeric/black"}, true},
+	{[]string{"numeric/black", "numeric/decay"}, true},
 	{[]string{"numeric/expansion"}, true},
 	{[]string{"numeric/average", "numeric/pde", "numeric/smile"}, true},
+	{[]string{"curve", "product"}, true},
+	{[]string{"model"}, true},
+	{[]string{"model/flat", "model/multiscale", "model/surface"}, true},
+	{[]string{"model/models"}, true},
+	{[]string{"market"}, true},
 	{[]string{"pricer"}, true},
 	{[]string{"chain"}, false},
 	{[]string{"calibrator/screen"}, true},

@@ -13,7 +13,7 @@ import (
 
 	"github.com/futvol/futvol"
 	"github.com/futvol/futvol/internal/numeric/black"
-	"github.com/futvol/futvol/internal/pricer"
+	"github.com/futvol/futvol/internal/product"
 )
 
 type option struct {
@@ -73,14 +73,14 @@ func (b *bench) baseline(options []option, command ...string) (float64, []float6
 type chainFile struct {
 	name, target string
 	rate         float64
-	style        pricer.Style
+	style        product.Style
 	data         []byte
 }
 
 func loadChain() chainFile {
-	c := chainFile{name: "synthetic-wti", rate: 0.04, style: pricer.European, data: futvol.SampleChain}
+	c := chainFile{name: "synthetic-wti", rate: 0.04, style: product.European, data: futvol.SampleChain}
 	if shared := os.Getenv("FUTVOL_SHARED"); shared != "" {
-		c.name, c.rate, c.style = "wti_2020-02-10", 0.0155, pricer.American
+		c.name, c.rate, c.style = "wti_2020-02-10", 0.0155, product.American
 		c.data = must(os.ReadFile(filepath.Join(shared, "chains", c.name+".csv")))
 	}
 	c.target = fmt.Sprintf("/calibrate?underlying=CL&rate=%v&style=%s", c.rate, c.style)

@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/futvol/futvol/internal/model"
 	"github.com/futvol/futvol/internal/numeric/black"
 	"github.com/futvol/futvol/internal/numeric/expansion"
-	"github.com/futvol/futvol/internal/pricer"
 )
 
 // sink keeps the compiler from dropping the Greeks.
@@ -33,8 +33,8 @@ func (b *bench) worst(answers, truth []float64, scale func(i int) float64) strin
 
 func (b *bench) size(i int) float64 { return max(b.options[i].future, b.options[i].strike) }
 
-func (o *option) flat() pricer.Flat {
-	return pricer.Flat{Right: o.right, F: o.future, K: o.strike, T: o.years(), Rate: o.rate}
+func (o *option) flat() model.Vanilla {
+	return model.Vanilla{Right: o.right, F: o.future, K: o.strike, T: o.years(), Rate: o.rate}
 }
 
 // americans is what QuantLib gave for the options as Americans.

@@ -14,7 +14,7 @@ import (
 	"github.com/futvol/futvol/internal/base/opt"
 	"github.com/futvol/futvol/internal/calibrator"
 	"github.com/futvol/futvol/internal/chain"
-	"github.com/futvol/futvol/internal/pricer"
+	"github.com/futvol/futvol/internal/product"
 )
 
 // run serves until ctx ends, then finishes the requests in flight.
@@ -59,7 +59,7 @@ func loadDemo(ctx context.Context, calibrations *calibrator.Calibrator) error {
 		return err
 	}
 	// The terms under which examples/generate prices the chain.
-	settings := calibrator.Settings{Underlying: "DEMO", AsOf: file.AsOf, Rate: opt.Of(0.04), Style: pricer.European}
+	settings := calibrator.Settings{Underlying: "DEMO", AsOf: file.AsOf, Rate: opt.Of(0.04), Style: product.European}
 	_, err = calibrations.Calibrate(ctx, calibrator.Request{Settings: settings, Quotes: file.Quotes})
 	return err
 }

@@ -15,8 +15,8 @@ import (
 	"os"
 	"time"
 
+	"github.com/futvol/futvol/internal/model"
 	"github.com/futvol/futvol/internal/numeric/black"
-	"github.com/futvol/futvol/internal/pricer"
 )
 
 const (
@@ -49,7 +49,7 @@ func write(to io.Writer) error {
 		for strike := step * math.Ceil(future*math.Exp(-3*dev)/step); strike < future*math.Exp(2.6*dev); strike += step {
 			vol := smile(math.Log(strike/future), dev) / math.Sqrt(t)
 			for _, right := range []black.Right{black.Call, black.Put} {
-				premium := pricer.Flat{Right: right, F: future, K: strike, T: t, Rate: rate}.Price(vol)
+				premium := model.Vanilla{Right: right, F: future, K: strike, T: t, Rate: rate}.Price(vol)
 				fmt.Fprintf(out, "%s,%s,%s,%.2f,%g,%v,%.2f\n", asOf.Format(time.DateOnly), expiry.Format(time.DateOnly),
 					futureExpiry.Format(time.DateOnly), future, strike, right, max(premium, tick))
 			}

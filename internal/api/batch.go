@@ -1,50 +1,56 @@
 package api
 
 import (
+	"cmp"
 	"context"
 	"net/http"
 	"slices"
 
 	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/market"
 	"github.com/futvol/futvol/internal/metrics"
+	"github.com/futvol/futvol/internal/model"
+	"github.com/futvol/futvol/internal/model/models"
 	"github.com/futvol/futvol/internal/pricer"
+	"github.com/futvol/futvol/internal/product"
 )
 
 // batch is a request to /price or /impliedvol, with the memory that serving it takes.
 type batch struct {
 	valuation
+	pricer.Options
 	hasOptions bool
-	options    []pricer.Option
+	options    []pricer.Trade
 	results    []pricer.Result
 }
 
-var optionFields = slices.Concat(schema[pricer.Option]{
-	{"type", func(d *decoder, o *pricer.Option) { o.Right = d.right() }},
-	{"strike", func(d *decoder, o *pricer.Option) { o.Strike = d.number() }},
-	{"expiry", func(d *decoder, o *pricer.Option) { o.Expiry = d.time() }},
-	{"future_price", func(d *decoder, o *pricer.Option) { o.FuturePrice = d.number() }},
-	{"vol", func(d *decoder, o *pricer.Option) { o.Vol = d.number() }},
-	{"id", func(d *decoder, o *pricer.Option) { o.ID = d.string() }},
-	{"future_expiry", func(d *decoder, o *pricer.Option) { o.FutureExpiry = d.time() }},
-	{"quantity", func(d *decoder, o *pricer.Option) { o.Quantity = d.number() }},
-	{"payoff", func(d *decoder, o *pricer.Option) { o.Payoff = oneOf(d, pricer.Vanilla, pricer.Digital) }},
-	{"rate", func(d *decoder, o *pricer.Option) { o.Rate = d.number() }},
-	{"style", func(d *decoder, o *pricer.Option) { o.Style = d.style() }},
+var optionFields = slices.Concat(schema[pricer.Trade]{
+	{"type", func(d *decoder, o *pricer.Trade) { o.Right = d.right() }},
+	{"strike", func(d *decoder, o *pricer.Trade) { o.Strike = d.number() }},
+	{"expiry", func(d *decoder, o *pricer.Trade) { o.Expiry = d.time() }},
+	{"future_price", func(d *decoder, o *pricer.Trade) { o.FuturePrice = d.number() }},
+	{"vol", func(d *decoder, o *pricer.Trade) { o.Vol = d.number() }},
+	{"id", func(d *decoder, o *pricer.Trade) { o.ID = d.string() }},
+	{"future_expiry", func(d *decoder, o *pricer.Trade) { o.FutureExpiry = d.time() }},
+	{"quantity", func(d *decoder, o *pricer.Trade) { o.Quantity = d.number() }},
+	{"payoff", func(d *decoder, o *pricer.Trade) { o.Payoff = oneOf(d, product.Vanilla, product.Digital) }},
+	{"rate", func(d *decoder, o *pricer.Trade) { o.Rate = d.number() }},
+	{"style", func(d *decoder, o *pricer.Trade) { o.Style = d.style() }},
 }, pathFields)
 
 // batchFields returns the fields of a batch whose options have the given fields.
-func batchFields(option schema[pricer.Option], more ...field[batch]) schema[batch] {
+func batchFields(option schema[pricer.Trade], more ...field[batch]) schema[batch] {
 	return slices.Concat(schema[batch]{
 		{"options", func(d *decoder, b *batch) {
 			b.hasOptions = true
 			d.list(d.limits.Options, "--max-options", func() {
-				b.options = append(b.options, pricer.Option{})
+				b.options = append(b.options, pricer.Trade{})
 				o := &b.options[len(b.options)-1]
 				item(d, option, o, &o.Flaw)
 			})
 		}},
 		{"model", func(d *decoder, b *batch) {
-			b.Model = oneOf(d, pricer.Black, pricer.Bachelier, pricer.Multiscale, pricer.Surface)
+			b.Model = oneOf(d, models.Names...)
 		}},
 		{"rate", func(d *decoder, b *batch) { b.Rate = d.number() }},
 		{"style", func(d *decoder, b *batch) { b.Style = d.style() }},
@@ -55,7 +61,7 @@ func batchFields(option schema[pricer.Option], more ...field[batch]) schema[batc
 // batchRoute is what tells /price and /impliedvol apart.
 type batchRoute struct {
 	fields schema[batch]
-	value  func(*pricer.Valuation, context.Context, []pricer.Option, []pricer.Result) error
+	value  func(context.Context, *market.Snapshot, pricer.Options, []pricer.Trade, []pricer.Result) error
 	// result appends the members of one good result, and end those after the results.
 	result func(writer, *batch, *pricer.Result) writer
 	end    func(writer, *batch) writer
@@ -63,18 +69,20 @@ type batchRoute struct {
 
 var priceRoute = batchRoute{
 	fields: batchFields(optionFields, field[batch]{"greeks", func(d *decoder, b *batch) { b.Greeks = d.boolean() }}),
-	value:  (*pricer.Valuation).Price,
+	value:  pricer.Price,
 	result: writer.priced,
 	end:    writer.total,
 }
 
 var impliedVolRoute = batchRoute{
 	fields: batchFields(append(slices.Clone(optionFields),
-		field[pricer.Option]{"price", func(d *decoder, o *pricer.Option) { o.Price = d.number() }}),
-		field[batch]{"vol_type", func(d *decoder, b *batch) { b.VolType = oneOf(d, pricer.BlackVol, pricer.NormalVol) }}),
-	value:  (*pricer.Valuation).ImpliedVols,
+		field[pricer.Trade]{"price", func(d *decoder, o *pricer.Trade) { o.Price = d.number() }}),
+		field[batch]{"vol_type", func(d *decoder, b *batch) { b.VolType = oneOf(d, model.BlackVol, model.NormalVol) }}),
+	value:  pricer.ImpliedVols,
 	result: func(w writer, _ *batch, r *pricer.Result) writer { return w.number(`"implied_vol":`, r.ImpliedVol.V) },
-	end:    func(w writer, b *batch) writer { return w.text(`"vol_type":`, string(b.VolType)) },
+	end: func(w writer, b *batch) writer {
+		return w.text(`"vol_type":`, string(cmp.Or(b.VolType, model.BlackVol)))
+	},
 }
 
 func (s *server) price(x *exchange) error      { return s.serveBatch(x, &priceRoute) }
@@ -101,7 +109,7 @@ func (s *server) serveBatch(x *exchange, route *batchRoute) error {
 			return err
 		}
 		return x.timed(func(ctx context.Context) (err error) {
-			if err := route.value(&b.Valuation, ctx, b.options, b.results); err != nil {
+			if err := route.value(ctx, b.snapshot, b.Options, b.options, b.results); err != nil {
 				return err
 			}
 			s.countOptions(b)
@@ -129,7 +137,7 @@ func (s *server) prepare(x *exchange, route *batchRoute, body []byte, b *batch) 
 	if err := s.resolve(x, &b.valuation); err != nil {
 		return err
 	}
-	if !x.held.lane.bulk && b.Cost(b.options) > lightCost {
+	if !x.held.lane.bulk && pricer.Cost(b.snapshot, b.options) > lightCost {
 		if err := x.enter(s.lanes.batch); err != nil {
 			return err
 		}
@@ -142,10 +150,10 @@ func (s *server) countOptions(b *batch) {
 	good := 0
 	for i := range b.results {
 		if err := b.results[i].Err; err != nil {
-			s.Metrics.Options(string(b.Model), string(err.Code), 1)
+			s.Metrics.Options(string(b.sole.Traits.Name), string(err.Code), 1)
 		} else {
 			good++
 		}
 	}
-	s.Metrics.Options(string(b.Model), metrics.OK, good)
+	s.Metrics.Options(string(b.sole.Traits.Name), metrics.OK, good)
 }

@@ -4,40 +4,41 @@ import (
 	"github.com/futvol/futvol/internal/base/daycount"
 	"github.com/futvol/futvol/internal/base/fault"
 	"github.com/futvol/futvol/internal/pricer"
+	"github.com/futvol/futvol/internal/product"
 )
 
 // pathFields make an option depend on its future's path.
-var pathFields = schema[pricer.Option]{
-	{"barrier", func(d *decoder, o *pricer.Option) {
-		o.Barrier = new(pricer.Barrier)
+var pathFields = schema[pricer.Trade]{
+	{"barrier", func(d *decoder, o *pricer.Trade) {
+		o.Barrier = new(product.Barrier)
 		object(d, barrierFields, o.Barrier)
 	}},
-	{"average", func(d *decoder, o *pricer.Option) {
-		o.Average = new(pricer.Average)
+	{"average", func(d *decoder, o *pricer.Trade) {
+		o.Average = new(product.Average)
 		object(d, averageFields, o.Average)
 	}},
 }
 
-var barrierFields = schema[pricer.Barrier]{
-	{"kind", func(d *decoder, b *pricer.Barrier) {
-		b.Kind = oneOf(d, pricer.UpAndOut, pricer.UpAndIn, pricer.DownAndOut, pricer.DownAndIn)
+var barrierFields = schema[product.Barrier]{
+	{"kind", func(d *decoder, b *product.Barrier) {
+		b.Kind = oneOf(d, product.UpAndOut, product.UpAndIn, product.DownAndOut, product.DownAndIn)
 	}},
-	{"level", func(d *decoder, b *pricer.Barrier) { b.Level = d.number() }},
-	{"rebate", func(d *decoder, b *pricer.Barrier) { b.Rebate = d.number().V }},
-	{"monitoring", func(d *decoder, b *pricer.Barrier) { b.Monitoring = oneOf(d, pricer.Continuous, pricer.Daily) }},
+	{"level", func(d *decoder, b *product.Barrier) { b.Level = d.number() }},
+	{"rebate", func(d *decoder, b *product.Barrier) { b.Rebate = d.number().V }},
+	{"monitoring", func(d *decoder, b *product.Barrier) { b.Monitoring = oneOf(d, product.Continuous, product.Daily) }},
 }
 
-var averageFields = schema[pricer.Average]{
-	{"fixings", func(d *decoder, a *pricer.Average) {
+var averageFields = schema[product.Average]{
+	{"fixings", func(d *decoder, a *product.Average) {
 		d.list(d.limits.Fixings, "--max-fixings", func() {
-			a.Fixings = append(a.Fixings, pricer.Fixing{})
+			a.Fixings = append(a.Fixings, product.Fixing{})
 			object(d, fixingFields, &a.Fixings[len(a.Fixings)-1])
 			d.countFixing()
 		})
 	}},
-	{"from", func(d *decoder, a *pricer.Average) { a.From = d.day(d.quoted()) }},
-	{"to", func(d *decoder, a *pricer.Average) { a.To = d.day(d.quoted()) }},
-	{"holidays", func(d *decoder, a *pricer.Average) {
+	{"from", func(d *decoder, a *product.Average) { a.From = d.day(d.quoted()) }},
+	{"to", func(d *decoder, a *product.Average) { a.To = d.day(d.quoted()) }},
+	{"holidays", func(d *decoder, a *product.Average) {
 		d.list(d.limits.Fixings, "--max-fixings", func() {
 			a.Holidays = append(a.Holidays, d.day(d.quoted()))
 			d.countFixing()
@@ -46,12 +47,12 @@ var averageFields = schema[pricer.Average]{
 	{"fixed", (*decoder).fixedPrices},
 }
 
-var fixingFields = schema[pricer.Fixing]{
-	{"date", func(d *decoder, f *pricer.Fixing) { f.Date = d.time() }},
-	{"future_expiry", func(d *decoder, f *pricer.Fixing) { f.FutureExpiry = d.time() }},
-	{"future_price", func(d *decoder, f *pricer.Fixing) { f.FuturePrice = d.number() }},
-	{"weight", func(d *decoder, f *pricer.Fixing) { f.Weight = d.number() }},
-	{"fixed", func(d *decoder, f *pricer.Fixing) { f.Fixed = d.number() }},
+var fixingFields = schema[product.Fixing]{
+	{"date", func(d *decoder, f *product.Fixing) { f.Date = d.time() }},
+	{"future_expiry", func(d *decoder, f *product.Fixing) { f.FutureExpiry = d.time() }},
+	{"future_price", func(d *decoder, f *product.Fixing) { f.FuturePrice = d.number() }},
+	{"weight", func(d *decoder, f *product.Fixing) { f.Weight = d.number() }},
+	{"fixed", func(d *decoder, f *product.Fixing) { f.Fixed = d.number() }},
 }
 
 // fixingsPerOption times the limit on options bounds the fixings of a whole request. An empty one is
@@ -78,7 +79,7 @@ func (d *decoder) day(raw []byte) daycount.Time {
 }
 
 // fixedPrices reads an object of prices by date.
-func (d *decoder) fixedPrices(a *pricer.Average) {
+func (d *decoder) fixedPrices(a *product.Average) {
 	if !d.open('{', "an object of prices by date") {
 		return
 	}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/futvol/futvol/internal/base/daycount"
 	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/model"
 	"github.com/futvol/futvol/internal/pricer"
 )
 
@@ -37,7 +38,7 @@ var futuresFields = append(within(valuationFields, func(f *futuresRequest) *valu
 
 func (s *server) futures(x *exchange) error {
 	var req futuresRequest
-	req.Model = pricer.Multiscale
+	req.Model = model.Multiscale
 	if err := s.readJSON(x, func(body []byte) error { return decode(body, &s.Limits, futuresFields, &req) }); err != nil {
 		return err
 	}
@@ -47,7 +48,7 @@ func (s *server) futures(x *exchange) error {
 	if err := s.resolve(x, &req.valuation); err != nil {
 		return err
 	}
-	spot, results, err := req.Futures(req.Curve, req.expiries)
+	spot, results, err := pricer.Futures(req.sole, &req.Curve, req.expiries)
 	if err != nil {
 		return err
 	}

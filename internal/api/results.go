@@ -9,6 +9,7 @@ import (
 	"github.com/futvol/futvol/internal/base/fault"
 	"github.com/futvol/futvol/internal/base/opt"
 	"github.com/futvol/futvol/internal/base/parallel"
+	"github.com/futvol/futvol/internal/model"
 	"github.com/futvol/futvol/internal/numeric/black"
 	"github.com/futvol/futvol/internal/numeric/expansion"
 	"github.com/futvol/futvol/internal/pricer"
@@ -19,11 +20,11 @@ const pointsPerUnit = 100
 
 // assumptions echoes the valuation time and the calibration used.
 func (w writer) assumptions(v *valuation) writer {
-	w = w.time(`"as_of":`, v.AsOf)
+	w = w.time(`"as_of":`, v.sole.AsOf)
 	if v.underlying != "" {
 		w = w.text(`"underlying":`, v.underlying).number(`"version":`, float64(v.version))
 	}
-	return w.warnings(v.warnings)
+	return w.warnings(v.snapshot.Warnings)
 }
 
 func (w writer) warnings(warnings []fault.Warning) writer {
@@ -56,7 +57,7 @@ func (w writer) result(route *batchRoute, b *batch, i int) writer {
 		return w.failure(r.Err).end('}')
 	}
 	w = route.result(w, b, r).number(`"future_price":`, r.FuturePrice).number(`"time_to_expiry":`, r.TimeToExpiry)
-	if b.Market != nil {
+	if b.sole.Fitted != nil {
 		w = w.time(`"future_expiry":`, r.FutureExpiry)
 	}
 	return w.warnings(r.Warnings).end('}')
@@ -67,7 +68,7 @@ func (w writer) priced(b *batch, r *pricer.Result) writer {
 	if r.Shift > 0 {
 		w = w.number(`"shift":`, r.Shift).optional(`"shifted_vol":`, r.ShiftedVol)
 	}
-	if b.Model == pricer.Multiscale {
+	if b.sole.Traits.Terms {
 		w = w.terms(r.Terms)
 	}
 	if b.Greeks {
@@ -92,7 +93,7 @@ func (w writer) greeks(g *black.Greeks, smileDelta opt.Float) writer {
 }
 
 func (w writer) total(b *batch) writer {
-	total, ok := b.Sum(b.options, b.results)
+	total, ok := pricer.Sum(b.snapshot, b.Options, b.options, b.results)
 	if !ok {
 		return w
 	}
@@ -103,7 +104,7 @@ func (w writer) total(b *batch) writer {
 	return w.warnings(total.Warnings).end('}')
 }
 
-func (w writer) buckets(buckets []pricer.Bucket) writer {
+func (w writer) buckets(buckets []model.Bucket) writer {
 	w = w.raw(`"by_future":[`)
 	for _, b := range buckets {
 		w = w.time(`{"future_expiry":`, b.FutureExpiry).number(`"delta":`, b.Delta).number(`"gamma":`, b.Gamma).
@@ -132,8 +133,9 @@ func (b *batch) encode(ctx context.Context, route *batchRoute, buffers *[][]byte
 			w = make(writer, 0, resultsPerPart*b.resultBytes()) // growing would leave four times the garbage
 		}
 		if part == 0 {
-			w = w.raw("{").assumptions(&b.valuation).number(`"rate":`, b.Rate.V).text(`"model":`, string(b.Model)).
-				text(`"style":`, string(b.Style)).text(`"premium":`, string(b.Premium)).raw(`"results":[`)
+			w = w.raw("{").assumptions(&b.valuation).number(`"rate":`, b.sole.Discount.Rate(0)).
+				text(`"model":`, string(b.sole.Traits.Name)).text(`"style":`, string(b.sole.Style)).
+				text(`"premium":`, string(b.sole.Premium)).raw(`"results":[`)
 		}
 		for i := part * resultsPerPart; i < min(len(b.results), (part+1)*resultsPerPart); i++ {
 			w = w.result(route, b, i)
@@ -152,7 +154,7 @@ func (b *batch) resultBytes() int {
 	if b.Greeks {
 		size += 256
 	}
-	if b.Market != nil || b.Params != nil {
+	if !b.sole.Traits.TakesVol || b.sole.Fitted != nil {
 		size += 128
 	}
 	return size

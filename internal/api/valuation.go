@@ -6,17 +6,19 @@ import (
 	"github.com/futvol/futvol/internal/base/daycount"
 	"github.com/futvol/futvol/internal/base/fault"
 	"github.com/futvol/futvol/internal/base/opt"
-	"github.com/futvol/futvol/internal/calibrator"
+	"github.com/futvol/futvol/internal/market"
 	"github.com/futvol/futvol/internal/numeric/expansion"
-	"github.com/futvol/futvol/internal/pricer"
+	"github.com/futvol/futvol/internal/product"
 )
 
 // valuation is the part of a request that says which parameters to use, and as of when.
 type valuation struct {
-	pricer.Valuation
+	market.Settings
 	underlying string
 	version    int
-	warnings   []fault.Warning
+	// snapshot is the market that these resolve to, and sole its one underlying.
+	snapshot *market.Snapshot
+	sole     *market.Underlying
 }
 
 var valuationFields = schema[valuation]{
@@ -49,26 +51,30 @@ func (d *decoder) params() *expansion.Params {
 	return &expansion.Params{Kappa: p[0].V, EtaBar: p[1].V, V3: p[2].V, V0: p[3].V}
 }
 
-func (d *decoder) style() pricer.Style { return oneOf(d, pricer.European, pricer.American) }
+func (d *decoder) style() product.Style { return oneOf(d, product.European, product.American) }
 
-func (d *decoder) premium() pricer.Premium { return oneOf(d, pricer.Upfront, pricer.FuturesStyle) }
+func (d *decoder) premium() product.Premium { return oneOf(d, product.Upfront, product.FuturesStyle) }
 
 // resolve finds the calibration that v names, once for the whole request, and fills in the defaults.
-func (s *server) resolve(x *exchange, v *valuation) error {
-	var stored *calibrator.Published
-	var err error
+func (s *server) resolve(x *exchange, v *valuation) (err error) {
+	var fitted []*market.Fitted
+	withdrawn := false
 	if v.underlying != "" {
-		stored, err = s.calibration(x, v.underlying, v.version)
+		stored, err := s.calibration(x, v.underlying, v.version)
 		if err != nil {
 			return err
 		}
-		v.Market, v.underlying, v.version = stored.Market, stored.Underlying, stored.Version
+		fitted, v.underlying, v.version, withdrawn = append(fitted, stored.Market), stored.Underlying, stored.Version, stored.Withdrawn
 	} else if v.version != 0 {
 		return fault.Invalid("version", "version %d needs an underlying", v.version)
 	}
-	v.warnings, err = v.Resolve(daycount.Instant(s.Now().UTC()))
-	if stored != nil && stored.Withdrawn {
-		v.warnings = append(v.warnings, fault.Warn(fault.WarnWithdrawn, "version %d of %s has been withdrawn", v.version, v.underlying))
+	v.snapshot, err = market.New(&v.Settings, daycount.Instant(s.Now().UTC()), fitted...)
+	if err != nil {
+		return err
 	}
-	return err
+	v.sole = v.snapshot.Of("")
+	if withdrawn {
+		v.snapshot.Warnings.Add(fault.WarnWithdrawn, "version %d of %s has been withdrawn", v.version, v.underlying)
+	}
+	return nil
 }

@@ -8,9 +8,11 @@ import (
 	"github.com/futvol/futvol/internal/base/opt"
 	"github.com/futvol/futvol/internal/calibrator/screen"
 	"github.com/futvol/futvol/internal/chain"
+	"github.com/futvol/futvol/internal/curve"
+	"github.com/futvol/futvol/internal/model"
 	"github.com/futvol/futvol/internal/numeric/black"
 	"github.com/futvol/futvol/internal/numeric/expansion"
-	"github.com/futvol/futvol/internal/pricer"
+	"github.com/futvol/futvol/internal/product"
 )
 
 // The JSON names in this file are both the API's and the stored format's. Both may only grow.
@@ -25,7 +27,7 @@ type Calibration struct {
 	// RejectedQuotes holds the index in Input of each of Rejected; two quotes may share a row.
 	RejectedQuotes []int `json:"rejected_quotes"`
 	// Futures are those of every listed expiry, even one whose quotes were all rejected.
-	Futures []pricer.Listing `json:"futures"`
+	Futures []curve.Listing `json:"futures"`
 	// Smiles has the fitted smile of each of Slices.
 	Smiles []Smile `json:"smiles"`
 }
@@ -57,8 +59,8 @@ type Summary struct {
 	CreatedBy string           `json:"created_by,omitzero"`
 	Method    expansion.Method `json:"method"`
 	Rate      float64          `json:"rate"`
-	Style     pricer.Style     `json:"style"`
-	Premium   pricer.Premium   `json:"premium"`
+	Style     product.Style    `json:"style"`
+	Premium   product.Premium  `json:"premium"`
 	Params    Params           `json:"params"`
 	Fit       Fits             `json:"fit"`
 	Quotes    Counts           `json:"quotes"`
@@ -110,7 +112,7 @@ type Counts struct {
 
 // Slice reports on one expiry of one future.
 type Slice struct {
-	pricer.Listing
+	curve.Listing
 	TimeToExpiry float64   `json:"time_to_expiry"`
 	ATMVol       opt.Float `json:"atm_vol,omitzero"`
 	// Slope and Intercept are the paper's line of vol against ln(K/F)/T0.
@@ -140,13 +142,13 @@ type Point struct {
 func (s *Summary) Clock() daycount.Clock { return daycount.Clock{AsOf: s.AsOf, Close: s.Close} }
 
 // VolErrors calls visit with each model vol less market vol that counts in Fit.
-func (c *Calibration) VolErrors(visit func(model pricer.Model, miss float64)) {
+func (c *Calibration) VolErrors(visit func(name model.Name, miss float64)) {
 	for _, p := range c.Points {
 		if p.InGroupFit {
-			visit(pricer.Multiscale, p.MultiscaleVol.V-p.MarketVol.V)
+			visit(model.Multiscale, p.MultiscaleVol.V-p.MarketVol.V)
 		}
 		if p.InSurfaceFit {
-			visit(pricer.Surface, p.SurfaceVol.V-p.MarketVol.V)
+			visit(model.Surface, p.SurfaceVol.V-p.MarketVol.V)
 		}
 	}
 }

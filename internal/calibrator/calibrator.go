@@ -14,13 +14,13 @@ import (
 	"golang.org/x/sync/singleflight"
 
 	"github.com/futvol/futvol/internal/base/fault"
-	"github.com/futvol/futvol/internal/pricer"
+	"github.com/futvol/futvol/internal/market"
 )
 
 // Published is a calibration that is ready to price from.
 type Published struct {
 	*Calibration
-	Market *pricer.Market
+	Market *market.Fitted
 }
 
 func publish(c *Calibration) *Published { return &Published{c, c.market()} }

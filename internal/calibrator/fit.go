@@ -13,8 +13,10 @@ import (
 	"github.com/futvol/futvol/internal/base/parallel"
 	"github.com/futvol/futvol/internal/calibrator/screen"
 	"github.com/futvol/futvol/internal/chain"
+	"github.com/futvol/futvol/internal/curve"
+	"github.com/futvol/futvol/internal/model"
 	"github.com/futvol/futvol/internal/numeric/smile"
-	"github.com/futvol/futvol/internal/pricer"
+	"github.com/futvol/futvol/internal/product"
 )
 
 // Request is a chain to calibrate.
@@ -48,7 +50,7 @@ func FitChain(ctx context.Context, req Request, now time.Time) (*Published, erro
 	}
 	c.DryRun = s.DryRun
 
-	terms := screen.Terms{Clock: c.Clock(), Rate: s.Premium.Discounting(c.Rate), American: s.Style == pricer.American, Tick: s.Tick}
+	terms := screen.Terms{Clock: c.Clock(), Rate: s.Premium.Discounting(c.Rate), American: s.Style == product.American, Tick: s.Tick}
 	screened, err := screen.Chain(ctx, req.Quotes, terms)
 	if err != nil {
 		return nil, err
@@ -60,9 +62,9 @@ func FitChain(ctx context.Context, req Request, now time.Time) (*Published, erro
 	if err := c.measureSurface(ctx, screened.Slices, published.Market.Surface); err != nil {
 		return nil, err
 	}
-	overall := map[pricer.Model]*misses{pricer.Multiscale: {}, pricer.Surface: {}}
-	c.VolErrors(func(model pricer.Model, miss float64) { overall[model].add(miss) })
-	c.Fit = Fits{Multiscale: overall[pricer.Multiscale].fit(), Surface: overall[pricer.Surface].fit()}
+	overall := map[model.Name]*misses{model.Multiscale: {}, model.Surface: {}}
+	c.VolErrors(func(name model.Name, miss float64) { overall[name].add(miss) })
+	c.Fit = Fits{Multiscale: overall[model.Multiscale].fit(), Surface: overall[model.Surface].fit()}
 	if rmse := c.Fit.Surface.RMSE; rmse > s.MaxRMSE.Or(rmse) {
 		return nil, fault.New(fault.PoorFit, "max_rmse", "the surface's vol RMSE is %.4g, above max_rmse %v", rmse, s.MaxRMSE.V)
 	}
@@ -112,12 +114,12 @@ func (c *Calibration) fitModels(ctx context.Context, screened *screen.Result, s 
 
 // assumptions warns of each default that changes what the quotes mean.
 func assumptions(req Request, s Settings) []fault.Warning {
-	warnings := append(pricer.RateWarnings(s.Rate.V), req.FileWarnings...)
+	warnings := append(curve.RateWarnings(s.Rate.V), req.FileWarnings...)
 	if req.AsOf.IsZero() {
 		warnings = append(warnings, fault.Warn(fault.WarnAsOfAssumed, "as_of was not given; it is taken as now, %v", s.AsOf))
 	}
 	premiums := slices.ContainsFunc(req.Quotes, func(q chain.Quote) bool { return q.Price.Set || q.Ask.Set })
-	if !premiums || s.Premium == pricer.FuturesStyle {
+	if !premiums || s.Premium == product.FuturesStyle {
 		return warnings
 	}
 	if !req.Rate.Set {

@@ -6,18 +6,20 @@ import (
 
 	"github.com/futvol/futvol/internal/base/daycount"
 	"github.com/futvol/futvol/internal/calibrator/screen"
+	"github.com/futvol/futvol/internal/curve"
+	"github.com/futvol/futvol/internal/market"
+	"github.com/futvol/futvol/internal/model/models"
 	"github.com/futvol/futvol/internal/numeric/expansion"
 	"github.com/futvol/futvol/internal/numeric/smile"
-	"github.com/futvol/futvol/internal/pricer"
 )
 
 // market returns what pricing needs of c. It uses only what every stored format holds.
-func (c *Calibration) market() *pricer.Market {
-	m := &pricer.Market{
-		Clock: c.Clock(), Rate: c.Rate, Style: c.Style, Premium: c.Premium,
-		Params: expansion.Params(c.Params), Surface: smile.New(c.surfaceSlices(), c.SurfaceKappa),
+func (c *Calibration) market() *market.Fitted {
+	conventions := market.Conventions{Clock: c.Clock(), Discount: curve.Flat(c.Rate), Style: c.Style, Premium: c.Premium}
+	return &market.Fitted{
+		Name: c.Underlying, Conventions: conventions, Futures: curve.NewFutures(c.Clock(), c.Futures, c.unpriced()),
+		Fits: models.Fits{Params: expansion.Params(c.Params), Surface: smile.New(c.surfaceSlices(), c.SurfaceKappa)},
 	}
-	return m.List(c.Futures, c.unpriced())
 }
 
 // days names a slice by the days on which its options and its future expire.
@@ -54,17 +56,17 @@ func (c *Calibration) surfaceSlices() []smile.Slice {
 }
 
 // unpriced returns the expiries of the chain for which no future's price is known.
-func (c *Calibration) unpriced() []pricer.Listing {
+func (c *Calibration) unpriced() []curve.Listing {
 	seen := map[daycount.Time]bool{}
 	for _, l := range c.Futures {
 		seen[c.Clock().Day(l.Expiry)] = true
 	}
-	var unpriced []pricer.Listing
+	var unpriced []curve.Listing
 	for _, quote := range c.RejectedQuotes {
 		q := &c.Input[quote]
 		if day := c.Clock().Day(q.Expiry); !q.Expiry.IsZero() && !seen[day] {
 			seen[day] = true
-			unpriced = append(unpriced, pricer.Listing{Expiry: q.Expiry, FutureExpiry: cmp.Or(q.FutureExpiry, q.Expiry)})
+			unpriced = append(unpriced, curve.Listing{Expiry: q.Expiry, FutureExpiry: cmp.Or(q.FutureExpiry, q.Expiry)})
 		}
 	}
 	return unpriced

@@ -10,7 +10,9 @@ import (
 	"github.com/futvol/futvol/internal/base/parallel"
 	"github.com/futvol/futvol/internal/calibrator/screen"
 	"github.com/futvol/futvol/internal/chain"
-	"github.com/futvol/futvol/internal/pricer"
+	"github.com/futvol/futvol/internal/curve"
+	"github.com/futvol/futvol/internal/model"
+	"github.com/futvol/futvol/internal/model/surface"
 )
 
 // Residual sets one quote beside the models. A figure that does not exist is absent.
@@ -45,7 +47,7 @@ func (p *Published) Residuals(ctx context.Context) ([]Residual, error) {
 	times := func(expiry, futureExpiry daycount.Time) [2]float64 {
 		return [2]float64{clock.Years(expiry), clock.Years(cmp.Or(futureExpiry, expiry))}
 	}
-	listings := map[[2]float64]pricer.Listing{}
+	listings := map[[2]float64]curve.Listing{}
 	for _, l := range p.Futures {
 		listings[times(l.Expiry, l.FutureExpiry)] = l
 	}
@@ -74,14 +76,14 @@ func (p *Published) Residuals(ctx context.Context) ([]Residual, error) {
 }
 
 // compare fills in a quote's vols and the models' prices, with the chain's own exercise style.
-func (p *Published) compare(q *chain.Quote, l pricer.Listing, r *Residual) {
-	right := cmp.Or(q.Right, pricer.OutOfTheMoney(l.FuturePrice, q.Strike.V))
+func (p *Published) compare(q *chain.Quote, l curve.Listing, r *Residual) {
+	right := cmp.Or(q.Right, model.OutOfTheMoney(l.FuturePrice, q.Strike.V))
 	c, t := p.flat(l, right, q.Strike.V), p.Clock().Years(l.FutureExpiry)
 	r.Expiry, r.FutureExpiry, r.FuturePrice, r.Type = l.Expiry, l.FutureExpiry, opt.Of(l.FuturePrice), right.String()
 	if !q.Price.Set && q.Bid.Set && q.Ask.Set {
 		r.MarketPrice = opt.Finite(q.Bid.V/2 + q.Ask.V/2)
 	}
-	price, vol := pricer.SmileQuote(c, p.Market.Surface.Smile(0, c.T, t))
+	price, vol := surface.Quote(c, p.Market.Surface.Smile(0, c.T, t))
 	r.SurfacePrice, r.SurfaceVol = opt.Finite(price), vol
 	if c.K <= 0 {
 		return

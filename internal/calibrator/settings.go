@@ -9,7 +9,7 @@ import (
 	"github.com/futvol/futvol/internal/base/fault"
 	"github.com/futvol/futvol/internal/base/opt"
 	"github.com/futvol/futvol/internal/numeric/expansion"
-	"github.com/futvol/futvol/internal/pricer"
+	"github.com/futvol/futvol/internal/product"
 )
 
 // Settings say how a chain is quoted and how to fit it. Absent ones take their defaults.
@@ -18,8 +18,8 @@ type Settings struct {
 	AsOf       daycount.Time    `json:"as_of,omitzero"`
 	Close      daycount.Close   `json:"close,omitzero"`
 	Rate       opt.Float        `json:"rate,omitzero"`
-	Style      pricer.Style     `json:"style,omitzero"`
-	Premium    pricer.Premium   `json:"premium,omitzero"`
+	Style      product.Style    `json:"style,omitzero"`
+	Premium    product.Premium  `json:"premium,omitzero"`
 	Method     expansion.Method `json:"method,omitzero"`
 	MinDays    opt.Float        `json:"min_days,omitzero"`
 	MinDelta   opt.Float        `json:"min_delta,omitzero"`
@@ -56,7 +56,7 @@ func (s Settings) resolved(now daycount.Time) (Settings, error) {
 		return s, err
 	}
 	s.AsOf, s.Close = cmp.Or(s.AsOf, now), cmp.Or(s.Close, daycount.DefaultClose)
-	s.Style, s.Premium = cmp.Or(s.Style, pricer.European), cmp.Or(s.Premium, pricer.Upfront)
+	s.Style, s.Premium = cmp.Or(s.Style, product.European), cmp.Or(s.Premium, product.Upfront)
 	s.Method = cmp.Or(s.Method, expansion.Joint)
 	s.Rate = opt.Of(s.Rate.V)
 	s.MinDays, s.MinDelta = opt.Of(s.MinDays.Or(defaultMinDays)), opt.Of(s.MinDelta.Or(defaultMinDelta))

@@ -9,9 +9,12 @@ import (
 	"github.com/futvol/futvol/internal/base/opt"
 	"github.com/futvol/futvol/internal/base/parallel"
 	"github.com/futvol/futvol/internal/calibrator/screen"
+	"github.com/futvol/futvol/internal/curve"
+	"github.com/futvol/futvol/internal/model"
+	"github.com/futvol/futvol/internal/model/surface"
 	"github.com/futvol/futvol/internal/numeric/black"
 	"github.com/futvol/futvol/internal/numeric/smile"
-	"github.com/futvol/futvol/internal/pricer"
+	"github.com/futvol/futvol/internal/product"
 )
 
 // fitSmiles fits the listed smiles. A slice that has none is moved to the rejected quotes.
@@ -89,10 +92,10 @@ func (c *Calibration) surfaceQuotes(s screen.Slice, tick float64) smile.Quotes {
 }
 
 // flat returns the terms of an option of the chain.
-func (s *Summary) flat(l pricer.Listing, right black.Right, strike float64) pricer.Flat {
-	return pricer.Flat{
+func (s *Summary) flat(l curve.Listing, right black.Right, strike float64) model.Vanilla {
+	return model.Vanilla{
 		Right: right, F: l.FuturePrice, K: strike, T: s.Clock().Years(l.Expiry),
-		Rate: s.Premium.Discounting(s.Rate), American: s.Style == pricer.American,
+		Rate: s.Premium.Discounting(s.Rate), American: s.Style == product.American,
 	}
 }
 
@@ -114,7 +117,7 @@ func (c *Calibration) measureSurface(ctx context.Context, screened []screen.Slic
 		s, points := screened[i], c.Points[starts[i]:]
 		smile := fitted.Smile(0, s.T0, s.T)
 		vol := func(strike float64) opt.Float {
-			_, vol := pricer.SmileQuote(pricer.Flat{Right: black.Call, F: s.FuturePrice, K: strike, T: s.T0}, smile)
+			_, vol := surface.Quote(model.Vanilla{Right: black.Call, F: s.FuturePrice, K: strike, T: s.T0}, smile)
 			return vol
 		}
 		var within misses

@@ -7,7 +7,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 
 	"github.com/futvol/futvol/internal/calibrator"
-	"github.com/futvol/futvol/internal/pricer"
+	"github.com/futvol/futvol/internal/model"
 )
 
 // fits describes the calibrations in service. Reading them at each scrape keeps
@@ -41,8 +41,8 @@ func (f fits) Collect(out chan<- prometheus.Metric) {
 		gauge := func(d *prometheus.Desc, value float64, labels ...string) {
 			out <- prometheus.MustNewConstMetric(d, prometheus.GaugeValue, value, append([]string{c.Underlying}, labels...)...)
 		}
-		gauge(rmseDesc, c.Fit.Multiscale.RMSE, string(pricer.Multiscale))
-		gauge(rmseDesc, c.Fit.Surface.RMSE, string(pricer.Surface))
+		gauge(rmseDesc, c.Fit.Multiscale.RMSE, string(model.Multiscale))
+		gauge(rmseDesc, c.Fit.Surface.RMSE, string(model.Surface))
 		gauge(parameterDesc, c.Params.Kappa, "kappa")
 		gauge(parameterDesc, c.Params.EtaBar, "eta_bar")
 		gauge(parameterDesc, c.Params.V3, "v3_eps")
@@ -55,8 +55,8 @@ func (f fits) Collect(out chan<- prometheus.Metric) {
 		}
 		gauge(jumpedDesc, jumped)
 
-		misses := map[pricer.Model][]float64{}
-		c.VolErrors(func(model pricer.Model, miss float64) { misses[model] = append(misses[model], math.Abs(miss)) })
+		misses := map[model.Name][]float64{}
+		c.VolErrors(func(model model.Name, miss float64) { misses[model] = append(misses[model], math.Abs(miss)) })
 		for model, values := range misses {
 			out <- histogram(values, c.Underlying, string(model))
 		}

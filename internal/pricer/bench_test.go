@@ -6,8 +6,10 @@ import (
 	"testing"
 
 	"github.com/futvol/futvol/internal/base/opt"
+	"github.com/futvol/futvol/internal/model"
 	"github.com/futvol/futvol/internal/numeric/black"
 	"github.com/futvol/futvol/internal/pricer"
+	"github.com/futvol/futvol/internal/product"
 )
 
 // BenchmarkOneOption prices an option alone, so that it shares no work with others.
@@ -17,22 +19,24 @@ func BenchmarkOneOption(b *testing.B) { benchmark(b, 1) }
 func BenchmarkTenOptions(b *testing.B) { benchmark(b, 10) }
 
 func benchmark(b *testing.B, count int) {
-	market := sample(b).Market
+	fitted := sample(b)
 	for _, c := range []struct {
 		name   string
-		option pricer.Option
+		option pricer.Trade
 	}{
-		{"vanilla", pricer.Option{}},
-		{"average", pricer.Option{Average: &pricer.Average{From: date("2026-11-02"), To: date("2026-11-30")}}},
-		{"barrier", pricer.Option{Barrier: &pricer.Barrier{Kind: pricer.UpAndOut, Level: opt.Of(90)}}},
-		{"american", pricer.Option{Style: pricer.American}},
+		{"vanilla", pricer.Trade{}},
+		{"average", pricer.Trade{Contract: product.Contract{Average: &product.Average{From: date("2026-11-02"), To: date("2026-11-30")}}}},
+		{"barrier", pricer.Trade{Contract: product.Contract{Barrier: &product.Barrier{Kind: product.UpAndOut, Level: opt.Of(90)}}}},
+		{"american", pricer.Trade{Contract: product.Contract{Style: product.American}}},
 	} {
-		for _, model := range []pricer.Model{pricer.Black, pricer.Multiscale, pricer.Surface} {
+		for _, model := range []model.Name{model.Black, model.Multiscale, model.Surface} {
 			for _, greeks := range []bool{false, true} {
 				b.Run(fmt.Sprintf("%s/%s/greeks=%t", c.name, model, greeks), func(b *testing.B) {
 					o := c.option
 					o.Right, o.Strike, o.Expiry = black.Call, opt.Of(70), date("2026-11-30")
-					price := pricing(b, pricer.Valuation{Model: model, Market: market, Greeks: greeks}, slices.Repeat([]pricer.Option{o}, count))
+					d := deskOf(b, fitted)
+					d.Model, d.Greeks = model, greeks
+					price := d.pricing(slices.Repeat([]pricer.Trade{o}, count))
 					for b.Loop() {
 						price()
 					}

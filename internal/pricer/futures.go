@@ -4,7 +4,9 @@ import (
 	"github.com/futvol/futvol/internal/base/daycount"
 	"github.com/futvol/futvol/internal/base/fault"
 	"github.com/futvol/futvol/internal/base/opt"
-	multiscale "github.com/futvol/futvol/internal/numeric/expansion"
+	"github.com/futvol/futvol/internal/market"
+	"github.com/futvol/futvol/internal/model"
+	"github.com/futvol/futvol/internal/numeric/expansion"
 )
 
 // Curve describes the first-order futures curve. It has Spot or Anchor.
@@ -26,25 +28,31 @@ type Anchor struct {
 type FutureResult struct {
 	Err          *fault.Error
 	TimeToExpiry float64
-	Terms        multiscale.Terms
+	Terms        expansion.Terms
 }
 
-// Futures returns the spot and the future of each expiry. The valuation's model must be Multiscale.
-func (v *Valuation) Futures(c Curve, expiries []daycount.Time) (float64, []FutureResult, error) {
-	spot, err := v.spot(c)
+// Futures returns the spot and the future of each expiry, under a model that has the paper's parameters.
+func Futures(u *market.Underlying, c *Curve, expiries []daycount.Time) (float64, []FutureResult, error) {
+	expanded, able := u.Model.(model.Expanded)
+	if !able {
+		return 0, nil, fault.New(fault.Unsupported, "model", "the %s model has no curve of futures", u.Traits.Name)
+	}
+	p := expanded.Params()
+	spot, err := c.spot(u, p)
 	if err != nil {
 		return 0, nil, err
 	}
 	results := make([]FutureResult, len(expiries))
 	for i, expiry := range expiries {
-		t, err := v.until("future_expiry", expiry)
+		t, err := u.Until("future_expiry", expiry)
 		if err != nil {
 			results[i].Err = err
 			continue
 		}
-		terms := v.Params.Future(spot, c.LongRunPrice.V, v.season(c, v.AsOf), v.season(c, expiry), t)
+		terms := p.Future(spot, c.LongRunPrice.V, c.season(u, u.AsOf), c.season(u, expiry), t)
 		if sum := terms.Sum(); !opt.Positive(sum).Set {
-			results[i].Err = fault.New(fault.OutsideExpansion, "future_expiry", "the terms at future_expiry %v sum to %.6g, which is not a positive price", expiry, sum)
+			results[i].Err = fault.New(fault.OutsideExpansion, "future_expiry",
+				"the terms at future_expiry %v sum to %.6g, which is not a positive price", expiry, sum)
 			continue
 		}
 		results[i] = FutureResult{TimeToExpiry: t, Terms: terms}
@@ -52,7 +60,7 @@ func (v *Valuation) Futures(c Curve, expiries []daycount.Time) (float64, []Futur
 	return spot, results, nil
 }
 
-func (v *Valuation) spot(c Curve) (float64, *fault.Error) {
+func (c *Curve) spot(u *market.Underlying, p expansion.Params) (float64, *fault.Error) {
 	if err := checkPositive("long_run_price", c.LongRunPrice); err != nil {
 		return 0, err
 	}
@@ -69,31 +77,24 @@ func (v *Valuation) spot(c Curve) (float64, *fault.Error) {
 	if err := checkPositive("anchor/future_price", c.Anchor.FuturePrice); err != nil {
 		return 0, err
 	}
-	t, err := v.until("anchor/future_expiry", c.Anchor.FutureExpiry)
+	t, err := u.Until("anchor/future_expiry", c.Anchor.FutureExpiry)
 	if err != nil {
 		return 0, err
 	}
-	spot, ok := v.Params.Spot(c.Anchor.FuturePrice.V, c.LongRunPrice.V, v.season(c, v.AsOf), v.season(c, c.Anchor.FutureExpiry), t)
+	today, then := c.season(u, u.AsOf), c.season(u, c.Anchor.FutureExpiry)
+	spot, ok := p.Spot(c.Anchor.FuturePrice.V, c.LongRunPrice.V, today, then, t)
 	if !ok {
-		return 0, fault.Invalid("anchor", "the future at %v does not determine the spot when kappa is %v; anchor on a nearer one", c.Anchor.FutureExpiry, v.Params.Kappa)
+		return 0, fault.Invalid("anchor",
+			"the future at %v does not determine the spot when kappa is %v; anchor on a nearer one",
+			c.Anchor.FutureExpiry, p.Kappa)
 	}
 	return spot, nil
 }
 
 // season returns s for the month that t falls in.
-func (v *Valuation) season(c Curve, t daycount.Time) float64 {
+func (c *Curve) season(u *market.Underlying, t daycount.Time) float64 {
 	if len(c.Seasonality) == 0 {
 		return 0
 	}
-	return c.Seasonality[v.Day(t).Std().Month()-1]
-}
-
-func checkPositive(field string, x opt.Float) *fault.Error {
-	if !x.Set {
-		return fault.Required(field)
-	}
-	if x.V <= 0 {
-		return fault.Invalid(field, "%s is %v; it must be above 0", field, x.V)
-	}
-	return nil
+	return c.Seasonality[u.Day(t).Std().Month()-1]
 }

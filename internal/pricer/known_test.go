@@ -12,12 +12,14 @@ import (
 	"github.com/futvol/futvol/internal/base/opt"
 	"github.com/futvol/futvol/internal/calibrator"
 	"github.com/futvol/futvol/internal/chain"
+	"github.com/futvol/futvol/internal/model"
 	"github.com/futvol/futvol/internal/numeric/black"
 	"github.com/futvol/futvol/internal/pricer"
+	"github.com/futvol/futvol/internal/product"
 	"github.com/futvol/futvol/internal/testkit"
 )
 
-func (d desk) expectWarning(o pricer.Option, code fault.WarningCode, want bool) pricer.Result {
+func (d desk) expectWarning(o pricer.Trade, code fault.WarningCode, want bool) pricer.Result {
 	d.t.Helper()
 	r := d.one(o)
 	if testkit.Warns(r.Warnings, code) != want {
@@ -30,11 +32,11 @@ func (d desk) expectWarning(o pricer.Option, code fault.WarningCode, want bool) 
 func TestPathOptionsOfJune2020(t *testing.T) {
 	d := realDesk(t, "wti_2020-06-29")
 	for strike, want := range map[float64]float64{30: 0.170, 32: 0.244, 48: 0.071} {
-		o := averaged(vanilla(pricer.OutOfTheMoney(40, strike), strike, "2020-07-31"), "2020-07-01")
+		o := averaged(vanilla(model.OutOfTheMoney(40, strike), strike, "2020-07-31"), "2020-07-01")
 		testkit.Near(t, describe(o), d.one(o).Price, want, 0.05*want)
 	}
 	for level, want := range map[float64]float64{37: 2.62, 38: 2.18} {
-		o := withBarrier(vanilla(call, 40, "2020-09-17"), pricer.DownAndOut, level, pricer.Daily)
+		o := withBarrier(vanilla(call, 40, "2020-09-17"), product.DownAndOut, level, product.Daily)
 		testkit.Near(t, describe(o), d.one(o).Price, want, 0.02*want)
 	}
 }
@@ -85,7 +87,7 @@ func TestStrikesAtOrBelowZero(t *testing.T) {
 	}
 	for _, strike := range []float64{-5, 0, 0.01} {
 		o := vanilla(call, strike, "2026-02-17")
-		o.Style = pricer.American
+		o.Style = product.American
 		if got := d.one(o).Greeks; got != (black.Greeks{Price: 69 - strike, Delta: 1}) {
 			t.Errorf("%s is %+v, but is exercised at once", describe(o), got)
 		}
@@ -107,7 +109,7 @@ func TestListedOptionsDoNotWarn(t *testing.T) {
 		d := realDesk(t, name).withoutGreeks()
 		for _, p := range d.Points {
 			q := d.Input[p.Quote]
-			o := pricer.Option{Right: p.Right, Strike: q.Strike, Expiry: q.Expiry}
+			o := pricer.Trade{Contract: product.Contract{Right: p.Right, Strike: q.Strike, Expiry: q.Expiry}}
 			if r := d.one(o); len(r.Warnings) > 0 {
 				t.Fatalf("%s: %s: %v", name, describe(o), r.Warnings)
 			}
@@ -138,8 +140,8 @@ func TestAssumedFutures(t *testing.T) {
 		d.expectWarning(withFixings(vanilla(call, 70, "2026-03-20"), testkit.Time("2026-03-20")), "future_assumed", true)
 		d.expectWarning(withFixings(vanilla(call, 70, "2026-04-01"), testkit.Time("2026-04-01")), "future_assumed", false)
 	}
-	options := []pricer.Option{vanilla(call, 70, "2026-02-17"), vanilla(call, 70, "2026-03-17"), march}
-	total, _ := d.Sum(options, d.all(options...))
+	options := []pricer.Trade{vanilla(call, 70, "2026-02-17"), vanilla(call, 70, "2026-03-17"), march}
+	total, _ := d.sum(options, d.all(options...))
 	if !testkit.Warns(total.Warnings, "future_assumed") || !strings.HasPrefix(total.Warnings[0].Message, "2 of 3 options, first results[1]") {
 		t.Errorf("the total warns %v", total.Warnings)
 	}
@@ -153,7 +155,7 @@ func TestADateAndItsTimestampAreOneExpiry(t *testing.T) {
 			d := deskOf(t, synthetic(t, [2]string{"2026-03-27" + listed, "2026-03-27" + listed}, [2]string{"2026-04-24" + listed, "2026-04-24" + listed}).Fit(t))
 			named := vanilla(call, 69, "2026-03-27"+asked)
 			named.FutureExpiry = named.Expiry
-			options := []pricer.Option{
+			options := []pricer.Trade{
 				vanilla(call, 69, "2026-03-27"+listed), vanilla(call, 69, "2026-03-27"+asked), named,
 				withFixings(vanilla(call, 69, "2026-03-27"+listed), named.Expiry),
 			}
@@ -165,7 +167,7 @@ func TestADateAndItsTimestampAreOneExpiry(t *testing.T) {
 					t.Errorf("%s is on the future at %v, with %v", describe(options[i]), r.FuturePrice, r.Warnings)
 				}
 			}
-			if total, _ := d.Sum(options, results); len(total.ByFuture) != 1 {
+			if total, _ := d.sum(options, results); len(total.ByFuture) != 1 {
 				t.Errorf("listed as %q and asked as %q, the buckets are %v", listed, asked, total.ByFuture)
 			}
 		}
@@ -179,9 +181,9 @@ func TestMixedUnits(t *testing.T) {
 	inCents.FuturePrice, fixedInCents.Average.Fixings[0].Fixed = opt.Of(6900), opt.Of(6850)
 	for _, model := range lognormalModels {
 		d.Model = model
-		for i, o := range []pricer.Option{
+		for i, o := range []pricer.Trade{
 			o, vanilla(put, 7000, "2026-02-17"), vanilla(put, 0.7, "2026-02-17"), inCents, fixedInCents,
-			averaged(vanilla(put, 7000, "2026-02-17"), "2026-02-02"), withBarrier(o, pricer.UpAndOut, 9000, pricer.Continuous),
+			averaged(vanilla(put, 7000, "2026-02-17"), "2026-02-02"), withBarrier(o, product.UpAndOut, 9000, product.Continuous),
 		} {
 			o.Vol = opt.Of(0.3)
 			d.expectWarning(o, "mixed_units", i > 0)
@@ -197,8 +199,8 @@ func TestMidCurveVolsAreSteady(t *testing.T) {
 		for i, s := range before.Slices {
 			for _, earlier := range before.Slices[:i] {
 				ratio := func(d desk) float64 {
-					listed := d.one(pricer.Option{Right: call, Strike: opt.Of(1), Expiry: s.Expiry})
-					o := pricer.Option{Right: call, Strike: opt.Of(listed.FuturePrice), Expiry: s.Expiry, FutureExpiry: s.FutureExpiry}
+					listed := d.one(pricer.Trade{Contract: product.Contract{Right: call, Strike: opt.Of(1), Expiry: s.Expiry}})
+					o := pricer.Trade{Contract: product.Contract{Right: call, Strike: opt.Of(listed.FuturePrice), Expiry: s.Expiry, FutureExpiry: s.FutureExpiry}}
 					vol := d.one(o).ImpliedVol.V
 					o.Expiry = earlier.Expiry
 					return d.expectWarning(o, "extrapolated", true).ImpliedVol.V / vol
@@ -234,7 +236,7 @@ func TestSmallChangesOfAChainAreSmall(t *testing.T) {
 				for range 12 {
 					d := realDesk(t, name).withoutGreeks().draw(model, random)
 					after := d.desk
-					after.Valuation.Market = moved.Market
+					after.Published = moved
 					for _, o := range d.products() {
 						want := d.one(o)
 						change := black.Greeks{Price: after.one(o).Price - want.Price}
@@ -255,10 +257,13 @@ func TestExpansionPricesAtTheMoney(t *testing.T) {
 		sum, count := 0.0, 0.0
 		for _, s := range d.Slices {
 			if s.TimeToExpiry > 90.0/365 {
-				o := pricer.Option{Right: call, Strike: opt.Of(s.FuturePrice), Expiry: s.Expiry, Vol: s.ATMVol}
-				d.Model = pricer.Black
+				o := pricer.Trade{
+					Contract: product.Contract{Right: call, Strike: opt.Of(s.FuturePrice), Expiry: s.Expiry},
+					Vol:      s.ATMVol,
+				}
+				d.Model = model.Black
 				market := d.one(o).Price
-				d.Model = pricer.Multiscale
+				d.Model = model.Multiscale
 				sum, count = sum+math.Pow(d.one(o).Price/market-1, 2), count+1
 			}
 		}
@@ -292,13 +297,13 @@ func TestFlatTermStructureHasNoSpuriousRoot(t *testing.T) {
 	c := testkit.Chain{}
 	c.Underlying, c.AsOf, c.Rate, c.Quotes = "X", testkit.Time("2026-03-02"), opt.Of(0.04), file.Quotes
 	d := deskOf(t, c.Fit(t))
-	d.Model, d.Rate = pricer.Multiscale, c.Rate
+	d.Model, d.Rate = model.Multiscale, c.Rate
 	testkit.Near(t, "the call", d.one(vanilla(call, 65, "2026-09-25")).Price, 9.48, 0.05*9.48) // Black's, at the quoted vol
 }
 
 // A barrier's Greeks are what a new fit gives when the future or the vols move, and each strike keeps its vol.
 func TestBarrierGreeksHoldEachStrikesVol(t *testing.T) {
-	price := func(o pricer.Option, future, vol float64) pricer.Result {
+	price := func(o pricer.Trade, future, vol float64) pricer.Result {
 		c := synthetic(t)
 		for strike := 15.0; strike <= 200; strike += 2.5 {
 			skew := -0.06*math.Tanh(2*math.Log(strike/70)) + vol
@@ -306,10 +311,10 @@ func TestBarrierGreeksHoldEachStrikesVol(t *testing.T) {
 		}
 		return deskOf(t, c.Fit(t)).one(o)
 	}
-	for _, o := range []pricer.Option{
-		withBarrier(vanilla(call, 70, "2027-01-05"), pricer.DownAndOut, 55, pricer.Continuous),
-		withBarrier(vanilla(put, 70, "2027-01-05"), pricer.DownAndIn, 50, pricer.Daily),
-		withBarrier(vanilla(call, 65, "2027-01-05"), pricer.UpAndOut, 100, pricer.Continuous),
+	for _, o := range []pricer.Trade{
+		withBarrier(vanilla(call, 70, "2027-01-05"), product.DownAndOut, 55, product.Continuous),
+		withBarrier(vanilla(put, 70, "2027-01-05"), product.DownAndIn, 50, product.Daily),
+		withBarrier(vanilla(call, 65, "2027-01-05"), product.UpAndOut, 100, product.Continuous),
 	} {
 		r := price(o, 70, 0)
 		testkit.Near(t, describe(o)+": delta", r.Delta, price(o, 70.5, 0).Price-price(o, 69.5, 0).Price, 0.02)
@@ -322,13 +327,16 @@ func TestMovedBarriersAreCloseOrSaySo(t *testing.T) {
 	d, silent := deskOf(t, synthetic(t, [2]string{"2026-07-06", "2026-07-06"}).Fit(t)).withoutGreeks(), 0
 	for _, years := range []float64{0.02, 0.05, 0.1, 0.49} {
 		for _, deviations := range []float64{0.5, 1, 2} {
-			for _, kind := range []pricer.BarrierKind{pricer.UpAndOut, pricer.UpAndIn} {
+			for _, kind := range []product.BarrierKind{product.UpAndOut, product.UpAndIn} {
 				for _, right := range []black.Right{call, put} {
-					o := pricer.Option{Right: right, Strike: opt.Of(69), Expiry: daycount.InYears(years), Vol: opt.Of(0.3)}
-					o = withBarrier(o, kind, 69*math.Exp(deviations*0.3*math.Sqrt(years)), pricer.Daily)
-					d.Model = pricer.Surface
+					o := pricer.Trade{
+						Contract: product.Contract{Right: right, Strike: opt.Of(69), Expiry: daycount.InYears(years)},
+						Vol:      opt.Of(0.3),
+					}
+					o = withBarrier(o, kind, 69*math.Exp(deviations*0.3*math.Sqrt(years)), product.Daily)
+					d.Model = model.Surface
 					want := d.one(o).Price
-					d.Model = pricer.Black
+					d.Model = model.Black
 					if r := d.one(o); !testkit.Warns(r.Warnings, "approximate") {
 						testkit.Near(t, describe(o), r.Price, want, 0.02*want+0.001)
 						silent++
@@ -360,9 +368,9 @@ func TestBarrierWithOneFixingIsEuropean(t *testing.T) {
 	d.AsOf = testkit.Time("2020-05-13")
 	o, cut := vanilla(put, 11.57, "2020-05-14"), vanilla(put, 7.72, "2020-05-14")
 	digital := cut
-	digital.Payoff = pricer.Digital
-	r := d.all(withBarrier(o, pricer.DownAndOut, 7.72, pricer.Daily), o, cut, digital)
+	digital.Payoff = product.Digital
+	r := d.all(withBarrier(o, product.DownAndOut, 7.72, product.Daily), o, cut, digital)
 	testkit.Near(t, "the price", r[0].Price, r[1].Price-r[2].Price-3.85*r[3].Price, 1e-12)
 	testkit.Near(t, "delta", r[0].Delta, r[1].Delta-r[2].Delta-3.85*r[3].Delta, 1e-6)
-	d.expectWarning(withBarrier(o, pricer.DownAndIn, -50, pricer.Continuous), "extrapolated", true)
+	d.expectWarning(withBarrier(o, product.DownAndIn, -50, product.Continuous), "extrapolated", true)
 }

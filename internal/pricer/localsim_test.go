@@ -11,6 +11,7 @@ import (
 	"github.com/futvol/futvol/internal/base/opt"
 	"github.com/futvol/futvol/internal/numeric/black"
 	"github.com/futvol/futvol/internal/pricer"
+	"github.com/futvol/futvol/internal/product"
 )
 
 // This file is a Monte Carlo simulation under local vol. It takes only European prices from the pricer, as it
@@ -38,8 +39,11 @@ func simPlace(j int) float64 {
 
 func (d desk) simFuture(expiry daycount.Time, price float64, times []float64, last int) simFuture {
 	d = d.withoutGreeks()
-	option := func(at, strike, side float64) pricer.Option {
-		o := pricer.Option{Right: call, Strike: opt.Of(strike), Expiry: daycount.InYears(at), FutureExpiry: expiry, FuturePrice: opt.Of(price)}
+	option := func(at, strike, side float64) pricer.Trade {
+		o := pricer.Trade{
+			Contract:    product.Contract{Right: call, Strike: opt.Of(strike), Expiry: daycount.InYears(at), FutureExpiry: expiry},
+			FuturePrice: opt.Of(price),
+		}
 		if side < 0 {
 			o.Right = put
 		}
@@ -55,7 +59,7 @@ func (d desk) simFuture(expiry daycount.Time, price float64, times []float64, la
 		early := late * 0.999
 		before, scale := d.one(option(early, price, 1)).Price, d.one(option(late, price, 1)).Price
 		h := 0.01 * scale
-		var options []pricer.Option
+		var options []pricer.Trade
 		for j := range simPlaces {
 			z := simPlace(j)
 			k := price + z*scale
@@ -195,9 +199,9 @@ func quantile(values []float64, share float64) float64 {
 // control returns what a European on a fixing pays on each path, less its price.
 // It is struck where that share of the paths is below, and is a put for a share up to a half.
 func (d desk) control(f simFixing, observed []float64, below float64) []float64 {
-	o := pricer.Option{
-		Right: sideOf(below), Strike: opt.Of(quantile(observed[:2000], below)),
-		Expiry: daycount.InYears(f.years), FutureExpiry: f.expiry, FuturePrice: opt.Of(f.price),
+	o := pricer.Trade{
+		Contract:    product.Contract{Right: sideOf(below), Strike: opt.Of(quantile(observed[:2000], below)), Expiry: daycount.InYears(f.years), FutureExpiry: f.expiry},
+		FuturePrice: opt.Of(f.price),
 	}
 	price, paid := d.withoutGreeks().one(o).Price, make([]float64, len(observed))
 	for i, x := range observed {

@@ -11,6 +11,7 @@ import (
 	"github.com/futvol/futvol/internal/calibrator"
 	"github.com/futvol/futvol/internal/numeric/black"
 	"github.com/futvol/futvol/internal/pricer"
+	"github.com/futvol/futvol/internal/product"
 	"github.com/futvol/futvol/internal/testkit"
 )
 
@@ -109,16 +110,16 @@ func TestDailyBarriersAgainstLocalVol(t *testing.T) {
 			for at := plain.TimeToExpiry; at > 0.05/252; at -= 1.0 / 252 {
 				fixings = slices.Insert(fixings, 0, simFixing{at, plain.FutureExpiry, f})
 			}
-			var options []pricer.Option
+			var options []pricer.Trade
 			for _, b := range []struct {
 				right         black.Right
-				kind          pricer.BarrierKind
+				kind          product.BarrierKind
 				strike, level float64
 			}{
-				{call, pricer.DownAndOut, 0, -0.2}, {call, pricer.DownAndOut, 0.3, -0.6}, {put, pricer.UpAndOut, 0, 0.3},
-				{call, pricer.UpAndOut, 0, 1.3}, {put, pricer.DownAndOut, 0, -1}, {put, pricer.DownAndIn, -0.2, -0.7},
+				{call, product.DownAndOut, 0, -0.2}, {call, product.DownAndOut, 0.3, -0.6}, {put, product.UpAndOut, 0, 0.3},
+				{call, product.UpAndOut, 0, 1.3}, {put, product.DownAndOut, 0, -1}, {put, product.DownAndIn, -0.2, -0.7},
 			} {
-				options = append(options, withBarrier(vanilla(b.right, f+b.strike*dev, c[1]), b.kind, f+b.level*dev, pricer.Daily))
+				options = append(options, withBarrier(vanilla(b.right, f+b.strike*dev, c[1]), b.kind, f+b.level*dev, product.Daily))
 			}
 			var lows, highs, lasts []float64
 			d.simulate(fixings, 60_000, func(observed []float64) {
@@ -134,7 +135,7 @@ func TestDailyBarriersAgainstLocalVol(t *testing.T) {
 				paid, level := make([]float64, len(lasts)), o.Barrier.Level.V
 				for i, last := range lasts {
 					hit := level < f && lows[i] <= level || level > f && highs[i] >= level
-					if hit == (o.Barrier.Kind == pricer.DownAndIn) {
+					if hit == (o.Barrier.Kind == product.DownAndIn) {
 						paid[i] = max(float64(o.Right)*(last-o.Strike.V), 0)
 					}
 				}

@@ -11,8 +11,11 @@ import (
 	"github.com/futvol/futvol/internal/base/parallel"
 	"github.com/futvol/futvol/internal/calibrator"
 	"github.com/futvol/futvol/internal/chain"
+	"github.com/futvol/futvol/internal/market"
+	"github.com/futvol/futvol/internal/model"
 	"github.com/futvol/futvol/internal/numeric/black"
 	"github.com/futvol/futvol/internal/pricer"
+	"github.com/futvol/futvol/internal/product"
 )
 
 func date(text string) daycount.Time { t, _ := daycount.Parse(text); return t }
@@ -30,28 +33,26 @@ func sample(t testing.TB) *calibrator.Published {
 	return calibration
 }
 
-// pricing returns a function that prices the options, always into the same results.
-func pricing(t testing.TB, v pricer.Valuation, options []pricer.Option) func() []pricer.Result {
-	v.MaxFixings = 2000
-	if _, err := v.Resolve(daycount.Time{}); err != nil {
-		t.Fatal(err)
-	}
+// pricing returns a function that prices the options at the sample's rate, always into the same results.
+func (d desk) pricing(options []pricer.Trade) func() []pricer.Result {
+	d.Rate = opt.Float{}
+	m := d.snapshot()
 	for i := range options {
-		options[i].Vol = opt.Float{V: 0.3, Set: v.Model == pricer.Black}
+		options[i].Vol = opt.Float{V: 0.3, Set: d.Model == model.Black}
 	}
 	results := make([]pricer.Result, len(options))
 	return func() []pricer.Result {
-		if err := v.Price(t.Context(), options, results); err != nil || results[0].Err != nil {
-			t.Fatal(err, results[0].Err)
+		if err := pricer.Price(d.t.Context(), m, d.Options, options, results); err != nil || results[0].Err != nil {
+			d.t.Fatal(err, results[0].Err)
 		}
 		return results
 	}
 }
 
-func ladder(count int) []pricer.Option {
-	options := make([]pricer.Option, count)
+func ladder(count int) []pricer.Trade {
+	options := make([]pricer.Trade, count)
 	for i := range options {
-		options[i] = pricer.Option{Right: black.Put, Strike: opt.Of(60 + float64(i)/200), Expiry: date("2026-11-02").AddDays(i % 3)}
+		options[i] = pricer.Trade{Contract: product.Contract{Right: black.Put, Strike: opt.Of(60 + float64(i)/200), Expiry: date("2026-11-02").AddDays(i % 3)}}
 	}
 	return options
 }
@@ -62,14 +63,14 @@ func onCores(t *testing.T, cores int) {
 }
 
 func TestVanillasAllocateNothingEach(t *testing.T) {
-	market := sample(t).Market
+	d := deskOf(t, sample(t))
 	onCores(t, 1)
-	for _, v := range []pricer.Valuation{
-		{Model: pricer.Black}, {Model: pricer.Multiscale}, {Model: pricer.Surface},
-		{Model: pricer.Black, Style: pricer.American}, {Model: pricer.Surface, Style: pricer.American},
+	for _, v := range []market.Settings{
+		{Model: model.Black}, {Model: model.Multiscale}, {Model: model.Surface},
+		{Model: model.Black, Style: product.American}, {Model: model.Surface, Style: product.American},
 	} {
-		v.Market, v.Greeks = market, true
-		few, many := pricing(t, v, ladder(1000)), pricing(t, v, ladder(2000))
+		d.Settings = v
+		few, many := d.pricing(ladder(1000)), d.pricing(ladder(2000))
 		if a, b := testing.AllocsPerRun(3, func() { few() }), testing.AllocsPerRun(3, func() { many() }); b > a {
 			t.Errorf("%s %s: %v allocations for 1,000 options, and %v for 2,000", v.Model, v.Style, a, b)
 		}
@@ -79,8 +80,9 @@ func TestVanillasAllocateNothingEach(t *testing.T) {
 func TestCoresChangeNoResult(t *testing.T) {
 	answer := func(cores int) (*calibrator.Calibration, []pricer.Result) {
 		onCores(t, cores)
-		c := sample(t)
-		return c.Calibration, pricing(t, pricer.Valuation{Market: c.Market, Style: pricer.American, Greeks: true}, ladder(2000))()
+		d := deskOf(t, sample(t))
+		d.Style = product.American
+		return d.Calibration, d.pricing(ladder(2000))()
 	}
 	oneFit, onePrices := answer(1)
 	fourFit, fourPrices := answer(4)

@@ -8,8 +8,10 @@ import (
 
 	"github.com/futvol/futvol/internal/base/daycount"
 	"github.com/futvol/futvol/internal/base/opt"
+	"github.com/futvol/futvol/internal/model"
 	"github.com/futvol/futvol/internal/numeric/black"
 	"github.com/futvol/futvol/internal/pricer"
+	"github.com/futvol/futvol/internal/product"
 	"github.com/futvol/futvol/internal/testkit"
 )
 
@@ -18,16 +20,16 @@ import (
 // draw is a random European, listed or not, on a future that may have moved.
 type draw struct {
 	desk
-	pricer.Option
+	pricer.Trade
 	random *rand.Rand
 	// future is its price, and dev about one deviation of it at expiry, in price units.
 	future, dev, years float64
 }
 
-var lognormalModels = []pricer.Model{pricer.Surface, pricer.Multiscale, pricer.Black}
+var lognormalModels = []model.Name{model.Surface, model.Multiscale, model.Black}
 
 // forDraws calls check with count seeded draws for each real chain and each of the models.
-func forDraws(t *testing.T, models []pricer.Model, count int, check func(t *testing.T, d draw)) {
+func forDraws(t *testing.T, models []model.Name, count int, check func(t *testing.T, d draw)) {
 	skipUnderRace(t)
 	for i, name := range testkit.ChainNames(t) {
 		for _, model := range models {
@@ -42,24 +44,24 @@ func forDraws(t *testing.T, models []pricer.Model, count int, check func(t *test
 	}
 }
 
-func (d desk) draw(model pricer.Model, random *rand.Rand) draw {
+func (d desk) draw(name model.Name, random *rand.Rand) draw {
 	// Front months are drawn most, because a crisis shows there.
 	s := d.Slices[int(float64(min(len(d.Slices), 24))*math.Pow(random.Float64(), 2))]
 	w := draw{desk: d, random: random, future: s.FuturePrice * math.Exp(0.1*random.NormFloat64()), years: s.TimeToExpiry}
-	w.Model, w.desk.Rate = model, opt.Of(0.06*random.Float64())
+	w.Model, w.desk.Rate = name, opt.Of(0.06*random.Float64())
 	if random.IntN(2) == 0 {
 		w.years *= 0.3 + 0.7*random.Float64()
 	}
 	w.dev = w.future * min(s.ATMVol.V*math.Sqrt(w.years), 0.8)
-	w.Option = pricer.Option{
-		Right: []black.Right{call, put}[random.IntN(2)], Expiry: daycount.InYears(w.years),
-		FutureExpiry: s.FutureExpiry, FuturePrice: opt.Of(w.future),
+	w.Trade = pricer.Trade{
+		Contract:    product.Contract{Right: []black.Right{call, put}[random.IntN(2)], Expiry: daycount.InYears(w.years), FutureExpiry: s.FutureExpiry},
+		FuturePrice: opt.Of(w.future),
 	}
 	w.Strike = opt.Of(w.away(5*random.Float64() - 2.5))
-	switch model {
-	case pricer.Black:
+	switch name {
+	case model.Black:
 		w.Vol = s.ATMVol
-	case pricer.Bachelier:
+	case model.Bachelier:
 		w.Vol = opt.Of(w.dev / math.Sqrt(w.years))
 	}
 	return w
@@ -70,33 +72,33 @@ func (d draw) away(deviations float64) float64 {
 	return d.future * math.Exp(deviations*d.dev/d.future)
 }
 
-func (d draw) digital() pricer.Option  { o := d.Option; o.Payoff = pricer.Digital; return o }
-func (d draw) american() pricer.Option { o := d.Option; o.Style = pricer.American; return o }
+func (d draw) digital() pricer.Trade  { o := d.Trade; o.Payoff = product.Digital; return o }
+func (d draw) american() pricer.Trade { o := d.Trade; o.Style = product.American; return o }
 
-func (d draw) average() pricer.Option {
-	return withFixings(d.Option, daycount.InYears(0.3*d.years), daycount.InYears(0.5*d.years), daycount.InYears(0.8*d.years), d.Expiry)
+func (d draw) average() pricer.Trade {
+	return withFixings(d.Trade, daycount.InYears(0.3*d.years), daycount.InYears(0.5*d.years), daycount.InYears(0.8*d.years), d.Expiry)
 }
 
 // barriers returns a knock-out and its knock-in.
-func (d draw) barriers() (out, in pricer.Option) {
-	kinds, distance := [2]pricer.BarrierKind{pricer.UpAndOut, pricer.UpAndIn}, 0.1+2*d.random.Float64()
+func (d draw) barriers() (out, in pricer.Trade) {
+	kinds, distance := [2]product.BarrierKind{product.UpAndOut, product.UpAndIn}, 0.1+2*d.random.Float64()
 	if d.random.IntN(2) == 0 {
-		kinds, distance = [2]pricer.BarrierKind{pricer.DownAndOut, pricer.DownAndIn}, -distance
+		kinds, distance = [2]product.BarrierKind{product.DownAndOut, product.DownAndIn}, -distance
 	}
-	o, monitoring := d.Option, pricer.Continuous
+	o, monitoring := d.Trade, product.Continuous
 	if d.random.IntN(3) == 0 {
 		o = d.digital()
 	}
 	if d.random.IntN(2) == 0 && d.years < 0.5 {
-		monitoring = pricer.Daily
+		monitoring = product.Daily
 	}
 	return withBarrier(o, kinds[0], d.away(distance), monitoring), withBarrier(o, kinds[1], d.away(distance), monitoring)
 }
 
 // products returns one of each product that the model prices.
-func (d draw) products() []pricer.Option {
-	options := []pricer.Option{d.Option, d.digital(), d.american()}
-	if d.Model != pricer.Bachelier {
+func (d draw) products() []pricer.Trade {
+	options := []pricer.Trade{d.Trade, d.digital(), d.american()}
+	if d.Model != model.Bachelier {
 		out, in := d.barriers()
 		in.Barrier.Rebate = 0.1
 		options = append(options, d.average(), out, in)
@@ -105,12 +107,12 @@ func (d draw) products() []pricer.Option {
 }
 
 // scaled returns the price and Greeks as money for a typical move of each input, so that one tolerance serves all.
-func (d draw) scaled(o pricer.Option, g black.Greeks) map[string]float64 {
+func (d draw) scaled(o pricer.Trade, g black.Greeks) map[string]float64 {
 	unit, vol := d.dev, d.dev/d.future/math.Sqrt(d.years)
-	if o.Payoff == pricer.Digital {
+	if o.Payoff == product.Digital {
 		unit = 1
 	}
-	if d.Model == pricer.Bachelier {
+	if d.Model == model.Bachelier {
 		vol *= d.future
 	}
 	return map[string]float64{
@@ -120,7 +122,7 @@ func (d draw) scaled(o pricer.Option, g black.Greeks) map[string]float64 {
 	}
 }
 
-func (d draw) sameGreeks(rule string, o pricer.Option, got, want black.Greeks, price, greeks float64) {
+func (d draw) sameGreeks(rule string, o pricer.Trade, got, want black.Greeks, price, greeks float64) {
 	d.t.Helper()
 	wanted := d.scaled(o, want)
 	for name, value := range d.scaled(o, got) {
@@ -145,14 +147,14 @@ func held(results ...pricer.Result) bool {
 // rough is held, or a warning that the expansion's Greeks are rough. No other model is excused.
 func (d draw) rough(results ...pricer.Result) bool {
 	approximate := func(r pricer.Result) bool { return testkit.Warns(r.Warnings, "approximate") }
-	return d.Model == pricer.Multiscale && (held(results...) || slices.ContainsFunc(results, approximate))
+	return d.Model == model.Multiscale && (held(results...) || slices.ContainsFunc(results, approximate))
 }
 
 func TestParity(t *testing.T) {
-	forDraws(t, append(lognormalModels, pricer.Bachelier), 20, func(t *testing.T, d draw) {
+	forDraws(t, append(lognormalModels, model.Bachelier), 20, func(t *testing.T, d draw) {
 		discount := math.Exp(-d.desk.Rate.V * d.years)
-		options := []pricer.Option{d.Option, d.digital()}
-		if d.Model != pricer.Bachelier {
+		options := []pricer.Trade{d.Trade, d.digital()}
+		if d.Model != model.Bachelier {
 			options = append(options, d.average())
 		}
 		for _, calls := range options {
@@ -160,14 +162,14 @@ func TestParity(t *testing.T) {
 			calls.Right, puts.Right = call, put
 			r := d.all(calls, puts)
 			sign, want := -1.0, black.Greeks{Price: d.future - d.Strike.V, Delta: 1}
-			if calls.Payoff == pricer.Digital {
+			if calls.Payoff == product.Digital {
 				sign, want = 1, black.Greeks{Price: 1}
 			}
 			want = black.Greeks{
 				Price: discount * want.Price, Delta: discount * want.Delta,
 				Theta: d.desk.Rate.V * discount * want.Price, Rho: -d.years * discount * want.Price,
 			}
-			r[0].Add(sign, &r[1].Greeks)
+			r[0].Greeks.Add(sign, &r[1].Greeks)
 			if d.rough(r...) { // the leading vol may be next to 0, and an average's differences then are rounding
 				r[0].Greeks, want = black.Greeks{Price: r[0].Price}, black.Greeks{Price: want.Price}
 			}
@@ -182,27 +184,27 @@ func TestInPlusOutIsTheEuropean(t *testing.T) {
 		european := out
 		european.Barrier = nil
 		r := d.all(out, in, european)
-		r[0].Add(1, &r[1].Greeks)
+		r[0].Greeks.Add(1, &r[1].Greeks)
 		d.sameGreeks("in plus out", out, r[0].Greeks, r[2].Greeks, 1e-9, 1e-3)
 	})
 }
 
 func TestRemoteBarrierIsTheEuropean(t *testing.T) {
 	forDraws(t, lognormalModels, 3, func(t *testing.T, d draw) {
-		o := withBarrier(d.Option, pricer.UpAndOut, 1e9*d.future, pricer.Continuous)
-		r := d.all(o, d.Option)
+		o := withBarrier(d.Trade, product.UpAndOut, 1e9*d.future, product.Continuous)
+		r := d.all(o, d.Trade)
 		d.sameGreeks("remote barrier", o, r[0].Greeks, r[1].Greeks, 1e-5, 1e-3)
 	})
 }
 
 // With no interest, a knock-out struck at its barrier is the forward in every continuous model.
 func TestBarrierAtItsStrikeIsTheForward(t *testing.T) {
-	forDraws(t, []pricer.Model{pricer.Surface, pricer.Black}, 4, func(t *testing.T, d draw) {
+	forDraws(t, []model.Name{model.Surface, model.Black}, 4, func(t *testing.T, d draw) {
 		d.desk.Rate = opt.Of(0)
-		o := withBarrier(d.Option, pricer.DownAndOut, d.Strike.V, pricer.Continuous)
+		o := withBarrier(d.Trade, product.DownAndOut, d.Strike.V, product.Continuous)
 		o.Right = call
 		if d.Strike.V > d.future {
-			o.Right, o.Barrier.Kind = put, pricer.UpAndOut
+			o.Right, o.Barrier.Kind = put, product.UpAndOut
 		}
 		distance := math.Abs(d.future - d.Strike.V)
 		d.sameGreeks("forward", o, d.one(o).Greeks, black.Greeks{Price: distance, Delta: float64(o.Right), Rho: -d.years * distance}, 1e-9, 1e-5)
@@ -211,15 +213,15 @@ func TestBarrierAtItsStrikeIsTheForward(t *testing.T) {
 
 func TestOneFixingIsTheEuropean(t *testing.T) {
 	forDraws(t, lognormalModels, 20, func(t *testing.T, d draw) {
-		o := withFixings(d.Option, d.Expiry)
-		r := d.all(o, d.Option)
+		o := withFixings(d.Trade, d.Expiry)
+		r := d.all(o, d.Trade)
 		d.sameGreeks("one fixing", o, r[0].Greeks, r[1].Greeks, 1e-10, 1e-3)
 		testkit.Near(t, describe(o)+": smile delta", r[0].SmileDelta.V, r[1].SmileDelta.V, 1e-5)
 	})
 }
 
 func TestGreeksDoNotChangeThePrice(t *testing.T) {
-	forDraws(t, append(lognormalModels, pricer.Bachelier), 3, func(t *testing.T, d draw) {
+	forDraws(t, append(lognormalModels, model.Bachelier), 3, func(t *testing.T, d draw) {
 		for _, o := range d.products() {
 			testkit.Near(t, describe(o), d.withoutGreeks().one(o).Price, d.one(o).Price, 1e-12*d.future)
 		}
@@ -227,9 +229,9 @@ func TestGreeksDoNotChangeThePrice(t *testing.T) {
 }
 
 func TestPricesAreMonotone(t *testing.T) {
-	forDraws(t, append(lognormalModels, pricer.Bachelier), 4, func(t *testing.T, d draw) {
-		rises := func(what string, o pricer.Option, sign float64, move func(o *pricer.Option, step float64)) {
-			var ladder []pricer.Option
+	forDraws(t, append(lognormalModels, model.Bachelier), 4, func(t *testing.T, d draw) {
+		rises := func(what string, o pricer.Trade, sign float64, move func(o *pricer.Trade, step float64)) {
+			var ladder []pricer.Trade
 			for step := -2.0; step <= 2; step += 0.2 {
 				move(&o, step)
 				ladder = append(ladder, o)
@@ -245,30 +247,30 @@ func TestPricesAreMonotone(t *testing.T) {
 			if o.Barrier != nil {
 				continue
 			}
-			rises("future", o, float64(o.Right), func(o *pricer.Option, step float64) { o.FuturePrice.V = d.away(step) })
-			rises("strike", o, -float64(o.Right), func(o *pricer.Option, step float64) { o.Strike.V = d.away(2 * step) })
-			if o.Vol.Set && o.Payoff != pricer.Digital {
-				rises("vol", o, 1, func(o *pricer.Option, step float64) { o.Vol.V = d.Vol.V * math.Exp(step/2) })
+			rises("future", o, float64(o.Right), func(o *pricer.Trade, step float64) { o.FuturePrice.V = d.away(step) })
+			rises("strike", o, -float64(o.Right), func(o *pricer.Trade, step float64) { o.Strike.V = d.away(2 * step) })
+			if o.Vol.Set && o.Payoff != product.Digital {
+				rises("vol", o, 1, func(o *pricer.Trade, step float64) { o.Vol.V = d.Vol.V * math.Exp(step/2) })
 			}
 		}
 	})
 }
 
 func TestGreeksAreContinuousInTheStrike(t *testing.T) {
-	forDraws(t, append(lognormalModels, pricer.Bachelier), 2, func(t *testing.T, d draw) {
-		options := []pricer.Option{d.Option, d.digital(), d.american()}
+	forDraws(t, append(lognormalModels, model.Bachelier), 2, func(t *testing.T, d draw) {
+		options := []pricer.Trade{d.Trade, d.digital(), d.american()}
 		low := d.away(-4)
-		if d.Model == pricer.Surface {
+		if d.Model == model.Surface {
 			low = min(low, d.future-4*d.dev) // through zero, on a wide smile
 		}
-		if d.Model != pricer.Bachelier {
+		if d.Model != model.Bachelier {
 			options = append(options, d.average())
 		}
 		for _, o := range options {
 			price := func(strike float64) pricer.Result { o.Strike.V = strike; return d.one(o) }
 			at := func(strike float64) map[string]float64 { return d.scaled(o, price(strike).Greeks) }
 			names := []string{"price", "delta", "vega", "theta", "gamma"}
-			if o.Style == pricer.American {
+			if o.Style == product.American {
 				names = names[:3] // gamma jumps at the exercise boundary, and theta turns as sharply
 			}
 			for _, name := range names {
@@ -294,7 +296,7 @@ func TestGreeksAreContinuousInTheStrike(t *testing.T) {
 }
 
 // slope returns the central difference of a price. It is not sound where the expansion fails.
-func (d draw) slope(o pricer.Option, step float64, move func(o *pricer.Option, by float64)) (slope float64, sound bool) {
+func (d draw) slope(o pricer.Trade, step float64, move func(o *pricer.Trade, by float64)) (slope float64, sound bool) {
 	up, down := o, o
 	move(&up, step)
 	move(&down, -step)
@@ -303,22 +305,22 @@ func (d draw) slope(o pricer.Option, step float64, move func(o *pricer.Option, b
 }
 
 func TestGreeksAreDerivatives(t *testing.T) {
-	forDraws(t, append(lognormalModels, pricer.Bachelier), 4, func(t *testing.T, d draw) {
+	forDraws(t, append(lognormalModels, model.Bachelier), 4, func(t *testing.T, d draw) {
 		for _, o := range d.products() {
 			r := d.one(o)
 			got, want := r.Greeks, r.Greeks
 			var sound bool
-			want.Delta, sound = d.slope(o, 2e-3*d.dev, func(o *pricer.Option, by float64) { o.FuturePrice.V += by })
-			want.Rho, _ = d.slope(o, min(1e-3, d.desk.Rate.V/4), func(o *pricer.Option, by float64) { o.Rate = opt.Of(d.desk.Rate.V + by) })
-			if d.Model == pricer.Surface {
+			want.Delta, sound = d.slope(o, 2e-3*d.dev, func(o *pricer.Trade, by float64) { o.FuturePrice.V += by })
+			want.Rho, _ = d.slope(o, min(1e-3, d.desk.Rate.V/4), func(o *pricer.Trade, by float64) { o.Rate = opt.Of(d.desk.Rate.V + by) })
+			if d.Model == model.Surface {
 				got.Delta = r.SmileDelta.V
 			}
 			if o.Vol.Set {
-				want.Vega, _ = d.slope(o, 1e-3*o.Vol.V, func(o *pricer.Option, by float64) { o.Vol.V += by })
-				want.Theta, _ = d.slope(o, 1e-3*d.years, func(o *pricer.Option, by float64) { *o = aged(*o, d.years, by) })
+				want.Vega, _ = d.slope(o, 1e-3*o.Vol.V, func(o *pricer.Trade, by float64) { o.Vol.V += by })
+				want.Theta, _ = d.slope(o, 1e-3*d.years, func(o *pricer.Trade, by float64) { *o = aged(*o, d.years, by) })
 			}
 			tolerance := 1e-3
-			if o.Barrier != nil || o.Style == pricer.American {
+			if o.Barrier != nil || o.Style == product.American {
 				tolerance = 5e-3 // these come from grids or from differences themselves
 			}
 			if sound {
@@ -329,7 +331,7 @@ func TestGreeksAreDerivatives(t *testing.T) {
 }
 
 // aged returns an option, whose times are in years, when more time has passed.
-func aged(o pricer.Option, years, by float64) pricer.Option {
+func aged(o pricer.Trade, years, by float64) pricer.Trade {
 	o.Expiry, o.FutureExpiry = daycount.InYears(years-by), daycount.InYears(years+1) // a flat vol ignores the second
 	if o.Average == nil {
 		return o
@@ -343,16 +345,16 @@ func aged(o pricer.Option, years, by float64) pricer.Option {
 
 // Under the surface, a European's Greeks are Black's at the vol that the result names.
 func TestSurfaceGreeksHoldTheNamedVol(t *testing.T) {
-	forDraws(t, []pricer.Model{pricer.Surface}, 40, func(t *testing.T, d draw) {
-		r, twin := d.one(d.Option), d.Option
+	forDraws(t, []model.Name{model.Surface}, 40, func(t *testing.T, d draw) {
+		r, twin := d.one(d.Trade), d.Trade
 		twin.FuturePrice.V, twin.Strike.V, twin.Vol = d.future+r.Shift, d.Strike.V+r.Shift, r.ImpliedVol
 		if r.Shift > 0 {
 			twin.Vol = r.ShiftedVol
 		}
-		d.Model = pricer.Black
+		d.Model = model.Black
 		want, unit := d.one(twin).Greeks, d.future/(d.future+r.Shift)
 		want.Vega, want.Vanna, want.Volga = want.Vega*unit, want.Vanna*unit, want.Volga*unit*unit
-		d.sameGreeks("held vol", d.Option, r.Greeks, want, 1e-10, 1e-9)
+		d.sameGreeks("held vol", d.Trade, r.Greeks, want, 1e-10, 1e-9)
 	})
 }
 
@@ -367,7 +369,7 @@ func TestAverageVolGivesThePriceBack(t *testing.T) {
 			}
 			return
 		}
-		d.Model, o.Vol = pricer.Black, r.AverageVol
+		d.Model, o.Vol = model.Black, r.AverageVol
 		testkit.Near(t, describe(o), d.one(o).Price, r.Price, 1e-9*d.future)
 	})
 }

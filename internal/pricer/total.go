@@ -7,57 +7,52 @@ import (
 	"github.com/futvol/futvol/internal/base/daycount"
 	"github.com/futvol/futvol/internal/base/fault"
 	"github.com/futvol/futvol/internal/base/opt"
-	"github.com/futvol/futvol/internal/numeric/black"
+	"github.com/futvol/futvol/internal/market"
+	"github.com/futvol/futvol/internal/model"
 )
-
-// Bucket is the risk to one future.
-type Bucket struct {
-	FutureExpiry       daycount.Time
-	Delta, Gamma, Vega float64
-}
 
 // Total is the sum of a batch, weighted by quantity.
 type Total struct {
-	black.Greeks
-	SmileDelta opt.Float
-	ByFuture   []Bucket
-	// Warnings has one entry for each code that any option warns of.
-	Warnings []fault.Warning
+	model.Figures
+	ByFuture []model.Bucket
+	// Warnings has one entry for each code that any trade warns of.
+	Warnings fault.Warnings
 }
 
-// Sum adds up a priced batch. It reports false if an option failed or the sum
+// Sum adds up a priced batch. It reports false if a trade failed or the sum
 // overflows, because a partial sum would be a wrong risk number.
-func (v *Valuation) Sum(options []Option, results []Result) (Total, bool) {
-	total := Total{SmileDelta: opt.Float{Set: v.Model == Surface}}
-	buckets := bucketer{clock: v.Clock}
+func Sum(m *market.Snapshot, o Options, trades []Trade, results []Result) (Total, bool) {
+	var total Total
+	var buckets bucketer
+	total.SmileDelta.Set = m.Of("").Traits.SmileDelta
 	for i := range results {
-		r, q := &results[i], options[i].Quantity.Or(1)
+		r, quantity := &results[i], trades[i].Quantity.Or(1)
 		if r.Err != nil {
 			return Total{}, false
 		}
-		total.Add(q, &r.Greeks)
-		if !v.Greeks {
+		total.Add(quantity, &r.Figures)
+		if !o.Greeks {
 			continue
 		}
-		total.SmileDelta.V += q * r.SmileDelta.V
 		total.SmileDelta.Set = total.SmileDelta.Set && r.SmileDelta.Set
+		u := m.Of(trades[i].Underlying)
 		if r.ByFuture == nil {
-			buckets.add(q, Bucket{r.FutureExpiry, r.Delta, r.Gamma, r.Vega})
+			buckets.add(u, quantity, model.Bucket{FutureExpiry: r.FutureExpiry, Delta: r.Delta, Gamma: r.Gamma, Vega: r.Vega})
 		}
 		for _, b := range r.ByFuture {
-			buckets.add(q, b)
+			buckets.add(u, quantity, b)
 		}
 	}
-	total.ByFuture, total.Warnings = buckets.sorted(), summarise(results)
-	ok := (&Result{Greeks: total.Greeks, SmileDelta: total.SmileDelta}).finite()
-	for _, b := range total.ByFuture {
-		ok = ok && finite(b.Delta+b.Gamma+b.Vega)
-	}
-	return total, ok
+	total.ByFuture, total.Warnings = buckets.buckets, summarise(results)
+	slices.SortFunc(total.ByFuture, func(x, y model.Bucket) int {
+		return cmp.Compare(m.Of("").Between(y.FutureExpiry, x.FutureExpiry), 0)
+	})
+	overflows := func(b model.Bucket) bool { return !opt.Finite(b.Delta + b.Gamma + b.Vega).Set }
+	return total, finite(&total.Figures, 0) && !slices.ContainsFunc(total.ByFuture, overflows)
 }
 
-// summarise returns the first warning of each code, with the number of options that have it.
-func summarise(results []Result) []fault.Warning {
+// summarise returns the first warning of each code, with the number of trades that have it.
+func summarise(results []Result) (warnings fault.Warnings) {
 	type kind struct {
 		fault.Warning
 		first, last, count int
@@ -74,54 +69,53 @@ func summarise(results []Result) []fault.Warning {
 			}
 		}
 	}
-	var warnings []fault.Warning
 	for _, k := range kinds {
-		warnings = append(warnings, fault.Warn(k.Code, "%d of %d options, first results[%d]: %s", k.count, len(results), k.first, k.Message))
+		warnings.Add(k.Code, "%d of %d options, first results[%d]: %s", k.count, len(results), k.first, k.Message)
 	}
 	return warnings
 }
 
-// bucketer merges risk by the day on which a future expires, however that was written.
-type bucketer struct {
-	clock   daycount.Clock
-	buckets []Bucket
-	index   map[daycount.Time]int // by day, and by each spelling of it that has been met
+// spelling is a future as one result wrote it.
+type spelling struct {
+	market *market.Underlying
+	expiry daycount.Time
 }
 
-func (b *bucketer) find(expiry daycount.Time) int {
+// bucketer merges risk by future.
+type bucketer struct {
+	buckets    []model.Bucket
+	first      spelling
+	bySpelling map[spelling]int
+	byFuture   map[market.FutureID]int
+}
+
+func (b *bucketer) find(s spelling) int {
 	if len(b.buckets) == 0 {
-		b.buckets = []Bucket{{FutureExpiry: expiry}}
+		b.first, b.buckets = s, []model.Bucket{{FutureExpiry: s.expiry}}
 	}
-	if expiry == b.buckets[0].FutureExpiry {
+	if s == b.first {
 		return 0 // most requests have one future, and need no map
 	}
-	if b.index == nil {
-		b.index = map[daycount.Time]int{b.clock.Day(b.buckets[0].FutureExpiry): 0}
+	if b.byFuture == nil {
+		b.bySpelling, b.byFuture = map[spelling]int{}, map[market.FutureID]int{b.first.market.Future(b.first.expiry): 0}
 	}
-	i, known := b.index[expiry]
+	i, known := b.bySpelling[s]
 	if known {
 		return i
 	}
-	day := b.clock.Day(expiry)
-	i, known = b.index[day]
+	future := s.market.Future(s.expiry)
+	i, known = b.byFuture[future]
 	if !known {
 		i = len(b.buckets)
-		b.buckets = append(b.buckets, Bucket{FutureExpiry: expiry})
+		b.buckets = append(b.buckets, model.Bucket{FutureExpiry: s.expiry})
 	}
-	b.index[day], b.index[expiry] = i, i
+	b.byFuture[future], b.bySpelling[s] = i, i
 	return i
 }
 
-func (b *bucketer) add(quantity float64, risk Bucket) {
-	i := b.find(risk.FutureExpiry)
+func (b *bucketer) add(u *market.Underlying, quantity float64, risk model.Bucket) {
+	i := b.find(spelling{u, risk.FutureExpiry})
 	b.buckets[i].Delta += quantity * risk.Delta
 	b.buckets[i].Gamma += quantity * risk.Gamma
 	b.buckets[i].Vega += quantity * risk.Vega
-}
-
-func (b *bucketer) sorted() []Bucket {
-	slices.SortFunc(b.buckets, func(x, y Bucket) int {
-		return cmp.Compare(b.clock.Between(y.FutureExpiry, x.FutureExpiry), 0)
-	})
-	return b.buckets
 }

@@ -14,7 +14,7 @@ import (
 	"github.com/futvol/futvol/internal/base/opt"
 	"github.com/futvol/futvol/internal/calibrator"
 	"github.com/futvol/futvol/internal/chain"
-	"github.com/futvol/futvol/internal/pricer"
+	"github.com/futvol/futvol/internal/product"
 )
 
 func must(t testing.TB, err error) {
@@ -83,7 +83,7 @@ func smallChain(underlying string, vol float64) calibrator.Request {
 func fileChain(t testing.TB, underlying string, data []byte) calibrator.Request {
 	file, err := chain.Read(data, chain.Options{MaxQuotes: len(data)})
 	must(t, err)
-	settings := calibrator.Settings{Underlying: underlying, AsOf: file.AsOf, Rate: opt.Of(0.04), Style: pricer.American}
+	settings := calibrator.Settings{Underlying: underlying, AsOf: file.AsOf, Rate: opt.Of(0.04), Style: product.American}
 	return calibrator.Request{Settings: settings, Quotes: file.Quotes, File: &file.Account, FileWarnings: file.Warnings}
 }
 

@@ -17,7 +17,7 @@ import (
 	"github.com/futvol/futvol/internal/calibrator"
 	"github.com/futvol/futvol/internal/chain"
 	"github.com/futvol/futvol/internal/numeric/black"
-	"github.com/futvol/futvol/internal/pricer"
+	"github.com/futvol/futvol/internal/product"
 	"github.com/futvol/futvol/internal/sharedtest"
 )
 
@@ -77,7 +77,7 @@ func LoadChain(t testing.TB, name string) Chain {
 			settings = row
 		}
 	}
-	c.Rate, c.Style, c.Premium, c.Tick = number(settings[1]), pricer.Style(settings[2]), pricer.Premium(settings[3]), number(settings[4])
+	c.Rate, c.Style, c.Premium, c.Tick = number(settings[1]), product.Style(settings[2]), product.Premium(settings[3]), number(settings[4])
 	return c
 }
 

@@ -120,3 +120,14 @@ func (c Clock) pin(t Time) Time {
 
 // Horizon is the farthest time accepted, in years. It also catches a date sent as a number, such as 20201117.
 const Horizon = 100
+
+const (
+	// OneDay is a day in years.
+	OneDay = 1.0 / DaysPerYear
+	// SameTime is the gap, in years, within which two times name one expiry. It covers a year
+	// fraction rounded to four decimals, and the hour that a change of clocks adds.
+	SameTime = 1.01 / 24 / DaysPerYear
+)
+
+// Before reports whether a comes before b, and is not just another way to write it.
+func (c Clock) Before(a, b Time) bool { return c.Between(a, b) > SameTime && !c.NameOneDay(a, b) }

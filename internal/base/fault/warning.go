@@ -61,6 +61,12 @@ func Warn(code WarningCode, format string, args ...any) Warning {
 	return Warning{Code: code, Message: fmt.Sprintf(format, args...)}
 }
 
+// Percentage warns of a decimal so large that it is more often a percentage than meant.
+func Percentage(field string, v float64) Warning {
+	return Warn(WarnLooksLikePercentage,
+		"%s %v looks like a percentage; it was used as given, that is as %.6g%%", field, v, 100*v)
+}
+
 // Warnings are those of one answer, in the order in which they arose.
 type Warnings []Warning
 

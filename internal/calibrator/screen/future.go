@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/futvol/futvol/internal/model"
 	"github.com/futvol/futvol/internal/numeric/black"
-	"github.com/futvol/futvol/internal/pricer"
 )
 
 const (
@@ -34,8 +34,8 @@ type parity struct {
 	slope   float64 // of put less call against strike, undiscounted: 1 in theory, and if too few pairs tell
 }
 
-func (b *book) flat(right black.Right, strike float64) pricer.Flat {
-	return pricer.Flat{Right: right, F: b.FuturePrice, K: strike, T: b.T0, Rate: b.terms.Rate, American: b.terms.American}
+func (b *book) flat(right black.Right, strike float64) model.Vanilla {
+	return model.Vanilla{Right: right, F: b.FuturePrice, K: strike, T: b.T0, Rate: b.terms.Rate, American: b.terms.American}
 }
 
 // voteFuture takes the future's price from the rows, if they agree well enough.

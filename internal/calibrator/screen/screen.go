@@ -11,8 +11,8 @@ import (
 	"github.com/futvol/futvol/internal/base/opt"
 	"github.com/futvol/futvol/internal/base/parallel"
 	"github.com/futvol/futvol/internal/chain"
+	"github.com/futvol/futvol/internal/curve"
 	"github.com/futvol/futvol/internal/numeric/black"
-	"github.com/futvol/futvol/internal/pricer"
 )
 
 // MinTicks is the premium, in ticks, that a quote must exceed to say anything of its vol.
@@ -45,7 +45,7 @@ type Point struct {
 
 // Slice holds the points of one expiry on one future.
 type Slice struct {
-	pricer.Listing
+	curve.Listing
 	T0, T float64
 	// Points are in order of strike, one a strike. There is at least one.
 	Points []Point
@@ -58,7 +58,7 @@ type Slice struct {
 type Result struct {
 	Slices []Slice // by expiry, then future
 	// Futures lists every expiry and future whose price is believed, even if none of its quotes is.
-	Futures  []pricer.Listing
+	Futures  []curve.Listing
 	Rejected []Rejection // by row
 	Tick     opt.Float
 	Warnings []fault.Warning

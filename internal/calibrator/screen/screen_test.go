@@ -14,8 +14,8 @@ import (
 	"github.com/futvol/futvol/internal/base/opt"
 	"github.com/futvol/futvol/internal/calibrator/screen"
 	"github.com/futvol/futvol/internal/chain"
+	"github.com/futvol/futvol/internal/model"
 	"github.com/futvol/futvol/internal/numeric/black"
-	"github.com/futvol/futvol/internal/pricer"
 )
 
 func run(t testing.TB, quotes []chain.Quote, terms screen.Terms) screen.Result {
@@ -51,7 +51,7 @@ func made(terms screen.Terms, expiries, strikes int, tick float64) []chain.Quote
 		for j := range strikes {
 			for _, right := range []black.Right{black.Call, black.Put} {
 				k := 40 + 20*float64(j)/float64(strikes-1)
-				price := pricer.Flat{Right: right, F: 50.2, K: k, T: t0, Rate: terms.Rate, American: terms.American}.Price(0.3)
+				price := model.Vanilla{Right: right, F: 50.2, K: k, T: t0, Rate: terms.Rate, American: terms.American}.Price(0.3)
 				if tick > 0 {
 					price = math.Round(price/tick) * tick
 				}

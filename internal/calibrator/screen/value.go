@@ -5,8 +5,8 @@ import (
 	"sort"
 	"strconv"
 
+	"github.com/futvol/futvol/internal/model"
 	"github.com/futvol/futvol/internal/numeric/black"
-	"github.com/futvol/futvol/internal/pricer"
 )
 
 const (
@@ -31,7 +31,7 @@ type node struct {
 
 // sides returns the quotes of one strike that are out of and in the money. A sound one is preferred.
 func (b *book) sides(run []entry) (out, in *entry) {
-	right := pricer.OutOfTheMoney(b.FuturePrice, run[0].strike)
+	right := model.OutOfTheMoney(b.FuturePrice, run[0].strike)
 	for i := range run {
 		switch e := &run[i]; {
 		case e.right == -right && e.sound():
@@ -93,7 +93,7 @@ func (b *book) timeValue(e *entry) float64 { return b.undiscounted(e.price) - b.
 // noise returns how far timeValue may stray from the truth in a sound quote.
 func (b *book) noise(e *entry) float64 {
 	noise := b.tick() + e.half + 1e-6*b.FuturePrice
-	if e.vol == 0 && e.right != pricer.OutOfTheMoney(b.FuturePrice, e.strike) {
+	if e.vol == 0 && e.right != model.OutOfTheMoney(b.FuturePrice, e.strike) {
 		// A future that is a little off, or a rate that is off by a point, comes straight out of the time value.
 		noise += 2*b.staleness*b.FuturePrice + 0.01*b.T0*b.intrinsic(e)
 		if b.confirmed {
@@ -139,7 +139,7 @@ func (b *book) aboveMaximum(e *entry) verdict {
 func (b *book) node(e *entry) (node, bool) {
 	f, k := b.FuturePrice, e.strike
 	n := node{source: e, noise: b.noise(e), x: math.Log((k + b.shift) / (f + b.shift))}
-	n.Point = Point{Quote: e.quote, Right: pricer.OutOfTheMoney(b.FuturePrice, k), Strike: k, Vol: e.vol, HalfSpread: e.half / b.discount, FromVol: e.vol > 0}
+	n.Point = Point{Quote: e.quote, Right: model.OutOfTheMoney(b.FuturePrice, k), Strike: k, Vol: e.vol, HalfSpread: e.half / b.discount, FromVol: e.vol > 0}
 	n.Weak = !n.FromVol && e.right != n.Right
 	if n.Weak && b.timeValue(e) < weakSignal*n.noise {
 		return n, false

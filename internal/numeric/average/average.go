@@ -9,7 +9,7 @@ import (
 	"math"
 
 	"github.com/futvol/futvol/internal/numeric/black"
-	"github.com/futvol/futvol/internal/numeric/expansion"
+	"github.com/futvol/futvol/internal/numeric/decay"
 )
 
 // Fixing is one price of the average that is still open. Fixings are in order of time.
@@ -142,17 +142,20 @@ type Period struct {
 
 // NewPeriod returns the period of span years that ends gap years before its fixing's future expires.
 func NewPeriod(kappa, span, gap float64) Period {
-	decay := black.Exp(-kappa * span)
-	once := span * expansion.Lambda(kappa, span, span)
-	return Period{black.Exp(-kappa * gap), decay, once, once * (1 + decay) / 2, once * (1 + decay + decay*decay) / 3}
+	left := black.Exp(-kappa * span)
+	once := span * decay.Mean(kappa, span, span)
+	return Period{black.Exp(-kappa * gap), left, once, once * (1 + left) / 2, once * (1 + left + left*left) / 3}
 }
+
+// Coefficients are the multiscale model's mean reversion, and the sizes of its two corrections.
+type Coefficients struct{ Kappa, Fast, Slow float64 }
 
 // Corrections returns the fast and slow terms of the option last valued.
 //
 // A shock moves the log of each open future by its response, so the European's D1 becomes a sum over
 // the open fixings. The sources are then third derivatives of the leading term, which depend only
 // on the average's density at the strike and on the fixings' means there.
-func (v *Valuer) Corrections(p expansion.Params, fixings []Fixing, periods []Period) (fast, slow float64) {
+func (v *Valuer) Corrections(p Coefficients, fixings []Fixing, periods []Period) (fast, slow float64) {
 	if v.density == 0 {
 		return 0, 0
 	}
@@ -174,5 +177,5 @@ func (v *Valuer) Corrections(p expansion.Params, fixings []Fixing, periods []Per
 		later21, laterB1, later11 = (later21+g2*g1*t.twice)*t.decay, laterB1+g1b*g1*t.twice, later11+g1*g1*t.twice
 		g1, g2, g1b = g1*t.decay, g2*t.decay*t.decay, g1b*t.decay
 	}
-	return p.V3 * v.density * fast, p.V0 * v.density * slow
+	return p.Fast * v.density * fast, p.Slow * v.density * slow
 }

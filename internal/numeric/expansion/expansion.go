@@ -39,7 +39,7 @@ func (p Params) At(t0, t float64) (e Expansion) {
 	var w weights
 	w.set(p.Kappa, t0, t)
 	c := w.basis()
-	a, b := w.gap.left, w.life.left
+	a, b := w.gap.Left, w.life.Left
 	slow, invEta := 2*p.Kappa*p.V0, 1/p.EtaBar
 
 	e.Sigma = p.EtaBar * c.bBar
@@ -54,8 +54,8 @@ func (p Params) At(t0, t float64) (e Expansion) {
 	e.fast = operator{t0 * perDev * p.V3 * w.l3 * a * a, t0 * perVar * p.V3 * w.l3}
 	e.slow = operator{t0 * perDev * slow * w.l0, t0 * perVar * slow * w.l1}
 
-	lifeGone := w.life.gone * (1 + b)          // 1 − b²
-	allGone := w.gap.gone*(1+a) + a*a*lifeGone // 1 − a²b²
+	lifeGone := w.life.Gone * (1 + b)          // 1 − b²
+	allGone := w.gap.Gone*(1+a) + a*a*lifeGone // 1 − a²b²
 	e.growth = operator{
 		perDev * b * (p.V3*a*a*b*b + p.V0*allGone),
 		perVar * b * (p.V3*b*b + p.V0*lifeGone),

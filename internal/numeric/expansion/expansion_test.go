@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/integrate/quad"
 
 	"github.com/futvol/futvol/internal/numeric/black"
+	"github.com/futvol/futvol/internal/numeric/decay"
 )
 
 func logUniform(rng *rand.Rand, lo, hi float64) float64 {
@@ -127,10 +128,10 @@ func TestZeroKappaIsTheLimit(t *testing.T) {
 func TestLambdaIsAMean(t *testing.T) {
 	for _, c := range []float64{0, 1e-9, 0.3, 0.7, 5} {
 		want := quad.Fixed(func(s float64) float64 { return math.Exp(-c * (1.25 - s)) }, 0, 1, 30, nil, 0)
-		within(t, fmt.Sprint("λ at c = ", c), Lambda(c, 1, 1.25), want, 1e-14)
-		within(t, fmt.Sprint("λ at t0 = 0, c = ", c), Lambda(c, 0, 2), math.Exp(-2*c), 0)
+		within(t, fmt.Sprint("λ at c = ", c), decay.Mean(c, 1, 1.25), want, 1e-14)
+		within(t, fmt.Sprint("λ at t0 = 0, c = ", c), decay.Mean(c, 0, 2), math.Exp(-2*c), 0)
 	}
-	within(t, "λ(0)", Lambda(0, 1, 2), 1, 0)
+	within(t, "λ(0)", decay.Mean(0, 1, 2), 1, 0)
 }
 
 func TestExtremesHaveNoNaN(t *testing.T) {

@@ -26,7 +26,7 @@ func (p Params) curveAt(t float64) curve {
 	var w weights
 	w.set(p.Kappa, t, t)
 	return curve{
-		memory:    w.life.left,
+		memory:    w.life.Left,
 		convexity: p.EtaBar * p.EtaBar * t * w.l2 / 2,
 		fast:      p.V3 * t * w.l3,
 		slow:      2 * p.Kappa * p.V0 * t * w.l0,

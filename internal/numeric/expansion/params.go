@@ -6,7 +6,11 @@
 // option expires at t0 and its future at t ≥ t0. See docs/model.md.
 package expansion
 
-import "math"
+import (
+	"math"
+
+	"github.com/futvol/futvol/internal/numeric/decay"
+)
 
 // Params are the paper's group parameters.
 type Params struct {
@@ -22,30 +26,9 @@ type Terms struct{ Leading, Fast, Slow float64 }
 // Sum is the first-order price. It may break a no-arbitrage bound.
 func (t Terms) Sum() float64 { return t.Leading + t.Fast + t.Slow }
 
-// Lambda is λ(c) = (e^(−c(t−t0)) − e^(−ct)) / (c·t0), the mean of e^(−c(t−s))
-// over s in [0, t0]. At c = 0 and t0 = 0 it returns the limit.
-func Lambda(c, t0, t float64) float64 {
-	return math.Exp(-c*(t-t0)) * newDecay(c*t0).mean
-}
-
-// decay describes e^(−x), each field to full relative precision.
-type decay struct {
-	left float64 // e^(−x)
-	gone float64 // 1 − e^(−x)
-	mean float64 // (1 − e^(−x))/x
-}
-
-func newDecay(x float64) decay {
-	switch {
-	case x == 0:
-		return decay{left: 1, mean: 1}
-	case x < math.Ln2: // Subtract whichever of the two is below a half.
-		gone := -math.Expm1(-x)
-		return decay{1 - gone, gone, gone / x}
-	default:
-		left := math.Exp(-x)
-		return decay{left, 1 - left, (1 - left) / x}
-	}
+// Plus returns t + factor·other.
+func (t Terms) Plus(factor float64, other Terms) Terms {
+	return Terms{t.Leading + factor*other.Leading, t.Fast + factor*other.Fast, t.Slow + factor*other.Slow}
 }
 
 // weights are the paper's λ's for one (κ, t0, t), with the powers of
@@ -55,20 +38,20 @@ func newDecay(x float64) decay {
 // exponentials give every λ, and λ0 and λ1 become sums of positive terms that
 // need no series near κ = 0. Those two are kept over 2κ, finite at κ = 0.
 type weights struct {
-	gap, life decay   // over t − t0 and over t0
-	l2        float64 // λ(2κ)/a²
-	l3        float64 // λ3/a³
-	l0        float64 // λ0/(2κ·a)
-	l1        float64 // λ1/(2κ·a³)
+	gap, life decay.Factor // over t − t0 and over t0
+	l2        float64      // λ(2κ)/a²
+	l3        float64      // λ3/a³
+	l0        float64      // λ0/(2κ·a)
+	l1        float64      // λ1/(2κ·a³)
 }
 
 func (w *weights) set(kappa, t0, t float64) {
-	w.gap, w.life = newDecay(kappa*(t-t0)), newDecay(kappa*t0)
-	a, b, mean := w.gap.left, w.life.left, w.life.mean
+	w.gap, w.life = decay.Over(kappa*(t-t0)), decay.Over(kappa*t0)
+	a, b, mean := w.gap.Left, w.life.Left, w.life.Mean
 	w.l2 = mean * (1 + b) / 2
 	w.l3 = mean * (1 + b + b*b) * (1.0 / 3)
 	w.l1 = mean * mean * t0 * (2 + b) * (1.0 / 6)
-	w.l0 = mean*w.gap.mean*(t-t0)*(1+a)/2 + a*a*w.l1
+	w.l0 = mean*w.gap.Mean*(t-t0)*(1+a)/2 + a*a*w.l1
 }
 
 // basis holds the paper's b̄, b^ε, b^δ, a^ε and a^δ, the δ pair over 2κ:
@@ -77,7 +60,7 @@ func (w *weights) set(kappa, t0, t float64) {
 type basis struct{ bBar, bFast, bSlow, aFast, aSlow float64 }
 
 func (w *weights) basis() basis {
-	a, root := w.gap.left, math.Sqrt(w.l2)
+	a, root := w.gap.Left, math.Sqrt(w.l2)
 	inv := 1 / root
 	return basis{
 		bBar:  a * root,

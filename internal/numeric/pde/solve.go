@@ -4,8 +4,6 @@ package pde
 
 import (
 	"slices"
-
-	"github.com/futvol/futvol/internal/numeric/expansion"
 )
 
 // Level is a time of the grid. Its fields are integrals from then to expiry, so that
@@ -173,12 +171,12 @@ type Solution struct {
 }
 
 // At returns the discounted terms at a price within the grid, or just beyond its barrier.
-func (s Solution) At(price float64) (t expansion.Terms) {
+func (s Solution) At(price float64) (leading, fast, slow float64) {
 	first, weights := interpolation(s.nodes, price)
 	for i, weight := range weights {
-		t.Leading += s.discount * weight * s.leading[first+i]
-		t.Fast += s.discount * weight * s.fast[first+i]
-		t.Slow += s.discount * weight * s.slow[first+i]
+		leading += s.discount * weight * s.leading[first+i]
+		fast += s.discount * weight * s.fast[first+i]
+		slow += s.discount * weight * s.slow[first+i]
 	}
-	return t
+	return leading, fast, slow
 }

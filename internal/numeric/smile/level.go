@@ -5,7 +5,7 @@ import (
 	"sort"
 
 	"github.com/futvol/futvol/internal/numeric/black"
-	"github.com/futvol/futvol/internal/numeric/expansion"
+	"github.com/futvol/futvol/internal/numeric/decay"
 )
 
 // level is the time-varying vol η(t) of the spot. The variance of the future that
@@ -23,7 +23,7 @@ type levelStep struct {
 
 // accrued returns the variance of the spot from span years in which η² = e^(growth·s).
 func (l *level) accrued(growth, span float64) float64 {
-	return black.Exp(growth*span) * span * expansion.Lambda(2*l.kappa+growth, span, span)
+	return black.Exp(growth*span) * span * decay.Mean(2*l.kappa+growth, span, span)
 }
 
 // spot returns the variance up to t of the future that expires at t.

@@ -1,15 +1,16 @@
-package pricer
+package model
 
 import (
 	"math"
 
 	"github.com/futvol/futvol/internal/base/fault"
 	"github.com/futvol/futvol/internal/numeric/black"
+	"github.com/futvol/futvol/internal/product"
 )
 
-// Flat is a vanilla option reduced to numbers, for pricing at one vol and back.
+// Vanilla is a vanilla option reduced to numbers, for pricing at one vol and back.
 // Calibration and pricing both go through it, so quotes round-trip.
-type Flat struct {
+type Vanilla struct {
 	Right black.Right
 	F, K  float64
 	T     float64 // years
@@ -19,19 +20,19 @@ type Flat struct {
 }
 
 // Discount returns the discount factor to expiry.
-func (c Flat) Discount() float64 { return black.Exp(-c.Rate * c.T) }
+func (c Vanilla) Discount() float64 { return black.Exp(-c.Rate * c.T) }
 
-// early reports whether early exercise is worth anything: on a future, only with a positive rate.
-func (c Flat) early() bool { return c.American && c.Rate > 0 }
+// Early reports whether early exercise is worth anything: on a future, only with a positive rate.
+func (c Vanilla) Early() bool { return c.American && c.Rate > 0 }
 
-func (c Flat) american() black.American {
+func (c Vanilla) american() black.American {
 	return black.American{Right: c.Right, F: c.F, K: c.K, T: c.T, Rate: c.Rate, Normal: c.Normal}
 }
 
 // Price returns the premium at vol.
-func (c Flat) Price(vol float64) float64 {
+func (c Vanilla) Price(vol float64) float64 {
 	switch dev := vol * math.Sqrt(c.T); {
-	case c.early():
+	case c.Early():
 		return c.american().Price(vol)
 	case c.Normal:
 		return c.Discount() * black.NormalVanilla(c.Right, c.F, c.K, dev).Value
@@ -41,9 +42,9 @@ func (c Flat) Price(vol float64) float64 {
 }
 
 // Greeks returns the premium at vol and its derivatives.
-func (c Flat) Greeks(vol float64) black.Greeks {
+func (c Vanilla) Greeks(vol float64) black.Greeks {
 	switch dev := vol * math.Sqrt(c.T); {
-	case c.early():
+	case c.Early():
 		return c.american().Greeks(vol)
 	case c.Normal:
 		return black.NormalVanilla(c.Right, c.F, c.K, dev).Greeks(vol, c.T, c.Rate)
@@ -53,7 +54,7 @@ func (c Flat) Greeks(vol float64) black.Greeks {
 }
 
 // digital is Greeks for the European digital of the same terms.
-func (c Flat) digital(vol float64) black.Greeks {
+func (c Vanilla) digital(vol float64) black.Greeks {
 	formula := black.Digital
 	if c.Normal {
 		formula = black.NormalDigital
@@ -62,14 +63,14 @@ func (c Flat) digital(vol float64) black.Greeks {
 }
 
 // Bounds returns the premiums at zero and at infinite vol.
-func (c Flat) Bounds() (low, high float64) {
+func (c Vanilla) Bounds() (low, high float64) {
 	low, high = black.Intrinsic(c.Right, c.F, c.K), c.K
 	if c.Normal {
 		high = math.Inf(1)
 	} else if c.Right == black.Call {
 		high = c.F
 	}
-	if c.early() {
+	if c.Early() {
 		return low, high
 	}
 	discount := c.Discount()
@@ -84,50 +85,14 @@ func OutOfTheMoney(f, k float64) black.Right {
 	return black.Call
 }
 
-// rounding returns the error that F − K may carry from the decimal form of its inputs.
-func (c Flat) rounding() float64 {
+// Rounding returns the error that F − K may carry from the decimal form of its inputs.
+func (c Vanilla) Rounding() float64 {
 	const epsilon = 0x1p-52
 	return 2 * epsilon * max(math.Abs(c.F), math.Abs(c.K))
 }
 
-// Vol returns the vol that reproduces a premium: 0 for one with no time value.
-func (c Flat) Vol(price float64) (float64, *fault.Error) {
-	low, high := c.Bounds()
-	slack := 0.0
-	if low > 0 {
-		slack = c.rounding()
-	}
-	switch {
-	case price < low-slack:
-		return 0, fault.New(fault.BelowIntrinsic, "price", "price %v is below the intrinsic value, %.10g", price, low)
-	case price <= low+slack:
-		return 0, nil
-	case c.T == 0:
-		return 0, fault.New(fault.AboveMaximum, "price", "price %v is above the intrinsic value, %.10g, which is all that an option is worth at its expiry", price, low)
-	}
-	vol := math.Inf(1)
-	if price < high {
-		vol = c.solve(price)
-	}
-	if math.IsInf(vol, 1) {
-		return 0, fault.New(fault.AboveMaximum, "price", "price %v is not below the maximum, %.10g, that any Black vol gives", price, high)
-	}
-	return vol, nil
-}
-
-func (c Flat) solve(price float64) float64 {
-	switch {
-	case c.early():
-		return c.american().ImpliedVol(price)
-	case c.Normal:
-		return black.NormalImpliedDev(c.Right, c.F, c.K, price/c.Discount()) / math.Sqrt(c.T)
-	default:
-		return black.ImpliedDev(c.Right, c.F, c.K, price/c.Discount()) / math.Sqrt(c.T)
-	}
-}
-
-// checkDomain refuses a future or strike that a lognormal vol cannot describe.
-func (c Flat) checkDomain() *fault.Error {
+// CheckDomain refuses a future or strike that a lognormal vol cannot describe.
+func (c Vanilla) CheckDomain() *fault.Error {
 	const advice = "%s is %v, but a lognormal model needs it above 0; use model bachelier, or vol_type normal on /impliedvol"
 	switch {
 	case c.Normal:
@@ -139,10 +104,22 @@ func (c Flat) checkDomain() *fault.Error {
 	return nil
 }
 
-// european returns the price of a vanilla or digital at a flat vol.
-func (c Flat) european(payoff Payoff, vol float64) float64 {
-	if payoff == Digital {
+// European returns the price of a vanilla or digital at a flat vol.
+func (c Vanilla) European(payoff product.Payoff, vol float64) float64 {
+	if payoff == product.Digital {
 		return c.digital(vol).Price
 	}
 	return c.Price(vol)
+}
+
+// PriceAt prices the option at one vol.
+func (in *Input) PriceAt(vol float64, out *Value) {
+	switch {
+	case in.Payoff == product.Digital:
+		out.Greeks = in.digital(vol)
+	case in.WantGreeks:
+		out.Greeks = in.Greeks(vol)
+	default:
+		out.Price = in.Price(vol)
+	}
 }

@@ -1,4 +1,4 @@
-package pricer
+package surface
 
 import (
 	"math"
@@ -6,14 +6,16 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/futvol/futvol/internal/model"
 	"github.com/futvol/futvol/internal/numeric/black"
 	"github.com/futvol/futvol/internal/numeric/pde"
-	surface "github.com/futvol/futvol/internal/numeric/smile"
+	"github.com/futvol/futvol/internal/numeric/smile"
+	"github.com/futvol/futvol/internal/product"
 )
 
 // localTerm is what the barriers of one expiry and future share under the surface.
 type localTerm struct {
-	*surface.LocalVol
+	*smile.LocalVol
 	// accrued returns the share of the variance that has accrued at a share of the option's life.
 	accrued func(life float64) float64
 	// continuous are the moments of a barrier that is always watched.
@@ -29,36 +31,36 @@ type moment struct {
 // localSteps keeps the error of a continuous barrier's steps under that of its nodes.
 const localSteps = 40
 
-func (w *worker) localTerm(t *term) *localTerm {
-	if t.local != nil {
-		return t.local
+func (s *slice) localTerm() *localTerm {
+	if s.local != nil {
+		return s.local
 	}
-	s, from := w.Market.Surface, t.marketT0-t.t0
-	total := s.Variance(from, t.marketT0, t.marketT)
-	l := &localTerm{LocalVol: s.LocalVol(from, t.marketT0, t.marketT)}
+	t, from := &s.term, s.term.Elapsed()
+	total := s.surface.Variance(from, t.FitT0, t.FitT)
+	l := &localTerm{LocalVol: s.surface.LocalVol(from, t.FitT0, t.FitT)}
 	l.accrued = func(life float64) float64 {
 		if life <= 0 {
 			return 0
 		}
-		return min(s.Variance(from, from+life*t.t0, t.marketT)/total, 1)
+		return min(s.surface.Variance(from, from+life*t.T0, t.FitT)/total, 1)
 	}
 	for _, life := range pde.Times(1, localSteps, func(life float64) float64 { return 1 - l.accrued(life) }) {
 		l.continuous = append(l.continuous, moment{life: life, variance: l.accrued(life)})
 	}
-	t.local = l
+	s.local = l
 	return l
 }
 
 const (
 	// firstPeriod is the shortest time to a first fixing, in years: about two hours. One sooner is left out.
-	firstPeriod = 0.05 / settlementsPerYear
+	firstPeriod = 0.05 / product.SettlementsPerYear
 	// maxFixings bounds the work of a daily barrier, at five years of days.
-	maxFixings = 5 * settlementsPerYear
+	maxFixings = 5 * product.SettlementsPerYear
 )
 
 // dailyFixings counts the fixings in that many years, back from the one at expiry.
 func dailyFixings(years float64) int {
-	return max(int(math.Ceil((years-firstPeriod)*settlementsPerYear)), 1)
+	return max(int(math.Ceil((years-firstPeriod)*product.SettlementsPerYear)), 1)
 }
 
 // daily returns the moments of so many fixings, from expiry back to today. They are that share of the life apart.
@@ -86,11 +88,10 @@ func (l *localTerm) daily(fixings int, period float64) []moment {
 
 // localGrid is one barrier option under local vol. Its nodes are in units of the shifted future.
 type localGrid struct {
-	Flat    // shifted
-	payoff  Payoff
-	barrier *Barrier
-	local   *localTerm
-	volUnit float64
+	model.Input // shifted
+	barrier     *product.Barrier
+	local       *localTerm
+	volUnit     float64
 
 	logPrices []float64
 	problem   pde.LocalProblem
@@ -100,19 +101,19 @@ type localGrid struct {
 }
 
 // newLocalGrid solves the option, given its reflection. It returns nil if the barrier is too remote to be reached.
-func (w *worker) newLocalGrid(c Flat, o *Option, t *term, reflection []leg) *localGrid {
-	b := o.Barrier
-	g := &localGrid{Flat: t.smile.shifted(c), payoff: o.Payoff, barrier: b, local: w.localTerm(t), volUnit: t.smile.volUnit(c.F)}
+func (s *slice) newLocalGrid(in *model.Input, b *product.Barrier, reflection []leg) *localGrid {
+	g := &localGrid{Input: *in, barrier: b, local: s.localTerm(), volUnit: s.volUnit(in.F)}
+	g.Vanilla = s.shifted(in.Vanilla)
 	// A smile's tails are fat, so the grid runs to 16 deviations, unless prices there are too far out to matter.
-	dev, level := g.local.Dev, math.Log((b.Level.V+t.smile.shift)/g.F)
-	span := min(16*dev, reach*dev+4)
+	dev, level := g.local.Dev, math.Log((b.Level.V+s.shift)/g.F)
+	span := min(16*dev, model.Reach*dev+4)
 	if math.Abs(level) >= span {
 		return nil
 	}
 	p := &g.problem
-	p.Continuous = b.Monitoring != Daily
-	day := dev / math.Sqrt(float64(min(dailyFixings(c.T), maxFixings)))
-	g.logPrices, p.Barrier = pde.March(-b.side()*span, level, b.side()*(span+dev), func(x float64) float64 {
+	p.Continuous = b.Monitoring != product.Daily
+	day := dev / math.Sqrt(float64(min(dailyFixings(g.T), maxFixings)))
+	g.logPrices, p.Barrier = pde.March(-b.Side()*span, level, b.Side()*(span+dev), func(x float64) float64 {
 		// Nodes crowd at the future, where the first smiles are narrow, and at a daily barrier, to resolve a day's move.
 		density := 1 / (0.06 * math.Hypot(x, min(dev, 1)/3))
 		if !p.Continuous {
@@ -124,36 +125,39 @@ func (w *worker) newLocalGrid(c Flat, o *Option, t *term, reflection []leg) *loc
 		p.Nodes = append(p.Nodes, math.Exp(x))
 	}
 	g.setPayoffs(reflection)
-	g.knockOut, g.european = g.solve(bump{}, surface.Move{})
+	g.knockOut, g.european = g.solve(model.Bump{}, smile.Move{})
 	return g
 }
 
 func (g *localGrid) setPayoffs(reflection []leg) {
 	p := &g.problem
-	p.KnockOut = samplePayoff(g.Right, g.payoff, g.K, p.Nodes, g.F)
+	p.KnockOut = model.SamplePayoff(g.Right, g.Payoff, g.K, p.Nodes, g.F)
 	floats.AddConst(-g.barrier.Rebate, p.KnockOut)
 	p.European = slices.Clone(p.KnockOut)
 	for _, l := range reflection {
-		floats.AddScaled(p.European, -l.quantity, samplePayoff(black.Right(g.barrier.side()), l.payoff, l.strike, p.Nodes, g.F))
+		payoff := model.SamplePayoff(black.Right(g.barrier.Side()), l.payoff, l.strike, p.Nodes, g.F)
+		floats.AddScaled(p.European, -l.quantity, payoff)
 	}
 	if p.Continuous {
 		p.KnockOut = p.European // the same on the near side, and already smoothed where it jumps at the barrier
 	}
 }
 
-func (g *localGrid) paysAtHit() bool { return g.barrier.out() && g.barrier.Rebate > 0 }
+func (g *localGrid) paysAtHit() bool { return g.barrier.Out() && g.barrier.Rebate > 0 }
 
 // solve returns the two undiscounted values after a bump, which move restates for the local vol.
-func (g *localGrid) solve(by bump, move surface.Move) (knockOut, european float64) {
-	c, p, moments := g.bumped(by), g.problem, g.local.continuous
+func (g *localGrid) solve(by model.Bump, move smile.Move) (knockOut, european float64) {
+	c, p, moments := g.Bumped(by), g.problem, g.local.continuous
 	if !p.Continuous {
-		fixings := dailyFixings(g.T) - int(math.Round(by.time*settlementsPerYear))
-		moments = g.local.daily(min(fixings, maxFixings), max(float64(fixings)/maxFixings, 1)/settlementsPerYear/c.T)
+		fixings := dailyFixings(g.T) - int(math.Round(by.Time*product.SettlementsPerYear))
+		period := max(float64(fixings)/maxFixings, 1) / product.SettlementsPerYear
+		moments = g.local.daily(min(fixings, maxFixings), period/c.T)
 	}
 	p.Steps = make([]pde.Step, len(moments)-1)
 	for i := range p.Steps {
 		end, start := moments[i], moments[i+1]
-		p.Steps[i] = pde.Step{Variance: g.local.Dev * g.local.Dev * max(end.variance-start.variance, 0), Fixing: end.fixing}
+		share := max(end.variance-start.variance, 0)
+		p.Steps[i] = pde.Step{Variance: g.local.Dev * g.local.Dev * share, Fixing: end.fixing}
 		if g.paysAtHit() { // the payoff has the rebate at expiry, so only its interest is left
 			hit := end.life
 			if p.Continuous {

@@ -1,0 +1,131 @@
+package curve
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"sort"
+
+	"github.com/futvol/futvol/internal/base/daycount"
+)
+
+// Listing is a listed option expiry and the future that it is on.
+type Listing struct {
+	Expiry       daycount.Time `json:"expiry"`
+	FutureExpiry daycount.Time `json:"future_expiry"`
+	FuturePrice  float64       `json:"future_price"`
+}
+
+// Timed is a listing with its two expiries in years from the curve's valuation time.
+type Timed struct {
+	Listing
+	T0, T float64
+}
+
+// Futures are the futures of one underlying, and the option expiries listed on them. It never changes.
+type Futures struct {
+	clock daycount.Clock
+	// The same listings in two orders: by expiry and then future, and by future and then expiry.
+	byExpiry, byFuture []Timed
+	// unpriced are the chain's expiries that have no future, because all their quotes were rejected.
+	unpriced []Timed
+	// The first expiry of an option, and of a future, on each day, as the chain wrote it.
+	expiryDays, futureDays map[daycount.Time]daycount.Time
+}
+
+// NewFutures takes listings in order of expiry and then of future expiry, and the expiries that gave no price.
+func NewFutures(clock daycount.Clock, listings, unpriced []Listing) *Futures {
+	timed := func(listings []Listing) (all []Timed) {
+		for _, l := range listings {
+			all = append(all, Timed{l, clock.Years(l.Expiry), clock.Years(l.FutureExpiry)})
+		}
+		return all
+	}
+	f := &Futures{clock: clock, byExpiry: timed(listings), byFuture: timed(listings), unpriced: timed(unpriced)}
+	slices.SortStableFunc(f.byFuture, func(a, b Timed) int { return cmp.Compare(a.T, b.T) })
+	f.expiryDays, f.futureDays = map[daycount.Time]daycount.Time{}, map[daycount.Time]daycount.Time{}
+	for _, l := range slices.Backward(listings) {
+		f.expiryDays[clock.Day(l.Expiry)], f.futureDays[clock.Day(l.FutureExpiry)] = l.Expiry, l.FutureExpiry
+	}
+	return f
+}
+
+// ListedExpiry returns the option expiry that t names: a timestamp on its date, or the date of its timestamp.
+// If there is none it returns t.
+func (f *Futures) ListedExpiry(t daycount.Time) daycount.Time { return f.listedAs(t, f.expiryDays) }
+
+// ListedFuture is ListedExpiry for the expiry of a future.
+func (f *Futures) ListedFuture(t daycount.Time) daycount.Time { return f.listedAs(t, f.futureDays) }
+
+func (f *Futures) listedAs(t daycount.Time, days map[daycount.Time]daycount.Time) daycount.Time {
+	if t.IsYears() {
+		return t
+	}
+	listed := days[f.clock.Day(t)]
+	if f.clock.NameOneDay(t, listed) {
+		return listed
+	}
+	return t
+}
+
+const (
+	sameTime = daycount.SameTime
+	// halfDay reaches from a close to any other time on its date, and over a year fraction with three decimals.
+	halfDay = daycount.OneDay / 2
+)
+
+// first returns the first of the listings for which reached holds, as it then does for the rest; or nil.
+func first(listings []Timed, reached func(*Timed) bool) *Timed {
+	i := sort.Search(len(listings), func(i int) bool { return reached(&listings[i]) })
+	if i == len(listings) {
+		return nil
+	}
+	return &listings[i]
+}
+
+// Default returns the listing whose future an option that expires at t0 is on, unless it names another; or nil.
+func (f *Futures) Default(t0 float64) *Timed {
+	for _, slack := range []float64{halfDay, sameTime} {
+		l := first(f.byExpiry, func(l *Timed) bool { return l.T0 >= t0-slack })
+		if l != nil && l.T >= t0-sameTime { // never a future that has expired by then
+			return l
+		}
+	}
+	return f.Front(t0)
+}
+
+// Front returns a listing of the first future to expire at or after t, or nil.
+func (f *Futures) Front(t float64) *Timed {
+	return first(f.byFuture, func(l *Timed) bool { return l.T >= t-sameTime })
+}
+
+// On returns a listing of the future that expires on the same day as t, or nil. It is the first that
+// expires at or after t0, or else the last, since futures implied by parity differ between them.
+func (f *Futures) On(t0, t float64) *Timed {
+	own := f.byFuture[:sort.Search(len(f.byFuture), func(i int) bool { return f.byFuture[i].T >= t+halfDay })]
+	if len(own) == 0 || own[len(own)-1].T <= t-halfDay {
+		return nil
+	}
+	return cmp.Or(first(own, func(l *Timed) bool { return l.T > t-halfDay && l.T0 >= t0-sameTime }), &own[len(own)-1])
+}
+
+// Nearest returns a listing of the future that expires closest to t.
+func (f *Futures) Nearest(t float64) Timed {
+	return slices.MinFunc(f.byFuture, func(a, b Timed) int { return cmp.Compare(math.Abs(a.T-t), math.Abs(b.T-t)) })
+}
+
+// PriceNear returns the price of the future that expires at t, on the line between the listed ones around it.
+func (f *Futures) PriceNear(t float64) float64 {
+	i := sort.Search(len(f.byFuture), func(i int) bool { return f.byFuture[i].T >= t })
+	a, b := &f.byFuture[max(i-1, 0)], &f.byFuture[min(i, len(f.byFuture)-1)]
+	if a.T == b.T {
+		return a.FuturePrice
+	}
+	return a.FuturePrice + (t-a.T)/(b.T-a.T)*(b.FuturePrice-a.FuturePrice)
+}
+
+// InChain reports whether the chain had the expiry t0, on l's future or with no price at all. l may be nil.
+func (f *Futures) InChain(t0 float64, l *Timed) bool {
+	matches := func(l Timed) bool { return math.Abs(l.T0-t0) < sameTime }
+	return l != nil && matches(*l) || slices.ContainsFunc(f.unpriced, matches)
+}

@@ -1,0 +1,54 @@
+package curve
+
+import (
+	"slices"
+	"sort"
+
+	"github.com/futvol/futvol/internal/base/daycount"
+	"github.com/futvol/futvol/internal/base/fault"
+)
+
+// Monthly contracts expire from 25 to 36 days apart, as weekends and holidays fall.
+const shortestMonth, longestMonth = 25 * daycount.OneDay, 36 * daycount.OneDay
+
+// DoubtDefault warns if l may not be the future that was meant by an option that expires at the time at.
+func (f *Futures) DoubtDefault(given daycount.Time, at float64, l *Timed) fault.Warning {
+	const (
+		longerThanAMonth = 40 * daycount.OneDay
+		justAfter        = 2 * daycount.OneDay // also covers a year fraction with two decimals
+	)
+	if l.T0-at < halfDay {
+		return fault.Warning{} // it is the listed expiry
+	}
+	gap := longerThanAMonth
+	i := sort.Search(len(f.byExpiry), func(i int) bool { return f.byExpiry[i].T0 >= l.T0 })
+	if i > 0 {
+		earlier := &f.byExpiry[i-1]
+		if earlier.T < l.T && at <= max(earlier.T, earlier.T0+justAfter)+sameTime {
+			return fault.Warn(fault.WarnFutureAssumed, "%v is just after the listed expiry %v, so it is taken to be "+
+				"on the next future, of %v; if it is on that of %v, give future_expiry",
+				given, earlier.Expiry, l.FutureExpiry, earlier.FutureExpiry)
+		}
+		if l.T0-earlier.T0 > longestMonth {
+			gap = shortestMonth // a month is missing between the two
+		}
+	}
+	skipped := func(u Timed) bool { return at-halfDay < u.T0 && u.T0 < l.T0 && u.T < l.T }
+	return nextListed(l.T0-at > gap || slices.ContainsFunc(f.unpriced, skipped), given, l)
+}
+
+// DoubtFront warns if a future that the chain lacks may be the front one at a fixing's time at, rather than l.
+func (f *Futures) DoubtFront(given daycount.Time, at float64, l *Timed) fault.Warning {
+	// No future is missing if the options on l begin within a month of another future's end, as serial months do.
+	follows := f.Front(l.T0-longestMonth).T < l.T
+	skipped := func(u Timed) bool { return at-halfDay < u.T && u.T < l.T-halfDay }
+	return nextListed(!follows && l.T-at > shortestMonth || slices.ContainsFunc(f.unpriced, skipped), given, l)
+}
+
+func nextListed(doubtful bool, given daycount.Time, l *Timed) fault.Warning {
+	if !doubtful {
+		return fault.Warning{}
+	}
+	return fault.Warn(fault.WarnFutureAssumed, "%v is taken to be on the future of %v, the next that has a price; "+
+		"if it is on another, give future_expiry and future_price", given, l.FutureExpiry)
+}

@@ -1,0 +1,138 @@
+package market
+
+import (
+	"github.com/futvol/futvol/internal/base/daycount"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/base/opt"
+	"github.com/futvol/futvol/internal/curve"
+	"github.com/futvol/futvol/internal/model"
+)
+
+// Term is one expiry on one future, as found in the market.
+type Term struct {
+	model.Term
+	// FutureExpiry is as it was given, or else as it is listed.
+	FutureExpiry daycount.Time
+	// FuturePrice is set if the future is listed.
+	FuturePrice opt.Float
+	// Rate is the zero rate to the expiry.
+	Rate float64
+	// Guess warns if the future was chosen by default, and may not be the one that was meant.
+	Guess fault.Warning
+}
+
+// Locate fills in the term of an option. futureExpiry may be absent.
+func (u *Underlying) Locate(t *Term, expiry, futureExpiry daycount.Time) (err *fault.Error) {
+	*t = Term{}
+	given, listed := expiry, expiry
+	if u.Fitted != nil {
+		listed = u.Fitted.Futures.ListedExpiry(expiry)
+		if (expiry.IsDate() || expiry.IsMidnight()) && u.Years(listed) >= 0 {
+			given = listed // a date, bare or written as its midnight, stands for the expiry listed on that day
+		}
+	}
+	t.T0, err = u.Until("expiry", given)
+	if err != nil {
+		return err
+	}
+	if u.Fitted != nil {
+		futureExpiry = u.findFuture(t, given, listed, futureExpiry)
+	}
+	t.FutureExpiry, t.T, t.Rate = expiry, t.T0, u.Discount.Rate(t.T0)
+	if futureExpiry.IsZero() {
+		return nil
+	}
+	if u.Before(futureExpiry, expiry) {
+		return fault.Invalid("future_expiry", "future_expiry %v is before the option's expiry, %v", futureExpiry, expiry)
+	}
+	t.FutureExpiry, t.T = futureExpiry, max(u.Years(futureExpiry), t.T0)
+	return checkHorizon("future_expiry", futureExpiry, t.T)
+}
+
+// findFuture places a term in the calibration, and returns its future's expiry if that is given or listed.
+func (u *Underlying) findFuture(t *Term, expiry, listedExpiry, futureExpiry daycount.Time) daycount.Time {
+	futures, at := u.Fitted.Futures, u.fitTime(listedExpiry)
+	t.FitT0 = u.fitTime(expiry)
+	var l *curve.Timed
+	if futureExpiry.IsZero() {
+		l, t.FitT = futures.Default(at), t.FitT0
+	} else {
+		t.FitT = u.fitTime(futures.ListedFuture(futureExpiry))
+		l = futures.On(at, t.FitT)
+	}
+	t.InChain = futures.InChain(t.FitT0, l)
+	if l == nil {
+		t.FitPrice = futures.PriceNear(t.FitT)
+		return futureExpiry
+	}
+	t.FitT, t.FitPrice, t.FuturePrice = l.T, l.FuturePrice, opt.Of(l.FuturePrice)
+	if futureExpiry.IsZero() {
+		t.Guess = futures.DoubtDefault(expiry, at, l)
+		return u.fromFit(l.FutureExpiry)
+	}
+	return futureExpiry
+}
+
+// Front returns the expiry of the front future on a date, if one is listed, and a warning if it may be another.
+func (u *Underlying) Front(date daycount.Time) (daycount.Time, fault.Warning) {
+	if u.Fitted == nil {
+		return daycount.Time{}, fault.Warning{}
+	}
+	futures := u.Fitted.Futures
+	at := u.fitTime(futures.ListedFuture(date))
+	front := futures.Front(at)
+	if front == nil {
+		return daycount.Time{}, fault.Warning{}
+	}
+	return u.fromFit(front.FutureExpiry), futures.DoubtFront(date, at, front)
+}
+
+// NoFuture is the error for a future whose price is neither given nor listed.
+func (u *Underlying) NoFuture(expiry daycount.Time) *fault.Error {
+	if u.Fitted == nil {
+		return fault.Invalid("future_price", "future_price is required without underlying")
+	}
+	return fault.Invalid("future_price", "future_price is required: the calibration lists no future for %v; "+
+		"the nearest expires on %v", expiry, u.Fitted.Futures.Nearest(u.fitTime(expiry)).FutureExpiry)
+}
+
+// FutureID names one future, however its expiry was written. Risk is bucketed by it.
+type FutureID struct {
+	underlying *Underlying
+	day        daycount.Time
+}
+
+// Future returns the identity of the future that expires then.
+func (u *Underlying) Future(expiry daycount.Time) FutureID { return FutureID{u, u.Day(expiry)} }
+
+// Until returns the years to a time that must not have passed.
+func (u *Underlying) Until(field string, t daycount.Time) (float64, *fault.Error) {
+	years := u.Years(t)
+	if years < 0 {
+		return 0, fault.New(fault.Expired, field, "%s %v is before as_of, %v", field, t, u.AsOf)
+	}
+	return years, checkHorizon(field, t, years)
+}
+
+func checkHorizon(field string, t daycount.Time, years float64) *fault.Error {
+	if years <= daycount.Horizon {
+		return nil
+	}
+	return fault.Invalid(field, "%s %v is more than %d years after as_of; a number is read as years", field, t, daycount.Horizon)
+}
+
+// fitTime returns the years from the calibration's valuation time to a time in the request.
+func (u *Underlying) fitTime(t daycount.Time) float64 {
+	if t.IsYears() {
+		return u.elapsed + u.Years(t)
+	}
+	return u.Fitted.Years(t)
+}
+
+// fromFit restates a time of the calibration for the request's valuation time.
+func (u *Underlying) fromFit(t daycount.Time) daycount.Time {
+	if t.IsYears() {
+		return daycount.InYears(u.Fitted.Years(t) - u.elapsed)
+	}
+	return t
+}

@@ -1,0 +1,226 @@
+package model
+
+import (
+	"math"
+
+	"github.com/futvol/futvol/internal/base/daycount"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/base/opt"
+	"github.com/futvol/futvol/internal/numeric/average"
+	"github.com/futvol/futvol/internal/numeric/black"
+	"github.com/futvol/futvol/internal/numeric/expansion"
+)
+
+// Fixing is a fixing still to come, with its future known.
+type Fixing struct {
+	*Term
+	Slice          Slice
+	Weight, Future float64
+	Bucket         int // the index of its future in Average.Futures
+
+	// The model sets these. Future + Shift is lognormal at Vol, which moves by Drift for each unit of
+	// the futures' price. VolUnit is the move of Vol that counts as one unit.
+	Vol, Shift, Drift, VolUnit float64
+
+	root float64 // turns the vol into a deviation
+	// The spot's variance up to the fixing, and the share of that at the fixing before which is left by then.
+	accrued, decay float64
+}
+
+// Average is an option on an average, being priced. A model gives each fixing a vol, and calls Start and then Price.
+type Average struct {
+	// Input is the option on the open fixings: F is their weighted sum, and K the strike less what has been fixed.
+	Input
+	// Strike is the contract's own.
+	Strike     float64
+	Open       []Fixing // in order of time
+	OpenWeight float64
+	Futures    []daycount.Time
+	// Drifts says that the fixings have a Drift, so that there is a smile delta.
+	Drifts bool
+
+	shift   float64 // the weighted sum of the fixings' shifts
+	valuer  average.Valuer
+	fixings []average.Fixing
+	accrual float64 // the rate at which the spot's variance accrues today
+	aged    float64 // the time bump for which the fixings and periods stand
+	// The multiscale corrections need the periods between fixings. Without them periods is nil.
+	periods      []average.Period
+	coefficients average.Coefficients
+}
+
+// Start notes how variance accrues between the fixings, which sets their correlations. spot(t) is proportional
+// to the variance from now to t of a future that expires at t. It warns of a fixing with a deviation above wide.
+func (a *Average) Start(kappa float64, spot func(t float64) float64, wide float64, out *Value) {
+	const instant = 1e-8 // years
+	a.accrual, a.aged = spot(instant)/instant, math.NaN()
+	a.fixings = make([]average.Fixing, len(a.Open))
+	before, widest := 0.0, 0.0
+	for i := range a.Open {
+		f := &a.Open[i]
+		f.accrued, f.decay = spot(f.T0), black.Exp(-2*kappa*(f.T0-before))
+		before, widest = f.T0, max(widest, f.Vol/f.VolUnit*math.Sqrt(f.T0))
+		a.shift += f.Weight * f.Shift
+	}
+	if widest > wide && len(a.Open) > 1 {
+		out.Warnings.Once(fault.WarnApproximate,
+			"a fixing's vol times the root of its time is %.3g; above %v the average's formula is rough", widest, wide)
+	}
+}
+
+// WideAverage is twice the widest deviation at which the tests compare the formula with an exact value.
+const WideAverage = 2
+
+// Correct adds the multiscale corrections to every price from now on.
+func (a *Average) Correct(c average.Coefficients) {
+	a.coefficients, a.periods = c, make([]average.Period, len(a.Open))
+	before := 0.0
+	for i := range a.Open {
+		f := &a.Open[i]
+		a.periods[i], before = average.NewPeriod(c.Kappa, f.T0-before, f.T-f.T0), f.T0
+	}
+}
+
+// Price sets the figures and the risk by future. It reports whether the price is held at a bound.
+func (a *Average) Price(out *Value) bool {
+	step := a.Steps()
+	out.Figures = a.DifferentiateTerms(step, a.Terms)
+	if a.WantGreeks {
+		if a.Drifts {
+			out.SmileDelta = opt.Of(a.smileDelta(step.Future))
+		}
+		a.bucket(step, out)
+	}
+	low := a.floor()
+	return out.SumTerms(low, max(low, a.Discount()*(max(a.F, a.K)+a.shift)), a.Rounding())
+}
+
+func (a *Average) floor() float64 { return a.Discount() * black.Intrinsic(a.Right, a.F, a.K) }
+
+// ImpliedVol returns the vol at which the black model gives the average this price. Call it last.
+func (a *Average) ImpliedVol(price float64) opt.Float {
+	for i := range a.Open {
+		f := &a.Open[i]
+		a.fixings[i] = average.Fixing{Amount: f.Weight * f.Future, Dev: math.Sqrt(f.T0)}
+	}
+	vol, found := average.FlatVol(a.K, (price-a.floor())/a.Discount(), a.fixings)
+	return opt.Float{V: vol, Set: found}
+}
+
+// Deviations is average.Deviations when all the futures have moved by so much.
+func (a *Average) Deviations(move float64) (z float64, open bool) {
+	a.load(Bump{Future: move}, nil)
+	return average.Deviations(a.K+a.shift, a.fixings)
+}
+
+// age sets what depends on the time, when a little more has passed.
+func (a *Average) age(passed float64) {
+	a.aged = passed
+	lost, before := a.accrual*passed, 0.0
+	for i := range a.Open {
+		f := &a.Open[i]
+		lost *= f.decay
+		a.fixings[i].Link, f.root = 0, 0
+		left := f.accrued - lost
+		if f.T0 <= max(passed, 0) || left <= 0 {
+			continue
+		}
+		a.fixings[i].Link, f.root = math.Sqrt(min(before*f.decay/left, 1)), math.Sqrt(f.T0-passed)
+		if a.periods != nil {
+			f.root = math.Sqrt(f.T0 * left / f.accrued) // σ̄ itself changes as time passes
+			if before == 0 {
+				a.periods[i] = average.NewPeriod(a.coefficients.Kappa, f.T0-passed, f.T-f.T0)
+			}
+		}
+		before = left
+	}
+}
+
+// load sets the fixings after a bump of the whole market, and a further one of each fixing if own is not nil.
+func (a *Average) load(by Bump, own func(*Fixing) Bump) {
+	if by.Time != a.aged {
+		a.age(by.Time)
+	}
+	for i := range a.Open {
+		f := &a.Open[i]
+		var more Bump
+		if own != nil {
+			more = own(f)
+		}
+		a.fixings[i].Amount = f.Weight * (f.Future + f.Shift + by.Future + more.Future)
+		a.fixings[i].Dev = max(f.Vol+(by.Vol+more.Vol)*f.VolUnit, 0) * f.root
+	}
+}
+
+// Terms prices after a bump of the whole market.
+func (a *Average) Terms(by Bump) expansion.Terms { return a.terms(by, nil) }
+
+func (a *Average) terms(by Bump, own func(*Fixing) Bump) (t expansion.Terms) {
+	a.load(by, own)
+	t.Leading = a.valuer.Value(a.Right, a.K+a.shift, a.fixings)
+	if a.periods != nil {
+		t.Fast, t.Slow = a.valuer.Corrections(a.coefficients, a.fixings, a.periods)
+	}
+	return expansion.Terms{}.Plus(a.Bumped(by).Discount(), t)
+}
+
+// Steps returns bumps that are small against the average's own scales.
+func (a *Average) Steps() Bump {
+	const share = 1e-3
+	step := a.Vanilla.Steps(share, 0)
+	cheapest, dev := math.Inf(1), share
+	for i := len(a.Open) - 1; i >= 0; i-- {
+		f := &a.Open[i]
+		cheapest, dev = min(cheapest, f.Future), max(dev, f.Vol*math.Sqrt(f.T0))
+		step.Future, step.Vol = share*cheapest*min(dev, 1), max(step.Vol, share*f.Vol)
+		if f.T0 > 0 {
+			step.Time = share * max(f.T0, share*a.Open[len(a.Open)-1].T0)
+		}
+	}
+	return step
+}
+
+// slope returns the central difference over a step of that size, which moves each fixing by its own bump.
+func (a *Average) slope(size float64, at Bump, own func(*Fixing) Bump) float64 {
+	if size == 0 {
+		return 0
+	}
+	opposite := func(f *Fixing) Bump {
+		b := own(f)
+		return Bump{Future: -b.Future, Vol: -b.Vol}
+	}
+	up := a.terms(at, own)
+	return (up.Sum() - a.terms(at, opposite).Sum()) / (2 * size)
+}
+
+// smileDelta returns the derivative of the price when each vol drifts with the futures.
+func (a *Average) smileDelta(step float64) float64 {
+	return a.slope(step, Bump{}, func(f *Fixing) Bump { return Bump{Future: step, Vol: step * f.Drift} })
+}
+
+// bucket splits delta, gamma and vega by future. A bucket's gamma is the change
+// of its delta when all the futures move, so each Greek's buckets sum to it.
+func (a *Average) bucket(step Bump, out *Value) {
+	out.ByFuture = make([]Bucket, len(a.Futures))
+	rest := Bucket{Delta: out.Delta, Gamma: out.Gamma, Vega: out.Vega}
+	for k, future := range a.Futures {
+		b := rest // the last takes what is left
+		if k < len(a.Futures)-1 {
+			only := func(by Bump) func(*Fixing) Bump {
+				return func(f *Fixing) Bump {
+					if f.Bucket != k {
+						return Bump{}
+					}
+					return by
+				}
+			}
+			above := a.slope(step.Future, Bump{Future: step.Future}, only(Bump{Future: step.Future}))
+			below := a.slope(step.Future, Bump{Future: -step.Future}, only(Bump{Future: step.Future}))
+			b.Delta, b.Gamma = (above+below)/2, (above-below)/(2*step.Future)
+			b.Vega = a.slope(step.Vol, Bump{}, only(Bump{Vol: step.Vol}))
+			rest.Delta, rest.Gamma, rest.Vega = rest.Delta-b.Delta, rest.Gamma-b.Gamma, rest.Vega-b.Vega
+		}
+		b.FutureExpiry = future
+		out.ByFuture[k] = b
+	}
+}

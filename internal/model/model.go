@@ -1,0 +1,170 @@
+// Package model says what a pricing model must do and what more it may do, and holds the methods that models share.
+// The models themselves are in the packages beneath it. No code outside them asks which model it has.
+package model
+
+import (
+	"github.com/futvol/futvol/internal/base/daycount"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/base/opt"
+	"github.com/futvol/futvol/internal/numeric/black"
+	"github.com/futvol/futvol/internal/numeric/expansion"
+	"github.com/futvol/futvol/internal/product"
+)
+
+// Name is a model's name in the API.
+type Name string
+
+// The models.
+const (
+	Black      Name = "black"
+	Bachelier  Name = "bachelier"
+	Multiscale Name = "multiscale"
+	Surface    Name = "surface"
+)
+
+// Model gives the vols of one underlying. It is safe for concurrent use.
+type Model interface {
+	Traits() Traits
+	// At returns the model at one term, and a warning if it should be doubted there.
+	// It may overwrite reuse, which is nil or a slice that nobody needs any more.
+	At(t *Term, reuse Slice) (Slice, fault.Warning)
+	// Cost returns the rough work of an American or a barrier option, in European vanillas.
+	Cost(c *product.Contract, years float64) int
+}
+
+// Traits say what a model takes and gives.
+type Traits struct {
+	Name Name
+	// TakesVol says that each option brings its own vol.
+	TakesVol bool
+	// Normal says that vols are in price units, so that futures and strikes may have any sign.
+	Normal bool
+	// AnyStrike says that strikes and barriers may be 0 or below, though futures may not.
+	AnyStrike bool
+	// Terms and SmileDelta say that prices come with those figures.
+	Terms, SmileDelta bool
+}
+
+// Term is one expiry on one future.
+type Term struct {
+	// T0 and T are the years to the option's expiry and to the future's.
+	T0, T float64
+	// With a calibration, FitT0 and FitT are the same two from its valuation time, and FitPrice is the future then.
+	FitT0, FitT, FitPrice float64
+	// InChain says that the calibrated chain had this expiry, whether or not its quotes were used.
+	InChain bool
+}
+
+// Elapsed returns the years from the calibration's valuation time to the request's.
+func (t *Term) Elapsed() float64 { return t.FitT0 - t.T0 }
+
+// Slice is a model at one term. One goroutine uses it at a time. If the term is at its expiry, only
+// a model that takes a vol is asked for a price.
+type Slice interface {
+	// European prices a vanilla or a digital.
+	European(in *Input, out *Value)
+	// Vol sets the implied vol of a European vanilla, of that kind.
+	Vol(in *Input, kind VolType, out *Value) *fault.Error
+}
+
+// AmericanSlice prices a vanilla whose early exercise is worth something.
+type AmericanSlice interface {
+	American(in *Input, out *Value) *fault.Error
+}
+
+// BarrierSlice prices barriers.
+type BarrierSlice interface {
+	// LevelVol returns the vol at the money, which says whether the future can move at all.
+	LevelVol(in *Input) float64
+	// Barrier prices an option whose barrier may yet be hit, given its figures without the barrier.
+	Barrier(in *Input, b *product.Barrier, european Figures, out *Value) *fault.Error
+}
+
+// QuotedSlice knows which strikes were quoted.
+type QuotedSlice interface {
+	Supports(future, strike float64) bool
+}
+
+// Averager is a Model that prices averages. The fixings' slices are its own.
+type Averager interface {
+	Average(a *Average, out *Value)
+}
+
+// Expanded is a Model that has the paper's group parameters, and so a curve of futures.
+type Expanded interface {
+	Params() expansion.Params
+}
+
+// VolType says whether a vol is relative (Black) or in price units (Bachelier).
+type VolType string
+
+// The values are the API's own words.
+const (
+	BlackVol  VolType = "black"
+	NormalVol VolType = "normal"
+)
+
+// Input is one option, reduced to numbers.
+type Input struct {
+	Vanilla
+	Payoff product.Payoff
+	// FlatVol is the option's own vol, for a model that takes one.
+	FlatVol float64
+	// WantGreeks may be false to spare the work.
+	WantGreeks bool
+	// Cache keeps what a model solved for one option, for the next that the same goroutine prices.
+	Cache map[any]any
+}
+
+// Figures are a price and what goes with it. Greeks are per unit of vol and rate, and per year.
+type Figures struct {
+	black.Greeks
+	SmileDelta opt.Float
+	Terms      expansion.Terms
+}
+
+// Add adds quantity times other's price and Greeks to f.
+func (f *Figures) Add(quantity float64, other *Figures) {
+	f.Greeks.Add(quantity, &other.Greeks)
+	f.SmileDelta.V += quantity * other.SmileDelta.V
+}
+
+// Value is a model's answer for one option. A method adds to Warnings, and sets what else applies.
+type Value struct {
+	Figures
+	// ImpliedVol is that of the European vanilla, and AverageVol the flat vol that gives an average's price.
+	ImpliedVol, AverageVol opt.Float
+	// On a shifted smile, the Greeks hold ShiftedVol: the Black vol when Shift is added to the future and the strike.
+	Shift      float64
+	ShiftedVol opt.Float
+	// ByFuture is set for an average, whose risk may lie on several futures.
+	ByFuture []Bucket
+	Warnings fault.Warnings
+}
+
+// Bucket is the risk to one future.
+type Bucket struct {
+	FutureExpiry       daycount.Time
+	Delta, Gamma, Vega float64
+}
+
+// SumTerms sets the price to the sum of the terms, held within its no-arbitrage bounds.
+// It warns, and reports true, if the sum passes one by more than slack and rounding.
+func (v *Value) SumTerms(low, high, slack float64) bool {
+	sum := v.Terms.Sum()
+	v.Price = min(max(sum, low), high)
+	const rounding = 1e-14
+	if low*(1-rounding)-slack <= sum && sum <= high*(1+rounding)+slack {
+		return false
+	}
+	v.Warnings.Drop(fault.WarnOutsideExpansion)
+	v.Warnings.Add(fault.WarnOutsideExpansion,
+		"the terms sum to %.6g, beyond the no-arbitrage bound %.6g; price is that bound", sum, v.Price)
+	return true
+}
+
+// The rough work of pricing with Greeks, in European vanillas.
+const (
+	DifferencedCost = 16 // a closed form, bumped for each Greek
+	GridCost        = 4000
+)

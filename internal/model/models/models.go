@@ -1,0 +1,53 @@
+// Package models knows every model, and makes the one that a request names. A new model is added here.
+package models
+
+import (
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/model"
+	"github.com/futvol/futvol/internal/model/flat"
+	"github.com/futvol/futvol/internal/model/multiscale"
+	"github.com/futvol/futvol/internal/model/surface"
+	"github.com/futvol/futvol/internal/numeric/expansion"
+	"github.com/futvol/futvol/internal/numeric/smile"
+)
+
+// Names lists the models.
+var Names = []model.Name{model.Black, model.Bachelier, model.Multiscale, model.Surface}
+
+// Fits are what a calibration found, for each model that is fitted.
+type Fits struct {
+	Surface *smile.Surface
+	Params  expansion.Params
+}
+
+// Choose returns the named model. With no name, it is the one that the inline parameters or the fits call for.
+// Either of those may be nil.
+func Choose(name model.Name, inline *expansion.Params, fits *Fits, warnings *fault.Warnings) (model.Model, *fault.Error) {
+	switch {
+	case name == "" && inline != nil:
+		name = model.Multiscale
+	case name == "" && fits != nil:
+		name = model.Surface
+	case name == model.Surface && fits == nil:
+		return nil, fault.Invalid("underlying", "the surface model needs underlying")
+	case name == model.Multiscale && inline == nil && fits == nil:
+		return nil, fault.Invalid("params", "the multiscale model needs params or underlying")
+	case name != model.Multiscale && inline != nil:
+		warnings.Add(fault.WarnInputIgnored, "params is not used by the %s model", name)
+	}
+	switch {
+	case inline != nil && inline.Kappa < 0:
+		return nil, fault.Invalid("params/kappa", "kappa is %v; it must be 0 or more", inline.Kappa)
+	case inline != nil && inline.EtaBar <= 0:
+		return nil, fault.Invalid("params/eta_bar", "eta_bar is %v; it must be above 0", inline.EtaBar)
+	case name == model.Surface:
+		return surface.Model{Surface: fits.Surface}, nil
+	case name == model.Multiscale && fits != nil && (inline == nil || *inline == fits.Params):
+		return multiscale.New(fits.Params, fits.Surface), nil
+	case name == model.Multiscale:
+		return multiscale.New(*inline, nil), nil
+	case name == model.Bachelier:
+		return flat.Bachelier{}, nil
+	}
+	return flat.Black{}, nil
+}

@@ -1,0 +1,105 @@
+// Package surface prices from the fitted smiles. The smiles themselves are in numeric/smile; see docs/surface.md.
+package surface
+
+import (
+	"github.com/futvol/futvol/internal/base/daycount"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/model"
+	"github.com/futvol/futvol/internal/numeric/smile"
+	"github.com/futvol/futvol/internal/product"
+)
+
+// Model prices from one calibration's surface.
+type Model struct{ *smile.Surface }
+
+// Traits implements model.Model.
+func (Model) Traits() model.Traits {
+	return model.Traits{Name: model.Surface, AnyStrike: true, SmileDelta: true}
+}
+
+// Cost implements model.Model.
+func (Model) Cost(c *product.Contract, years float64) int {
+	const perFixing = 100
+	switch {
+	case c.Barrier == nil:
+		return model.DifferencedCost
+	case c.Barrier.Monitoring == product.Daily:
+		return model.GridCost + perFixing*min(dailyFixings(years), maxFixings)
+	}
+	return model.GridCost
+}
+
+// slice is the smile of one term, in price units. The future plus the shift is lognormal at each
+// strike's own vol, so that sum is what the smile moves with, and that vol is what the Greeks hold.
+type slice struct {
+	smile.Smile
+	shift float64 // 0 unless the future may go below zero
+	// low and high bound the shifted strikes, over the shifted future, that the quotes speak for.
+	low, high float64
+
+	surface *smile.Surface
+	term    model.Term
+	local   *localTerm // made when a barrier first needs it
+}
+
+// place puts a smile on a future that was at this price when it was fitted.
+func (s *slice) place(fitted smile.Smile, future float64) {
+	s.Smile, s.shift = fitted, fitted.Shift*future
+	s.low, s.high = fitted.Supported()
+}
+
+// At implements model.Model.
+func (m Model) At(t *model.Term, _ model.Slice) (model.Slice, fault.Warning) {
+	s := &slice{surface: m.Surface, term: *t}
+	if t.T0 == 0 {
+		return s, fault.Warning{}
+	}
+	s.place(m.Smile(t.Elapsed(), t.FitT0, t.FitT), t.FitPrice)
+	return s, m.doubt(t)
+}
+
+func (m Model) doubt(t *model.Term) fault.Warning {
+	const (
+		// Two months keeps every date among monthly and quarterly listings near one of them.
+		farFromListed = 62 * daycount.OneDay
+		// Weeklies and fixings on a front future come at most five weeks before its listed expiry.
+		// Beyond this, an error of 0.5 in κ moves the vol by over 6%.
+		midCurve = 45 * daycount.OneDay
+	)
+	distance, lead := m.Distance(t.FitT0, t.FitT), m.Lead(t.FitT0, t.FitT)
+	switch {
+	case distance > farFromListed:
+		return fault.Warn(fault.WarnExtrapolated, "no listed slice is within %.0f days of this expiry and its future's; "+
+			"the vol rests on the model's decay", distance/daycount.OneDay)
+	case lead > midCurve:
+		return fault.Warn(fault.WarnExtrapolated, "this expiry is %.0f days before any that is listed on its future; "+
+			"the vol rests on surface_kappa", lead/daycount.OneDay)
+	case distance > daycount.SameTime && t.InChain:
+		return fault.Warn(fault.WarnExtrapolated,
+			"the quotes of this expiry were rejected, so its vol comes from its neighbours")
+	}
+	return fault.Warning{}
+}
+
+// Supports reports whether the quotes speak for a strike.
+func (s *slice) Supports(future, strike float64) bool {
+	y := (strike + s.shift) / (future + s.shift)
+	return s.low <= y && y <= s.high
+}
+
+func (s *slice) warnOfWing(name string, future, strike float64, out *model.Value) {
+	if !s.Supports(future, strike) {
+		out.Warnings.Once(fault.WarnExtrapolated,
+			"%s %v is far outside the quoted strikes, so its vol is the fit's own", name, strike)
+	}
+}
+
+// shifted returns c with the shift added to its future and strike.
+func (s *slice) shifted(c model.Vanilla) model.Vanilla {
+	c.F, c.K = c.F+s.shift, c.K+s.shift
+	return c
+}
+
+// volUnit is the move of the shifted vol that counts as one unit of vol. At the money it moves
+// the price about as one unit of Black vol would, so vegas of shifted and unshifted smiles add up.
+func (s *slice) volUnit(future float64) float64 { return future / (future + s.shift) }

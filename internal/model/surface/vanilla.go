@@ -1,0 +1,177 @@
+package surface
+
+import (
+	"math"
+
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/base/opt"
+	"github.com/futvol/futvol/internal/model"
+	"github.com/futvol/futvol/internal/numeric/black"
+	"github.com/futvol/futvol/internal/numeric/smile"
+	"github.com/futvol/futvol/internal/product"
+)
+
+// Quote returns the premium of a vanilla on a smile whose future has not moved, and its Black vol if it has one.
+func Quote(c model.Vanilla, fitted smile.Smile) (price float64, vol opt.Float) {
+	var s slice
+	var out model.Value
+	s.place(fitted, c.F)
+	s.price(&model.Input{Vanilla: c}, &out)
+	return out.Price, out.ImpliedVol
+}
+
+// reading is what a smile says at one strike.
+type reading struct {
+	smile.Point
+	shifted model.Vanilla
+	// vol is the Black vol of shifted, and timeValue the undiscounted value of the out-of-the-money option.
+	vol, timeValue float64
+}
+
+func (s *slice) read(c model.Vanilla) reading {
+	at := reading{shifted: s.shifted(c)}
+	if y := at.shifted.K / at.shifted.F; y > 0 {
+		at.Point = s.Shifted(y)
+		at.vol, at.timeValue = at.Dev(y)/math.Sqrt(c.T), at.shifted.F*at.Value
+	}
+	return at
+}
+
+// blackVol returns c's own Black vol. There is none for a put that is worth its strike or more.
+func (s *slice) blackVol(c *model.Vanilla, at *reading) opt.Float {
+	switch {
+	case at.timeValue >= min(c.F, c.K):
+		return opt.Float{}
+	case s.shift == 0:
+		return opt.Of(at.vol)
+	}
+	return opt.Finite(black.ImpliedDev(model.OutOfTheMoney(c.F, c.K), c.F, c.K, at.timeValue) / math.Sqrt(c.T))
+}
+
+// side returns the out-of-the-money side of the strike.
+func (at *reading) side() black.Right { return model.OutOfTheMoney(at.shifted.F, at.shifted.K) }
+
+// movingDelta returns the undiscounted European's delta when the smile moves with the future.
+func (at *reading) movingDelta(right black.Right) float64 {
+	delta := at.Value + float64(at.side())*at.shifted.K/at.shifted.F*at.Probability
+	if right != at.side() {
+		delta += float64(right)
+	}
+	return delta
+}
+
+// heldGreeks returns the Greeks of the vanilla with its shifted vol held.
+func (s *slice) heldGreeks(at *reading) black.Greeks {
+	c := at.shifted
+	if c.K <= 0 { // the outcome is certain, which is what a normal vol of 0 says for any strike
+		c.Normal = true
+	}
+	g := c.Greeks(at.vol)
+	if s.shift > 0 {
+		unit := s.volUnit(c.F - s.shift)
+		g.Vega, g.Vanna, g.Volga = g.Vega*unit, g.Vanna*unit, g.Volga*unit*unit
+	}
+	return g
+}
+
+func (s *slice) European(in *model.Input, out *model.Value) {
+	s.price(in, out)
+	s.warnOfWing("strike", in.F, in.K, out)
+}
+
+func (s *slice) American(in *model.Input, out *model.Value) *fault.Error {
+	s.European(in, out) // price allows early exercise when the input does
+	return nil
+}
+
+func (s *slice) price(in *model.Input, out *model.Value) {
+	at := s.read(in.Vanilla)
+	vol := s.blackVol(&in.Vanilla, &at)
+	out.ImpliedVol = opt.Positive(vol.V)
+	if s.shift > 0 {
+		out.Shift, out.ShiftedVol = s.shift, opt.Positive(at.vol)
+	}
+	switch {
+	case in.Payoff == product.Digital:
+		out.Figures = s.digital(in, &at)
+	case in.Early():
+		out.Figures = s.american(in, &at, vol)
+	default:
+		if in.WantGreeks {
+			out.Greeks = s.heldGreeks(&at)
+			out.SmileDelta = opt.Of(in.Discount() * at.movingDelta(in.Right))
+		}
+		out.Price = in.Discount() * (at.timeValue + black.Intrinsic(in.Right, in.F, in.K))
+	}
+}
+
+// american prices early exercise at the strike's Black vol, as the chain's premiums were read. As that vol
+// grows without bound the price tends to the undiscounted European's, which stands where there is no such vol.
+func (s *slice) american(in *model.Input, at *reading, vol opt.Float) (f model.Figures) {
+	switch {
+	case !vol.Set:
+		f.Price = at.timeValue + black.Intrinsic(in.Right, in.F, in.K)
+		f.SmileDelta = opt.Float{V: at.movingDelta(in.Right), Set: in.WantGreeks}
+	case in.WantGreeks:
+		f.Greeks = in.Greeks(vol.V)
+		f.SmileDelta = opt.Of(f.Delta + f.Vega*volDrift(in, vol.V, at))
+	default:
+		f.Price = in.Price(vol.V)
+	}
+	if in.WantGreeks && (s.shift > 0 || !vol.Set) {
+		held := s.heldGreeks(at)
+		held.Price, held.Rho = f.Price, f.Rho
+		f.Greeks = held
+	}
+	return f
+}
+
+// volDrift returns the derivative of a strike's Black vol in the future's price.
+func volDrift(in *model.Input, vol float64, at *reading) float64 {
+	twin := model.Vanilla{Right: at.side(), F: in.F, K: in.K, T: in.T}.Greeks(vol)
+	if twin.Vega == 0 {
+		return 0 // with no time value, the vol moves no price
+	}
+	return (at.movingDelta(at.side()) - twin.Delta) / twin.Vega
+}
+
+// digital prices a digital as the limit of a spread of vanillas, so that it carries
+// the skew. Its Greeks are that spread's, with each leg's vol held.
+func (s *slice) digital(in *model.Input, at *reading) (out model.Figures) {
+	f, k, side := at.shifted.F, at.shifted.K, at.side()
+	sign := float64(side * in.Right) // −1 in the money, where it is 1 less its opposite
+	certain := black.Greeks{Price: (1 - sign) / 2}.Discount(in.T, in.Rate)
+	out.Greeks = certain
+	if in.WantGreeks && k > 0 {
+		width := 4e-5 * min(f, k) * min(s.Dev, 1) // small against the smile's own width
+		leg := in.Vanilla
+		leg.Right = side
+		for _, offset := range []float64{-width, width} {
+			leg.K = in.K + offset
+			legAt := s.read(leg)
+			g := s.heldGreeks(&legAt)
+			out.Greeks.Add(-sign*float64(side)/(2*offset), &g)
+		}
+	}
+	out.SmileDelta = opt.Float{V: float64(in.Right) * in.Discount() * at.Density * k / (f * f), Set: in.WantGreeks}
+	out.Price = certain.Price + sign*in.Discount()*at.Probability
+	return out
+}
+
+func (s *slice) Vol(in *model.Input, kind model.VolType, out *model.Value) *fault.Error {
+	at := s.read(in.Vanilla)
+	out.ImpliedVol = s.blackVol(&in.Vanilla, &at)
+	if kind == model.NormalVol {
+		out.ImpliedVol = opt.Of(black.NormalImpliedDev(in.Right, in.F, in.K, at.timeValue) / math.Sqrt(in.T))
+	}
+	switch {
+	case !out.ImpliedVol.Set:
+		return fault.New(fault.AboveMaximum, "strike",
+			"no Black vol gives the surface's value at strike %v, %.6g; set vol_type to normal", in.K, at.timeValue)
+	case out.ImpliedVol.V == 0:
+		out.Warnings.Add(fault.WarnNoTimeValue,
+			"strike %v is so far from the future that the surface gives it no time value", in.K)
+	}
+	s.warnOfWing("strike", in.F, in.K, out)
+	return nil
+}

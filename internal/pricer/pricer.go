@@ -1,0 +1,141 @@
+// Package pricer joins contracts and a market into prices, Greeks and implied vols.
+// It holds no state and never reads the clock. Each product has a file of its own.
+package pricer
+
+import (
+	"cmp"
+	"context"
+
+	"github.com/futvol/futvol/internal/base/daycount"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/base/opt"
+	"github.com/futvol/futvol/internal/base/parallel"
+	"github.com/futvol/futvol/internal/market"
+	"github.com/futvol/futvol/internal/model"
+	"github.com/futvol/futvol/internal/numeric/black"
+	"github.com/futvol/futvol/internal/product"
+)
+
+// Trade is a contract, with what a request says of its market and its size. Any field may be absent.
+type Trade struct {
+	ID string
+	// Underlying names one of the snapshot's underlyings; by default it is the first.
+	Underlying string
+	product.Contract
+	FuturePrice, Vol, Rate, Quantity opt.Float
+	// Price is a premium to invert.
+	Price opt.Float
+	// Flaw is set when the trade could not be read; it becomes the result.
+	Flaw *fault.Error
+}
+
+// Result is the answer for one trade: Err, or the rest.
+type Result struct {
+	Err *fault.Error
+	model.Value
+	FuturePrice  float64
+	FutureExpiry daycount.Time
+	TimeToExpiry float64
+}
+
+// Options say what is wanted of a batch.
+type Options struct {
+	// Greeks may be false to spare the work.
+	Greeks bool
+	// MaxFixings bounds the fixings that a period may stand for.
+	MaxFixings int
+	// VolType is the kind of vol that ImpliedVols returns.
+	VolType model.VolType
+}
+
+// Price prices each trade into the same slot of out.
+func Price(ctx context.Context, m *market.Snapshot, o Options, trades []Trade, out []Result) error {
+	return each(ctx, m, o, trades, out, (*worker).price)
+}
+
+// ImpliedVols inverts each trade that has a price, and gives the others the model's vol.
+func ImpliedVols(ctx context.Context, m *market.Snapshot, o Options, trades []Trade, out []Result) error {
+	return each(ctx, m, o, trades, out, (*worker).impliedVol)
+}
+
+// price is the one place that asks which product a trade is.
+func (w *worker) price(trade *Trade, r *Result) (err *fault.Error) {
+	switch {
+	case trade.Right == 0:
+		return fault.Required("type")
+	case trade.Average != nil:
+		err = w.priceAverage(trade, r)
+	case trade.Barrier != nil:
+		err = w.priceBarrier(trade, r)
+	default:
+		_, err = w.priceVanilla(trade, r)
+	}
+	if w.market.Premium == product.FuturesStyle {
+		r.Rho = 0
+	}
+	if !w.Greeks {
+		r.Greeks = black.Greeks{Price: r.Price}
+	}
+	return err
+}
+
+type method func(*worker, *Trade, *Result) *fault.Error
+
+func each(ctx context.Context, m *market.Snapshot, o Options, trades []Trade, out []Result, do method) error {
+	const runCost = 256 // enough work, in the units of Cost, to repay handing it to another core
+	grain := max(runCost*len(trades)/max(Cost(m, trades), 1), 1)
+	return parallel.Workers(ctx, len(trades), grain, func() func(int) {
+		w := &worker{Options: o}
+		return func(i int) {
+			r := &out[i]
+			*r = Result{}
+			w.market = m.Of(trades[i].Underlying)
+			err := w.try(do, &trades[i], r)
+			if err != nil {
+				*r = Result{Err: explain(err, r.Warnings)}
+			}
+		}
+	})
+}
+
+func (w *worker) try(do method, trade *Trade, r *Result) *fault.Error {
+	if trade.Flaw != nil {
+		return trade.Flaw
+	}
+	if w.market == nil {
+		return fault.New(fault.UnknownUnderlying, "underlying", "underlying %s is not in the market", fault.Quote(trade.Underlying))
+	}
+	err := do(w, trade, r)
+	if err == nil && !finite(&r.Figures, r.ImpliedVol.V) {
+		return fault.Invalid("", "the inputs are so extreme that the result overflows "+
+			"(future_price %v, strike %v, %v years, rate %v)",
+			r.FuturePrice, trade.Strike.V, r.TimeToExpiry, trade.Rate.Or(w.market.Discount.Rate(r.TimeToExpiry)))
+	}
+	return err
+}
+
+// finite is the last guard: no answer holds NaN or Inf.
+func finite(f *model.Figures, more float64) bool {
+	greeks := f.Price + f.Delta + f.Gamma + f.Vega + f.Theta + f.Rho + f.Vanna + f.Volga
+	return opt.Finite(greeks + f.Terms.Sum() + more + f.SmileDelta.V).Set
+}
+
+// Cost is the rough work of valuing trades, counted in European vanillas.
+// A server uses it to keep slow requests away from quick ones, so every slow method must show here.
+func Cost(m *market.Snapshot, trades []Trade) (cost int) {
+	const perFixing = 8
+	for i := range trades {
+		trade := &trades[i]
+		switch u := m.Of(trade.Underlying); {
+		case trade.Average != nil:
+			cost += 1 + perFixing*trade.Average.Count()
+		case u != nil && trade.Barrier != nil:
+			cost += u.Model.Cost(&trade.Contract, min(u.Years(trade.Expiry), daycount.Horizon))
+		case u != nil && cmp.Or(trade.Style, u.Style) == product.American:
+			cost += u.Model.Cost(&trade.Contract, 0)
+		default:
+			cost++
+		}
+	}
+	return cost
+}

@@ -1,0 +1,106 @@
+package pricer
+
+import (
+	"cmp"
+
+	"github.com/futvol/futvol/internal/base/daycount"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/curve"
+	"github.com/futvol/futvol/internal/market"
+	"github.com/futvol/futvol/internal/model"
+	"github.com/futvol/futvol/internal/product"
+)
+
+// term is what the options of one expiry on one future share.
+type term struct {
+	err *fault.Error
+	market.Term
+	slice model.Slice
+	// american is nil if the model has no Americans.
+	american model.AmericanSlice
+	// doubt warns if the model should be doubted here.
+	doubt fault.Warning
+}
+
+type termKey struct {
+	market               *market.Underlying
+	expiry, futureExpiry daycount.Time
+}
+
+// worker values trades one after another, and remembers the terms that it has met.
+type worker struct {
+	Options
+	market *market.Underlying // of the trade in hand
+	in     model.Input        // likewise
+
+	key   termKey
+	last  *term
+	spare term
+	terms map[termKey]*term
+}
+
+// term returns the term of an option. It is valid until the next call.
+func (w *worker) term(expiry, futureExpiry daycount.Time) *term {
+	switch key := (termKey{w.market, expiry, futureExpiry}); {
+	case key == w.key:
+	case w.market.Fitted != nil:
+		w.key, w.last = key, w.lastingTerm(expiry, futureExpiry)
+	default: // without a calibration a term costs less to build than to look up
+		w.key, w.last = key, &w.spare
+		w.build(&w.spare, expiry, futureExpiry)
+	}
+	return w.last
+}
+
+// lastingTerm returns a term that stays valid.
+func (w *worker) lastingTerm(expiry, futureExpiry daycount.Time) *term {
+	const maxTerms = 4096 // bounds a worker's memory when every option has an expiry of its own
+	key := termKey{w.market, expiry, futureExpiry}
+	t := w.terms[key]
+	if t == nil {
+		if w.terms == nil || len(w.terms) >= maxTerms {
+			w.terms = map[termKey]*term{}
+		}
+		t = new(term)
+		w.build(t, expiry, futureExpiry)
+		w.terms[key] = t
+	}
+	return t
+}
+
+func (w *worker) build(t *term, expiry, futureExpiry daycount.Time) {
+	t.err = w.market.Locate(&t.Term, expiry, futureExpiry)
+	if t.err == nil {
+		t.slice, t.doubt = w.market.Model.At(&t.Term.Term, t.slice)
+		t.american, _ = t.slice.(model.AmericanSlice)
+	}
+}
+
+// resolve checks what every option needs, echoes it in r, and sets w.in to the option's numbers.
+func (w *worker) resolve(trade *Trade, r *Result) (*term, *fault.Error) {
+	if err := trade.Check(); err != nil {
+		return nil, err
+	}
+	u, t := w.market, w.term(trade.Expiry, trade.FutureExpiry)
+	if t.err != nil {
+		return nil, t.err
+	}
+	future := cmp.Or(trade.FuturePrice, t.FuturePrice)
+	if !future.Set && trade.Average == nil { // an average's fixings may bring their own
+		return nil, u.NoFuture(t.FutureExpiry)
+	}
+	rate := trade.Rate.Or(t.Rate)
+	r.FuturePrice, r.FutureExpiry, r.TimeToExpiry = future.V, t.FutureExpiry, t.T0
+	r.Warnings = curve.RateWarnings(rate)
+	if !trade.FuturePrice.Set && trade.Average == nil {
+		r.Warnings.Note(t.Guess)
+	}
+	if trade.FuturePrice.Set && !u.Traits.Normal {
+		warnOfUnits("future_price", future.V, t.FuturePrice.V, nil, r)
+	}
+	in := &w.in
+	in.Right, in.F, in.K, in.T, in.Rate = trade.Right, future.V, trade.Strike.V, t.T0, u.Premium.Discounting(rate)
+	in.American, in.Normal = trade.Plain() && cmp.Or(trade.Style, u.Style) == product.American, u.Traits.Normal
+	in.Payoff, in.FlatVol, in.WantGreeks = trade.Payoff, trade.Vol.V, w.Greeks
+	return t, nil
+}

@@ -1,0 +1,71 @@
+// Package product describes contracts. A contract is inert data: it knows nothing of markets or models.
+package product
+
+import (
+	"github.com/futvol/futvol/internal/base/daycount"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/base/opt"
+	"github.com/futvol/futvol/internal/numeric/black"
+)
+
+// The empty value of each of these types means that it was not given.
+type (
+	// Style says when an option may be exercised.
+	Style string
+	// Premium says when an option is paid for.
+	Premium string
+	// Payoff says what an option pays in the money.
+	Payoff string
+)
+
+// The values are the API's own words.
+const (
+	European Style = "european"
+	American Style = "american"
+
+	Upfront Premium = "upfront"
+	// FuturesStyle premiums are margined daily: no discounting, and no gain from early exercise.
+	FuturesStyle Premium = "futures_style"
+
+	Vanilla Payoff = "vanilla"
+	Digital Payoff = "digital"
+)
+
+// Discounting returns the rate at which such a premium is discounted.
+func (p Premium) Discounting(rate float64) float64 {
+	if p == FuturesStyle {
+		return 0
+	}
+	return rate
+}
+
+// Contract is an option as a client described it; any field may be absent.
+type Contract struct {
+	Right                black.Right
+	Payoff               Payoff
+	Style                Style
+	Strike               opt.Float
+	Expiry, FutureExpiry daycount.Time
+	Barrier              *Barrier
+	Average              *Average
+}
+
+// Plain reports whether c is a vanilla and nothing more.
+func (c *Contract) Plain() bool { return c.Payoff != Digital && c.Barrier == nil && c.Average == nil }
+
+// Check refuses a contract that lacks a term that every option has, or whose terms contradict each other.
+func (c *Contract) Check() *fault.Error {
+	switch {
+	case c.Average != nil && c.Barrier != nil:
+		return fault.New(fault.Unsupported, "barrier", "an option has a barrier or an average, not both")
+	case c.Average != nil && c.Payoff == Digital:
+		return fault.New(fault.Unsupported, "payoff", "an average is priced only with the vanilla payoff")
+	case !c.Strike.Set:
+		return fault.Required("strike")
+	case c.Expiry.IsZero():
+		return fault.Required("expiry")
+	case c.Style == American && !c.Plain():
+		return fault.New(fault.Unsupported, "style", "only a plain vanilla can be american")
+	}
+	return nil
+}
