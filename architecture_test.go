@@ -29,13 +29,14 @@ var layers = []struct {
 	{[]string{"model/models"}, true},
 	{[]string{"market"}, true},
 	{[]string{"pricer"}, true},
+	{[]string{"sheet"}, false},
 	{[]string{"chain"}, false},
 	{[]string{"calibrator/screen"}, true},
 	{[]string{"calibrator"}, false},
 	{[]string{"metrics", "store"}, false},
 	{[]string{"api/access", "api/web/apidocs", "api/web/console"}, false},
 	{[]string{"api"}, false},
-	{[]string{"sharedtest", "store/pgtest"}, false}, // last, so that only tests can import them
+	{[]string{"sharedtest", "sheet/sheettest", "store/pgtest"}, false}, // last, so that only tests can import them
 	{[]string{"testkit"}, false},
 }
 

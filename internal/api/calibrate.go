@@ -14,6 +14,7 @@ import (
 	"github.com/futvol/futvol/internal/chain"
 	"github.com/futvol/futvol/internal/metrics"
 	"github.com/futvol/futvol/internal/numeric/expansion"
+	"github.com/futvol/futvol/internal/sheet"
 )
 
 // chainRequest is a request to /calibrate, in any of its forms.
@@ -47,9 +48,9 @@ var fileFields = slices.Concat(settingFields, schema[chainRequest]{
 	{"future_expiry", func(d *decoder, r *chainRequest) { r.file.FutureExpiry = d.time() }},
 	{"future_price", func(d *decoder, r *chainRequest) { r.file.FuturePrice = d.number() }},
 	{"date_order", func(d *decoder, r *chainRequest) {
-		r.file.DateOrder = oneOf(d, chain.DayFirst, chain.MonthFirst, chain.YearFirst)
+		r.file.DateOrder = oneOf(d, sheet.DayFirst, sheet.MonthFirst, sheet.YearFirst)
 	}},
-	{"decimal", func(d *decoder, r *chainRequest) { r.file.Decimal = oneOf(d, chain.Point, chain.Comma) }},
+	{"decimal", func(d *decoder, r *chainRequest) { r.file.Decimal = oneOf(d, sheet.Point, sheet.Comma) }},
 	{"vol_unit", func(d *decoder, r *chainRequest) { r.file.VolUnit = oneOf(d, chain.Decimals, chain.Percent) }},
 	{"bid_ask", func(d *decoder, r *chainRequest) {
 		held := oneOf(d, "premiums", "vols")
@@ -155,8 +156,8 @@ func (s *server) readChain(x *exchange, body []byte, settings url.Values, req *c
 	if err := x.enterWith(s.lanes.calibration, s.chainBytes(body)); err != nil {
 		return err
 	}
-	if head, _ := chain.ToUTF8(body[:min(len(body), 4096)]); looksLikeJSON(head) || looksLikeJSON(body) || len(body) == 0 {
-		body, _ = chain.ToUTF8(body)
+	if head, _ := sheet.ToUTF8(body[:min(len(body), 4096)]); looksLikeJSON(head) || looksLikeJSON(body) || len(body) == 0 {
+		body, _ = sheet.ToUTF8(body)
 		if err := decode(body, &s.Limits, chainFields, req); err != nil {
 			return err
 		}

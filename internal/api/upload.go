@@ -12,7 +12,7 @@ import (
 	"strings"
 
 	"github.com/futvol/futvol/internal/base/fault"
-	"github.com/futvol/futvol/internal/chain"
+	"github.com/futvol/futvol/internal/sheet"
 )
 
 // upload returns the chain that a request carries, decompressed, and its settings.
@@ -23,7 +23,7 @@ func (s *server) upload(x *exchange) ([]byte, url.Values, error) {
 	}
 	// Each of these would otherwise be blamed on a format that it is not in.
 	const longestPreamble = 4096 // bytes; the same head tells JSON from a file
-	switch head, _ := chain.ToUTF8(data[:min(len(data), longestPreamble)]); {
+	switch head, _ := sheet.ToUTF8(data[:min(len(data), longestPreamble)]); {
 	case len(data) == 0:
 		err = fault.New(fault.Malformed, "", "the body is empty; send a chain as CSV, TSV, xlsx or JSON. "+
 			"With curl, use --data-binary @file, and check that the file is not empty")

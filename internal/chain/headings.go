@@ -10,7 +10,7 @@ import (
 	"github.com/futvol/futvol/internal/numeric/black"
 )
 
-// field is what a column holds.
+// field is what a column holds. The order matters: the methods below test ranges.
 type field uint8
 
 const (
@@ -43,26 +43,31 @@ func (f field) isValue() bool   { return price <= f && f <= volOrVolume }
 func (f field) isCount() bool   { return f >= volume }
 func (f field) String() string  { return vocabulary[f].name }
 
-// vocabulary gives each field's name and its usual headings. Where two columns claim a field, the earlier heading wins.
+// vocabulary gives each field's name, and its usual headings as squeeze leaves them.
+// Where two columns claim a field, the earlier heading wins.
 var vocabulary = [fieldCount]struct{ name, headings string }{
 	ignored: {"ignore", ""},
-	asOf: {"as_of", "asof asofdate valuationdate valdate tradedate businessdate busdate bizdt quotedate pricingdate pricedate " +
-		"cobdate cob datadate settledate settlementdate date"},
-	expiry: {"expiry", "expiry optionexpiry optionexpirydate optionexpiration optionexpirationdate optexpiry optexp expirydate " +
-		"expirationdate expiration expdate expiredate expires exp exdate maturitydate maturity"},
-	futureExpiry: {"future_expiry", "futureexpiry futureexpirydate futureexpiration futureexpirationdate futureexp futureexpdate " +
-		"futurematurity futurematuritydate futurelasttradedate futureltd"},
-	symbol:         {"symbol", "futuresymbol futureticker root rootsymbol productcode product commodity ticker symbol contract"},
+	asOf: {"as_of", `asof asofdate valuationdate valdate tradedate businessdate busdate bizdt quotedate pricingdate
+		pricedate cobdate cob datadate settledate settlementdate date`},
+	expiry: {"expiry", `expiry optionexpiry optionexpirydate optionexpiration optionexpirationdate optexpiry optexp
+		expirydate expirationdate expiration expdate expiredate expires exp exdate maturitydate maturity`},
+	futureExpiry: {"future_expiry", `futureexpiry futureexpirydate futureexpiration futureexpirationdate futureexp
+		futureexpdate futurematurity futurematuritydate futurelasttradedate futureltd`},
+	symbol: {"symbol", `futuresymbol futureticker root rootsymbol productcode product commodity ticker symbol
+		contract`},
 	futureOrSymbol: {"future_or_symbol", "future"},
-	futurePrice:    {"future_price", "futureprice futuresettle futuresettlement futuresettleprice futuresettlementprice futurepx futureclose futuremid futurelast futurelastprice f"},
-	strike:         {"strike", "strike strikeprice strikepx strikes exerciseprice strk k"},
-	right:          {"type", "putcall callput putorcall callorput putcallindicator putcallflag cp pc cpflag optiontype opttype right optionright type"},
-	price: {"price", "settle settlement settleprice settlementprice settlepx sett settprice pxsettle optionsettle optionprice price px " +
-		"mid midprice midpoint mark markprice close closeprice closingprice optionpremium premium"},
-	last:         {"last", "last lastprice lastsale lasttrade lasttradeprice lastpx pxlast latest"},
-	bid:          {"bid", "bid bidprice bidpx bestbid pxbid"},
-	ask:          {"ask", "ask askprice askpx bestask pxask offer offerprice bestoffer"},
-	impliedVol:   {"implied_vol", "impliedvol impliedvolatility iv impvol implvol implvolatility ivol settlevol midiv ivmid midvol volatility sigma"},
+	futurePrice: {"future_price", `futureprice futuresettle futuresettlement futuresettleprice futuresettlementprice
+		futurepx futureclose futuremid futurelast futurelastprice f`},
+	strike: {"strike", "strike strikeprice strikepx strikes exerciseprice strk k"},
+	right: {"type", `putcall callput putorcall callorput putcallindicator putcallflag cp pc cpflag optiontype opttype
+		right optionright type`},
+	price: {"price", `settle settlement settleprice settlementprice settlepx sett settprice pxsettle optionsettle
+		optionprice price px mid midprice midpoint mark markprice close closeprice closingprice`},
+	last: {"last", "last lastprice lastsale lasttrade lasttradeprice lastpx pxlast latest"},
+	bid:  {"bid", "bid bidprice bidpx bestbid pxbid"},
+	ask:  {"ask", "ask askprice askpx bestask pxask offer offerprice bestoffer"},
+	impliedVol: {"implied_vol", `impliedvol impliedvolatility iv impvol implvol implvolatility ivol settlevol midiv
+		ivmid midvol volatility sigma`},
 	bidVol:       {"bid_vol", "bidiv ivbid bidimpliedvol bidvolatility"},
 	askVol:       {"ask_vol", "askiv ivask askimpliedvol askvolatility"},
 	volOrVolume:  {"vol_or_volume", "vol"},
@@ -72,15 +77,16 @@ var vocabulary = [fieldCount]struct{ name, headings string }{
 
 // meaning is what a heading says of its column.
 type meaning struct {
-	field field
-	side  black.Right // 0 if it serves both
-	rank  int         // lower wins; 0 is a heading that the client named
+	field
+	side black.Right // 0 if it serves both
+	rank int         // lower wins; 0 is a heading that the client named
 }
 
 // doubtful ranks headings that mean the price only when no other column does: "Premium" is often
 // money a contract, and a bare "Calls" the option's symbol.
 const doubtful = 100
 
+// meanings is the vocabulary by heading.
 var meanings = func() map[string]meaning {
 	m := map[string]meaning{}
 	for f, v := range vocabulary {
@@ -96,7 +102,8 @@ var (
 	// decoration is a unit in brackets, or the .1 that data frames add to a repeated heading.
 	decoration = regexp.MustCompile(`\(.*\)|\[.*\]|\.1$`)
 	// notAUnit is a note in brackets that changes what the column is.
-	notAUnit   = regexp.MustCompile(`[(\[].*(prior|prev|change|chg|days|contract|lot)`)
+	notAUnit = regexp.MustCompile(`[(\[].*(prior|prev|change|chg|days|contract|lot)`)
+	// futureWord is any of the names of the future that begin a heading.
 	futureWord = regexp.MustCompile(`^(underlyingfutures?|underlying|underlier|futures?|forward|fwd|fut|undl?)`)
 )
 
@@ -110,24 +117,26 @@ func squeeze(heading string) string {
 	}, heading)
 }
 
-func (r *reading) meaningOf(heading string) meaning {
-	if heading == "" || len(heading) > 80 {
+// meaningOf looks a heading up among those that the client named, and then in the vocabulary.
+func (t *table) meaningOf(heading string) meaning {
+	if heading == "" || len(heading) > 80 { // so long a text is a note
 		return meaning{}
 	}
 	heading = strings.ToLower(heading)
-	if m, ok := r.named[heading]; ok {
+	if m, ok := t.named[heading]; ok {
 		return m
 	}
 	m := usualMeaning(squeeze(heading))
 	if m.field == ignored && !notAUnit.MatchString(heading) {
 		m = usualMeaning(squeeze(decoration.ReplaceAllString(heading, "")))
 	}
-	if r.BidAskAreVols && (m.field == bid || m.field == ask) {
+	if t.options.BidAskAreVols && (m.field == bid || m.field == ask) {
 		m.field += bidVol - bid
 	}
 	return m
 }
 
+// usualMeaning looks up a squeezed heading, which may begin or end with its side, as in callbid or bidc.
 func usualMeaning(key string) meaning {
 	key = futureWord.ReplaceAllString(strings.TrimSuffix(strings.TrimSuffix(key, "pct"), "percent"), "future")
 	if m, ok := meanings[key]; ok {
@@ -148,6 +157,7 @@ func usualMeaning(key string) meaning {
 	return meaning{}
 }
 
+// parseRight reads call or put, and returns 0 for anything else.
 func parseRight(cell string) black.Right {
 	switch strings.ToLower(strings.Trim(cell, "'.")) {
 	case "call", "c", "calls", "ce", "call option":
@@ -179,8 +189,8 @@ func parseColumns(setting string) (map[string]meaning, error) {
 		i := slices.Index(names, name)
 		if colon < 1 || i < 0 || m.side != 0 && field(i) <= right {
 			names = slices.DeleteFunc(names, func(n string) bool { return strings.Contains(n, "_or_") })
-			return nil, fault.Invalid("columns", "columns: %s is not heading:field; the fields are %s, and those from price on may begin call_ or put_",
-				fault.Quote(pair), strings.Join(names, ", "))
+			return nil, fault.Invalid("columns", "columns: %s is not heading:field; the fields are %s, "+
+				"and those from price on may begin call_ or put_", fault.Quote(pair), strings.Join(names, ", "))
 		}
 		m.field = field(i)
 		named[strings.TrimSpace(pair[:colon])] = m

@@ -1,42 +1,44 @@
 package chain
 
 import (
-	"cmp"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/futvol/futvol/internal/base/fault"
 	"github.com/futvol/futvol/internal/numeric/black"
+	"github.com/futvol/futvol/internal/sheet"
 )
 
 // column is a column of the file and, unless it is ignored, its cells in the data rows.
 type column struct {
+	sheet.Column
 	meaning
-	index   int
-	heading string
-	cells   []string
-	// form says how the cells were written. Of numbers and dates, the one that fits the field reads them.
-	form    string
-	numbers numberForm
-	dates   dateForm
+	shownAsPercent bool // by a workbook's format
 }
 
-func (c *column) String() string {
-	return "column " + strconv.Itoa(c.index+1) + " " + fault.Quote(c.heading)
+// position is the column's name in the columns setting, whatever its heading.
+func position(index int) string { return "#" + strconv.Itoa(index+1) }
+
+// isSpare reports whether a column has neither a heading nor a use.
+func (c *column) isSpare() bool { return c.Heading == "" && c.field == ignored }
+
+// firstFilled returns the index of the first cell that holds anything, or -1.
+func (c *column) firstFilled() int {
+	return slices.IndexFunc(c.Cells, func(cell string) bool { return !sheet.IsMissing(cell) })
 }
 
 // headings returns the columns that cells name, or nil if cells are not a row of headings.
-func (r *reading) headings(cells []string) []*column {
+func (t *table) headings(cells []string) []*column {
 	columns := make([]*column, len(cells))
 	var strikes, values bool
 	for i, cell := range cells {
-		m, ok := r.named["#"+strconv.Itoa(i+1)]
+		m, ok := t.named[position(i)]
 		if !ok {
-			m = r.meaningOf(cell)
+			m = t.meaningOf(cell)
 		}
-		columns[i] = &column{meaning: m, index: i, heading: cell}
-		strikes, values = strikes || m.field == strike, values || m.field.isValue()
+		columns[i] = &column{meaning: m, Column: sheet.Column{Index: i, Heading: cell}}
+		strikes, values = strikes || m.field == strike, values || m.isValue()
 	}
 	if !strikes || !values {
 		return nil
@@ -52,60 +54,66 @@ func (t *table) find(test func(*column) bool) *column {
 	return nil
 }
 
+func (t *table) has(test func(*column) bool) bool { return slices.ContainsFunc(t.columns, test) }
+
 func (t *table) column(f field) *column { return t.find(func(c *column) bool { return c.field == f }) }
 
-// arrange settles which column serves each field of each side. Banner is the row above the headings.
-func (t *table) arrange(banner []string) error {
+// arrange settles which column serves each field of each side.
+func (t *table) arrange() error {
 	for name := range t.named {
-		if t.find(func(c *column) bool { return name == strings.ToLower(c.heading) || name == "#"+strconv.Itoa(c.index+1) }) == nil {
-			return fault.Invalid("columns", "columns: line %d has no heading %s", t.Account.HeadingRow, fault.Quote(name))
+		if !t.has(func(c *column) bool { return name == strings.ToLower(c.Heading) || name == position(c.Index) }) {
+			return fault.Invalid("columns", "columns: line %d has no heading %s",
+				t.Account.HeadingRow, fault.Quote(name))
 		}
 	}
-	t.pairRepeats(banner)
+	t.pairRepeats()
 	for _, c := range t.columns {
 		outranked := func(o *column) bool {
 			sameField := o.field == c.field && o.side == c.side && o.rank < c.rank
-			return sameField || c.rank >= doubtful && o.field.isPremium() && o.rank < doubtful
+			return sameField || c.rank >= doubtful && o.isPremium() && o.rank < doubtful
 		}
-		if t.find(outranked) != nil || t.BidAskAreVols && c.field.isPremium() {
+		if t.has(outranked) || t.options.BidAskAreVols && c.isPremium() {
 			c.meaning = meaning{}
 		}
 	}
 	for _, c := range t.columns {
-		twin := t.find(func(o *column) bool { return o.index < c.index && o.meaning == c.meaning })
+		twin := t.find(func(o *column) bool { return o.Index < c.Index && o.meaning == c.meaning })
 		switch {
 		case c.field == ignored:
 		case twin == nil:
 			t.used = append(t.used, c)
-		case c.field.isCount() || c.field == symbol:
+		case c.isCount() || c.field == symbol:
 			c.meaning = meaning{}
 		default:
-			return fault.New(fault.AmbiguousFile, "columns", "line %d: %v and %v both hold %v; leave one out, as in columns=%%23%d:ignore (%%23 is # in a URL)",
-				t.Account.HeadingRow, twin, c, c.field, c.index+1)
+			return fault.New(fault.AmbiguousFile, "columns", "line %d: %v and %v both hold %v; leave one out, "+
+				"as in columns=%%23%d:ignore (%%23 is # in a URL)", t.Account.HeadingRow, twin, c, c.field, c.Index+1)
 		}
 	}
 	return nil
 }
 
 // pairRepeats gives sides to a layout that has the same headings once for calls and once for puts.
-func (t *table) pairRepeats(banner []string) {
+func (t *table) pairRepeats() {
 	var pairs [][2]*column
+	var valuesRepeat, typed bool
 	for _, c := range t.columns {
-		if first := t.find(func(o *column) bool { return o.meaning == c.meaning }); first != c && c.field != ignored && c.side == 0 {
+		first := t.find(func(o *column) bool { return o.meaning == c.meaning })
+		if first != c && c.field != ignored && c.side == 0 {
 			pairs = append(pairs, [2]*column{first, c})
+			valuesRepeat, typed = valuesRepeat || c.isValue(), typed || c.field == right
 		}
 	}
-	typed := slices.ContainsFunc(pairs, func(p [2]*column) bool { return p[0].field == right })
-	if !slices.ContainsFunc(pairs, func(p [2]*column) bool { return p[0].field.isValue() }) || !typed && t.column(right) != nil {
+	if !valuesRepeat || !typed && t.column(right) != nil { // a lone type column means one quote in a row
 		return
 	}
 	sides := [2]black.Right{black.Call, black.Put}
-	label := slices.IndexFunc(banner, func(cell string) bool { return parseRight(cell) != 0 })
+	label := slices.IndexFunc(t.banner, func(cell string) bool { return parseRight(cell) != 0 })
 	switch {
-	case label >= 0 && parseRight(banner[label]) == black.Put:
+	case label >= 0 && parseRight(t.banner[label]) == black.Put:
 		sides[0], sides[1] = black.Put, black.Call
 	case label < 0 && !typed:
-		t.warn(fault.WarnSidesAssumed, "the headings repeat and nothing says which side is which; calls were taken to be on the left")
+		t.warn(fault.WarnSidesAssumed, "the headings repeat and nothing says which side is which; "+
+			"calls were taken to be on the left")
 	}
 	for _, p := range pairs {
 		p[0].side, p[1].side = sides[0], sides[1]
@@ -117,99 +125,45 @@ func (t *table) pairRepeats(banner []string) {
 	}
 }
 
-// resolve settles the headings that have two meanings, from their cells.
-func (t *table) resolve() {
+// resolveHeadings settles the headings that have two meanings, from their cells.
+func (t *table) resolveHeadings() {
 	for _, c := range t.used {
 		switch c.field {
 		case futureOrSymbol:
 			c.field = symbol
-			if c.mostly(func(cell string) bool { _, ok := splitDate(cell); return ok }) {
+			if c.mostly(sheet.IsDate) {
 				c.field = futureExpiry
-			} else if c.mostly(isNumber) {
+			} else if c.mostly(sheet.IsNumber) {
 				c.field = futurePrice
 			}
-			if t.find(func(o *column) bool { return o != c && o.field == c.field && c.field != symbol }) != nil {
+			if c.field != symbol && t.has(func(o *column) bool { return o != c && o.field == c.field }) {
 				c.field = ignored
 			}
 		case volOrVolume:
-			has := func(test func(field) bool) bool {
-				return t.find(func(o *column) bool { return o != c && o.side == c.side && test(o.field) }) != nil
+			beside := func(test func(field) bool) bool {
+				return t.has(func(o *column) bool { return o != c && o.side == c.side && test(o.field) })
 			}
-			whole := c.mostly(func(cell string) bool { v, _ := numberForm{count: true}.parse(cell); return v.Set })
+			whole := c.mostly(func(cell string) bool { return sheet.NumberForm{Count: true}.Parse(cell).Set })
 			c.field = impliedVol
-			if has(field.isVol) || whole && has(field.isPremium) {
+			if beside(field.isVol) || whole && beside(field.isPremium) {
 				c.field = volume
 			}
-			if has(func(f field) bool { return f == c.field }) {
+			if beside(func(f field) bool { return f == c.field }) {
 				c.field = ignored
 			}
 		}
 	}
 }
 
-// mostly reports whether most of the cells that hold anything pass test.
+// mostly reports whether most of the cells that hold anything pass test. A missing cell must fail it.
 func (c *column) mostly(test func(string) bool) bool {
 	balance := 0
-	for _, cell := range c.cells {
-		if isMissing(cell) {
-			continue
-		}
-		if balance--; test(cell) {
-			balance += 2
+	for _, cell := range c.Cells {
+		if test(cell) {
+			balance++
+		} else if !sheet.IsMissing(cell) {
+			balance--
 		}
 	}
 	return balance > 0
-}
-
-// side is the columns of one quote in a row.
-type side struct {
-	right   black.Right
-	columns [fieldCount]*column
-}
-
-// sides returns one side, or two if calls and puts share rows.
-func (t *table) sides() ([]side, error) {
-	if t.column(expiry) == nil && t.Expiry.IsZero() {
-		return nil, fault.New(fault.UnreadableFile, "expiry", "the headings on line %d have no expiry; give the expiry parameter, or name the column, as in columns=Ends:expiry", t.Account.HeadingRow)
-	}
-	if t.BidAskAreVols && (t.column(bidVol) == nil || t.column(askVol) == nil) {
-		return nil, fault.Invalid("bid_ask", "bid_ask is vols, but the headings on line %d have no bid and ask", t.Account.HeadingRow)
-	}
-	untyped := t.find(func(c *column) bool { return c.field.isPremium() && c.side == 0 })
-	if untyped != nil && t.column(right) == nil {
-		if c := t.column(ask); c != nil && c.side == 0 {
-			return nil, fault.New(fault.AmbiguousFile, "bid_ask", "there is no type column, so bid and ask cannot be premiums of calls or puts (%s); "+
-				"if they hold vols, set bid_ask=vols, and otherwise name the type column, as in columns=Kind:type", t.cite(c, 0))
-		}
-		if t.column(impliedVol) == nil {
-			return nil, fault.New(fault.UnreadableFile, "columns", "there is no type column to tell calls from puts (%s); "+
-				"name it, as in columns=Kind:type, or say what the column holds, as in columns=Price:call_price", t.cite(untyped, 0))
-		}
-		for _, c := range t.used {
-			if c.field.isPremium() && c.side == 0 {
-				t.warn(fault.WarnColumnIgnored, "%v was not used, since no column tells calls from puts; the vols were", c)
-				c.field = ignored
-			}
-		}
-	}
-	var sides []side
-	for _, r := range []black.Right{black.Call, black.Put} {
-		if t.find(func(c *column) bool { return c.side == r && c.field.isValue() }) != nil {
-			sides = append(sides, side{right: r})
-		}
-	}
-	t.Account.Layout = "side_by_side"
-	if sides == nil || untyped != nil && t.column(right) != nil {
-		sides, t.Account.Layout = []side{{}}, "one_per_row"
-	}
-	for i := range sides {
-		s := &sides[i]
-		for _, c := range t.used {
-			if c.side == s.right || c.side == 0 && s.columns[c.field] == nil && (c.field != right || s.right == 0) {
-				s.columns[c.field] = c
-			}
-		}
-		s.columns[strike] = cmp.Or(s.columns[strike], t.column(strike))
-	}
-	return sides, nil
 }

@@ -1,12 +1,10 @@
 package chain_test
 
 import (
-	"archive/zip"
 	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
 	"runtime"
 	"strings"
 	"testing"
@@ -14,28 +12,8 @@ import (
 	"github.com/futvol/futvol/internal/base/fault"
 	"github.com/futvol/futvol/internal/chain"
 	"github.com/futvol/futvol/internal/sharedtest"
+	"github.com/futvol/futvol/internal/sheet/sheettest"
 )
-
-// zipped returns an archive of name, content pairs.
-func zipped(parts ...string) string {
-	var b strings.Builder
-	w := zip.NewWriter(&b)
-	for i := 0; i < len(parts); i += 2 {
-		must(io.WriteString(must(w.Create(parts[i])), parts[i+1]))
-	}
-	must(0, w.Close())
-	return b.String()
-}
-
-// sheetOf returns the least workbook that has these rows.
-func sheetOf(rows string, parts ...string) string {
-	const relations = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
-	return zipped(append(parts,
-		"_rels/.rels", `<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships"><Relationship Id="a" Type="`+relations+`/officeDocument" Target="xl/workbook.xml"/></Relationships>`,
-		"xl/_rels/workbook.xml.rels", `<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships"><Relationship Id="a" Target="worksheets/sheet1.xml"/></Relationships>`,
-		"xl/workbook.xml", `<workbook xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main" xmlns:r="`+relations+`"><sheets><sheet name="S" sheetId="1" r:id="a"/></sheets></workbook>`,
-		"xl/worksheets/sheet1.xml", "<worksheet><sheetData>"+rows+"</sheetData></worksheet>")...)
-}
 
 func TestOversizedFilesAreRefusedInBoundedMemory(t *testing.T) {
 	const million = 1 << 20
@@ -45,12 +23,6 @@ func TestOversizedFilesAreRefusedInBoundedMemory(t *testing.T) {
 		"wide line":     func() string { return strings.Repeat("1,", million) },
 		"many rows":     func() string { return "strike,iv\n" + strings.Repeat("1,1\n", million) },
 		"prose":         func() string { return "strike,iv\n" + strings.Repeat("a\n", million) },
-		"zip bomb":      func() string { return sheetOf(strings.Repeat(" ", 100*million)) },
-		"far cell":      func() string { return sheetOf(`<row r="1048576"><c r="XFD1048576"><v>1</v></c></row>`) },
-		"wide sheet":    func() string { return sheetOf("<row>" + strings.Repeat("<c/>", million) + "</row>") },
-		"deep sheet":    func() string { return sheetOf(strings.Repeat("<row>", million)) },
-		"many strings":  func() string { return sheetOf("", "xl/sharedStrings.xml", "<sst>"+strings.Repeat("<si/>", million)) },
-		"many styles":   func() string { return sheetOf("", "xl/styles.xml", "<styleSheet>"+strings.Repeat("<xf/>", million)) },
 	} {
 		t.Run(name, func(t *testing.T) {
 			file := build()
@@ -91,7 +63,7 @@ func FuzzText(f *testing.F) {
 func FuzzSheet(f *testing.F) {
 	f.Add(`<row><c t="str"><v>strike</v></c><c t="s"><v>0</v></c></row><row r="3"><c r="A3"><v>50</v></c><c s="1"><v>0.3</v></c></row>`)
 	f.Fuzz(func(t *testing.T, rows string) {
-		checkAnswer(t, sheetOf(rows, "xl/sharedStrings.xml", `<sst xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main"><si><t>iv</t></si></sst>`))
+		checkAnswer(t, sheettest.OneSheet(rows, "xl/sharedStrings.xml", `<sst xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main"><si><t>iv</t></si></sst>`))
 	})
 }
 

@@ -1,4 +1,3 @@
-// Package chain reads option chains from the files that people save.
 package chain
 
 import (
@@ -6,6 +5,7 @@ import (
 	"github.com/futvol/futvol/internal/base/fault"
 	"github.com/futvol/futvol/internal/base/opt"
 	"github.com/futvol/futvol/internal/numeric/black"
+	"github.com/futvol/futvol/internal/sheet"
 )
 
 // Quote is one option of a chain as it was sent; any field may be absent.
@@ -36,8 +36,8 @@ type Options struct {
 	// Expiry, FutureExpiry and FuturePrice stand in for columns that the file lacks.
 	Expiry, FutureExpiry daycount.Time
 	FuturePrice          opt.Float
-	DateOrder            DateOrder
-	Decimal              Decimal
+	DateOrder            sheet.DateOrder
+	Decimal              sheet.Decimal
 	VolUnit              VolUnit
 	// BidAskAreVols and BidAskArePremiums say what the bid and ask columns hold.
 	BidAskAreVols, BidAskArePremiums bool
@@ -93,9 +93,10 @@ func (f *File) warn(code fault.WarningCode, format string, args ...any) {
 	f.Warnings = append(f.Warnings, fault.Warn(code, format, args...))
 }
 
-func (f *File) skip(row int, reason string, cells []string) {
-	const listed = 50
-	if f.Account.SkippedRows++; f.Account.SkippedRows <= listed {
-		f.Account.Skipped = append(f.Account.Skipped, Skipped{row, reason, excerpt(cells...)})
+func (f *File) skip(row int, reason string, cells ...string) {
+	const listed = 50 // enough to show what kinds of row were skipped
+	f.Account.SkippedRows++
+	if f.Account.SkippedRows <= listed {
+		f.Account.Skipped = append(f.Account.Skipped, Skipped{row, reason, sheet.Excerpt(cells...)})
 	}
 }

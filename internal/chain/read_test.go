@@ -13,6 +13,8 @@ import (
 	"github.com/futvol/futvol/internal/chain"
 	"github.com/futvol/futvol/internal/numeric/black"
 	"github.com/futvol/futvol/internal/sharedtest"
+	"github.com/futvol/futvol/internal/sheet"
+	"github.com/futvol/futvol/internal/sheet/sheettest"
 )
 
 func try(file string, o chain.Options) (*chain.File, error) {
@@ -44,17 +46,10 @@ func refused(t *testing.T, file string, o chain.Options, code fault.Code, words 
 
 var november = chain.Options{Expiry: date("2020-11-17")}
 
-func TestCells(t *testing.T) {
-	for cell, want := range map[string]float64{
-		"103'1": 103.125, "３.１": 3.1, "0'4": 0.5, "'4.5": 4.5, "12-6s": 12.75, "1,003'2": 1003.25, "3 1/4": 3.25, "2,927.25s": 2927.25, "1.234,5": 1234.5, "1 234,5": 1234.5,
-		"1'234.5": 1234.5, ".05A": 0.05, "−0.2": -0.2, "(0.2)": -0.2, "$3.10": 3.1, "1E-04": 0.0001, `="3.1"`: 3.1, "0,125": 0.125, "0": 0,
-	} {
-		if q := read(t, "strike\ttype\tprice\n50\tC\t"+cell, november).Quotes[0]; q.Price != opt.Of(want) || q.Flaw != "" {
-			t.Errorf("%s gave %v %s, want %v", cell, q.Price, q.Flaw, want)
-		}
-	}
-	for _, cell := range []string{"103'8", "110'165", "1,23,4", "3.1.4", "0x10", "Inf", "1e999", "1_0", "5%", "1.2K", "#VALUE!", "--3"} {
-		if q := read(t, "strike\ttype\tprice\n50\tC\t"+cell, november).Quotes[0]; !strings.Contains(q.Flaw, `"price": "`+cell) {
+func TestACellThatIsNoNumberIsAFlaw(t *testing.T) {
+	for _, cell := range []string{"103'8", "5%", "#VALUE!"} {
+		q := read(t, "strike\ttype\tprice\n50\tC\t"+cell, november).Quotes[0]
+		if !strings.Contains(q.Flaw, `"price": "`+cell) {
 			t.Errorf("%s gave %v, with the flaw %q", cell, q.Price, q.Flaw)
 		}
 	}
@@ -101,12 +96,12 @@ func TestAmbiguityIsRefusedUntilASettingResolvesIt(t *testing.T) {
 		fix   chain.Options
 		words []string
 	}{
-		"order":      {head + "03/11/2020,1.125,0.05", chain.Options{DateOrder: chain.DayFirst}, []string{`"expiry"`, "line 2", "03/11/2020", "date_order"}},
-		"year first": {head + "20-11-03,1.125,0.05\n20-12-17,1,0.05", chain.Options{DateOrder: chain.YearFirst}, []string{"date_order"}},
-		"both orders": {head + "11/03/2020,1.125,0.05\n13/11/2020,1,0.05\n11/13/2020,1,0.05", chain.Options{DateOrder: chain.MonthFirst},
+		"order":      {head + "03/11/2020,1.125,0.05", chain.Options{DateOrder: sheet.DayFirst}, []string{`"expiry"`, "line 2", "03/11/2020", "date_order"}},
+		"year first": {head + "20-11-03,1.125,0.05\n20-12-17,1,0.05", chain.Options{DateOrder: sheet.YearFirst}, []string{"date_order"}},
+		"both orders": {head + "11/03/2020,1.125,0.05\n13/11/2020,1,0.05\n11/13/2020,1,0.05", chain.Options{DateOrder: sheet.MonthFirst},
 			[]string{"date_order"}},
 		"unit":  {head + "2020-11-03,1.125,5", chain.Options{VolUnit: chain.Percent}, []string{`"iv"`, "line 2", `"5"`, "vol_unit"}},
-		"mark":  {"expiry;strike;iv\n2020-11-03;1,125;5%", chain.Options{Decimal: chain.Comma}, []string{`"strike"`, "line 2", "1,125", "decimal="}},
+		"mark":  {"expiry;strike;iv\n2020-11-03;1,125;5%", chain.Options{Decimal: sheet.Comma}, []string{`"strike"`, "line 2", "1,125", "decimal="}},
 		"vols":  {"expiry,strike,bid,ask\n2020-11-03,1.125,0.04,0.06", chain.Options{BidAskAreVols: true}, []string{"no type column", "bid_ask=vols"}},
 		"twins": {"expiry,strike,strike,iv\n2020-11-03,1.125,9,0.05", chain.Options{Columns: "#3:ignore"}, []string{"column 3", "columns="}},
 		"days": {"date," + head + "2020-01-02,2020-11-03,9,0.05\n2020-01-03,2020-11-03,1.125,0.05", chain.Options{AsOf: date("2020-01-03")},
@@ -146,7 +141,7 @@ func TestUnusableFiles(t *testing.T) {
 	refused(t, "strike,call,put\n50,3,2\n55,1,5\n", chain.Options{Expiry: november.Expiry, MaxQuotes: 3}, fault.TooLarge, "--max-quotes")
 	refused(t, "strike,iv\n50,0.3\n", chain.Options{Columns: "iv:sigma"}, fault.InvalidInput, "implied_vol")
 	refused(t, sample()[:3].workbook(false), chain.Options{Sheet: "Gas"}, fault.InvalidInput, "Chain")
-	for _, file := range []string{"%PDF-1.7\n", "\xd0\xcf\x11\xe0\xa1\xb1", "\x89PNG\r\n\x1a\n\x00\x00\x00\r", zipped("chain.csv", "strike")} {
+	for _, file := range []string{"%PDF-1.7\n", "\xd0\xcf\x11\xe0\xa1\xb1", "\x89PNG\r\n\x1a\n\x00\x00\x00\r", sheettest.Zip("chain.csv", "strike")} {
 		refused(t, file, november, fault.UnsupportedMediaType)
 	}
 }

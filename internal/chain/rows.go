@@ -3,45 +3,47 @@ package chain
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
+	"strings"
 
 	"github.com/futvol/futvol/internal/base/daycount"
 	"github.com/futvol/futvol/internal/base/fault"
 	"github.com/futvol/futvol/internal/base/opt"
-	"github.com/futvol/futvol/internal/numeric/black"
+	"github.com/futvol/futvol/internal/sheet"
 )
 
-var sideNames = map[black.Right]string{black.Call: "call", black.Put: "put"}
-
 // readQuotes makes a quote of each side of each row. Every row gives at least one, so none is lost.
-func (t *table) readQuotes(sides []side) error {
-	for f, given := range []bool{expiry: !t.Expiry.IsZero(), futureExpiry: !t.FutureExpiry.IsZero(), futurePrice: t.FuturePrice.Set} {
-		if c := t.column(field(f)); given && c != nil {
+func (t *table) readQuotes() error {
+	o := &t.options
+	given := []bool{expiry: !o.Expiry.IsZero(), futureExpiry: !o.FutureExpiry.IsZero(), futurePrice: o.FuturePrice.Set}
+	for f := range given {
+		if c := t.column(field(f)); given[f] && c != nil {
 			t.warn(fault.WarnParameterUnused, "the %v parameter serves only for rows that leave %v empty", c.field, c)
 		}
 	}
-	narrowest := t.narrowest()
-	t.Quotes = make([]Quote, 0, min(len(t.rows)*len(sides), t.MaxQuotes))
+	sides, narrowest := t.sides, t.narrowest()
+	t.Quotes = make([]Quote, 0, min(len(t.Lines)*len(sides), o.MaxQuotes))
 	var r rowReader
-	for i, row := range t.rows {
-		if err := t.stopped(i); err != nil {
+	for i, width := range t.widths {
+		if err := t.ctx.Err(); err != nil {
 			return err
 		}
-		if row.excluded {
+		if t.excluded[i] {
 			continue
 		}
 		before := len(t.Quotes)
 		for j := range sides {
-			r = rowReader{table: t, side: &sides[j], row: i, quote: Quote{Row: row.line, Right: sides[j].right}}
-			if row.width > len(t.columns) || row.width < narrowest {
-				r.quote.Flaw = fmt.Sprintf("the row has %d cells and the headings %d, so its values may be in the wrong columns", row.width, len(t.columns))
+			r = rowReader{options: o, side: &sides[j], row: i, quote: Quote{Row: t.Lines[i], Right: sides[j].right}}
+			if width > len(t.columns) || width < narrowest {
+				r.quote.Flaw = fmt.Sprintf("the row has %d cells and the headings %d, "+
+					"so its values may be in the wrong columns", width, len(t.columns))
 			}
-			if r.isEmpty() && (j < len(sides)-1 || len(t.Quotes) > before) {
+			lastChance := j == len(sides)-1 && len(t.Quotes) == before
+			if !lastChance && r.isEmpty() {
 				continue
 			}
-			if len(t.Quotes) == t.MaxQuotes {
-				return tooManyQuotes(t.MaxQuotes)
+			if len(t.Quotes) == o.MaxQuotes {
+				return t.tooManyQuotes()
 			}
 			r.read()
 			t.Quotes = append(t.Quotes, r.quote)
@@ -50,8 +52,9 @@ func (t *table) readQuotes(sides []side) error {
 	otherFuture := func(q Quote) bool {
 		return cmp.Or(q.FutureExpiry, q.Expiry) != cmp.Or(t.Quotes[0].FutureExpiry, t.Quotes[0].Expiry)
 	}
-	if t.FuturePrice.Set && t.column(futurePrice) == nil && slices.ContainsFunc(t.Quotes, otherFuture) {
-		t.warn(fault.WarnFuturePriceShared, "future_price %v is used for several futures; give each its own in a column, or leave it out to have them implied", t.FuturePrice.V)
+	if o.FuturePrice.Set && t.column(futurePrice) == nil && slices.ContainsFunc(t.Quotes, otherFuture) {
+		t.warn(fault.WarnFuturePriceShared, "future_price %v is used for several futures; "+
+			"give each its own in a column, or leave it out to have them implied", o.FuturePrice.V)
 	}
 	return nil
 }
@@ -60,16 +63,18 @@ func (t *table) readQuotes(sides []side) error {
 // at the end of a row; in a file that hardly ever does, a short row has lost a cell somewhere.
 func (t *table) narrowest() int {
 	short := 0
-	for _, r := range t.rows {
-		if r.width < len(t.columns) {
+	for _, width := range t.widths {
+		if width < len(t.columns) {
 			short++
 		}
 	}
-	if t.workbook != nil || short > max(1, len(t.rows)/20) && (!t.padded || short > len(t.rows)/4) {
+	// One short row in twenty may be damage. So may one in four, if other rows spell out their empty last cells.
+	habitual := short > max(1, len(t.widths)/20) && (!t.padded || short > len(t.widths)/4)
+	if t.Workbook != nil || habitual {
 		return 0
 	}
 	width := len(t.columns)
-	for t.columns[width-1].heading == "" && t.columns[width-1].field == ignored {
+	for t.columns[width-1].isSpare() {
 		width--
 	}
 	return width
@@ -77,16 +82,16 @@ func (t *table) narrowest() int {
 
 // rowReader reads one side of one row.
 type rowReader struct {
-	*table
-	side  *side
-	row   int
-	quote Quote
+	options *Options
+	side    *side
+	row     int
+	quote   Quote
 }
 
 // cell returns the text of a field, or "" if it is missing.
 func (r *rowReader) cell(f field) string {
-	if c := r.side.columns[f]; c != nil && !isMissing(c.cells[r.row]) {
-		return c.cells[r.row]
+	if c := r.side.columns[f]; c != nil && !sheet.IsMissing(c.Cells[r.row]) {
+		return c.Cells[r.row]
 	}
 	return ""
 }
@@ -100,6 +105,7 @@ func (r *rowReader) isEmpty() bool {
 	return true
 }
 
+// flaw records the row's first cell that cannot be read.
 func (r *rowReader) flaw(f field, want string) {
 	if r.quote.Flaw == "" {
 		r.quote.Flaw = r.side.columns[f].String() + ": " + fault.Quote(r.cell(f)) + " is not " + want
@@ -111,12 +117,13 @@ func (r *rowReader) number(f field) opt.Float {
 	if cell == "" {
 		return opt.Float{}
 	}
-	v, ok := r.side.columns[f].numbers.parse(cell)
+	v := r.side.columns[f].Numbers.Parse(cell)
+	cabinet := !v.Set && (strings.EqualFold(cell, "cab") || strings.EqualFold(cell, "cabinet"))
 	switch {
-	case ok, f.isCount():
-	case f == bid && isCabinet(cell):
+	case v.Set, f.isCount(): // a bad count does not spoil a quote
+	case f == bid && cabinet:
 		return opt.Of(0)
-	case f.isPremium() && isCabinet(cell):
+	case f.isPremium() && cabinet:
 		r.quote.Cabinet = r.quote.Cabinet || !r.quote.Price.Set
 	default:
 		r.flaw(f, "a number")
@@ -137,30 +144,31 @@ func (r *rowReader) time(f field, fallback daycount.Time) daycount.Time {
 	if cell == "" {
 		return fallback
 	}
-	at, ok := r.side.columns[f].dates[cell]
+	at, ok := r.side.columns[f].Dates[cell]
 	if !ok {
 		r.flaw(f, "a date")
 	}
 	return at
 }
 
+// read fills the quote. The last trade serves only where there is no other premium.
 func (r *rowReader) read() {
 	q := &r.quote
-	if c := r.side.columns[asOf]; c != nil && len(c.dates) > 0 {
-		r.time(asOf, daycount.Time{})
+	if c := r.side.columns[asOf]; c != nil && len(c.Dates) > 0 {
+		r.time(asOf, daycount.Time{}) // only to find a flaw
 	}
-	q.Expiry, q.FutureExpiry = r.time(expiry, r.Expiry), r.time(futureExpiry, r.FutureExpiry)
-	if q.FuturePrice = r.number(futurePrice); !q.FuturePrice.Set {
-		q.FuturePrice = r.FuturePrice
-	}
+	q.Expiry, q.FutureExpiry = r.time(expiry, r.options.Expiry), r.time(futureExpiry, r.options.FutureExpiry)
+	q.FuturePrice = cmp.Or(r.number(futurePrice), r.options.FuturePrice)
 	q.Strike = r.number(strike)
 	if cell := r.cell(right); cell != "" {
-		if q.Right = parseRight(cell); q.Right == 0 {
+		q.Right = parseRight(cell)
+		if q.Right == 0 {
 			r.flaw(right, "call or put")
 		}
 	}
 	q.Price = r.number(price)
-	if q.Bid, q.Ask = r.number(bid), r.number(ask); q.Bid.V == 0 && q.Ask == opt.Of(0) {
+	q.Bid, q.Ask = r.number(bid), r.number(ask)
+	if q.Bid.V == 0 && q.Ask == opt.Of(0) {
 		q.Bid, q.Ask = opt.Float{}, opt.Float{} // no market
 	}
 	hasPremium := func() bool { return q.Price.Set || q.Cabinet || q.Bid.Set && q.Ask.Set }
@@ -168,46 +176,24 @@ func (r *rowReader) read() {
 		q.Price = r.nonzero(last)
 	}
 	flaw := q.Flaw
-	if q.ImpliedVol = r.nonzero(impliedVol); !q.ImpliedVol.Set {
-		if low, high := r.nonzero(bidVol), r.nonzero(askVol); low.Set && high.Set {
-			if q.ImpliedVol = opt.Of(low.V/2 + high.V/2); low.V > high.V {
-				r.flaw(bidVol, "below the ask vol")
-			}
-		}
-	}
+	q.ImpliedVol = r.vol()
 	if hasPremium() {
 		q.Flaw = flaw // the vol will not be used
 	}
 	q.Volume, q.OpenInterest = r.number(volume), r.number(openInterest)
 }
 
-// refuseVolsAsPremiums catches bids and asks that hold vols in a file that does have a type column.
-// Far from the money, a premium's time value is well below that at the money, and a vol is not.
-func (t *table) refuseVolsAsPremiums() error {
-	c := t.column(ask)
-	if c == nil || t.BidAskArePremiums {
-		return nil
+// vol reads the implied vol, or else the middle of the bid and ask vols.
+func (r *rowReader) vol() opt.Float {
+	if v := r.nonzero(impliedVol); v.Set {
+		return v
 	}
-	var near, in, out []float64
-	for i := range t.Quotes {
-		q := &t.Quotes[i]
-		if q.Price.Set || q.Ask.V <= 0 || q.Bid.V <= 0 || q.FuturePrice.V <= 0 || q.Strike.V <= 0 {
-			continue
-		}
-		switch away := math.Log(q.Strike.V / q.FuturePrice.V); {
-		case math.Abs(away) < 0.03:
-			near = append(near, q.Ask.V)
-		case math.Abs(away) < 0.1:
-		case (away < 0) == (q.Right == black.Call):
-			in = append(in, q.Ask.V)
-		default:
-			out = append(out, q.Ask.V)
-		}
+	low, high := r.nonzero(bidVol), r.nonzero(askVol)
+	if !low.Set || !high.Set {
+		return opt.Float{}
 	}
-	median := func(s []float64) float64 { slices.Sort(s); return s[len(s)/2] }
-	level := func(s []float64) bool { return s == nil || math.Abs(math.Log(median(s)/median(near))) < 0.2 }
-	if near == nil || len(in)+len(out) < 10 || !level(in) || !level(out) {
-		return nil
+	if low.V > high.V {
+		r.flaw(bidVol, "below the ask vol")
 	}
-	return fault.New(fault.AmbiguousFile, "bid_ask", "bid and ask hardly change with the strike, as vols do and premiums do not (%s); set bid_ask=vols or bid_ask=premiums", t.cite(c, 0))
+	return opt.Of(low.V/2 + high.V/2)
 }

@@ -1,146 +1,84 @@
 package chain
 
 import (
-	"encoding/xml"
-	"regexp"
-	"strconv"
-	"strings"
+	"fmt"
+	"slices"
 
 	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/sheet"
 )
 
-// workbook is what the sheets of an xlsx file share.
-type workbook struct {
-	archive
-	sheets   []sheet
-	from1904 bool
-	// uncalculated says that the writer left the formulas for Excel to work out.
-	uncalculated bool
-	texts        []string
-	// percent says, by style, whether a number is shown times 100.
-	percent []bool
-	// work counts what is done over all sheets, since one stored text or sheet can be used many times.
-	work int
-}
-
-type sheet struct {
-	Name  string `xml:"name,attr"`
-	State string `xml:"state,attr"`
-	Link  string `xml:"id,attr"`
-	part  string
-}
-
-func (s sheet) hidden() bool { return s.State != "" && s.State != "visible" }
-
-// openWorkbook reads all but the sheets themselves.
-func openWorkbook(a archive) (*workbook, error) {
-	top, err := a.links("")
-	if err != nil {
-		return nil, err
-	}
-	name := top.ofType("officeDocument", "xl/workbook.xml")
-	var part struct {
-		Sheets     []sheet `xml:"sheets>sheet"`
-		Properties struct {
-			From1904 bool `xml:"date1904,attr"`
-		} `xml:"workbookPr"`
-		Calculation struct {
-			OnLoad bool `xml:"fullCalcOnLoad,attr"`
-		} `xml:"calcPr"`
-	}
-	err = a.decode(name, &part)
-	if err != nil {
-		return nil, err
-	}
-	const mostSheets = 256 // each may have to be tried
-	if len(part.Sheets) > mostSheets {
-		return nil, workbookTooLarge("has more than %d sheets", mostSheets)
-	}
-	linked, err := a.links(name)
-	if err != nil {
-		return nil, err
-	}
-	w := &workbook{archive: a, sheets: part.Sheets}
-	w.from1904, w.uncalculated = part.Properties.From1904, part.Calculation.OnLoad
-	for i, s := range w.sheets {
-		w.sheets[i].part = linked.withID(s.Link)
-	}
-	err = w.readTexts(linked.ofType("sharedStrings", "xl/sharedStrings.xml"))
-	if err != nil {
-		return nil, err
-	}
-	return w, w.readStyles(linked.ofType("styles", "xl/styles.xml"))
-}
-
-// readTexts reads the texts that cells refer to by number. Without that part, the first such cell fails.
-func (w *workbook) readTexts(name string) error {
-	if w.parts[partKey(name)] == nil {
-		return nil
-	}
-	err := w.read(name, func(d *xml.Decoder, _ *xml.StartElement) error {
-		return children(d, func(child xml.StartElement) error {
-			if child.Name.Local != "si" {
-				return d.Skip()
-			}
-			text, err := richText(d)
-			w.texts = append(w.texts, text)
+// addFromWorkbook is add for a row of a workbook, whose formats and formulas say what its text does not.
+func (t *table) addFromWorkbook(row *sheet.Row) error {
+	if t.columns == nil {
+		if slices.ContainsFunc(row.Stored, func(c sheet.StoredCell) bool { return c.Formula && !c.Saved }) {
+			t.unsavedTitle = row.Line
+		}
+		const headingCost = 500 // trying a cell as a heading takes about as long as reading this many bytes
+		if err := t.Workbook.Spend(headingCost * len(row.Cells)); err != nil {
 			return err
-		})
-	})
-	return damagedPart("the workbook's table of texts, "+fault.Quote(name)+",", err)
+		}
+		return t.add(row)
+	}
+	// Only the first data rows show a column's format, since a note far below may have its own.
+	const formattedRows = 50
+	quoteWithFormulas := t.isQuoteWithFormulas(row)
+	for _, cell := range row.Stored {
+		if cell.Index >= len(t.columns) {
+			continue
+		}
+		c := t.columns[cell.Index]
+		c.shownAsPercent = c.shownAsPercent || cell.Percent && len(t.Lines) < formattedRows
+		if quoteWithFormulas {
+			c.Formulas.Note(cell, row.Line)
+		}
+	}
+	return t.add(row)
 }
 
-// escaped is how a workbook writes a character that XML cannot hold.
-var escaped = regexp.MustCompile(`_x[0-9A-Fa-f]{4}_`)
-
-// richText joins the runs of the open element, without its phonetic notes, and leaves it.
-func richText(d *xml.Decoder) (string, error) {
-	var text strings.Builder
-	add := func(child xml.StartElement) error {
-		if child.Name.Local != "t" {
-			return d.Skip()
-		}
-		run, err := content(d)
-		text.WriteString(run)
-		return err
+// isQuoteWithFormulas tells the formulas that matter from those of notes and totals.
+func (t *table) isQuoteWithFormulas(row *sheet.Row) bool {
+	var formula, strikeFormula bool
+	for _, c := range row.Stored {
+		formula = formula || c.Formula
+		strikeFormula = strikeFormula || c.Formula && c.Index < len(t.columns) && t.columns[c.Index].field == strike
 	}
-	err := children(d, func(child xml.StartElement) error {
-		if child.Name.Local == "r" {
-			return children(d, add)
-		}
-		return add(child)
-	})
-	if !strings.Contains(text.String(), "_x") {
-		return text.String(), err
-	}
-	return escaped.ReplaceAllStringFunc(text.String(), func(code string) string {
-		r, _ := strconv.ParseUint(code[2:6], 16, 16) // the pattern has checked it
-		return string(rune(r))
-	}), err
+	// A quote made of formulas may show nothing but that its strike is one.
+	return formula && t.isData(row.Cells) || strikeFormula && !isTotal(firstText(row.Cells))
 }
 
-// literal is a part of a number format that does not change the number: quoted, bracketed or escaped.
-var literal = regexp.MustCompile(`"[^"]*"|\[[^\]]*\]|[\\_*].`)
+const recalculate = "open the workbook in Excel and save it"
 
-func (w *workbook) readStyles(name string) error {
-	if w.parts[partKey(name)] == nil {
+// checkFormulas refuses a sheet if a column that it needs has formulas with no value.
+func (t *table) checkFormulas() error {
+	if t.unsavedTitle == t.Account.HeadingRow {
+		t.warn(fault.WarnColumnIgnored,
+			"a heading on line %d is a formula with no saved value, so its column was not used; %s",
+			t.Account.HeadingRow, recalculate)
+	}
+	for _, c := range t.used {
+		line := c.Formulas.FirstUnsaved(t.Workbook)
+		found := fmt.Sprintf("%v has a formula with no saved value on line %d", c, line)
+		switch {
+		case line == 0, c.field == asOf && !t.options.AsOf.IsZero():
+		case c.isCount():
+			t.warn(fault.WarnColumnIgnored, "%s, and such cells were left out; %s", found, recalculate)
+		case c.field == asOf:
+			return fault.New(fault.UnreadableFile, "as_of", "%s; %s, or give the as_of parameter", found, recalculate)
+		default:
+			return fault.New(fault.UnreadableFile, "columns", "%s; %s, or leave the column out with "+
+				"columns=%%23%d:ignore (%%23 is # in a URL)", found, recalculate, c.Index+1)
+		}
+	}
+	return nil
+}
+
+// unsavedHeadings explains a sheet in which no headings were found, if formulas may hide them.
+func (t *table) unsavedHeadings() error {
+	if t.unsavedTitle == 0 {
 		return nil
 	}
-	type format struct {
-		ID   int    `xml:"numFmtId,attr"`
-		Code string `xml:"formatCode,attr"`
-	}
-	var part struct {
-		Formats []format `xml:"numFmts>numFmt"`
-		Styles  []format `xml:"cellXfs>xf"`
-	}
-	err := w.decode(name, &part)
-	percent := map[int]bool{9: true, 10: true} // the built-in 0% and 0.00%
-	for _, f := range part.Formats {
-		percent[f.ID] = strings.Contains(literal.ReplaceAllString(f.Code, ""), "%")
-	}
-	for _, style := range part.Styles {
-		w.percent = append(w.percent, percent[style.ID])
-	}
-	return err
+	return fault.New(fault.UnreadableFile, "", "sheet %s has no row of headings with a strike and a price, bid, "+
+		"ask or vol, but has formulas with no saved value, as on line %d; %s",
+		fault.Quote(t.Account.Sheet), t.unsavedTitle, recalculate)
 }

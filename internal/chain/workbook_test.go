@@ -10,77 +10,26 @@ import (
 	"github.com/futvol/futvol/internal/base/fault"
 	"github.com/futvol/futvol/internal/chain"
 	"github.com/futvol/futvol/internal/sharedtest"
+	"github.com/futvol/futvol/internal/sheet/sheettest"
 )
-
-// rowOf returns a row's XML. A cell that begins with < is XML already, and any other is a value.
-func rowOf(cells ...string) string {
-	row := "<row>"
-	for _, cell := range cells {
-		if !strings.HasPrefix(cell, "<") {
-			cell = `<c t="str"><v>` + cell + "</v></c>"
-		}
-		row += cell
-	}
-	return row + "</row>"
-}
-
-func gridOf(rows ...string) string {
-	return "<worksheet><sheetData>" + strings.Join(rows, "") + "</sheetData></worksheet>"
-}
-
-// bookOf returns a workbook whose sheets link to 1.xml and 2.xml. Parts are name, content pairs.
-func bookOf(inside string, parts ...string) string {
-	return zipped(append(parts,
-		"_rels/.rels",
-		`<Relationships><Relationship Type="a/officeDocument" Target="/xl/workbook.xml"/></Relationships>`,
-		"xl/_rels/workbook.xml.rels", `<Relationships><Relationship Id="1" Target="1.xml"/>`+
-			`<Relationship Id="2" Target="/xl/2.xml"/></Relationships>`,
-		"xl/workbook.xml", "<workbook>"+inside+"</workbook>")...)
-}
-
-const twoSheets = `<sheets><sheet name="Today" r:id="1"/><sheet name="Before" r:id="2"/></sheets>`
 
 var (
-	volHeadings = rowOf("strike", "iv")
-	volRow      = rowOf("50", "0.3")
-	soundSheet  = gridOf(volHeadings, volRow)
+	volHeadings = sheettest.Row("strike", "iv")
+	volRow      = sheettest.Row("50", "0.3")
+	soundSheet  = sheettest.Grid(volHeadings, volRow)
 )
 
-func TestADamagedSheetIsRefusedAndNotPassedOver(t *testing.T) {
-	const texts = "<sst><si><t>55</t></si></sst>"
-	third := func(row string) string { return gridOf(volHeadings, volRow, row, volRow) }
-	for name, c := range map[string]struct{ sheet, texts, says string }{
-		"bare ampersand":    {third(rowOf("55", "0.3", "S&P")), texts, `row 3 on, sheet "Today"`},
-		"control character": {third(rowOf("55", "0.3", "\x01")), texts, "row 3"},
-		"unclosed cell":     {third("<row><c><v>55</v></row>"), texts, "row 3"},
-		"bare less-than":    {third(rowOf("55", "0.3", "a<b")), texts, "xl/1.xml"},
-		"no such text":      {third(rowOf(`<c t="s"><v>1</v></c>`, "0.3")), texts, `text "1"`},
-		"text by a word":    {third(rowOf(`<c t="s"><v>x</v></c>`, "0.3")), texts, `text "x"`},
-		"cell twice":        {third(rowOf("55", `<c r="A3"><v>60</v></c>`)), texts, "column 1 twice"},
-		"bad cell name":     {third(rowOf(`<c r="3A"><v>60</v></c>`)), texts, `"3A"`},
-		"bad row number":    {third(`<row r="x"/>`), texts, `"x"`},
-		"binary part":       {"<!--\x00-->" + soundSheet, texts, "not XML"},
-		"empty part":        {"", texts, "empty"},
-		"texts cut short":   {soundSheet, strings.TrimSuffix(texts, "</sst>"), "cut short"},
-		"texts broken":      {soundSheet, "<sst><si><t>S&P</t></si></sst>", "table of texts"},
-	} {
-		t.Run(name, func(t *testing.T) {
-			file := bookOf(twoSheets, "xl/1.xml", c.sheet, "xl/2.xml", soundSheet, "xl/sharedStrings.xml", c.texts)
-			refused(t, file, november, fault.UnreadableFile, c.says)
-		})
-	}
-	refused(t, bookOf(twoSheets, "xl/2.xml", soundSheet), november, fault.UnreadableFile, `"Today"`, "missing")
-	whole := third(volRow)
-	for end := range strings.Index(whole, "</worksheet>") {
-		file := bookOf(twoSheets, "xl/1.xml", whole[:end], "xl/2.xml", soundSheet)
+func TestADamagedSheetIsNotPassedOver(t *testing.T) {
+	for _, damaged := range []string{"", sheettest.Grid(volHeadings, volRow, sheettest.Row("55", "S&P"))} {
+		file := sheettest.Workbook(sheettest.TwoSheets, "xl/1.xml", damaged, "xl/2.xml", soundSheet)
 		refused(t, file, november, fault.UnreadableFile, `"Today"`)
 	}
 }
 
 func TestASheetIsReadWhateverItsName(t *testing.T) {
 	for _, name := range []string{"CL options settlements 2026-01-05", "CL 01/05 [pit]", "'CL'"} {
-		sheets := strings.Replace(twoSheets, "Today", name, 1)
-		file := bookOf(sheets, "xl/1.xml", soundSheet, "xl/2.xml", soundSheet)
+		sheets := strings.Replace(sheettest.TwoSheets, "Today", name, 1)
+		file := sheettest.Workbook(sheets, "xl/1.xml", soundSheet, "xl/2.xml", soundSheet)
 		for _, wanted := range []string{"", strings.ToUpper(name)} {
 			if got := read(t, file, chain.Options{Expiry: november.Expiry, Sheet: wanted}).Account.Sheet; got != name {
 				t.Errorf("read %q, want %q", got, name)
@@ -90,10 +39,10 @@ func TestASheetIsReadWhateverItsName(t *testing.T) {
 }
 
 func TestHiddenSheetsAndChartsArePassedOver(t *testing.T) {
-	hidden := strings.Replace(twoSheets, `r:id="1"`, `r:id="1" state="hidden"`, 1)
+	hidden := strings.Replace(sheettest.TwoSheets, `r:id="1"`, `r:id="1" state="hidden"`, 1)
 	for _, file := range []string{
-		bookOf(hidden, "xl/1.xml", soundSheet, "xl/2.xml", soundSheet),
-		bookOf(twoSheets, "xl/1.xml", "<chartsheet><drawing/></chartsheet>", `XL\2.xml`, soundSheet),
+		sheettest.Workbook(hidden, "xl/1.xml", soundSheet, "xl/2.xml", soundSheet),
+		sheettest.Workbook(sheettest.TwoSheets, "xl/1.xml", "<chartsheet><drawing/></chartsheet>", `XL\2.xml`, soundSheet),
 	} {
 		if got := read(t, file, november).Account.Sheet; got != "Before" {
 			t.Errorf("read %q", got)
@@ -104,12 +53,12 @@ func TestHiddenSheetsAndChartsArePassedOver(t *testing.T) {
 func TestFormsOfCells(t *testing.T) {
 	const texts = `<?xml version="1.0" encoding="ISO-8859-1"?><sst><si><r><rPr><b/></rPr><t>Str</t></r>` +
 		"<r><t>ike (\xa3)_x000D_</t></r><rPh><t>x</t></rPh></si></sst>"
-	sheet := gridOf(rowOf(`<c t="s"><v>0</v></c>`, `<c r="C1" t="inlineStr"><is><t>IV</t></is></c>`),
+	sheet := sheettest.Grid(sheettest.Row(`<c t="s"><v>0</v></c>`, `<c r="C1" t="inlineStr"><is><t>IV</t></is></c>`),
 		`<row r="7"><c r="C7" s="1"><v>35</v></c><c r="A7"><f>5*10</f><v>50</v></c></row>`)
 	for format, want := range map[string]float64{`0.0%`: 35, `0%_);(0%)`: 35, `0&quot;%&quot;`: 0.35, `0\%`: 0.35} {
 		styles := `<styleSheet><numFmts><numFmt numFmtId="164" formatCode="` + format + `"/></numFmts>` +
 			`<cellXfs><xf/><xf numFmtId="164"/></cellXfs></styleSheet>`
-		file := bookOf(twoSheets, "xl/1.xml", sheet, "xl/sharedStrings.xml", texts, "xl/styles.xml", styles)
+		file := sheettest.Workbook(sheettest.TwoSheets, "xl/1.xml", sheet, "xl/sharedStrings.xml", texts, "xl/styles.xml", styles)
 		f := read(t, file, november)
 		q := f.Quotes[0]
 		if q.Row != 7 || q.Strike.V != 50 || q.ImpliedVol.V != want || f.Account.Columns[0].Heading != "Strike (£)" {
@@ -125,10 +74,10 @@ func TestFormulasWithoutValues(t *testing.T) {
 	quote := func(column int, cell string) string {
 		cells := []string{"2020-02-10", "2020-11-17", "50", "55", "C", "2", "7", "x"}
 		cells[column] = cell
-		return rowOf(cells...)
+		return sheettest.Row(cells...)
 	}
 	book := func(calculation string, rows ...string) string {
-		return bookOf(twoSheets+calculation, "xl/1.xml", gridOf(rowOf(headings...), strings.Join(rows, "")),
+		return sheettest.Workbook(sheettest.TwoSheets+calculation, "xl/1.xml", sheettest.Grid(sheettest.Row(headings...), strings.Join(rows, "")),
 			"xl/2.xml", soundSheet)
 	}
 	sound := quote(7, "x")
@@ -139,9 +88,9 @@ func TestFormulasWithoutValues(t *testing.T) {
 		}
 	}
 	refused(t, book("", quote(0, unsaved)), chain.Options{}, fault.UnreadableFile, "give the as_of parameter")
-	refused(t, book("", rowOf(strings.Repeat(unsaved, 8))), november, fault.UnreadableFile, "line 2", "Excel")
-	refused(t, sheetOf(rowOf(unsaved, unsaved)), november, fault.UnreadableFile, "formulas", "Excel")
-	f := read(t, bookOf(twoSheets, "xl/1.xml", gridOf(rowOf(unsaved, unsaved)), "xl/2.xml", soundSheet), november)
+	refused(t, book("", sheettest.Row(strings.Repeat(unsaved, 8))), november, fault.UnreadableFile, "line 2", "Excel")
+	refused(t, sheettest.OneSheet(sheettest.Row(unsaved, unsaved)), november, fault.UnreadableFile, "formulas", "Excel")
+	f := read(t, sheettest.Workbook(sheettest.TwoSheets, "xl/1.xml", sheettest.Grid(sheettest.Row(unsaved, unsaved)), "xl/2.xml", soundSheet), november)
 	if len(f.Warnings) != 1 || !strings.Contains(f.Warnings[0].Message, `since sheet "Today"`) {
 		t.Errorf("a sheet of formulas was passed over with %v", f.Warnings)
 	}
@@ -154,14 +103,14 @@ func TestFormulasWithoutValues(t *testing.T) {
 		"as_of is given":     {file: book("", quote(0, unsaved)), options: chain.Options{AsOf: date("2020-02-10")}},
 		"column is left out": {file: book("", quote(2, unsaved)), options: chain.Options{Columns: "#3:ignore"}},
 		"column is not used": {file: book("", quote(7, unsaved))},
-		"totals": {file: book("", sound, rowOf("Total", "", "", unsaved, "", unsaved),
-			rowOf("", "", "", "", "", unsaved))},
+		"totals": {file: book("", sound, sheettest.Row("Total", "", "", unsaved, "", unsaved),
+			sheettest.Row("", "", "", "", "", unsaved))},
 		"empty text":       {file: book("", quote(2, `<c t="str"><f>""</f><v></v></c>`))},
 		"worked out as 0":  {file: book("", quote(5, zero))},
 		"0 beside a value": {file: book(onLoad, quote(5, zero), quote(5, "<c><f>A1</f><v>2</v></c>"))},
 		"volume":           {file: book("", quote(6, unsaved)), warnings: 1},
 		"heading": {options: november, warnings: 1,
-			file: bookOf(twoSheets, "xl/1.xml", gridOf(rowOf("strike", "iv", unsaved), rowOf("55", "0.3", "1")))},
+			file: sheettest.Workbook(sheettest.TwoSheets, "xl/1.xml", sheettest.Grid(sheettest.Row("strike", "iv", unsaved), sheettest.Row("55", "0.3", "1")))},
 	} {
 		f := read(t, c.file, c.options)
 		if q := f.Quotes[0]; q.Strike.V != 55 || q.Flaw != "" || len(f.Warnings) != 1+c.warnings {
@@ -211,15 +160,4 @@ func TestReadingStopsWhenItsContextEnds(t *testing.T) {
 			}
 		}
 	}
-}
-
-// FuzzWorkbook varies the parts around the sheet.
-func FuzzWorkbook(f *testing.F) {
-	f.Add(twoSheets+`<calcPr fullCalcOnLoad="1"/>`, `<sst><si><r><t>i_x0076_</t></r></si></sst>`,
-		`<styleSheet><numFmts><numFmt numFmtId="1" formatCode="0%"/></numFmts>`+
-			`<cellXfs><xf numFmtId="1"/></cellXfs></styleSheet>`,
-		gridOf(rowOf("strike", `<c t="s"><v>0</v></c>`), rowOf("50", `<c r="B2" s="0"><f>A1</f><v>0.3</v></c>`)))
-	f.Fuzz(func(t *testing.T, inside, texts, styles, sheet string) {
-		checkAnswer(t, bookOf(inside, "xl/sharedStrings.xml", texts, "xl/styles.xml", styles, "xl/1.xml", sheet))
-	})
 }

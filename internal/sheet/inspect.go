@@ -1,4 +1,4 @@
-package chain
+package sheet
 
 import (
 	"archive/zip"
@@ -24,9 +24,13 @@ const (
 	maxCellsPerRow = 16_384  // the format's own limit; all but maxColumns must be empty
 )
 
+// IsZip reports whether data is a zip archive, as every xlsx workbook is.
+func IsZip(data []byte) bool { return bytes.HasPrefix(data, []byte("PK\x03\x04")) }
+
 // inspect streams through a workbook, and refuses one that would take too much memory to open.
-func inspect(ctx context.Context, data []byte) (*zip.Reader, error) {
-	if bytes.Count(data, []byte("PK\x01\x02")) > maxParts {
+// It returns the parts by partKey.
+func inspect(ctx context.Context, data []byte) (map[string]*zip.File, error) {
+	if bytes.Count(data, []byte("PK\x01\x02")) > maxParts { // each entry of a zip's directory begins so
 		return nil, workbookTooLarge("has more than %d parts", maxParts)
 	}
 	archive, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
@@ -35,14 +39,17 @@ func inspect(ctx context.Context, data []byte) (*zip.Reader, error) {
 	}
 	size := 2 * uint64(len(data))       // the archive stays in memory too, and so may the form that it came in
 	for _, part := range archive.File { // archive/zip holds each part to its declared size
-		if size += min(part.UncompressedSize64, maxUnzipped+1); size > maxUnzipped {
+		size += min(part.UncompressedSize64, maxUnzipped+1)
+		if size > maxUnzipped {
 			return nil, workbookTooLarge("takes more than %d bytes to unzip", maxUnzipped)
 		}
 	}
-	if !slices.ContainsFunc(archive.File, func(f *zip.File) bool { return strings.HasSuffix(strings.ToLower(f.Name), "workbook.xml") }) {
+	isWorkbook := func(f *zip.File) bool { return strings.HasSuffix(strings.ToLower(f.Name), "workbook.xml") }
+	if !slices.ContainsFunc(archive.File, isWorkbook) {
 		return nil, unsupported("a zip archive but not an xlsx workbook")
 	}
 	var c census
+	parts := map[string]*zip.File{}
 	buffer := bufio.NewReaderSize(nil, maxTextBytes)
 	for _, part := range archive.File {
 		content, err := part.Open()
@@ -55,8 +62,9 @@ func inspect(ctx context.Context, data []byte) (*zip.Reader, error) {
 		if err != nil {
 			return nil, damagedPart("the workbook's part "+fault.Quote(part.Name), err)
 		}
+		parts[partKey(part.Name)] = part
 	}
-	return archive, nil
+	return parts, nil
 }
 
 // census counts the XML elements of a workbook.
@@ -73,6 +81,7 @@ func isBinary(part *bufio.Reader) bool {
 	return bytes.IndexByte(head, 0) >= 0
 }
 
+// scan counts one part. It cuts the XML at each < rather than parse it, which takes no memory.
 func (c *census) scan(part *bufio.Reader) error {
 	if isBinary(part) {
 		return nil
@@ -95,17 +104,21 @@ func (c *census) scan(part *bufio.Reader) error {
 	}
 }
 
+// count takes one tag, without its <, and the text after it.
 func (c *census) count(chunk []byte) error {
 	if c.stringBytes > 0 {
 		c.stringBytes += len(chunk)
 	}
 	end := tagEnd(chunk)
 	switch {
-	case end < 1, chunk[0] == '?' && chunk[end-1] != '?', chunk[0] == '!' && !bytes.Contains(chunk, []byte("]]>")) && !bytes.Contains(chunk, []byte("-->")):
+	case end < 1,
+		chunk[0] == '?' && chunk[end-1] != '?',
+		chunk[0] == '!' && !bytes.Contains(chunk, []byte("]]>")) && !bytes.Contains(chunk, []byte("-->")):
 		return errors.New("its XML has a tag that does not end")
-	case chunk[0] == '?', chunk[0] == '!':
+	case chunk[0] == '?', chunk[0] == '!': // a declaration, a comment or CDATA
 	case chunk[0] == '/':
-		if c.depth--; bytes.HasSuffix(chunk[:end], []byte("si")) {
+		c.depth--
+		if bytes.HasSuffix(chunk[:end], []byte("si")) {
 			c.stringBytes = 0
 		}
 	default:
@@ -116,7 +129,7 @@ func (c *census) count(chunk []byte) error {
 		c.open(name[bytes.IndexByte(name, ':')+1:])
 	}
 	switch {
-	case c.cells > maxCellsPerRow || c.values > 2*maxColumns:
+	case c.cells > maxCellsPerRow || c.values > 2*maxColumns: // a cell may have both kinds of value
 		return workbookTooLarge("has a row of more than %d columns", maxColumns)
 	case c.strings > maxStrings:
 		return workbookTooLarge("has more than %d different texts", maxStrings)
@@ -128,6 +141,7 @@ func (c *census) count(chunk []byte) error {
 	return nil
 }
 
+// open counts an element: c is a cell, v and is its value, f its formula, si a stored string and t its text.
 func (c *census) open(name []byte) {
 	switch string(name) {
 	case "row":
@@ -162,4 +176,14 @@ func tagEnd(chunk []byte) int {
 		}
 	}
 	return -1
+}
+
+// damaged words an error from reading a workbook's zip archive.
+func damaged(err error) error {
+	return fault.New(fault.UnreadableFile, "", "the workbook is damaged: %s. "+
+		"With curl, send it by --data-binary and not -d", Excerpt(err.Error()))
+}
+
+func workbookTooLarge(format string, most int) error {
+	return fault.New(fault.TooLarge, "", "the workbook "+format+"; save the chain alone, or as CSV", most)
 }

@@ -1,4 +1,4 @@
-package chain
+package sheet
 
 import (
 	"bytes"
@@ -25,6 +25,7 @@ func ToUTF8(data []byte) ([]byte, string) {
 			zeros[i%2]++
 		}
 	}
+	// In UTF-16, half the bytes of ASCII text are zero. A third leaves room for other characters.
 	var from encoding.Encoding
 	name := "utf-8"
 	switch {
@@ -45,7 +46,7 @@ func ToUTF8(data []byte) ([]byte, string) {
 func refuseForeign(data []byte) error {
 	head := data[:min(len(data), 1024)]
 	controls := 0
-	for _, b := range bytes.TrimRight(head, "\x00\x1a") {
+	for _, b := range bytes.TrimRight(head, "\x00\x1a") { // padding, and the end mark of DOS
 		if b < '\t' || '\r' < b && b < ' ' {
 			controls++
 		}
@@ -57,7 +58,7 @@ func refuseForeign(data []byte) error {
 		return unsupported("a PDF")
 	case bytes.HasPrefix(head, []byte("<?xml")), bytes.Contains(bytes.ToLower(head), []byte("<html")):
 		return unsupported("HTML or XML")
-	case controls > len(head)/50, len(head) > 0 && head[0] == 0:
+	case controls > len(head)/50, len(head) > 0 && head[0] == 0: // a tenth of random bytes are controls
 		return unsupported("binary data")
 	}
 	return nil
@@ -68,24 +69,25 @@ func unsupported(what string) error {
 }
 
 // clean trims a cell of spaces, invisible marks and the ="…" that keeps a spreadsheet from converting it.
-// Full-width digits become ASCII. Windows-1252 is decoded here, cell by cell, since a whole file could triple in size.
+// Full-width digits become ASCII.
+// A legacy cell is decoded from Windows-1252 here, since decoding a whole file could triple its size.
 func clean(cell string, legacy bool) string {
 	const longest = 100 // bytes; no heading or value comes near
 	if len(cell) > longest {
-		if cell = strings.TrimSpace(cell); len(cell) > longest {
-			return excerpt(cell) + "…"
-		}
+		cell = strings.TrimSpace(cell)
 	}
-	if legacy && !utf8.ValidString(cell) {
-		if cell, _ = charmap.Windows1252.NewDecoder().String(cell); len(cell) > longest { // every byte has a mapping
-			return excerpt(cell) + "…"
-		}
+	if legacy && len(cell) <= longest && !utf8.ValidString(cell) {
+		cell, _ = charmap.Windows1252.NewDecoder().String(cell) // every byte has a mapping
+	}
+	if len(cell) > longest {
+		return Excerpt(cell) + "…"
 	}
 	plain := func(b byte) bool { return '"' < b && b < utf8.RuneSelf }
 	if cell == "" || plain(cell[0]) && plain(cell[len(cell)-1]) {
 		return cell
 	}
-	cell = strings.TrimFunc(width.Fold.String(cell), func(r rune) bool { return r <= ' ' || unicode.IsSpace(r) || unicode.Is(unicode.Cf, r) })
+	invisible := func(r rune) bool { return r <= ' ' || unicode.IsSpace(r) || unicode.Is(unicode.Cf, r) }
+	cell = strings.TrimFunc(width.Fold.String(cell), invisible)
 	if len(cell) > 2 && strings.HasPrefix(cell, `="`) && strings.HasSuffix(cell, `"`) {
 		return cell[2 : len(cell)-1]
 	}

@@ -1,0 +1,73 @@
+// Package sheet reads tables from the files that people save: delimited text in the usual encodings, and xlsx.
+// It knows nothing of what the tables hold.
+//
+// [Decode] and [OpenWorkbook] give rows of cells as text. The caller finds its headings among them, and gathers the
+// cells beneath into each [Column]. A [Table] then decides from whole columns how their numbers and dates are
+// written, since one cell such as 1,234 or 01/02/20 cannot tell. What could mean two things is refused.
+package sheet
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/futvol/futvol/internal/base/daycount"
+	"github.com/futvol/futvol/internal/base/fault"
+)
+
+// maxColumns bounds the memory of a row. It is far wider than any table that people keep.
+const maxColumns = 1024
+
+// Row is one row of a file. It is reused for the next row, so a caller copies what it keeps.
+type Row struct {
+	Line  int      // from 1
+	Cells []string // trimmed of spaces and invisible marks
+	// Stored has a workbook's own record of each cell that holds a value or a formula. It is empty for text.
+	Stored []StoredCell
+}
+
+// Column is the cells under one heading, and the way in which they are written.
+type Column struct {
+	Index   int // from 0
+	Heading string
+	Cells   []string
+	// Form names the way in which the cells are written, for a report.
+	Form    string
+	Numbers NumberForm
+	// Dates has the meaning of each different cell that is a date.
+	Dates map[string]daycount.Time
+	// AllowYears lets a column of dates hold times in years, such as 0.25.
+	AllowYears bool
+	Formulas   Formulas
+}
+
+func (c *Column) String() string {
+	return fmt.Sprintf("column %d %s", c.Index+1, fault.Quote(c.Heading))
+}
+
+// Table is what the columns under one row of headings share.
+type Table struct {
+	Lines     []int     // of each cell of a column
+	Delimiter Delimiter // of text
+	Workbook  *Workbook // nil for text
+}
+
+// Cite names a column with the text and the line of its cell i, for a message.
+func (t *Table) Cite(c *Column, i int) string {
+	return fmt.Sprintf("%v has %s on line %d", c, fault.Quote(c.Cells[i]), t.Lines[i])
+}
+
+// Excerpt returns a short copy of some cells, which does not keep the file in memory.
+func Excerpt(cells ...string) string {
+	const most = 80 // bytes: a line of a message
+	var b []byte
+	for _, cell := range cells {
+		if cell != "" && len(b) < most {
+			b = append(append(b, cell[:min(len(cell), most-len(b))]...), ' ')
+		}
+	}
+	return strings.TrimSpace(strings.ToValidUTF8(string(b), ""))
+}
+
+func tooWide(line int) error {
+	return fault.New(fault.TooLarge, "", "line %d has more than %d columns", line, maxColumns)
+}

@@ -1,0 +1,93 @@
+package sheet
+
+import (
+	"encoding/xml"
+	"errors"
+	"regexp"
+	"strconv"
+	"strings"
+)
+
+// children calls visit at the start of each child of the open element, and then leaves that element.
+// Visit must read or skip the whole child.
+func children(d *xml.Decoder, visit func(xml.StartElement) error) error {
+	for {
+		token, err := d.Token()
+		switch token := token.(type) {
+		case xml.StartElement:
+			err = visit(token)
+		case xml.EndElement:
+			return nil
+		}
+		if err != nil {
+			return err
+		}
+	}
+}
+
+// childrenNamed is children for those of one name. It skips the others.
+func childrenNamed(d *xml.Decoder, name string, visit func(xml.StartElement) error) error {
+	return children(d, func(child xml.StartElement) error {
+		if child.Name.Local != name {
+			return d.Skip()
+		}
+		return visit(child)
+	})
+}
+
+// content returns the text of the open element, and leaves it.
+func content(d *xml.Decoder) (string, error) {
+	var text []byte
+	for {
+		token, err := d.Token()
+		if err != nil {
+			return "", err
+		}
+		switch token := token.(type) {
+		case xml.CharData:
+			text = append(text, token...)
+		case xml.StartElement:
+			return "", errors.New("a value holds the element " + token.Name.Local)
+		case xml.EndElement:
+			return string(text), nil
+		}
+	}
+}
+
+func attribute(element xml.StartElement, name string) string {
+	for _, a := range element.Attr {
+		if a.Name.Local == name {
+			return a.Value
+		}
+	}
+	return ""
+}
+
+// escaped is how a workbook writes a character that XML cannot hold.
+var escaped = regexp.MustCompile(`_x[0-9A-Fa-f]{4}_`)
+
+// richText joins the runs of the open element, without its phonetic notes, and leaves it.
+func richText(d *xml.Decoder) (string, error) {
+	var text strings.Builder
+	add := func(child xml.StartElement) error {
+		if child.Name.Local != "t" {
+			return d.Skip()
+		}
+		run, err := content(d)
+		text.WriteString(run)
+		return err
+	}
+	err := children(d, func(child xml.StartElement) error {
+		if child.Name.Local == "r" {
+			return children(d, add)
+		}
+		return add(child)
+	})
+	if !strings.Contains(text.String(), "_x") {
+		return text.String(), err
+	}
+	return escaped.ReplaceAllStringFunc(text.String(), func(code string) string {
+		r, _ := strconv.ParseUint(code[2:6], 16, 16) // the pattern has checked it
+		return string(rune(r))
+	}), err
+}
