@@ -50,7 +50,7 @@ func FitChain(ctx context.Context, req Request, now time.Time) (*Published, erro
 	}
 	c.DryRun = s.DryRun
 
-	terms := screen.Terms{Clock: c.Clock(), Rate: s.Premium.Discounting(c.Rate), American: s.Style == product.American, Tick: s.Tick}
+	terms := screen.Conventions{Clock: c.Clock(), Rate: s.Premium.Discounting(c.Rate), American: s.Style == product.American, Tick: s.Tick}
 	screened, err := screen.Chain(ctx, req.Quotes, terms)
 	if err != nil {
 		return nil, err

@@ -2,81 +2,41 @@ package screen
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 
 	"github.com/futvol/futvol/internal/base/daycount"
-	"github.com/futvol/futvol/internal/base/opt"
 	"github.com/futvol/futvol/internal/chain"
 	"github.com/futvol/futvol/internal/numeric/black"
 )
 
-// entry is a row that is complete enough to be compared with others.
-type entry struct {
-	verdict
-	quote, row  int
-	right       black.Right // 0 for a vol with no type
-	strike      float64
-	future      opt.Float
-	price, half float64 // premium and half spread; the ask of a zero bid
-	vol         float64 // above 0 if quoted as a vol
-	ceiling     bool    // the premium is only an upper bound
-	spare       bool    // a duplicate of no further use
-}
-
-func (e *entry) sound() bool { return e.code == "" && !e.spare }
-
-// premium reports whether e is a sound quote of a premium.
-func (e *entry) premium() bool { return e.sound() && e.vol == 0 }
-
-// book is a slice being screened.
-type book struct {
-	Slice
-	terms   *Terms
-	entries []entry // by strike, then right
-	fault   verdict // rejects every entry
-
-	stated, implied, varies bool // how the future's price was found
-	parity                  parity
-	confirmed               bool    // parity bears out the future, and so the premiums
-	doubtful                bool    // parity misses the future by more than its noise
-	joined                  bool    // out-of-the-money puts and calls meet at the future
-	staleness               float64 // how far the chain's quotes scatter about parity, over the future
-
-	discount, shift float64
-	nodes           []node
-	peers           []*guide  // the two nearest expiries, however thin
-	guides          [2]*guide // the nearest well-quoted expiries, before and after
-}
-
-func (b *book) sound() bool { return b.fault.code == "" }
-
-func (b *book) tick() float64 { return b.terms.Tick.V }
-
-// admit sorts the quotes into books by expiry and future, and rejects those that fail on their own.
-func admit(quotes []chain.Quote, names *Names, terms *Terms) (books []*book, rejected []Rejection) {
-	index := map[[2]float64]*book{}
+// admit sorts the quotes into ladders by expiry and future, and rejects those that fail on their own.
+func admit(quotes []chain.Quote, names *Names, conventions *Conventions) (ladders []*ladder, rejected []Rejection) {
+	index := map[[2]float64]*ladder{}
+	entries := make([]entry, len(quotes)) // one allocation for all
 	for i := range quotes {
 		q := &quotes[i]
 		expiry, futureExpiry := names.Of(q)
-		t0, t := terms.Years(expiry), terms.Years(futureExpiry)
-		if v := checkRow(q, terms, t0, t); v.code != "" {
+		t0, t := conventions.Years(expiry), conventions.Years(futureExpiry)
+		if v := checkRow(q, conventions, t0, t); v.code != "" {
 			rejected = append(rejected, Rejection{q.Row, v.code, v.message, i})
 			continue
 		}
-		b := index[[2]float64{t0, t}]
-		if b == nil {
-			b = &book{terms: terms, Slice: Slice{T0: t0, T: t}}
-			index[[2]float64{t0, t}] = b
-			books = append(books, b)
+		l := index[[2]float64{t0, t}]
+		if l == nil {
+			l = &ladder{Conventions: conventions, Slice: Slice{T0: t0, T: t}}
+			index[[2]float64{t0, t}] = l
+			ladders = append(ladders, l)
 		}
-		b.Expiry, b.FutureExpiry = spelling(b.Expiry, expiry), spelling(b.FutureExpiry, futureExpiry)
-		e := entry{quote: i, row: q.Row, right: q.Right, strike: q.Strike.V, future: q.FuturePrice}
+		l.Expiry, l.FutureExpiry = spelling(l.Expiry, expiry), spelling(l.FutureExpiry, futureExpiry)
+		e := &entries[i]
+		*e = entry{quote: i, row: q.Row, right: q.Right, strike: q.Strike.V, future: q.FuturePrice}
 		e.verdict = e.take(q)
-		b.entries = append(b.entries, e)
+		l.entries = append(l.entries, e)
 	}
-	slices.SortFunc(books, func(a, b *book) int { return cmp.Or(cmp.Compare(a.T0, b.T0), cmp.Compare(a.T, b.T)) })
-	return books, rejected
+	slices.SortFunc(ladders, func(x, y *ladder) int {
+		return cmp.Or(cmp.Compare(x.T0, y.T0), cmp.Compare(x.T, y.T))
+	})
+	return ladders, rejected
 }
 
 // spelling picks one of two ways to write the same time, whatever their order.
@@ -87,7 +47,8 @@ func spelling(held, other daycount.Time) daycount.Time {
 	return held
 }
 
-func checkRow(q *chain.Quote, terms *Terms, t0, t float64) verdict {
+// checkRow rejects a quote that cannot be given a place. Its option expires in t0 years, and its future in t.
+func checkRow(q *chain.Quote, conventions *Conventions, t0, t float64) verdict {
 	switch {
 	case q.Flaw != "":
 		return verdict{Unreadable, q.Flaw}
@@ -96,7 +57,7 @@ func checkRow(q *chain.Quote, terms *Terms, t0, t float64) verdict {
 	case !q.Strike.Set:
 		return verdict{Incomplete, "the quote has no strike"}
 	case t0 <= 0:
-		return because(Expired, "expiry %v is not after as_of, %v", q.Expiry, terms.AsOf)
+		return because(Expired, "expiry %v is not after as_of, %v", q.Expiry, conventions.AsOf)
 	case t < t0:
 		return because(InvalidInput, "future_expiry %v is before expiry %v", q.FutureExpiry, q.Expiry)
 	case t > daycount.Horizon:
@@ -141,55 +102,33 @@ func (e *entry) take(q *chain.Quote) verdict {
 	return verdict{}
 }
 
-// read does all that needs no other book and no future's price.
-func (b *book) read() {
-	slices.SortFunc(b.entries, func(x, y entry) int {
+// prepare does all that needs no other ladder and no future's price.
+func (l *ladder) prepare() {
+	slices.SortFunc(l.entries, func(x, y *entry) int {
 		if x.strike != y.strike {
 			return cmp.Compare(x.strike, y.strike)
 		}
 		return cmp.Or(cmp.Compare(x.right, y.right), cmp.Compare(x.price, y.price), cmp.Compare(x.half, y.half),
 			cmp.Compare(x.vol, y.vol), cmp.Compare(x.row, y.row))
 	})
-	b.discount = b.flat(black.Call, 0).Discount()
-	b.voteFuture()
-	for run := range runs(b.entries, func(x, y *entry) bool { return x.strike == y.strike && x.right == y.right }) {
+	l.discount = l.vanilla(black.Call, 0).Discount()
+	l.voteFuture()
+	sameOption := func(x, y *entry) bool { return x.strike == y.strike && x.right == y.right }
+	for run := range runs(l.entries, sameOption) {
 		if len(run) > 1 {
 			settleDuplicates(run)
 		}
 	}
-	b.fault = b.checkOrder()
-	b.parity = b.measureParity()
-	if b.sound() && !b.stated {
-		b.implyFuture()
+	l.fault = l.checkOrder()
+	l.parity = l.measureParity()
+	if l.sound() && !l.stated {
+		l.implyFuture()
 	}
 }
-
-// runs yields each stretch of entries that are the same as their first.
-func runs(entries []entry, same func(x, y *entry) bool) func(func([]entry) bool) {
-	return func(yield func([]entry) bool) {
-		for start := 0; start < len(entries); {
-			end := start + 1
-			for end < len(entries) && same(&entries[start], &entries[end]) {
-				end++
-			}
-			if !yield(entries[start:end]) {
-				return
-			}
-			start = end
-		}
-	}
-}
-
-func sameStrike(x, y *entry) bool { return x.strike == y.strike }
 
 // settleDuplicates leaves one of the sound quotes of an option, if most of them agree.
-func settleDuplicates(run []entry) {
-	var rivals []*entry
-	for i := range run {
-		if run[i].sound() {
-			rivals = append(rivals, &run[i])
-		}
-	}
+func settleDuplicates(run []*entry) {
+	rivals := filter(run, (*entry).sound)
 	if len(rivals) < 2 {
 		return
 	}
@@ -205,17 +144,7 @@ func settleDuplicates(run []entry) {
 			}
 			other = rivals[0]
 		}
-		e.verdict = because(ConflictingDuplicate, "strike %v is quoted at %s here and at %s in another row", e.strike, e.quoted(), other.quoted())
+		e.verdict = because(ConflictingDuplicate, "strike %v is quoted at %s here and at %s in another row",
+			e.strike, e.quoted(), other.quoted())
 	}
-}
-
-// quoted describes the entry's number for a message.
-func (e *entry) quoted() string {
-	switch {
-	case e.vol > 0:
-		return fmt.Sprintf("implied_vol %v", e.vol)
-	case e.half > 0:
-		return fmt.Sprintf("bid %.10g and ask %.10g", e.price-e.half, e.price+e.half)
-	}
-	return fmt.Sprintf("price %v", e.price)
 }

@@ -7,13 +7,15 @@ import (
 )
 
 const (
-	// grossFactor is how far outside its band a value must be. Stale trades miss by less; a slipped decimal by far more.
+	// grossFactor is how far outside its band a value must be.
+	// Stale trades miss by less; a slipped decimal by far more.
 	grossFactor = 2
-	// steepest bounds the slope of deviation against log-moneyness that is carried beyond the last point.
+	// steepest bounds the slope of deviation against log-moneyness that is carried beyond the last point,
+	// so that a bad point there cannot throw the band far off.
 	steepest = 0.5
-	// bend is the change of that slope which an extrapolation allows for.
+	// bend is the change of that slope which an extrapolation allows for, since smiles curve.
 	bend = 0.04
-	// reach is how many points back an extrapolation looks for its slope.
+	// reach is how many points back an extrapolation looks for its slope. The bound keeps the time linear.
 	reach = 12
 )
 
@@ -40,7 +42,7 @@ func (d band) distance(value, noise float64) float64 {
 }
 
 // between returns the band that the nodes on either side of n, and those beyond them, give it. Either may be nil.
-func (b *book) between(n, prev, next *node) band {
+func (l *ladder) between(n, prev, next *node) band {
 	var low, high float64
 	switch {
 	case prev != nil && next != nil:
@@ -55,12 +57,12 @@ func (b *book) between(n, prev, next *node) band {
 	default:
 		return band{}
 	}
-	slack := 1.02
+	slack := 1.02  // sound quotes scatter a little about any smooth smile
 	if n.FromVol { // no tick hides the far wings, where a small change of vol is a large factor of value
 		slack = 1.25
 	}
 	price := func(dev float64) float64 {
-		return black.Price(n.Right, b.FuturePrice+b.shift, n.Strike+b.shift, max(dev, 0))
+		return black.Price(n.Right, l.FuturePrice+l.shift, n.Strike+l.shift, max(dev, 0))
 	}
 	d := band{low: price(low / slack), high: price(high * slack), known: true, inside: prev != nil && next != nil}
 	if inner := n.inner(prev, next); inner != nil && !n.FromVol { // values fall away from the money

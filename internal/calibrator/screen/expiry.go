@@ -15,21 +15,18 @@ const (
 	fewestFaults = 3
 )
 
-// checkOrder finds books whose calls do not fall, or whose puts do not rise, with the strike.
+// tooManyFaults reports whether an expiry is to be blamed whole. Past a third, the rest cannot be trusted to judge.
+func tooManyFaults(faults, of int) bool { return faults >= fewestFaults && 3*faults > of }
+
+// checkOrder finds ladders whose calls do not fall, or whose puts do not rise, with the strike.
 // It compares quotes a quarter of the range apart, which staleness does not reorder.
-func (b *book) checkOrder() verdict {
+func (l *ladder) checkOrder() verdict {
 	right, wrong := 0, 0
-	side := make([]*entry, 0, len(b.entries))
 	for _, r := range []black.Right{black.Call, black.Put} {
-		side = side[:0]
-		for i := range b.entries {
-			if e := &b.entries[i]; e.premium() && e.right == r {
-				side = append(side, e)
-			}
-		}
+		side := l.premiums(r)
 		for i, lag := 0, max(1, len(side)/4); i+lag < len(side); i++ {
 			x, y := side[i], side[i+lag]
-			switch fall, noise := float64(r)*(x.price-y.price), MinTicks*b.tick()+x.half+y.half; {
+			switch fall, noise := float64(r)*(x.price-y.price), MinTicks*l.tick()+x.half+y.half; {
 			case fall > noise:
 				right++
 			case fall < -noise:
@@ -37,73 +34,76 @@ func (b *book) checkOrder() verdict {
 			}
 		}
 	}
-	switch {
-	case wrong < fewestFaults || 4*wrong < right:
+	if wrong < fewestFaults || 4*wrong < right { // a few bad rows spoil under a fifth of the comparisons
 		return verdict{}
-	case wrong > 9*right:
-		return because(SwappedTypes, "in expiry %v calls rise or puts fall with the strike in %d of %d comparisons: calls and puts look swapped",
-			b.Expiry, wrong, right+wrong)
 	}
-	return because(BadExpiry, "in expiry %v calls rise or puts fall with the strike in %d of %d comparisons: its premiums are in no order",
-		b.Expiry, wrong, right+wrong)
+	code, cause := BadExpiry, "its premiums are in no order"
+	if wrong > 9*right { // random premiums would spoil only half
+		code, cause = SwappedTypes, "calls and puts look swapped"
+	}
+	return because(code, "in expiry %v calls rise or puts fall with the strike in %d of %d comparisons: %s",
+		l.Expiry, wrong, right+wrong, cause)
 }
 
 // level returns the normal vol near the money, in price units, or 0 if too few points tell.
-func (b *book) level() float64 {
-	if len(b.nodes) < 2 {
+func (l *ladder) level() float64 {
+	if len(l.nodes) < 2 {
 		return 0
 	}
-	at := b.search(b.FuturePrice)
+	at := l.search(l.FuturePrice)
 	var devs []float64
-	for _, n := range b.nodes[max(0, min(at-2, len(b.nodes)-5)):min(len(b.nodes), max(at+3, 5))] {
+	// The median of the five nodes nearest the money survives two bad ones. Two nodes must agree to count.
+	for _, n := range l.nodes[max(0, min(at-2, len(l.nodes)-5)):min(len(l.nodes), max(at+3, 5))] {
 		devs = append(devs, n.dev)
 	}
 	if middle := median(devs); len(devs) > 2 || devs[1] < 1.25*devs[0] {
-		return middle * (b.FuturePrice + b.shift) / math.Sqrt(b.T0)
+		return middle * (l.FuturePrice + l.shift) / math.Sqrt(l.T0)
 	}
 	return 0
 }
 
-// compareExpiries rejects books whose level is absurd beside the others, and gives each book its guides.
-func compareExpiries(books []*book) {
-	books = filter(books, (*book).sound)
-	checkLevels(filter(books, func(b *book) bool { return b.level() > 0 }))
-	assignGuides(filter(books, (*book).sound))
+// compareExpiries rejects ladders whose level is absurd beside the others, and gives each ladder its guides.
+func compareExpiries(ladders []*ladder) {
+	ladders = filter(ladders, (*ladder).sound)
+	checkLevels(filter(ladders, func(l *ladder) bool { return l.level() > 0 }))
+	assignGuides(filter(ladders, (*ladder).sound))
 }
 
-// checkLevels blames a book only if both of its nearest two speak against it, or the only other is borne out by parity.
-func checkLevels(books []*book) {
-	for i, b := range books {
-		others := nearestTwo(books, i)
-		if b.confirmed || len(others) == 0 || len(others) == 1 && !others[0].confirmed {
+// checkLevels blames a ladder only if both of its nearest two speak against it,
+// or the only other is borne out by parity.
+func checkLevels(ladders []*ladder) {
+	for i, l := range ladders {
+		others := nearestTwo(ladders, i)
+		if l.confirmed || len(others) == 0 || len(others) == 1 && !others[0].confirmed {
 			continue
 		}
-		x, y := b.level()/others[0].level(), b.level()/others[len(others)-1].level()
+		x, y := l.level()/others[0].level(), l.level()/others[len(others)-1].level()
 		if min(x, y) > levelRatio || max(x, y) < 1.0/levelRatio {
-			b.fault = because(BadExpiry, "the vol of expiry %v is %.3g times that of expiry %v; the limit is a factor of %d",
-				b.Expiry, x, others[0].Expiry, levelRatio)
+			l.fault = because(BadExpiry, "the vol of expiry %v is %.3g times that of expiry %v; "+
+				"the limit is a factor of %d", l.Expiry, x, others[0].Expiry, levelRatio)
 		}
 	}
 }
 
-// spreadFaults refuses the whole chain for a fault of its layout that most expiries able to show it do show.
+// shareFaults refuses the whole chain for a fault of its layout that most expiries able to show it do show.
 // The thin expiries share that fault, and would otherwise be all that is fitted.
-func spreadFaults(books []*book) {
+func shareFaults(ladders []*ladder) {
 	for _, code := range []string{NonpositiveFuture, SwappedTypes, StrikeScale, FutureMismatch} {
-		faulty := filter(books, func(b *book) bool { return b.fault.code == code })
-		cleared := filter(books, func(b *book) bool {
+		faulty := filter(ladders, func(l *ladder) bool { return l.fault.code == code })
+		cleared := filter(ladders, func(l *ladder) bool {
 			if code == FutureMismatch {
-				return b.sound() && (b.confirmed || b.joined)
+				return l.sound() && (l.confirmed || l.joined)
 			}
-			return b.sound() && (b.confirmed || len(b.Points) >= wellQuoted)
+			return l.sound() && (l.confirmed || len(l.Points) >= wellQuoted)
 		})
 		if len(faulty) < 2 || len(faulty) <= len(cleared) {
 			continue
 		}
-		shared := because(code, "%d of the chain's %d expiries have one fault: %s", len(faulty), len(books), faulty[0].fault.message)
-		for _, b := range books {
-			if b.fault.code != code {
-				b.fault = shared
+		shared := because(code, "%d of the chain's %d expiries have one fault: %s",
+			len(faulty), len(ladders), faulty[0].fault.message)
+		for _, l := range ladders {
+			if l.fault.code != code {
+				l.fault = shared
 			}
 		}
 		return

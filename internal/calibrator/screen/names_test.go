@@ -42,19 +42,19 @@ func TestADateAndATimestampOfOneDayAreOneExpiry(t *testing.T) {
 		"option ends late":   {rows: [][2]string{{late, day}, {day, day}}, want: []string{late, late, "2"}},
 		"option ends before": {rows: [][2]string{{early, day}}, want: []string{early, day, "1"}},
 	} {
-		terms := screen.Terms{Clock: daycount.Clock{AsOf: at("2026-01-05")}}
-		terms.Close, _ = daycount.ParseClose(c.close) // "" is the default
+		conventions := screen.Conventions{Clock: daycount.Clock{AsOf: at("2026-01-05")}}
+		conventions.Close, _ = daycount.ParseClose(c.close) // "" is the default
 		var quotes []chain.Quote
 		for i, row := range c.rows {
 			quotes = append(quotes, chain.Quote{Row: i, Expiry: at(row[0]), FutureExpiry: at(row[1]),
 				FuturePrice: opt.Of(50), Strike: opt.Of(float64(50 + i)), ImpliedVol: opt.Of(0.3)})
 		}
 		for range 2 {
-			result := run(t, quotes, terms)
+			result := run(t, quotes, conventions)
 			var got []string
 			for _, s := range result.Slices {
 				got = append(got, s.Expiry.String(), s.FutureExpiry.String(), fmt.Sprint(len(s.Points)))
-				if s.T0 != terms.Years(s.Expiry) || s.T != terms.Years(s.FutureExpiry) {
+				if s.T0 != conventions.Years(s.Expiry) || s.T != conventions.Years(s.FutureExpiry) {
 					t.Errorf("%s: the times %v and %v are not those of %v", name, s.T0, s.T, s.Listing)
 				}
 			}

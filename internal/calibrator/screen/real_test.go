@@ -1,14 +1,11 @@
 package screen_test
 
 import (
-	"bytes"
-	"encoding/csv"
 	"flag"
 	"math"
 	"math/rand/v2"
 	"reflect"
 	"slices"
-	"strconv"
 	"testing"
 
 	"github.com/futvol/futvol/internal/base/daycount"
@@ -16,7 +13,8 @@ import (
 	"github.com/futvol/futvol/internal/calibrator/screen"
 	"github.com/futvol/futvol/internal/chain"
 	"github.com/futvol/futvol/internal/numeric/black"
-	"github.com/futvol/futvol/internal/sharedtest"
+	"github.com/futvol/futvol/internal/product"
+	"github.com/futvol/futvol/internal/testkit"
 )
 
 var sweep = flag.Int("sweep", 25, "rows of each real chain to spoil")
@@ -29,20 +27,12 @@ var (
 	others = []string{"wti_2026-02-11", "vix_2023-09-01", "vix_2023-02-15", "wti-vols_2020-01-13"}
 )
 
-// realChain returns a chain, its terms with the tick left to be inferred, and its true tick.
-func realChain(t testing.TB, name string) ([]chain.Quote, screen.Terms, float64) {
-	rows, err := csv.NewReader(bytes.NewReader(sharedtest.Read(t, "chains/settings.csv"))).ReadAll()
-	if err != nil {
-		t.Fatal(err)
-	}
-	row := rows[slices.IndexFunc(rows, func(row []string) bool { return row[0] == name })]
-	file, err := chain.Read(sharedtest.Read(t, "chains/"+name+".csv"), chain.Options{MaxQuotes: 1e6})
-	if err != nil {
-		t.Fatal(err)
-	}
-	rate, _ := strconv.ParseFloat(row[1], 64)
-	tick, _ := strconv.ParseFloat(row[4], 64)
-	return file.Quotes, screen.Terms{Clock: daycount.Clock{AsOf: file.AsOf}, Rate: rate, American: row[2] == "american"}, tick
+// realChain returns a chain, its conventions with the tick left to be inferred, and its true tick.
+func realChain(t testing.TB, name string) ([]chain.Quote, screen.Conventions, float64) {
+	c := testkit.LoadChain(t, name)
+	return c.Quotes, screen.Conventions{
+		Clock: daycount.Clock{AsOf: c.AsOf}, Rate: c.Rate.V, American: c.Style == product.American,
+	}, c.Tick.V
 }
 
 func outOfTheMoney(q chain.Quote) bool {
@@ -51,8 +41,8 @@ func outOfTheMoney(q chain.Quote) bool {
 
 func TestSoundQuotesAreKept(t *testing.T) {
 	for _, name := range slices.Concat(settlements, others) {
-		quotes, terms, tick := realChain(t, name)
-		result := run(t, quotes, terms)
+		quotes, conventions, tick := realChain(t, name)
+		result := run(t, quotes, conventions)
 		if quotes[0].ImpliedVol.Set && !quotes[0].Price.Set {
 			tick = 0
 		}
@@ -62,7 +52,7 @@ func TestSoundQuotesAreKept(t *testing.T) {
 		t.Log(name, screen.Reasons(result.Rejected), result.Warnings)
 		lost := 0
 		for _, r := range result.Rejected {
-			q := quotes[r.Row-2]
+			q := quotes[r.Quote]
 			if outOfTheMoney(q) && r.Code != screen.MinimumTick && r.Code != screen.ZeroBid {
 				t.Log(name, r)
 				lost++
@@ -76,9 +66,9 @@ func TestSoundQuotesAreKept(t *testing.T) {
 
 func TestRowOrderChangesNothing(t *testing.T) {
 	for _, name := range slices.Concat(settlements[:4], others) {
-		quotes, terms, _ := realChain(t, name)
+		quotes, conventions, _ := realChain(t, name)
 		byRow := func() screen.Result {
-			result := run(t, quotes, terms)
+			result := run(t, quotes, conventions)
 			for _, s := range result.Slices {
 				for _, points := range [][]screen.Point{s.Points, s.Ceilings} {
 					for i := range points {
@@ -126,20 +116,22 @@ func remote(quotes []chain.Quote, i int) bool {
 
 func TestOneSlippedDecimalIsNamed(t *testing.T) {
 	for _, name := range settlements {
-		quotes, terms, tick := realChain(t, name)
-		terms.Tick = opt.Of(tick)
-		clean := run(t, quotes, terms)
+		quotes, conventions, tick := realChain(t, name)
+		conventions.Tick = opt.Of(tick)
+		clean := run(t, quotes, conventions)
 		before := codes(clean)
 		tried, missed := 0, 0
 		for _, i := range hardestFirst(quotes)[:min(*sweep, len(quotes))] {
 			for _, factor := range []float64{10, 0.1} {
 				q := quotes[i]
 				quotes[i].Price.V *= factor
-				result := run(t, quotes, terms)
+				result := run(t, quotes, conventions)
 				quotes[i] = q
 				after := codes(result)
-				if tried++; after[q.Row] == "" {
-					if missed++; remote(quotes, i) {
+				tried++
+				if after[q.Row] == "" {
+					missed++
+					if remote(quotes, i) {
 						t.Logf("%s: remote row %d times %v is not named", name, q.Row, factor)
 						continue
 					}
@@ -159,8 +151,8 @@ func TestOneSlippedDecimalIsNamed(t *testing.T) {
 
 func TestOneExpiryOfNonsenseGoesAlone(t *testing.T) {
 	for _, name := range []string{"wti_2020-02-10", "corn_2020-06-30", "ttf_2020-06-22", "wti_2026-02-11"} {
-		quotes, terms, _ := realChain(t, name)
-		clean := run(t, quotes, terms)
+		quotes, conventions, _ := realChain(t, name)
+		clean := run(t, quotes, conventions)
 		random := rand.New(rand.NewPCG(5, 6))
 		for _, target := range clean.Slices[:6] {
 			own := slices.DeleteFunc(slices.Clone(quotes), func(q chain.Quote) bool { return q.Expiry != target.Expiry })
@@ -173,7 +165,7 @@ func TestOneExpiryOfNonsenseGoesAlone(t *testing.T) {
 					if q.Expiry == target.Expiry {
 						q.Price.V = spoil(q.Price.V)
 					}
-				}), terms)
+				}), conventions)
 				kept := slices.ContainsFunc(result.Slices, func(s screen.Slice) bool { return s.Expiry == target.Expiry })
 				if kept || len(result.Slices) != len(clean.Slices)-1 || result.Tick != clean.Tick {
 					t.Errorf("%s %v, nonsense %d: kept %v, %d slices of %d, tick %v", name, target.Expiry, kind, kept, len(result.Slices), len(clean.Slices), result.Tick)
@@ -186,25 +178,26 @@ func TestOneExpiryOfNonsenseGoesAlone(t *testing.T) {
 func TestRealChainWideFaults(t *testing.T) {
 	for _, name := range slices.Concat(settlements, others[:1]) {
 		t.Run(name, func(t *testing.T) {
-			quotes, terms, _ := realChain(t, name)
-			checkChainWideFaults(t, quotes, terms)
+			quotes, conventions, _ := realChain(t, name)
+			checkChainWideFaults(t, quotes, conventions)
 		})
 	}
 }
 
 func TestOutOfTheMoneyQuotesAloneShowAWrongFuture(t *testing.T) {
 	for _, name := range slices.Concat(settlements, others[:2]) {
-		quotes, terms, _ := realChain(t, name)
+		quotes, conventions, _ := realChain(t, name)
 		quotes = slices.DeleteFunc(quotes, func(q chain.Quote) bool { return !outOfTheMoney(q) })
-		reasons := screen.Reasons(run(t, quotes, terms).Rejected)
+		reasons := screen.Reasons(run(t, quotes, conventions).Rejected)
 		delete(reasons, screen.MinimumTick)
-		if delete(reasons, screen.ZeroBid); len(reasons) > 0 {
+		delete(reasons, screen.ZeroBid)
+		if len(reasons) > 0 {
 			t.Errorf("%s loses sound quotes: %v", name, reasons)
 		}
 		if name == "ttf_2020-06-22" || name == "vix_2023-09-01" { // strikes or spreads too wide to tell
 			continue
 		}
-		if _, err := screen.Chain(t.Context(), edited(quotes, func(q *chain.Quote) { q.FuturePrice.V *= 1.05 }), terms); err == nil {
+		if _, err := screen.Chain(t.Context(), edited(quotes, func(q *chain.Quote) { q.FuturePrice.V *= 1.05 }), conventions); err == nil {
 			t.Errorf("%s is accepted with its futures 5%% too high", name)
 		}
 	}
@@ -212,9 +205,9 @@ func TestOutOfTheMoneyQuotesAloneShowAWrongFuture(t *testing.T) {
 
 func TestImpliedFuturesAreTheSettlements(t *testing.T) {
 	for _, name := range settlements {
-		quotes, terms, _ := realChain(t, name)
+		quotes, conventions, _ := realChain(t, name)
 		want := map[daycount.Time]float64{}
-		result := run(t, edited(quotes, func(q *chain.Quote) { want[q.Expiry], q.FuturePrice = q.FuturePrice.V, opt.Float{} }), terms)
+		result := run(t, edited(quotes, func(q *chain.Quote) { want[q.Expiry], q.FuturePrice = q.FuturePrice.V, opt.Float{} }), conventions)
 		for _, s := range result.Slices {
 			if s.T0 < 3 && math.Abs(s.FuturePrice/want[s.Expiry]-1) > 0.002 {
 				t.Errorf("%s %v: implied %v, settled at %v", name, s.Expiry, s.FuturePrice, want[s.Expiry])
@@ -224,23 +217,23 @@ func TestImpliedFuturesAreTheSettlements(t *testing.T) {
 }
 
 func BenchmarkCrude(b *testing.B) {
-	quotes, terms, _ := realChain(b, "wti_2020-02-10")
+	quotes, conventions, _ := realChain(b, "wti_2020-02-10")
 	for b.Loop() {
-		run(b, quotes, terms)
+		run(b, quotes, conventions)
 	}
 }
 
 func TestNonsenseIsFoundWithoutParity(t *testing.T) {
 	for _, name := range []string{"wti_2020-02-10", "corn_2020-06-30", "wti-vols_2020-01-13"} {
-		quotes, terms, _ := realChain(t, name)
+		quotes, conventions, _ := realChain(t, name)
 		quotes = slices.DeleteFunc(quotes, func(q chain.Quote) bool { return !outOfTheMoney(q) })
-		clean := run(t, quotes, terms)
+		clean := run(t, quotes, conventions)
 		for _, target := range clean.Slices[:10] {
 			result := run(t, edited(quotes, func(q *chain.Quote) {
 				if q.Expiry == target.Expiry {
 					q.Price.V, q.ImpliedVol.V = 10*q.Price.V, 10*q.ImpliedVol.V
 				}
-			}), terms)
+			}), conventions)
 			kept := slices.ContainsFunc(result.Slices, func(s screen.Slice) bool { return s.Expiry == target.Expiry })
 			if kept || len(result.Slices) != len(clean.Slices)-1 {
 				t.Errorf("%s %v times 10: kept %v, %d slices of %d", name, target.Expiry, kept, len(result.Slices), len(clean.Slices))
@@ -250,12 +243,12 @@ func TestNonsenseIsFoundWithoutParity(t *testing.T) {
 }
 
 func TestASlippedVolIsNamed(t *testing.T) {
-	quotes, terms, _ := realChain(t, "vix_2023-02-15")
+	quotes, conventions, _ := realChain(t, "vix_2023-02-15")
 	for _, i := range hardestFirst(quotes)[:min(4**sweep, len(quotes))] {
 		for _, factor := range []float64{10, 0.1} {
 			spoilt := slices.Clone(quotes)
 			spoilt[i].ImpliedVol.V *= factor
-			if rejected := run(t, spoilt, terms).Rejected; len(rejected) != 1 || rejected[0].Row != quotes[i].Row {
+			if rejected := run(t, spoilt, conventions).Rejected; len(rejected) != 1 || rejected[0].Row != quotes[i].Row {
 				t.Errorf("row %d times %v: %v", quotes[i].Row, factor, rejected)
 			}
 		}

@@ -1,6 +1,7 @@
 package screen
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -46,7 +47,7 @@ type Rejection struct {
 	Quote int `json:"-"`
 }
 
-// verdict is why a row or a book is rejected. The zero value is no fault.
+// verdict is why a row or a ladder is rejected. The zero value is no fault.
 type verdict struct{ code, message string }
 
 func because(code, format string, args ...any) verdict {
@@ -72,10 +73,19 @@ func nothingUsable(rejected []Rejection, received int) error {
 	}
 	codes := slices.Sorted(maps.Keys(err.Reasons))
 	slices.SortStableFunc(codes, func(a, b string) int { return err.Reasons[b] - err.Reasons[a] })
-	example := rejected[slices.IndexFunc(rejected, func(r Rejection) bool { return r.Code == codes[0] })]
+	example, _ := mainCause(rejected)
 	for i, code := range codes {
 		codes[i] = fmt.Sprintf("%d %s", err.Reasons[code], code)
 	}
 	err.Message += fmt.Sprintf(" (%s). Row %d: %s", strings.Join(codes, ", "), example.Row, example.Message)
 	return err
+}
+
+// mainCause returns the first rejection that has the commonest code, and how many have it. There must be some.
+func mainCause(rejected []Rejection) (example Rejection, count int) {
+	counts := Reasons(rejected)
+	example = slices.MinFunc(rejected, func(a, b Rejection) int {
+		return cmp.Or(cmp.Compare(counts[b.Code], counts[a.Code]), cmp.Compare(a.Code, b.Code))
+	})
+	return example, counts[example.Code]
 }

@@ -1,4 +1,8 @@
 // Package screen turns a chain's quotes into slices of sound points, and says why it left out each of the others.
+//
+// Quotes are sorted into ladders, one for each expiry and future (admit.go). Each ladder finds its future's price
+// (future.go, parity.go), holds its premiums to their bounds (value.go), drops those far from their neighbours
+// (outlier.go) and gives the rest as points (points.go). Between these stages the ladders are compared (expiry.go).
 package screen
 
 import (
@@ -16,10 +20,11 @@ import (
 )
 
 // MinTicks is the premium, in ticks, that a quote must exceed to say anything of its vol.
+// Exchanges settle even a worthless option at one tick.
 const MinTicks = 1.5
 
-// Terms are the conventions under which a chain is quoted.
-type Terms struct {
+// Conventions say how a chain is quoted.
+type Conventions struct {
 	daycount.Clock
 	Rate     float64 // for discounting
 	American bool
@@ -65,37 +70,37 @@ type Result struct {
 }
 
 // Chain screens quotes; their order does not matter. It returns a *fault.Error if none can be used.
-func Chain(ctx context.Context, quotes []chain.Quote, terms Terms) (Result, error) {
-	names := NewNames(quotes, terms.Clock)
-	books, rejected := admit(quotes, names, &terms)
-	if !terms.Tick.Set {
-		terms.Tick = inferTick(books)
+func Chain(ctx context.Context, quotes []chain.Quote, conventions Conventions) (Result, error) {
+	names := NewNames(quotes, conventions.Clock)
+	ladders, rejected := admit(quotes, names, &conventions)
+	if !conventions.Tick.Set {
+		conventions.Tick = inferTick(ladders)
 	}
-	// Each stage works on one book at a time, and then the books are compared.
+	// Each stage works on one ladder at a time, and then the ladders are compared.
 	for _, stage := range []struct {
-		each    func(*book)
-		compare func([]*book)
+		each    func(*ladder)
+		compare func([]*ladder)
 	}{
-		{(*book).read, shareFutures},
-		{(*book).value, compareExpiries},
-		{(*book).sift, spreadFaults},
+		{(*ladder).prepare, shareFutures},
+		{(*ladder).makeNodes, compareExpiries},
+		{(*ladder).removeOutliers, shareFaults},
 	} {
-		err := parallel.For(ctx, len(books), func(i int) {
-			if books[i].sound() {
-				stage.each(books[i])
+		err := parallel.For(ctx, len(ladders), func(i int) {
+			if ladders[i].sound() {
+				stage.each(ladders[i])
 			}
 		})
 		if err != nil {
 			return Result{}, err
 		}
-		stage.compare(books)
+		stage.compare(ladders)
 	}
-	result := Result{Rejected: rejected, Tick: terms.Tick, Warnings: futureWarnings(quotes, books)}
-	for _, b := range books {
-		result.add(b)
+	result := Result{Rejected: rejected, Tick: conventions.Tick, Warnings: futureWarnings(quotes, ladders)}
+	for _, l := range ladders {
+		result.add(l)
 	}
 	slices.SortFunc(result.Rejected, func(a, b Rejection) int {
-		if a.Row != b.Row {
+		if a.Row != b.Row { // the usual case, without comparing texts
 			return cmp.Compare(a.Row, b.Row)
 		}
 		return cmp.Or(cmp.Compare(a.Code, b.Code), cmp.Compare(a.Message, b.Message))
@@ -103,26 +108,28 @@ func Chain(ctx context.Context, quotes []chain.Quote, terms Terms) (Result, erro
 	if len(result.Slices) == 0 {
 		return result, nothingUsable(result.Rejected, len(quotes))
 	}
-	result.Warnings = append(result.Warnings, expiryRejected(tallies(quotes, names, &terms, result.Rejected))...)
-	result.Warnings = append(result.Warnings, manyRejected(len(quotes), result.Rejected)...)
+	result.Warnings = slices.Concat(result.Warnings,
+		expiryRejected(tallies(quotes, names, &conventions, result.Rejected)),
+		manyRejected(len(quotes), result.Rejected))
 	return result, nil
 }
 
-func (r *Result) add(b *book) {
-	for i := range b.entries {
-		e := &b.entries[i]
-		if v := cmp.Or(b.fault, e.verdict); v.code != "" {
+// add takes in a ladder that has been screened.
+func (r *Result) add(l *ladder) {
+	for _, e := range l.entries {
+		if v := cmp.Or(l.fault, e.verdict); v.code != "" {
 			r.Rejected = append(r.Rejected, Rejection{e.row, v.code, v.message, e.quote})
 		}
 	}
-	if b.sound() || b.fault.code == BadExpiry && b.stated {
-		r.Futures = append(r.Futures, b.Listing)
+	if l.sound() || l.fault.code == BadExpiry && l.stated {
+		r.Futures = append(r.Futures, l.Listing)
 	}
-	if b.sound() && len(b.Points) > 0 {
-		r.Slices = append(r.Slices, b.Slice)
+	if l.sound() && len(l.Points) > 0 {
+		r.Slices = append(r.Slices, l.Slice)
 	}
 }
 
+// filter returns a new list of the items that keep accepts.
 func filter[T any](list []T, keep func(T) bool) []T {
 	kept := make([]T, 0, len(list))
 	for _, item := range list {

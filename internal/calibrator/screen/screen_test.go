@@ -18,9 +18,9 @@ import (
 	"github.com/futvol/futvol/internal/numeric/black"
 )
 
-func run(t testing.TB, quotes []chain.Quote, terms screen.Terms) screen.Result {
+func run(t testing.TB, quotes []chain.Quote, conventions screen.Conventions) screen.Result {
 	t.Helper()
-	result, err := screen.Chain(t.Context(), quotes, terms)
+	result, err := screen.Chain(t.Context(), quotes, conventions)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -44,14 +44,14 @@ func edited(quotes []chain.Quote, edit func(*chain.Quote)) []chain.Quote {
 }
 
 // made returns calls and puts at a 30% vol on a future at 50.2, struck from 40 to 60 and rounded to tick.
-func made(terms screen.Terms, expiries, strikes int, tick float64) []chain.Quote {
+func made(conventions screen.Conventions, expiries, strikes int, tick float64) []chain.Quote {
 	var quotes []chain.Quote
 	for i := range expiries {
 		t0 := 0.5 + float64(i)/float64(expiries)
 		for j := range strikes {
 			for _, right := range []black.Right{black.Call, black.Put} {
 				k := 40 + 20*float64(j)/float64(strikes-1)
-				price := model.Vanilla{Right: right, F: 50.2, K: k, T: t0, Rate: terms.Rate, American: terms.American}.Price(0.3)
+				price := model.Vanilla{Right: right, F: 50.2, K: k, T: t0, Rate: conventions.Rate, American: conventions.American}.Price(0.3)
 				if tick > 0 {
 					price = math.Round(price/tick) * tick
 				}
@@ -85,9 +85,9 @@ func TestEachBadRowGoesAloneWithItsCode(t *testing.T) {
 		screen.StrikeScale:       func(q *chain.Quote) { q.Strike.V = 45000 },
 		screen.Outlier:           func(q *chain.Quote) { q.Price.V *= 10 },
 	} {
-		quotes := made(screen.Terms{}, 3, 21, 0.01)
+		quotes := made(screen.Conventions{}, 3, 21, 0.01)
 		spoil(&quotes[row])
-		result := run(t, quotes, screen.Terms{})
+		result := run(t, quotes, screen.Conventions{})
 		if got := codes(result); len(got) != 1 || got[row] != code {
 			t.Errorf("want only %s, got %v", code, result.Rejected)
 		}
@@ -98,14 +98,14 @@ func TestEachBadRowGoesAloneWithItsCode(t *testing.T) {
 }
 
 func TestEverySlippedDecimalIsNamed(t *testing.T) {
-	terms := screen.Terms{Rate: 0.04, American: true}
+	conventions := screen.Conventions{Rate: 0.04, American: true}
 	for _, strikes := range []int{2, 3, 9} {
-		quotes := made(terms, 2, strikes, 0.01)
+		quotes := made(conventions, 2, strikes, 0.01)
 		for row := range quotes {
 			for _, factor := range []float64{10, 0.1} {
 				spoilt := slices.Clone(quotes)
 				spoilt[row].Price.V *= factor
-				if result := run(t, spoilt, terms); len(result.Rejected) != 1 || result.Rejected[0].Row != row {
+				if result := run(t, spoilt, conventions); len(result.Rejected) != 1 || result.Rejected[0].Row != row {
 					t.Errorf("%d strikes, row %d times %v: %v", strikes, row, factor, result.Rejected)
 				}
 			}
@@ -114,13 +114,13 @@ func TestEverySlippedDecimalIsNamed(t *testing.T) {
 }
 
 func TestDuplicates(t *testing.T) {
-	quotes := made(screen.Terms{}, 1, 21, 0.01)
+	quotes := made(screen.Conventions{}, 1, 21, 0.01)
 	same, other := quotes[11], quotes[11]
 	same.Row, other.Row, other.Price.V = 100, 101, other.Price.V+0.05
 	for want, extra := range map[string][]chain.Quote{
 		"map[]": {same}, "map[101:conflicting_duplicate]": {same, other}, "map[11:conflicting_duplicate 101:conflicting_duplicate]": {other},
 	} {
-		result := run(t, slices.Concat(quotes, extra), screen.Terms{})
+		result := run(t, slices.Concat(quotes, extra), screen.Conventions{})
 		if got := fmt.Sprint(codes(result)); got != want || len(result.Slices[0].Points) != 21 {
 			t.Errorf("got %s and %d points, want %s and 21", got, len(result.Slices[0].Points), want)
 		}
@@ -130,9 +130,9 @@ func TestDuplicates(t *testing.T) {
 func TestTickSurvivesAnOddPremium(t *testing.T) {
 	for _, tick := range []float64{0, 0.0001, 0.005, 0.01, 0.125} {
 		for _, expiries := range []int{1, 4} {
-			quotes := made(screen.Terms{}, expiries, 21, tick)
+			quotes := made(screen.Conventions{}, expiries, 21, tick)
 			quotes[7].Price.V += 0.00037
-			if got := run(t, quotes, screen.Terms{}).Tick; got.V != tick || got.Set != (tick > 0) {
+			if got := run(t, quotes, screen.Conventions{}).Tick; got.V != tick || got.Set != (tick > 0) {
 				t.Errorf("the tick is %v, want %v", got, tick)
 			}
 		}
@@ -140,17 +140,17 @@ func TestTickSurvivesAnOddPremium(t *testing.T) {
 }
 
 func TestImpliedFutureAllowsForEarlyExercise(t *testing.T) {
-	terms := screen.Terms{Rate: 0.08, American: true}
-	lowStrikes := made(terms, 1, 21, 0)[:12]
-	result := run(t, edited(lowStrikes, func(q *chain.Quote) { q.FuturePrice = opt.Float{} }), terms)
+	conventions := screen.Conventions{Rate: 0.08, American: true}
+	lowStrikes := made(conventions, 1, 21, 0)[:12]
+	result := run(t, edited(lowStrikes, func(q *chain.Quote) { q.FuturePrice = opt.Float{} }), conventions)
 	if f := result.Slices[0].FuturePrice; math.Abs(f-50.2) > 1e-3 || result.Warnings[0].Code != "future_implied" {
 		t.Errorf("the future is %v, want 50.2, with warnings %v", f, result.Warnings)
 	}
 }
 
 func TestNegativeStrikesAndPutsAboveTheirStrike(t *testing.T) {
-	quotes := edited(made(screen.Terms{}, 1, 21, 0.01), func(q *chain.Quote) { q.Strike.V -= 43; q.FuturePrice.V -= 43 })
-	result := run(t, quotes, screen.Terms{})
+	quotes := edited(made(screen.Conventions{}, 1, 21, 0.01), func(q *chain.Quote) { q.Strike.V -= 43; q.FuturePrice.V -= 43 })
+	result := run(t, quotes, screen.Conventions{})
 	points := result.Slices[0].Points
 	if len(points) != 21 || len(result.Rejected) > 0 {
 		t.Fatalf("%d points, and rejected %v", len(points), result.Rejected)
@@ -162,7 +162,7 @@ func TestNegativeStrikesAndPutsAboveTheirStrike(t *testing.T) {
 	}
 }
 
-func checkChainWideFaults(t *testing.T, quotes []chain.Quote, terms screen.Terms) {
+func checkChainWideFaults(t *testing.T, quotes []chain.Quote, conventions screen.Conventions) {
 	t.Helper()
 	for i, c := range []struct {
 		code  string
@@ -177,7 +177,7 @@ func checkChainWideFaults(t *testing.T, quotes []chain.Quote, terms screen.Terms
 		{screen.FutureMismatch, func(q *chain.Quote) { q.FuturePrice.V *= 1.04 }},
 		{screen.NonpositiveFuture, func(q *chain.Quote) { q.FuturePrice.V *= -1 }},
 	} {
-		result, err := screen.Chain(t.Context(), edited(quotes, c.spoil), terms)
+		result, err := screen.Chain(t.Context(), edited(quotes, c.spoil), conventions)
 		if refusal := new(fault.Error); !errors.As(err, &refusal) || 2*refusal.Reasons[c.code] < len(quotes) {
 			t.Errorf("fault %d: want %s, got %d slices, %v and %v", i, c.code, len(result.Slices), screen.Reasons(result.Rejected), err)
 		}
@@ -185,17 +185,17 @@ func checkChainWideFaults(t *testing.T, quotes []chain.Quote, terms screen.Terms
 }
 
 func TestChainWideFaults(t *testing.T) {
-	checkChainWideFaults(t, made(screen.Terms{}, 1, 21, 0.01), screen.Terms{})
-	checkChainWideFaults(t, made(screen.Terms{}, 5, 9, 0.01), screen.Terms{})
+	checkChainWideFaults(t, made(screen.Conventions{}, 1, 21, 0.01), screen.Conventions{})
+	checkChainWideFaults(t, made(screen.Conventions{}, 5, 9, 0.01), screen.Conventions{})
 }
 
 func TestWildNumbersGiveFinitePointsOrARefusal(t *testing.T) {
 	random := rand.New(rand.NewPCG(7, 8))
 	wild := []float64{0, -1, 1e-300, 1e-9, 0.01, 0.4, 3, 50.2, -50.2, 49, 5000, 1e300, -1e308, 1e308}
 	for range 4000 {
-		terms := screen.Terms{Rate: 0.2*random.Float64() - 0.05, American: random.IntN(2) == 0}
+		conventions := screen.Conventions{Rate: 0.2*random.Float64() - 0.05, American: random.IntN(2) == 0}
 		share := random.Float64() * random.Float64()
-		quotes := edited(made(terms, 1+random.IntN(3), 2+random.IntN(6), 0.01), func(q *chain.Quote) {
+		quotes := edited(made(conventions, 1+random.IntN(3), 2+random.IntN(6), 0.01), func(q *chain.Quote) {
 			for _, field := range []*opt.Float{&q.Price, &q.Strike, &q.FuturePrice, &q.Bid, &q.Ask, &q.ImpliedVol} {
 				if random.Float64() < share {
 					*field = opt.Float{}
@@ -205,7 +205,7 @@ func TestWildNumbersGiveFinitePointsOrARefusal(t *testing.T) {
 				}
 			}
 		})
-		result, _ := screen.Chain(t.Context(), quotes, terms)
+		result, _ := screen.Chain(t.Context(), quotes, conventions)
 		rejected := codes(result)
 		for _, s := range result.Slices {
 			for i, p := range s.Points {
@@ -223,10 +223,10 @@ func TestWildNumbersGiveFinitePointsOrARefusal(t *testing.T) {
 
 func BenchmarkShapes(b *testing.B) {
 	for _, shape := range [][2]int{{1, 10_000}, {1, 100_000}, {5_000, 2}, {50_000, 2}} {
-		quotes := made(screen.Terms{}, shape[0], shape[1], 0.01)
+		quotes := made(screen.Conventions{}, shape[0], shape[1], 0.01)
 		b.Run(fmt.Sprintf("%dx%d", shape[0], shape[1]), func(b *testing.B) {
 			for b.Loop() {
-				run(b, quotes, screen.Terms{})
+				run(b, quotes, screen.Conventions{})
 			}
 		})
 	}

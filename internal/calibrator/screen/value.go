@@ -1,6 +1,7 @@
 package screen
 
 import (
+	"cmp"
 	"math"
 	"sort"
 	"strconv"
@@ -14,7 +15,8 @@ const (
 	farthestStrike = 100
 	// largestDev is the largest vol times √T0 at which a premium still differs from its maximum.
 	largestDev = 10
-	// weakSignal is how many times its noise the time value of an in-the-money premium must be.
+	// weakSignal is how many times its noise the time value of an in-the-money premium must be,
+	// so that it is known to within a quarter.
 	weakSignal = 4
 )
 
@@ -30,10 +32,10 @@ type node struct {
 }
 
 // sides returns the quotes of one strike that are out of and in the money. A sound one is preferred.
-func (b *book) sides(run []entry) (out, in *entry) {
-	right := model.OutOfTheMoney(b.FuturePrice, run[0].strike)
-	for i := range run {
-		switch e := &run[i]; {
+func (l *ladder) sides(run []*entry) (out, in *entry) {
+	right := model.OutOfTheMoney(l.FuturePrice, run[0].strike)
+	for _, e := range run {
+		switch {
 		case e.right == -right && e.sound():
 			in = e
 		case e.right != -right && (e.sound() || e.ceiling && (out == nil || !out.sound())):
@@ -43,69 +45,73 @@ func (b *book) sides(run []entry) (out, in *entry) {
 	return out, in
 }
 
-// value checks each quote against its bounds, and makes a node of the best one at each strike.
-func (b *book) value() {
-	if b.fault = b.checkFuture(); !b.sound() {
+// makeNodes checks each quote against its bounds, and makes a node of the best one at each strike.
+func (l *ladder) makeNodes() {
+	l.fault = l.checkFuture()
+	if !l.sound() {
 		return
 	}
-	b.shift = b.FuturePrice
+	l.shift = l.FuturePrice
 	judged, gross := 0, 0
-	for i := range b.entries {
-		if e := &b.entries[i]; e.sound() || e.ceiling {
-			judged++
-			if v := b.checkBounds(e); v.code != "" {
-				e.verdict = v
-			}
-			if e.code == AboveMaximum || e.code == BelowIntrinsic && b.timeValue(e) < -b.FuturePrice/50-rateDoubt*b.T0*e.price {
-				gross++
-			}
-			if e.sound() || e.ceiling {
-				b.shift = max(b.shift, b.FuturePrice-2*e.strike)
-			}
+	for _, e := range l.entries {
+		if !e.sound() && !e.ceiling {
+			continue
+		}
+		judged++
+		e.verdict = cmp.Or(l.checkBounds(e), e.verdict)
+		// Neither a stale future, 2% off, nor a wrong rate would put a premium this far under its intrinsic value.
+		farBelow := e.code == BelowIntrinsic && l.timeValue(e) < -l.FuturePrice/50-rateDoubt*l.T0*e.price
+		if farBelow || e.code == AboveMaximum {
+			gross++
+		}
+		if e.sound() || e.ceiling {
+			l.shift = max(l.shift, l.FuturePrice-2*e.strike)
 		}
 	}
-	if gross >= fewestFaults && 3*gross > judged {
-		b.fault = because(BadExpiry, "%d of the %d premiums of expiry %v are far outside their no-arbitrage bounds, with the future at %.8g",
-			gross, judged, b.Expiry, b.FuturePrice)
+	if tooManyFaults(gross, judged) {
+		l.fault = because(BadExpiry, "%d of the %d premiums of expiry %v are far outside their no-arbitrage bounds, "+
+			"with the future at %.8g", gross, judged, l.Expiry, l.FuturePrice)
 		return
 	}
-	b.nodes = make([]node, 0, len(b.entries))
-	for run := range runs(b.entries, sameStrike) {
-		out, in := b.sides(run)
+	l.nodes = make([]node, 0, len(l.entries))
+	for run := range l.byStrike() {
+		out, in := l.sides(run)
 		if out == nil {
 			out, in = in, nil
 		}
 		if out != nil && out.sound() {
-			if n, ok := b.node(out); ok {
+			if n, ok := l.node(out); ok {
 				n.twin = in
-				b.nodes = append(b.nodes, n)
+				l.nodes = append(l.nodes, n)
 			}
 		}
 	}
 }
 
-func (b *book) intrinsic(e *entry) float64 { return black.Intrinsic(e.right, b.FuturePrice, e.strike) }
+func (l *ladder) intrinsic(e *entry) float64 {
+	return black.Intrinsic(e.right, l.FuturePrice, e.strike)
+}
 
 // timeValue returns the undiscounted excess of a premium over its lower bound. For an American
 // it lies within (1 − discount) × premium of the value of the twin.
-func (b *book) timeValue(e *entry) float64 { return b.undiscounted(e.price) - b.intrinsic(e) }
+func (l *ladder) timeValue(e *entry) float64 { return l.undiscounted(e.price) - l.intrinsic(e) }
 
 // noise returns how far timeValue may stray from the truth in a sound quote.
-func (b *book) noise(e *entry) float64 {
-	noise := b.tick() + e.half + 1e-6*b.FuturePrice
-	if e.vol == 0 && e.right != model.OutOfTheMoney(b.FuturePrice, e.strike) {
+func (l *ladder) noise(e *entry) float64 {
+	noise := l.tick() + e.half + 1e-6*l.FuturePrice // the last keeps it above 0 where there is no tick
+	if e.vol == 0 && e.right != model.OutOfTheMoney(l.FuturePrice, e.strike) {
 		// A future that is a little off, or a rate that is off by a point, comes straight out of the time value.
-		noise += 2*b.staleness*b.FuturePrice + 0.01*b.T0*b.intrinsic(e)
-		if b.confirmed {
-			noise += math.Abs(b.parity.future - b.FuturePrice)
+		noise += 2*l.staleness*l.FuturePrice + 0.01*l.T0*l.intrinsic(e)
+		if l.confirmed {
+			noise += math.Abs(l.parity.future - l.FuturePrice)
 		}
 	}
 	return noise
 }
 
 // checkBounds holds an entry to the bounds that apply even if the future can go below 0.
-func (b *book) checkBounds(e *entry) verdict {
-	f := b.FuturePrice
+func (l *ladder) checkBounds(e *entry) verdict {
+	f := l.FuturePrice
 	switch {
 	case math.Abs(e.strike) > farthestStrike*f:
 		e.ceiling = false
@@ -113,16 +119,18 @@ func (b *book) checkBounds(e *entry) verdict {
 	case e.ceiling:
 	case e.vol > 0 && e.strike <= 0:
 		return because(InvalidInput, "implied_vol %v means nothing at strike %v, which is not above 0", e.vol, e.strike)
-	case e.vol*math.Sqrt(b.T0) > largestDev:
-		return because(AboveMaximum, "implied_vol %v is above %.4g, where the premium reaches its maximum; 30%% is 0.30", e.vol, largestDev/math.Sqrt(b.T0))
+	case e.vol*math.Sqrt(l.T0) > largestDev:
+		return because(AboveMaximum, "implied_vol %v is above %.4g, where the premium reaches its maximum; "+
+			"30%% is 0.30", e.vol, largestDev/math.Sqrt(l.T0))
 	case e.vol > 0:
-	case b.timeValue(e) < -(b.tick() + e.half + 1e-9*f):
-		return because(BelowIntrinsic, "%s is below the intrinsic value, %.8g", e.quoted(), b.intrinsic(e)/b.undiscounted(1))
-	case e.price <= MinTicks*b.tick():
+	case l.timeValue(e) < -(l.tick() + e.half + 1e-9*f): // the last allows for rounding
+		return because(BelowIntrinsic, "%s is below the intrinsic value, %.8g",
+			e.quoted(), l.intrinsic(e)/l.undiscounted(1))
+	case e.price <= MinTicks*l.tick():
 		e.ceiling = true
-		return verdict{MinimumTick, "price " + short(e.price) + " is at most 1.5 ticks of " + short(b.tick())}
-	case b.timeValue(e) >= f:
-		return b.aboveMaximum(e)
+		return verdict{MinimumTick, "price " + short(e.price) + " is at most 1.5 ticks of " + short(l.tick())}
+	case l.timeValue(e) >= f:
+		return l.aboveMaximum(e)
 	}
 	return verdict{}
 }
@@ -130,43 +138,52 @@ func (b *book) checkBounds(e *entry) verdict {
 // short formats a number faster than fmt does; a chain has thousands of minimum-tick quotes.
 func short(v float64) string { return strconv.FormatFloat(v, 'g', 10, 64) }
 
-func (b *book) aboveMaximum(e *entry) verdict {
-	_, high := b.flat(e.right, e.strike).Bounds()
-	return because(AboveMaximum, "%s is not below %.8g, the most that a %v struck at %v is worth", e.quoted(), max(high, 0), e.right, e.strike)
+func (l *ladder) aboveMaximum(e *entry) verdict {
+	_, high := l.vanilla(e.right, e.strike).Bounds()
+	return because(AboveMaximum, "%s is not below %.8g, the most that a %v struck at %v is worth",
+		e.quoted(), max(high, 0), e.right, e.strike)
 }
 
 // node turns a sound entry into the out-of-the-money option at its strike, unless it says too little.
-func (b *book) node(e *entry) (node, bool) {
-	f, k := b.FuturePrice, e.strike
-	n := node{source: e, noise: b.noise(e), x: math.Log((k + b.shift) / (f + b.shift))}
-	n.Point = Point{Quote: e.quote, Right: model.OutOfTheMoney(b.FuturePrice, k), Strike: k, Vol: e.vol, HalfSpread: e.half / b.discount, FromVol: e.vol > 0}
+func (l *ladder) node(e *entry) (node, bool) {
+	f, k := l.FuturePrice, e.strike
+	n := node{source: e, noise: l.noise(e), x: l.moneyness(k)}
+	n.Point = Point{
+		Quote: e.quote, Right: model.OutOfTheMoney(f, k), Strike: k,
+		Vol: e.vol, HalfSpread: e.half / l.discount, FromVol: e.vol > 0,
+	}
 	n.Weak = !n.FromVol && e.right != n.Right
-	if n.Weak && b.timeValue(e) < weakSignal*n.noise {
+	if n.Weak && l.timeValue(e) < weakSignal*n.noise {
 		return n, false
 	}
 	if !n.FromVol && k > 0 {
-		n.Vol, _ = b.flat(e.right, k).Vol(e.price) // no vol is left as 0
+		n.Vol, _ = l.vanilla(e.right, k).Vol(e.price) // no vol is left as 0
 	}
 	switch {
 	case n.Vol > 0:
-		n.Value = black.Price(n.Right, f, k, n.Vol*math.Sqrt(b.T0))
-	case n.Right == black.Put && b.timeValue(e) >= k*min(1, b.discount):
-		n.Value = b.timeValue(e)
+		n.Value = black.Price(n.Right, f, k, n.Vol*math.Sqrt(l.T0))
+	case n.Right == black.Put && l.timeValue(e) >= k*min(1, l.discount):
+		n.Value = l.timeValue(e)
 	default:
 		return n, false
 	}
 	if n.Weak && n.Value < weakSignal*n.noise {
 		return n, false
 	}
-	if n.Value > 1e-100*f {
-		n.dev = black.ImpliedDev(n.Right, f+b.shift, k+b.shift, min(n.Value, 0.999*(min(f, k)+b.shift)))
+	if n.Value > 1e-100*f { // well clear of underflow; the cap keeps a value under the maximum, which has no deviation
+		n.dev = black.ImpliedDev(n.Right, f+l.shift, k+l.shift, min(n.Value, 0.999*(min(f, k)+l.shift)))
 	} else { // this far out, a value depends only on its distance in deviations
-		n.dev = n.Vol * math.Sqrt(b.T0) * math.Abs(n.x/math.Log(k/f))
+		n.dev = n.Vol * math.Sqrt(l.T0) * math.Abs(n.x/math.Log(k/f))
 	}
 	return n, true
 }
 
+// moneyness returns the shifted log-moneyness of a strike.
+func (l *ladder) moneyness(strike float64) float64 {
+	return math.Log((strike + l.shift) / (l.FuturePrice + l.shift))
+}
+
 // search returns the index of the first node at or above a strike.
-func (b *book) search(strike float64) int {
-	return sort.Search(len(b.nodes), func(i int) bool { return b.nodes[i].Strike >= strike })
+func (l *ladder) search(strike float64) int {
+	return sort.Search(len(l.nodes), func(i int) bool { return l.nodes[i].Strike >= strike })
 }

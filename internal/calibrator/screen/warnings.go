@@ -1,7 +1,6 @@
 package screen
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/futvol/futvol/internal/base/daycount"
@@ -10,27 +9,31 @@ import (
 )
 
 // futureWarnings says where a future's expiry or price was not simply as given.
-func futureWarnings(quotes []chain.Quote, books []*book) []fault.Warning {
+func futureWarnings(quotes []chain.Quote, ladders []*ladder) []fault.Warning {
 	var list []fault.Warning
 	if slices.ContainsFunc(quotes, func(q chain.Quote) bool { return q.Flaw == "" && q.FutureExpiry.IsZero() }) {
 		list = append(list, fault.Warn(fault.WarnFutureExpiryAssumed,
 			"quotes without future_expiry take their expiry as the future's"))
 	}
+	sound := filter(ladders, (*ladder).sound)
 	for _, w := range []struct {
 		code    fault.WarningCode
 		format  string
-		applies func(*book) bool
+		applies func(*ladder) bool
 	}{
-		{fault.WarnFutureImplied, "%d of %d expiries have no agreed future_price, so it is implied from put-call parity",
-			func(b *book) bool { return b.sound() && b.implied }},
-		{fault.WarnFutureVaries, "in %d of %d expiries the rows differ slightly on future_price, so the median is used",
-			func(b *book) bool { return b.sound() && b.varies }},
-		{fault.WarnFutureDoubtful, "in %d of %d expiries put-call parity is a little off future_price, which tilts the smile",
-			func(b *book) bool { return b.sound() && b.doubtful }},
+		{fault.WarnFutureImplied,
+			"%d of %d expiries have no agreed future_price, so it is implied from put-call parity",
+			func(l *ladder) bool { return l.implied }},
+		{fault.WarnFutureVaries,
+			"in %d of %d expiries the rows differ slightly on future_price, so the median is used",
+			func(l *ladder) bool { return l.varies }},
+		{fault.WarnFutureDoubtful,
+			"in %d of %d expiries put-call parity is a little off future_price, which tilts the smile",
+			func(l *ladder) bool { return l.doubtful }},
 	} {
-		if hit := filter(books, w.applies); len(hit) > 0 {
+		if hit := filter(sound, w.applies); len(hit) > 0 {
 			list = append(list, fault.Warn(w.code, w.format+"; the first is %v, at %.8g",
-				len(hit), len(books), hit[0].Expiry, hit[0].FuturePrice))
+				len(hit), len(ladders), hit[0].Expiry, hit[0].FuturePrice))
 		}
 	}
 	return list
@@ -43,8 +46,8 @@ type tally struct {
 	rejected []Rejection
 }
 
-// tallies groups the quotes by their times, even those that were not sound enough to join a book.
-func tallies(quotes []chain.Quote, names *Names, terms *Terms, rejected []Rejection) map[[2]float64]*tally {
+// tallies groups the quotes by their times, even those that were not sound enough to join a ladder.
+func tallies(quotes []chain.Quote, names *Names, conventions *Conventions, rejected []Rejection) map[[2]float64]*tally {
 	groups, of := map[[2]float64]*tally{}, make([]*tally, len(quotes))
 	known := map[float64]bool{}
 	var futureless []int
@@ -59,9 +62,9 @@ func tallies(quotes []chain.Quote, names *Names, terms *Terms, rejected []Reject
 	for i := range quotes {
 		q := &quotes[i]
 		expiry, futureExpiry := names.Of(q)
-		switch t0, t := terms.Years(expiry), terms.Years(futureExpiry); {
+		switch t0, t := conventions.Years(expiry), conventions.Years(futureExpiry); {
 		case expiry.IsZero():
-		case t < t0 || t > daycount.Horizon || q.FutureExpiry.IsZero() && checkRow(q, terms, t0, t).code != "":
+		case t < t0 || t > daycount.Horizon || q.FutureExpiry.IsZero() && checkRow(q, conventions, t0, t).code != "":
 			futureless = append(futureless, i)
 		default:
 			join(i, expiry, [2]float64{t0, t})
@@ -71,7 +74,7 @@ func tallies(quotes []chain.Quote, names *Names, terms *Terms, rejected []Reject
 	// A bad row that names no possible future is no sign of a second one.
 	for _, i := range futureless {
 		expiry, _ := names.Of(&quotes[i])
-		if t0 := terms.Years(expiry); !known[t0] {
+		if t0 := conventions.Years(expiry); !known[t0] {
 			join(i, expiry, [2]float64{t0, t0})
 		}
 	}
@@ -121,13 +124,4 @@ func manyRejected(received int, rejected []Rejection) []fault.Warning {
 	return []fault.Warning{fault.Warn(fault.WarnManyRejected,
 		"%d of the %d quotes%s are rejected, %d of them as %s. Row %d: %s",
 		len(faults), judged, aside, count, example.Code, example.Row, example.Message)}
-}
-
-// mainCause returns the first rejection that has the commonest code, and how many have it. There must be some.
-func mainCause(rejected []Rejection) (example Rejection, count int) {
-	counts := Reasons(rejected)
-	example = slices.MinFunc(rejected, func(a, b Rejection) int {
-		return cmp.Or(cmp.Compare(counts[b.Code], counts[a.Code]), cmp.Compare(a.Code, b.Code))
-	})
-	return example, counts[example.Code]
 }

@@ -28,7 +28,7 @@ func rivalled(quotes []chain.Quote, n int) []chain.Quote {
 
 // spoilt returns three expiries of 18 quotes, with the first n quotes changed.
 func spoilt(n int, spoil func(*chain.Quote)) []chain.Quote {
-	quotes := made(screen.Terms{}, 3, 9, 0.01)
+	quotes := made(screen.Conventions{}, 3, 9, 0.01)
 	return slices.Concat(edited(quotes[:n], spoil), quotes[n:])
 }
 
@@ -52,7 +52,7 @@ func TestAnExpiryThatLosesEveryQuoteIsWarnedOf(t *testing.T) {
 		screen.ZeroBid:              spoilt(18, func(q *chain.Quote) { q.Price, q.Bid = opt.Float{}, opt.Of(0) }),
 		screen.SwappedTypes:         spoilt(18, func(q *chain.Quote) { q.Right = -q.Right }),
 	} {
-		got := warning(run(t, quotes, screen.Terms{}), "expiry_rejected")
+		got := warning(run(t, quotes, screen.Conventions{}), "expiry_rejected")
 		if !strings.HasPrefix(got, "1 of 3 expiries") || !strings.Contains(got, "0.5, mainly as "+code) {
 			t.Errorf("%s: the warning is %q", code, got)
 		}
@@ -65,7 +65,7 @@ func TestAnExpiryThatKeepsAQuoteIsNotWarnedOf(t *testing.T) {
 		"impossible future": func(q *chain.Quote) { q.FutureExpiry = daycount.InYears(0.1) },
 		"no expiry":         func(q *chain.Quote) { q.Expiry = daycount.Time{} },
 	} {
-		if got := warning(run(t, spoilt(17, spoil), screen.Terms{}), "expiry_rejected"); got != "" {
+		if got := warning(run(t, spoilt(17, spoil), screen.Conventions{}), "expiry_rejected"); got != "" {
 			t.Errorf("%s: %s", name, got)
 		}
 	}
@@ -82,7 +82,7 @@ func TestNoFutureNamesItsCause(t *testing.T) {
 		"that most of its rows agree on":                       scattered,
 		"rejected, 36 as conflicting_duplicate: strike 40":     rivalled(spoilt(18, noFuture), 18),
 	} {
-		r := run(t, quotes, screen.Terms{}).Rejected[0]
+		r := run(t, quotes, screen.Conventions{}).Rejected[0]
 		if r.Code != screen.NoFuture || !strings.Contains(r.Message, says) {
 			t.Errorf("got %+v, want %q", r, says)
 		}
@@ -115,7 +115,7 @@ func TestManyRejectedCountsOnlyFaults(t *testing.T) {
 		"mixed": {mixed, "10 of the 34 quotes above the minimum tick are rejected, 8 of them as incomplete. " +
 			"Row 2: the quote has no expiry"},
 	} {
-		if got := warning(run(t, c.quotes, screen.Terms{}), "many_rejected"); got != c.want {
+		if got := warning(run(t, c.quotes, screen.Conventions{}), "many_rejected"); got != c.want {
 			t.Errorf("%s: got %q, want %q", name, got, c.want)
 		}
 	}

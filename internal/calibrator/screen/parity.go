@@ -1,0 +1,149 @@
+package screen
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/futvol/futvol/internal/numeric/black"
+)
+
+// nearPairs is how many strikes around the money imply the future: enough for a median to outvote four bad ones.
+const nearPairs = 9
+
+// pair is a call and a put at one strike.
+type pair struct{ call, put *entry }
+
+// gap is the call less the put, which by parity is the discounted future less the strike.
+func (p pair) gap() float64 { return p.call.price - p.put.price }
+
+// parity is what a ladder's pairs say of its future, whatever its rows state.
+type parity struct {
+	near    []pair
+	future  float64 // the median over near
+	scatter float64 // of the futures that near implies, as a robust standard deviation
+	doubt   float64 // the typical error of one pair from ticks, spreads and the rate
+	slope   float64 // of put less call against strike, undiscounted: 1 in theory, and if too few pairs tell
+}
+
+func (l *ladder) pairs() []pair {
+	var pairs []pair
+	for run := range l.byStrike() {
+		var p pair
+		for _, e := range run {
+			if e.premium() && e.right == black.Call {
+				p.call = e
+			} else if e.premium() {
+				p.put = e
+			}
+		}
+		if p.call != nil && p.put != nil {
+			pairs = append(pairs, p)
+		}
+	}
+	return pairs
+}
+
+// measureParity uses medians throughout, since outliers have not yet been removed.
+func (l *ladder) measureParity() parity {
+	pairs, p := l.pairs(), parity{slope: 1}
+	if len(pairs) == 0 {
+		return p
+	}
+	if half := len(pairs) / 2; half >= 3 { // a median of three survives one bad pair
+		slopes := make([]float64, half)
+		for i := range slopes {
+			low, high := pairs[i], pairs[i+half]
+			slopes[i] = (low.gap() - high.gap()) / (high.call.strike - low.call.strike)
+		}
+		p.slope = median(slopes)
+	}
+	slices.SortStableFunc(pairs, func(x, y pair) int { return cmp.Compare(math.Abs(x.gap()), math.Abs(y.gap())) })
+	p.near = pairs[:min(len(pairs), nearPairs)]
+	implied := func(x pair) float64 { return x.call.strike + x.gap()/l.discount }
+	p.future = p.median(implied)
+	const deviationsPerMAD = 1.48 // for normal errors
+	p.scatter = deviationsPerMAD * p.median(func(x pair) float64 { return math.Abs(implied(x) - p.future) })
+	p.doubt = 2*l.tick() + p.median(func(x pair) float64 {
+		return x.call.half + x.put.half + rateDoubt*l.T0*math.Abs(x.gap())
+	})
+	return p
+}
+
+func (p *parity) median(of func(pair) float64) float64 {
+	var values [nearPairs]float64
+	for i, x := range p.near {
+		values[i] = of(x)
+	}
+	return median(values[:len(p.near)])
+}
+
+// implyFuture takes the future from parity. That holds only for European values, which depend
+// on the future in turn; each round cuts the error by about the rate times the time to expiry.
+func (l *ladder) implyFuture() {
+	if len(l.parity.near) == 0 {
+		return
+	}
+	l.FuturePrice, l.implied = l.parity.future, true
+	for round := 0; round < 4 && l.American && l.FuturePrice > 0; round++ {
+		l.FuturePrice = l.parity.median(func(x pair) float64 {
+			return x.call.strike + l.european(x.call) - l.european(x.put)
+		})
+	}
+}
+
+// european returns the undiscounted value of a premium without its right of early exercise.
+func (l *ladder) european(e *entry) float64 {
+	if e.strike > 0 {
+		if vol, err := l.vanilla(e.right, e.strike).Vol(e.price); err == nil {
+			return black.Price(e.right, l.FuturePrice, e.strike, vol*math.Sqrt(l.T0))
+		}
+	}
+	return l.undiscounted(e.price)
+}
+
+// undiscounted stands in for european where there is no vol.
+func (l *ladder) undiscounted(premium float64) float64 {
+	if l.American {
+		return premium
+	}
+	return premium / l.discount
+}
+
+// checkJoin is parity for a ladder with puts at its low strikes and calls at its high ones: it carries
+// each side along a line to where they meet. Of the three lines tried, one bad row leaves one sound.
+func (l *ladder) checkJoin(tolerance float64) verdict {
+	puts, calls := l.premiums(black.Put), l.premiums(black.Call)
+	slices.Reverse(puts) // both now begin at the money
+	if len(puts) < 3 || len(calls) < 3 || puts[0].strike > calls[0].strike {
+		return verdict{}
+	}
+	meet := (puts[0].strike + calls[0].strike) / 2
+	carry := func(x, y *entry) (price, doubt float64) {
+		lever := (meet - x.strike) / (x.strike - y.strike)
+		price = x.price + lever*(x.price-y.price)
+		// A line misses by half the density times the two distances; near the money the density is about 0.16/price.
+		curve := 0.08 / max(price, x.price) * (meet - x.strike) * (meet - y.strike)
+		return price, curve/2 + (1+2*lever)*(l.tick()/2+max(x.half, y.half))
+	}
+	var implied float64
+	above, below := 0, 0
+	for _, line := range [][2]int{{1, 2}, {0, 2}, {0, 1}} {
+		put, putDoubt := carry(puts[line[0]], puts[line[1]])
+		call, callDoubt := carry(calls[line[0]], calls[line[1]])
+		implied = meet + (call-put)/l.discount
+		// Stale trades show in no scatter here, so the drift is allowed twice.
+		if limit := 2*tolerance + putDoubt + callDoubt; implied > l.FuturePrice+limit {
+			above++
+		} else if implied < l.FuturePrice-limit {
+			below++
+		} else if putDoubt+callDoubt < tolerance {
+			l.joined = true
+		}
+	}
+	if max(above, below) < 3 {
+		return verdict{}
+	}
+	return because(FutureMismatch, "future_price is %v, but the puts and calls of expiry %v meet at about %.4g",
+		l.FuturePrice, l.Expiry, implied)
+}
