@@ -32,6 +32,7 @@ var layers = []struct {
 	{[]string{"sheet"}, false},
 	{[]string{"chain"}, false},
 	{[]string{"calibrator/screen"}, true},
+	{[]string{"calibrator/fit"}, true},
 	{[]string{"calibrator"}, false},
 	{[]string{"metrics", "store"}, false},
 	{[]string{"api/access", "api/web/apidocs", "api/web/console"}, false},

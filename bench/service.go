@@ -16,7 +16,7 @@ import (
 
 	"github.com/futvol/futvol/internal/base/opt"
 	"github.com/futvol/futvol/internal/base/parallel"
-	"github.com/futvol/futvol/internal/calibrator"
+	"github.com/futvol/futvol/internal/calibrator/fit"
 	"github.com/futvol/futvol/internal/chain"
 	"github.com/futvol/futvol/internal/numeric/black"
 )
@@ -93,12 +93,12 @@ func (b *bench) twoCores() {
 	}
 
 	file := must(chain.Read(b.chain.data, chain.Options{MaxQuotes: len(b.chain.data)}))
-	request := calibrator.Request{Quotes: file.Quotes, Settings: calibrator.Settings{Underlying: "CL", AsOf: file.AsOf, Rate: opt.Of(b.chain.rate), Style: b.chain.style}}
-	took, fits := [2]float64{math.Inf(1), math.Inf(1)}, [2]*calibrator.Calibration{}
+	request := fit.Request{Quotes: file.Quotes, Settings: fit.Settings{Underlying: "CL", AsOf: file.AsOf, Rate: opt.Of(b.chain.rate), Style: b.chain.style}}
+	took, fits := [2]float64{math.Inf(1), math.Inf(1)}, [2]*fit.Calibration{}
 	for turn := range 6 {
 		i := turn % 2
 		parallel.SetCores(i + 1)
-		took[i] = min(took[i], best(func() { fits[i] = must(calibrator.FitChain(context.Background(), request, today)).Calibration }))
+		took[i] = min(took[i], best(func() { fits[i] = must(fit.Chain(context.Background(), request, today)).Calibration }))
 	}
 	speedUp("Its screening and fits alone, in process", took, reflect.DeepEqual(fits[0], fits[1]))
 }

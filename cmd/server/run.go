@@ -13,6 +13,7 @@ import (
 	"github.com/futvol/futvol/internal/api"
 	"github.com/futvol/futvol/internal/base/opt"
 	"github.com/futvol/futvol/internal/calibrator"
+	"github.com/futvol/futvol/internal/calibrator/fit"
 	"github.com/futvol/futvol/internal/chain"
 	"github.com/futvol/futvol/internal/product"
 )
@@ -59,7 +60,7 @@ func loadDemo(ctx context.Context, calibrations *calibrator.Calibrator) error {
 		return err
 	}
 	// The terms under which examples/generate prices the chain.
-	settings := calibrator.Settings{Underlying: "DEMO", AsOf: file.AsOf, Rate: opt.Of(0.04), Style: product.European}
-	_, err = calibrations.Calibrate(ctx, calibrator.Request{Settings: settings, Quotes: file.Quotes})
+	settings := fit.Settings{Underlying: "DEMO", AsOf: file.AsOf, Rate: opt.Of(0.04), Style: product.European}
+	_, err = calibrations.Calibrate(ctx, fit.Request{Settings: settings, Quotes: file.Quotes})
 	return err
 }

@@ -10,7 +10,8 @@ import (
 
 	"github.com/futvol/futvol/internal/api/access"
 	"github.com/futvol/futvol/internal/base/fault"
-	"github.com/futvol/futvol/internal/calibrator"
+	"github.com/futvol/futvol/internal/calibrator/fit"
+	"github.com/futvol/futvol/internal/calibrator/screen"
 	"github.com/futvol/futvol/internal/chain"
 	"github.com/futvol/futvol/internal/metrics"
 	"github.com/futvol/futvol/internal/numeric/expansion"
@@ -19,7 +20,7 @@ import (
 
 // chainRequest is a request to /calibrate, in any of its forms.
 type chainRequest struct {
-	calibrator.Request
+	fit.Request
 	detail string
 	file   chain.Options
 }
@@ -89,7 +90,7 @@ var chainFields = slices.Concat(settingFields, schema[chainRequest]{
 })
 
 func (s *server) calibrate(x *exchange) error {
-	var c *calibrator.Published
+	var c *fit.Published
 	req := &chainRequest{file: chain.Options{MaxQuotes: s.Limits.Quotes}}
 	body, settings, err := s.upload(x)
 	if err == nil {
@@ -117,10 +118,10 @@ func (s *server) calibrate(x *exchange) error {
 		f := asFault(err)
 		s.Metrics.Calibration(string(f.Code), f.Reasons)
 		return err
-	case c.DryRun:
+	case req.DryRun:
 		s.Metrics.Calibration(metrics.DryRun, nil)
 	default:
-		s.Metrics.Calibration(metrics.OK, c.Reasons())
+		s.Metrics.Calibration(metrics.OK, screen.Reasons(c.Rejected))
 		x.fields = append(x.fields, zap.String("underlying", c.Underlying), zap.Int("version", c.Version))
 	}
 	return x.sendReport(c, req.detail)

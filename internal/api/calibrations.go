@@ -12,7 +12,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/futvol/futvol/internal/base/fault"
-	"github.com/futvol/futvol/internal/calibrator"
+	"github.com/futvol/futvol/internal/calibrator/fit"
 )
 
 // query parses the query string. Unlike URL.Query it drops nothing in silence.
@@ -33,11 +33,11 @@ func readQuery[T any](x *exchange, fields schema[T], dst *T) error {
 }
 
 func (s *server) listCalibrations(x *exchange) error {
-	var summaries []*calibrator.Summary
+	w := writer(`{"calibrations":[`)
 	for _, c := range s.Calibrator.Latest() {
-		summaries = append(summaries, &c.Summary)
+		w = w.raw("{").summary(&c.Summary).end('}')
 	}
-	return x.sendJSON(http.StatusOK, mediaJSON, map[string]any{"calibrations": summaries})
+	return x.send(http.StatusOK, mediaJSON, w.end(']').finish())
 }
 
 type calibrationQuery struct {
@@ -53,7 +53,7 @@ var calibrationQueryFields = schema[calibrationQuery]{
 func (d *decoder) detail() string { return oneOf(d, "quotes") }
 
 // calibration returns a version of an underlying; version 0 is the one in service.
-func (s *server) calibration(x *exchange, underlying string, version int) (*calibrator.Published, error) {
+func (s *server) calibration(x *exchange, underlying string, version int) (*fit.Published, error) {
 	c, err := s.Calibrator.InMemory(underlying, version)
 	if c != nil || err != nil {
 		return c, err
@@ -102,19 +102,18 @@ func (s *server) getCalibration(x *exchange) error {
 }
 
 // sendReport answers with a calibration, and with each quote's residual if detail asks for it.
-func (x *exchange) sendReport(c *calibrator.Published, detail string) (err error) {
-	answer := struct {
-		*calibrator.Report
-		Residuals []calibrator.Residual `json:"residuals,omitzero"`
-	}{Report: &c.Report}
+func (x *exchange) sendReport(c *fit.Published, detail string) error {
+	w := writer("{").report(c.Calibration)
 	if detail != "" {
 		ctx, cancel := x.context()
 		defer cancel()
-		if answer.Residuals, err = c.Residuals(ctx); err != nil {
+		residuals, err := c.Residuals(ctx)
+		if err != nil {
 			return err
 		}
+		w = list(w, `"residuals":`, residuals, writer.residual)
 	}
-	return x.sendJSON(http.StatusOK, mediaJSON, answer)
+	return x.send(http.StatusOK, mediaJSON, w.finish())
 }
 
 // unchanged sets the ETag, and answers 304 if the client already has it.
@@ -137,11 +136,6 @@ var pageFields = schema[pageQuery]{
 	{"limit", func(d *decoder, q *pageQuery) { q.limit = d.count(1000) }},
 }
 
-type versionPage struct {
-	Versions   []calibrator.Summary `json:"versions"`
-	NextBefore int                  `json:"next_before,omitzero"`
-}
-
 func (s *server) listVersions(x *exchange) error {
 	q := pageQuery{before: math.MaxInt32, limit: 100}
 	if err := readQuery(x, pageFields, &q); err != nil {
@@ -153,11 +147,11 @@ func (s *server) listVersions(x *exchange) error {
 	if err != nil {
 		return err
 	}
-	page := versionPage{Versions: versions}
+	w := list(writer("{"), `"versions":`, versions[:min(len(versions), q.limit)], writer.summary)
 	if len(versions) > q.limit {
-		page = versionPage{versions[:q.limit], versions[q.limit-1].Version}
+		w = w.count(`"next_before":`, versions[q.limit-1].Version)
 	}
-	return x.sendJSON(http.StatusOK, mediaJSON, page)
+	return x.send(http.StatusOK, mediaJSON, w.finish())
 }
 
 func (s *server) withdraw(x *exchange) error {

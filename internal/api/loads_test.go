@@ -11,6 +11,7 @@ import (
 
 	"github.com/futvol/futvol"
 	"github.com/futvol/futvol/internal/calibrator"
+	"github.com/futvol/futvol/internal/calibrator/fit"
 	"github.com/futvol/futvol/internal/store"
 )
 
@@ -21,7 +22,7 @@ type slowStore struct {
 	during func()
 }
 
-func (s *slowStore) Get(ctx context.Context, underlying string, version int) (*calibrator.Calibration, error) {
+func (s *slowStore) Get(ctx context.Context, underlying string, version int) (*fit.Calibration, error) {
 	s.reads.Add(1)
 	s.during()
 	if ctx.Err() != nil {

@@ -11,6 +11,7 @@ import (
 
 	"github.com/futvol/futvol/internal/api"
 	"github.com/futvol/futvol/internal/calibrator"
+	"github.com/futvol/futvol/internal/calibrator/fit"
 	"github.com/futvol/futvol/internal/store"
 )
 
@@ -114,7 +115,7 @@ func TestRequestIDs(t *testing.T) {
 
 type brokenStore struct{ store.Memory }
 
-func (*brokenStore) Append(context.Context, *calibrator.Calibration, calibrator.Admit) (calibrator.Head, error) {
+func (*brokenStore) Append(context.Context, *fit.Calibration, calibrator.Admit) (calibrator.Head, error) {
 	panic("disk on fire")
 }
 

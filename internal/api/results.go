@@ -22,7 +22,7 @@ const pointsPerUnit = 100
 func (w writer) assumptions(v *valuation) writer {
 	w = w.time(`"as_of":`, v.sole.AsOf)
 	if v.underlying != "" {
-		w = w.text(`"underlying":`, v.underlying).number(`"version":`, float64(v.version))
+		w = w.text(`"underlying":`, v.underlying).count(`"version":`, v.version)
 	}
 	return w.warnings(v.snapshot.Warnings)
 }
@@ -31,27 +31,21 @@ func (w writer) warnings(warnings []fault.Warning) writer {
 	if len(warnings) == 0 {
 		return w
 	}
-	w = w.raw(`"warnings":[`)
-	for _, warning := range warnings {
-		w = w.raw("{").text(`"code":`, string(warning.Code)).text(`"message":`, warning.Message).end('}')
-	}
-	return w.end(']')
+	return list(w, `"warnings":`, warnings, writer.warning)
+}
+
+func (w writer) warning(warning *fault.Warning) writer {
+	return w.text(`"code":`, string(warning.Code)).text(`"message":`, warning.Message)
 }
 
 func (w writer) failure(err *fault.Error) writer {
 	w = w.raw(`"error":{`).text(`"code":`, string(err.Code)).text(`"message":`, err.Message)
-	if err.Field != "" {
-		w = w.text(`"field":`, strings.ReplaceAll(err.Field, "/", "."))
-	}
-	return w.end('}')
+	return w.label(`"field":`, strings.ReplaceAll(err.Field, "/", ".")).end('}')
 }
 
 // result writes slot i of a batch.
 func (w writer) result(route *batchRoute, b *batch, i int) writer {
-	w = w.raw("{")
-	if id := b.options[i].ID; id != "" {
-		w = w.text(`"id":`, id)
-	}
+	w = w.raw("{").label(`"id":`, b.options[i].ID)
 	r := &b.results[i]
 	if r.Err != nil {
 		return w.failure(r.Err).end('}')

@@ -28,10 +28,13 @@ func (w writer) finish() writer {
 	return w
 }
 
-// number appends a finite number in the shortest form that reads back exactly.
+// number appends a number in the shortest form that reads back exactly.
 func (w writer) number(key string, v float64) writer {
 	if v == 0 {
 		return append(w.raw(key), '0', ',') // never -0
+	}
+	if !opt.Finite(v).Set {
+		return w.raw(key).raw("null,") // JSON has no NaN
 	}
 	return append(jsontext.AppendFloat(w.raw(key), v, 64), ',')
 }
@@ -48,6 +51,37 @@ func (w writer) text(key, s string) writer {
 	return append(w, ',')
 }
 
+// label is text, but leaves out an empty one.
+func (w writer) label(key, s string) writer {
+	if s == "" {
+		return w
+	}
+	return w.text(key, s)
+}
+
+func (w writer) count(key string, n int) writer { return w.number(key, float64(n)) }
+
+// mark writes true, or nothing.
+func (w writer) mark(key string, set bool) writer {
+	if !set {
+		return w
+	}
+	return w.raw(key).raw("true,")
+}
+
+// list writes an object for each item.
+func list[T any](w writer, key string, items []T, members func(writer, *T) writer) writer {
+	w = w.raw(key).raw("[")
+	for i := range items {
+		w = members(w.raw("{"), &items[i]).end('}')
+	}
+	return w.end(']')
+}
+
+// time leaves out a time that is absent.
 func (w writer) time(key string, t daycount.Time) writer {
+	if t.IsZero() {
+		return w
+	}
 	return append(t.AppendJSON(w.raw(key)), ',')
 }

@@ -1,5 +1,5 @@
-// Package calibrator fits the models to a chain, and holds the latest
-// calibration of each underlying in memory.
+// Package calibrator keeps the versions of each underlying's calibration, and holds the latest in memory.
+// The packages beneath it screen a chain and fit the models to it.
 package calibrator
 
 import (
@@ -14,16 +14,8 @@ import (
 	"golang.org/x/sync/singleflight"
 
 	"github.com/futvol/futvol/internal/base/fault"
-	"github.com/futvol/futvol/internal/market"
+	"github.com/futvol/futvol/internal/calibrator/fit"
 )
-
-// Published is a calibration that is ready to price from.
-type Published struct {
-	*Calibration
-	Market *market.Fitted
-}
-
-func publish(c *Calibration) *Published { return &Published{c, c.market()} }
 
 // Calibrator fits chains and serves the results. Reading the latest takes no lock.
 type Calibrator struct {
@@ -55,12 +47,12 @@ func New(store Store, now func() time.Time, maxUnderlyings int) *Calibrator {
 }
 
 // Calibrate fits a chain and, unless it is a dry run, stores the result and puts it in service.
-func (c *Calibrator) Calibrate(ctx context.Context, req Request) (*Published, error) {
-	fitted, err := FitChain(ctx, req, c.now().UTC())
+func (c *Calibrator) Calibrate(ctx context.Context, req fit.Request) (*fit.Published, error) {
+	fitted, err := fit.Chain(ctx, req, c.now().UTC())
 	if err != nil {
 		return nil, err
 	}
-	compare := func() { fitted.warnOfJump((*c.latest.Load())[fitted.Underlying].serving) }
+	compare := func() { fitted.WarnOfJump((*c.latest.Load())[fitted.Underlying].serving) }
 	if req.DryRun {
 		compare()
 		return fitted, nil
@@ -83,8 +75,8 @@ func (c *Calibrator) Calibrate(ctx context.Context, req Request) (*Published, er
 }
 
 // admission holds the checks that the store runs inside its write, so that they hold across replicas.
-func (c *Calibrator) admission(fitted *Calibration) Admit {
-	return func(serving *Summary, underlyings int) error {
+func (c *Calibrator) admission(fitted *fit.Calibration) Admit {
+	return func(serving *fit.Summary, underlyings int) error {
 		switch {
 		case serving == nil && underlyings >= c.maxUnderlyings:
 			return fault.New(fault.TooLarge, "underlying", "the server already holds its limit of %d underlyings (--max-underlyings)", c.maxUnderlyings)
@@ -97,20 +89,20 @@ func (c *Calibrator) admission(fitted *Calibration) Admit {
 }
 
 // Latest returns the calibration in service for each underlying, in order of name.
-func (c *Calibrator) Latest() []*Published {
-	var latest []*Published
+func (c *Calibrator) Latest() []*fit.Published {
+	var latest []*fit.Published
 	for _, h := range *c.latest.Load() {
 		if h.serving != nil {
 			latest = append(latest, h.serving)
 		}
 	}
-	slices.SortFunc(latest, func(a, b *Published) int { return strings.Compare(a.Underlying, b.Underlying) })
+	slices.SortFunc(latest, func(a, b *fit.Published) int { return strings.Compare(a.Underlying, b.Underlying) })
 	return latest
 }
 
 // Versions lists up to limit versions of an underlying below before, newest first.
-func (c *Calibrator) Versions(ctx context.Context, underlying string, before, limit int) ([]Summary, error) {
-	underlying, err := Name(underlying)
+func (c *Calibrator) Versions(ctx context.Context, underlying string, before, limit int) ([]fit.Summary, error) {
+	underlying, err := fit.Name(underlying)
 	if err != nil {
 		return nil, err
 	}
@@ -123,7 +115,7 @@ func (c *Calibrator) Versions(ctx context.Context, underlying string, before, li
 
 // Withdraw takes a version out of service; the latest one left takes its place.
 func (c *Calibrator) Withdraw(ctx context.Context, underlying string, version int) error {
-	underlying, err := Name(underlying)
+	underlying, err := fit.Name(underlying)
 	if err != nil {
 		return err
 	}

@@ -4,23 +4,25 @@ import (
 	"context"
 	"fmt"
 	"runtime/debug"
+
+	"github.com/futvol/futvol/internal/calibrator/fit"
 )
 
 // Reserve waits for the memory to read a version of so many quotes, or refuses.
 type Reserve func(quotes int) (release func(), err error)
 
 // InMemory returns a version of an underlying, or nil if only the store can tell; version 0 is the one in service.
-func (c *Calibrator) InMemory(underlying string, version int) (*Published, error) {
+func (c *Calibrator) InMemory(underlying string, version int) (*fit.Published, error) {
 	p, _, err := c.find(underlying, version)
 	return p, err
 }
 
 // find is InMemory, and also returns the key to cache the version under.
-func (c *Calibrator) find(underlying string, version int) (p *Published, key cacheKey, err error) {
+func (c *Calibrator) find(underlying string, version int) (p *fit.Published, key cacheKey, err error) {
 	latest := *c.latest.Load()
 	h, known := latest[underlying]
 	if !known { // or not canonical
-		underlying, err = Name(underlying)
+		underlying, err = fit.Name(underlying)
 		if err != nil {
 			return nil, key, err
 		}
@@ -40,7 +42,7 @@ func (c *Calibrator) find(underlying string, version int) (p *Published, key cac
 
 // Get is InMemory, and then the store. Callers that want one version at once share one read,
 // which goes on for the others if some of them give up.
-func (c *Calibrator) Get(ctx context.Context, underlying string, version int, reserve Reserve) (*Published, error) {
+func (c *Calibrator) Get(ctx context.Context, underlying string, version int, reserve Reserve) (*fit.Published, error) {
 	p, key, err := c.find(underlying, version)
 	if p != nil || err != nil {
 		return p, err
@@ -48,14 +50,14 @@ func (c *Calibrator) Get(ctx context.Context, underlying string, version int, re
 	read := func() (any, error) { return c.read(context.WithoutCancel(ctx), key, reserve) }
 	select {
 	case result := <-c.loads.DoChan(fmt.Sprint(key), read):
-		return result.Val.(*Published), result.Err
+		return result.Val.(*fit.Published), result.Err
 	case <-ctx.Done():
 		return nil, ctx.Err()
 	}
 }
 
 // read brings a version into the cache. Its summary comes first, to tell how much memory the rest will take.
-func (c *Calibrator) read(ctx context.Context, key cacheKey, reserve Reserve) (p *Published, err error) {
+func (c *Calibrator) read(ctx context.Context, key cacheKey, reserve Reserve) (p *fit.Published, err error) {
 	defer func() {
 		cause := recover() // singleflight would end the process
 		if cause != nil {
@@ -82,7 +84,7 @@ func (c *Calibrator) read(ctx context.Context, key cacheKey, reserve Reserve) (p
 	if err != nil {
 		return nil, versionError(c.storeError(err), key.underlying, key.version)
 	}
-	p = publish(stored)
+	p = stored.Publish()
 	c.older.add(key, p)
 	return p, nil
 }

@@ -7,12 +7,14 @@ import (
 	"maps"
 	"sync"
 	"time"
+
+	"github.com/futvol/futvol/internal/calibrator/fit"
 )
 
 // held is what memory knows of one underlying. serving is nil if every version is withdrawn.
 type held struct {
 	Head
-	serving *Published
+	serving *fit.Published
 }
 
 // Sync brings memory up to date with the store. An underlying that cannot be read stays as it was.
@@ -34,7 +36,8 @@ func (c *Calibrator) sync(ctx context.Context) error {
 	for try := 0; try < tries && errors.Is(err, errOvertaken); try++ {
 		err = c.load(ctx)
 	}
-	if c.down.Store(err != nil); err == nil {
+	c.down.Store(err != nil)
+	if err == nil {
 		c.synced.Store(&began)
 	}
 	return err
@@ -80,7 +83,7 @@ func (c *Calibrator) confirmCache(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	stored := map[Ref]Summary{}
+	stored := map[Ref]fit.Summary{}
 	for _, s := range summaries {
 		stored[Ref{s.Underlying, s.Version}] = s
 	}
@@ -94,7 +97,7 @@ func (c *Calibrator) confirmCache(ctx context.Context) error {
 }
 
 // serving returns the version that head names, from old if it has not changed.
-func (c *Calibrator) serving(ctx context.Context, underlying string, head Head, old held) (*Published, error) {
+func (c *Calibrator) serving(ctx context.Context, underlying string, head Head, old held) (*fit.Published, error) {
 	switch {
 	case head.Serving == 0:
 		return nil, nil
@@ -108,7 +111,7 @@ func (c *Calibrator) serving(ctx context.Context, underlying string, head Head, 
 	if err != nil {
 		return nil, err
 	}
-	return publish(stored), nil
+	return stored.Publish(), nil
 }
 
 // succeed prepares the cache for next to replace old, and returns next.
@@ -151,7 +154,8 @@ func (c *Calibrator) Follow(ctx context.Context, poll time.Duration, report func
 		if ctx.Err() != nil {
 			return
 		}
-		if report(err); err == nil {
+		report(err)
+		if err == nil {
 			wait, retry = poll, firstRetry
 		} else {
 			wait, retry = retry, min(2*retry, poll)

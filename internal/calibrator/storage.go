@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/calibrator/fit"
 )
 
 var (
@@ -21,11 +22,11 @@ var (
 type Store interface {
 	// Append gives c the next version of its underlying, never one used before, and makes it durable.
 	// No other write comes between admit and the commit.
-	Append(ctx context.Context, c *Calibration, admit Admit) (Head, error)
+	Append(ctx context.Context, c *fit.Calibration, admit Admit) (Head, error)
 	// Get returns a version, withdrawn or not.
-	Get(ctx context.Context, underlying string, version int) (*Calibration, error)
+	Get(ctx context.Context, underlying string, version int) (*fit.Calibration, error)
 	// Versions lists up to limit versions below before, newest first.
-	Versions(ctx context.Context, underlying string, before, limit int) ([]Summary, error)
+	Versions(ctx context.Context, underlying string, before, limit int) ([]fit.Summary, error)
 	// Withdraw marks a version as withdrawn. Repeating it changes nothing.
 	Withdraw(ctx context.Context, underlying string, version int) error
 	// Heads returns the state of every underlying that has a version.
@@ -37,7 +38,7 @@ type Shared interface {
 	// Watch calls wake whenever the store may have changed, until ctx ends.
 	Watch(ctx context.Context, wake func())
 	// Summaries returns those of refs that the store has and can read, in any order.
-	Summaries(ctx context.Context, refs []Ref) ([]Summary, error)
+	Summaries(ctx context.Context, refs []Ref) ([]fit.Summary, error)
 }
 
 // Ref names a version.
@@ -48,7 +49,7 @@ type Ref struct {
 
 // Admit may refuse an Append. It is given the underlying's version in service or,
 // if there is none, nil and the number of underlyings in service.
-type Admit func(serving *Summary, underlyings int) error
+type Admit func(serving *fit.Summary, underlyings int) error
 
 // Head tells whether what memory holds of an underlying is still true.
 type Head struct {

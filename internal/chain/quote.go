@@ -11,22 +11,22 @@ import (
 // Quote is one option of a chain as it was sent; any field may be absent.
 type Quote struct {
 	// Row is the quote's index in a JSON list, or its line in a file.
-	Row          int           `json:"row"`
-	Expiry       daycount.Time `json:"expiry,omitzero"`
-	FutureExpiry daycount.Time `json:"future_expiry,omitzero"`
-	FuturePrice  opt.Float     `json:"future_price,omitzero"`
-	Strike       opt.Float     `json:"strike,omitzero"`
-	Right        black.Right   `json:"right,omitzero"`
-	Price        opt.Float     `json:"price,omitzero"`
-	Bid          opt.Float     `json:"bid,omitzero"`
-	Ask          opt.Float     `json:"ask,omitzero"`
-	ImpliedVol   opt.Float     `json:"implied_vol,omitzero"`
-	Volume       opt.Float     `json:"volume,omitzero"`
-	OpenInterest opt.Float     `json:"open_interest,omitzero"`
+	Row          int
+	Expiry       daycount.Time
+	FutureExpiry daycount.Time
+	FuturePrice  opt.Float
+	Strike       opt.Float
+	Right        black.Right
+	Price        opt.Float
+	Bid          opt.Float
+	Ask          opt.Float
+	ImpliedVol   opt.Float
+	Volume       opt.Float
+	OpenInterest opt.Float
 	// Cabinet marks a quote given as CAB: a token premium below the tick, with no Price.
-	Cabinet bool `json:"cabinet,omitzero"`
+	Cabinet bool
 	// Flaw says why the row could not be read; such a quote is rejected.
-	Flaw string `json:"flaw,omitzero"`
+	Flaw string
 }
 
 // Options are the settings that bear on reading a file. A form left empty is decided from the file.
@@ -59,34 +59,34 @@ type File struct {
 	Warnings []fault.Warning
 }
 
-// Account says how a file was read. Its JSON names are both the API's and the stored format's.
+// Account says how a file was read.
 type Account struct {
-	Format     string   `json:"format"`
-	Encoding   string   `json:"encoding,omitzero"`
-	Delimiter  string   `json:"delimiter,omitzero"`
-	Sheet      string   `json:"sheet,omitzero"`
-	HeadingRow int      `json:"heading_row"`
-	Layout     string   `json:"layout"`
-	Columns    []Column `json:"columns"`
+	Format     string
+	Encoding   string
+	Delimiter  string
+	Sheet      string
+	HeadingRow int
+	Layout     string
+	Columns    []Column
 	// Skipped lists the first of the SkippedRows rows that are neither blank nor quotes.
-	Skipped     []Skipped `json:"skipped,omitzero"`
-	SkippedRows int       `json:"skipped_rows"`
+	Skipped     []Skipped
+	SkippedRows int
 }
 
 // Column says what one column was taken for.
 type Column struct {
-	Column  int    `json:"column"` // from 1
-	Heading string `json:"heading"`
-	Field   string `json:"field"`
-	Side    string `json:"side,omitzero"`
-	Form    string `json:"form,omitzero"`
+	Column  int // from 1
+	Heading string
+	Field   string
+	Side    string
+	Form    string
 }
 
 // Skipped is a row that gave no quote.
 type Skipped struct {
-	Row    int    `json:"row"`
-	Reason string `json:"reason"`
-	Text   string `json:"text,omitzero"`
+	Row    int
+	Reason string
+	Text   string
 }
 
 func (f *File) warn(code fault.WarningCode, format string, args ...any) {

@@ -11,9 +11,9 @@ import (
 
 // Listing is a listed option expiry and the future that it is on.
 type Listing struct {
-	Expiry       daycount.Time `json:"expiry"`
-	FutureExpiry daycount.Time `json:"future_expiry"`
-	FuturePrice  float64       `json:"future_price"`
+	Expiry       daycount.Time
+	FutureExpiry daycount.Time
+	FuturePrice  float64
 }
 
 // Timed is a listing with its two expiries in years from the curve's valuation time.

@@ -6,13 +6,13 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus"
 
-	"github.com/futvol/futvol/internal/calibrator"
+	"github.com/futvol/futvol/internal/calibrator/fit"
 	"github.com/futvol/futvol/internal/model"
 )
 
 // fits describes the calibrations in service. Reading them at each scrape keeps
 // the figures true after a restart or a withdrawal.
-type fits func() []*calibrator.Published
+type fits func() []*fit.Published
 
 func describe(name, help string, labels ...string) *prometheus.Desc {
 	return prometheus.NewDesc("futvol_calibration_"+name, help, append([]string{"underlying"}, labels...), nil)
@@ -41,8 +41,6 @@ func (f fits) Collect(out chan<- prometheus.Metric) {
 		gauge := func(d *prometheus.Desc, value float64, labels ...string) {
 			out <- prometheus.MustNewConstMetric(d, prometheus.GaugeValue, value, append([]string{c.Underlying}, labels...)...)
 		}
-		gauge(rmseDesc, c.Fit.Multiscale.RMSE, string(model.Multiscale))
-		gauge(rmseDesc, c.Fit.Surface.RMSE, string(model.Surface))
 		gauge(parameterDesc, c.Params.Kappa, "kappa")
 		gauge(parameterDesc, c.Params.EtaBar, "eta_bar")
 		gauge(parameterDesc, c.Params.V3, "v3_eps")
@@ -55,11 +53,15 @@ func (f fits) Collect(out chan<- prometheus.Metric) {
 		}
 		gauge(jumpedDesc, jumped)
 
-		misses := map[model.Name][]float64{}
-		c.VolErrors(func(model model.Name, miss float64) { misses[model] = append(misses[model], math.Abs(miss)) })
-		for model, values := range misses {
-			out <- histogram(values, c.Underlying, string(model))
+		quality := func(name model.Name, rmse float64, misses []float64) {
+			gauge(rmseDesc, rmse, string(name))
+			if len(misses) > 0 {
+				out <- histogram(misses, c.Underlying, string(name))
+			}
 		}
+		multiscale, surface := c.VolErrors()
+		quality(model.Multiscale, c.Fit.Multiscale.RMSE, multiscale)
+		quality(model.Surface, c.Fit.Surface.RMSE, surface)
 	}
 }
 
@@ -67,9 +69,9 @@ func histogram(values []float64, labels ...string) prometheus.Metric {
 	counts := make([]uint64, len(residualBuckets)+1)
 	sum := 0.0
 	for _, v := range values {
-		i, _ := slices.BinarySearch(residualBuckets, v)
+		i, _ := slices.BinarySearch(residualBuckets, math.Abs(v))
 		counts[i]++
-		sum += v
+		sum += math.Abs(v)
 	}
 	cumulative := map[float64]uint64{}
 	var total uint64

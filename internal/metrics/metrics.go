@@ -11,7 +11,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promauto"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
-	"github.com/futvol/futvol/internal/calibrator"
+	"github.com/futvol/futvol/internal/calibrator/fit"
 )
 
 // Metrics is one server's registry.
@@ -26,7 +26,7 @@ type Metrics struct {
 }
 
 // New registers the collectors. latest is asked for the calibrations in service at each scrape.
-func New(latest func() []*calibrator.Published) *Metrics {
+func New(latest func() []*fit.Published) *Metrics {
 	registry := prometheus.NewRegistry()
 	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}), fits(latest))
 	with := promauto.With(registry)

@@ -8,7 +8,7 @@ import (
 
 	"github.com/futvol/futvol/internal/base/daycount"
 	"github.com/futvol/futvol/internal/base/opt"
-	"github.com/futvol/futvol/internal/calibrator"
+	"github.com/futvol/futvol/internal/calibrator/fit"
 	"github.com/futvol/futvol/internal/market"
 	"github.com/futvol/futvol/internal/numeric/black"
 	"github.com/futvol/futvol/internal/pricer"
@@ -21,13 +21,13 @@ const call, put = black.Call, black.Put
 // desk prices from one calibration, or from none.
 type desk struct {
 	t testing.TB
-	*calibrator.Published
+	*fit.Published
 	market.Settings
 	pricer.Options
 }
 
 // deskOf prices Europeans at a rate of 0, with Greeks, until it is told otherwise.
-func deskOf(t testing.TB, fitted *calibrator.Published) desk {
+func deskOf(t testing.TB, fitted *fit.Published) desk {
 	settings := market.Settings{Style: product.European, Premium: product.Upfront, Rate: opt.Of(0)}
 	return desk{t, fitted, settings, pricer.Options{Greeks: true, MaxFixings: 2000}}
 }

@@ -10,7 +10,7 @@ import (
 	"github.com/futvol/futvol/internal/base/daycount"
 	"github.com/futvol/futvol/internal/base/fault"
 	"github.com/futvol/futvol/internal/base/opt"
-	"github.com/futvol/futvol/internal/calibrator"
+	"github.com/futvol/futvol/internal/calibrator/fit"
 	"github.com/futvol/futvol/internal/chain"
 	"github.com/futvol/futvol/internal/model"
 	"github.com/futvol/futvol/internal/numeric/black"
@@ -134,7 +134,7 @@ func TestAssumedFutures(t *testing.T) {
 			c.Quotes[i].FuturePrice = opt.Float{}
 		}
 	}
-	for _, fitted := range []*calibrator.Published{missing.Fit(t), c.Fit(t)} {
+	for _, fitted := range []*fit.Published{missing.Fit(t), c.Fit(t)} {
 		d = deskOf(t, fitted)
 		d.expectWarning(vanilla(call, 70, "2026-03-17"), "future_assumed", true)
 		d.expectWarning(withFixings(vanilla(call, 70, "2026-03-20"), testkit.Time("2026-03-20")), "future_assumed", true)
@@ -278,7 +278,7 @@ func TestExpansionPricesAtTheMoney(t *testing.T) {
 				three := c.Keep(func(q chain.Quote) bool {
 					return q.Expiry == whole.Slices[i].Expiry || q.Expiry == whole.Slices[i+1].Expiry || q.Expiry == whole.Slices[i+2].Expiry
 				})
-				fitted, err := calibrator.FitChain(t.Context(), three.Request, c.AsOf.Std())
+				fitted, err := fit.Chain(t.Context(), three.Request, c.AsOf.Std())
 				if err == nil { // the farthest gas months have no usable quote without their neighbours
 					testkit.Near(t, "the miss from "+whole.Slices[i].Expiry.String(), miss(deskOf(t, fitted)), 0, 0.2)
 				} else if whole.Slices[i].Quotes > 2 {

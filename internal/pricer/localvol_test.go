@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/futvol/futvol/internal/calibrator"
+	"github.com/futvol/futvol/internal/calibrator/fit"
 	"github.com/futvol/futvol/internal/numeric/black"
 	"github.com/futvol/futvol/internal/pricer"
 	"github.com/futvol/futvol/internal/product"
@@ -22,7 +22,7 @@ func (d desk) frontFixings(from, to string) (fixings []simFixing) {
 		if weekday := day.Std().Weekday(); weekday == time.Saturday || weekday == time.Sunday {
 			continue
 		}
-		front := d.Slices[slices.IndexFunc(d.Slices, func(s calibrator.Slice) bool { return clock.Between(day, s.FutureExpiry) >= 0 })]
+		front := d.Slices[slices.IndexFunc(d.Slices, func(s fit.Slice) bool { return clock.Between(day, s.FutureExpiry) >= 0 })]
 		fixings = append(fixings, simFixing{clock.Years(day), front.FutureExpiry, front.FuturePrice})
 	}
 	return fixings

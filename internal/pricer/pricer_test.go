@@ -9,7 +9,7 @@ import (
 	"github.com/futvol/futvol/internal/base/daycount"
 	"github.com/futvol/futvol/internal/base/opt"
 	"github.com/futvol/futvol/internal/base/parallel"
-	"github.com/futvol/futvol/internal/calibrator"
+	"github.com/futvol/futvol/internal/calibrator/fit"
 	"github.com/futvol/futvol/internal/chain"
 	"github.com/futvol/futvol/internal/market"
 	"github.com/futvol/futvol/internal/model"
@@ -20,13 +20,13 @@ import (
 
 func date(text string) daycount.Time { t, _ := daycount.Parse(text); return t }
 
-func sample(t testing.TB) *calibrator.Published {
+func sample(t testing.TB) *fit.Published {
 	file, err := chain.Read(futvol.SampleChain, chain.Options{MaxQuotes: 1e4})
 	if err != nil {
 		t.Fatal(err)
 	}
-	settings := calibrator.Settings{Underlying: "X", AsOf: file.AsOf, Rate: opt.Of(0.04)}
-	calibration, err := calibrator.FitChain(t.Context(), calibrator.Request{Settings: settings, Quotes: file.Quotes}, time.Time{})
+	settings := fit.Settings{Underlying: "X", AsOf: file.AsOf, Rate: opt.Of(0.04)}
+	calibration, err := fit.Chain(t.Context(), fit.Request{Settings: settings, Quotes: file.Quotes}, time.Time{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -78,7 +78,7 @@ func TestVanillasAllocateNothingEach(t *testing.T) {
 }
 
 func TestCoresChangeNoResult(t *testing.T) {
-	answer := func(cores int) (*calibrator.Calibration, []pricer.Result) {
+	answer := func(cores int) (*fit.Calibration, []pricer.Result) {
 		onCores(t, cores)
 		d := deskOf(t, sample(t))
 		d.Style = product.American

@@ -10,6 +10,7 @@ import (
 
 	"github.com/futvol/futvol/internal/base/fault"
 	"github.com/futvol/futvol/internal/calibrator"
+	"github.com/futvol/futvol/internal/calibrator/fit"
 	"github.com/futvol/futvol/internal/sharedtest"
 	"github.com/futvol/futvol/internal/store/pgtest"
 )
@@ -50,7 +51,7 @@ func TestContract(t *testing.T) {
 	}
 }
 
-func roundTrip(t *testing.T, s Store, req calibrator.Request) {
+func roundTrip(t *testing.T, s Store, req fit.Request) {
 	made := calibrate(t, replica(t, s), req)
 	loaded := get(t, replica(t, s), req.Underlying, 0)
 	same(t, "content", loaded.Calibration, made.Calibration)
@@ -85,7 +86,7 @@ func testLists(t *testing.T, s Store) {
 	_, err := c.Versions(t.Context(), "CL", 9, 9)
 	refused(t, err, fault.UnknownUnderlying)
 	calibrate(t, c, smallChain("CL2", 0.3))
-	var last *calibrator.Published
+	var last *fit.Published
 	for range 4 {
 		last = calibrate(t, c, smallChain("CL", 0.3))
 	}
@@ -158,7 +159,7 @@ func testAdmission(t *testing.T, s Store) {
 }
 
 func testConcurrentWriters(t *testing.T, s Store) {
-	made := make([]*calibrator.Published, 12)
+	made := make([]*fit.Published, 12)
 	var writers sync.WaitGroup
 	for i := range made {
 		c := replica(t, s)
@@ -212,7 +213,7 @@ func BenchmarkStore(b *testing.B) {
 		s := open(b, stores[kind](b)(), 0)
 		b.Run(kind+"/append", func(b *testing.B) {
 			for b.Loop() {
-				_, err := s.Append(b.Context(), c, func(*calibrator.Summary, int) error { return nil })
+				_, err := s.Append(b.Context(), c, func(*fit.Summary, int) error { return nil })
 				must(b, err)
 			}
 		})

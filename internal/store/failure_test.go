@@ -11,6 +11,7 @@ import (
 
 	"github.com/futvol/futvol/internal/base/fault"
 	"github.com/futvol/futvol/internal/calibrator"
+	"github.com/futvol/futvol/internal/calibrator/fit"
 )
 
 // flaky is a shared store that never notifies, and whose appends can be made to misbehave.
@@ -20,7 +21,7 @@ type flaky struct {
 	reads         atomic.Int32
 }
 
-func (f *flaky) Append(ctx context.Context, c *calibrator.Calibration, admit calibrator.Admit) (head calibrator.Head, err error) {
+func (f *flaky) Append(ctx context.Context, c *fit.Calibration, admit calibrator.Admit) (head calibrator.Head, err error) {
 	if f.before != nil {
 		err = f.before()
 	}
@@ -33,14 +34,14 @@ func (f *flaky) Append(ctx context.Context, c *calibrator.Calibration, admit cal
 	return head, err
 }
 
-func (f *flaky) Get(ctx context.Context, underlying string, version int) (*calibrator.Calibration, error) {
+func (f *flaky) Get(ctx context.Context, underlying string, version int) (*fit.Calibration, error) {
 	f.reads.Add(1)
 	return f.Memory.Get(ctx, underlying, version)
 }
 
 func (*flaky) Watch(context.Context, func()) {}
 
-func (f *flaky) Summaries(ctx context.Context, refs []calibrator.Ref) (found []calibrator.Summary, _ error) {
+func (f *flaky) Summaries(ctx context.Context, refs []calibrator.Ref) (found []fit.Summary, _ error) {
 	for _, ref := range refs {
 		c, err := f.Memory.Get(ctx, ref.Underlying, ref.Version)
 		if err == nil {

@@ -9,6 +9,7 @@ import (
 	bolt "go.etcd.io/bbolt"
 
 	"github.com/futvol/futvol/internal/calibrator"
+	"github.com/futvol/futvol/internal/calibrator/fit"
 )
 
 // File is a Store in one bbolt file, which one process holds at a time.
@@ -157,7 +158,7 @@ func onShelf(in func(func(*bolt.Tx) error) error, underlying string, do func(she
 }
 
 // Append implements calibrator.Store.
-func (f *File) Append(_ context.Context, c *calibrator.Calibration, admit calibrator.Admit) (head calibrator.Head, err error) {
+func (f *File) Append(_ context.Context, c *fit.Calibration, admit calibrator.Admit) (head calibrator.Head, err error) {
 	r, err := encode(c)
 	if err != nil {
 		return head, err
@@ -183,7 +184,7 @@ func (f *File) Append(_ context.Context, c *calibrator.Calibration, admit calibr
 }
 
 // Get implements calibrator.Store.
-func (f *File) Get(_ context.Context, underlying string, version int) (c *calibrator.Calibration, err error) {
+func (f *File) Get(_ context.Context, underlying string, version int) (c *fit.Calibration, err error) {
 	err = onShelf(f.db.View, underlying, func(s shelf) (err error) {
 		record := s.record(keyOf(version))
 		if record == nil {
@@ -196,7 +197,7 @@ func (f *File) Get(_ context.Context, underlying string, version int) (c *calibr
 }
 
 // Versions implements calibrator.Store.
-func (f *File) Versions(_ context.Context, underlying string, before, limit int) (page []calibrator.Summary, err error) {
+func (f *File) Versions(_ context.Context, underlying string, before, limit int) (page []fit.Summary, err error) {
 	err = onShelf(f.db.View, underlying, func(s shelf) error {
 		last, oldest := int(min(s.records.Sequence(), math.MaxInt32)), s.oldest()
 		for version := min(before-1, last); version >= oldest && len(page) < limit; version-- {

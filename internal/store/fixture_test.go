@@ -11,6 +11,7 @@ import (
 	"github.com/go-json-experiment/json"
 
 	"github.com/futvol/futvol/internal/calibrator"
+	"github.com/futvol/futvol/internal/calibrator/fit"
 )
 
 var newFixture = flag.Bool("new-fixture", false, "write the fixture of a new format")
@@ -47,6 +48,13 @@ func asJSON(t *testing.T, value any) (generic any) {
 	return generic
 }
 
+// content is a calibration under its stored names, with the two marks that are kept beside its record.
+func content(t *testing.T, c *fit.Calibration) any {
+	members := asJSON(t, storedForm(c)).(map[string]any)
+	members["version"], members["withdrawn"] = float64(c.Version), c.Withdrawn
+	return members
+}
+
 func writeFixture(t *testing.T) {
 	if _, err := os.Stat(fixtureFile); err == nil {
 		t.Fatalf("%s is of a released format, and must stay as it is", fixtureFile)
@@ -54,13 +62,14 @@ func writeFixture(t *testing.T) {
 	s := open(t, writeFile(t, nil), 0)
 	c := calibrator.New(s, func() time.Time { return today.Add(20*time.Hour + 123456789) }, 3)
 	var versions []expected
-	for _, req := range []calibrator.Request{smallChain("CL", 0.3), smallChain("CL", 0.4), fileChain(t, "CSV", []byte(fixtureCSV))} {
+	for _, req := range []fit.Request{smallChain("CL", 0.3), smallChain("CL", 0.4), fileChain(t, "CSV", []byte(fixtureCSV))} {
 		p := calibrate(t, c, req)
-		content := *p.Calibration
-		if content.Withdrawn = p.Version == 2; content.Withdrawn {
+		held := *p.Calibration
+		held.Withdrawn = p.Version == 2
+		if held.Withdrawn {
 			must(t, c.Withdraw(t.Context(), p.Underlying, p.Version))
 		}
-		versions = append(versions, expected{p.Underlying, p.Version, asJSON(t, &content), prices(t, p)})
+		versions = append(versions, expected{p.Underlying, p.Version, content(t, &held), prices(t, p)})
 	}
 	backup, err := s.(*File).Backup(today)
 	must(t, err)
@@ -100,7 +109,7 @@ func TestFormat1(t *testing.T) {
 	c := replica(t, open(t, writeFile(t, readFile(t, fixtureFile)), 0))
 	for _, want := range versions {
 		p := get(t, c, want.Underlying, want.Version)
-		contains(t, fmt.Sprint(want.Underlying, want.Version), asJSON(t, p.Calibration), want.Content)
+		contains(t, fmt.Sprint(want.Underlying, want.Version), content(t, p.Calibration), want.Content)
 		got := prices(t, p)
 		same(t, "number of prices", len(got), len(want.Prices))
 		for i, price := range want.Prices {

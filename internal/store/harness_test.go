@@ -13,6 +13,7 @@ import (
 	"github.com/futvol/futvol/internal/base/fault"
 	"github.com/futvol/futvol/internal/base/opt"
 	"github.com/futvol/futvol/internal/calibrator"
+	"github.com/futvol/futvol/internal/calibrator/fit"
 	"github.com/futvol/futvol/internal/chain"
 	"github.com/futvol/futvol/internal/product"
 )
@@ -67,8 +68,8 @@ func replica(t testing.TB, s calibrator.Store) *calibrator.Calibrator {
 var today = time.Date(2026, 1, 5, 0, 0, 0, 0, time.UTC)
 
 // smallChain is a chain as JSON gives it: vols on two expiries, and one row that could not be read.
-func smallChain(underlying string, vol float64) calibrator.Request {
-	req := calibrator.Request{CreatedBy: "desk", Settings: calibrator.Settings{Underlying: underlying, AsOf: daycount.Date(today), Rate: opt.Of(0.04)}}
+func smallChain(underlying string, vol float64) fit.Request {
+	req := fit.Request{CreatedBy: "desk", Settings: fit.Settings{Underlying: underlying, AsOf: daycount.Date(today), Rate: opt.Of(0.04)}}
 	for _, expiry := range []daycount.Time{daycount.Date(today).AddDays(180), daycount.InYears(1)} {
 		for _, strike := range []float64{60, 65, 70, 75, 80} {
 			req.Quotes = append(req.Quotes, chain.Quote{
@@ -80,16 +81,16 @@ func smallChain(underlying string, vol float64) calibrator.Request {
 	return req
 }
 
-func fileChain(t testing.TB, underlying string, data []byte) calibrator.Request {
+func fileChain(t testing.TB, underlying string, data []byte) fit.Request {
 	file, err := chain.Read(data, chain.Options{MaxQuotes: len(data)})
 	must(t, err)
-	settings := calibrator.Settings{Underlying: underlying, AsOf: file.AsOf, Rate: opt.Of(0.04), Style: product.American}
-	return calibrator.Request{Settings: settings, Quotes: file.Quotes, File: &file.Account, FileWarnings: file.Warnings}
+	settings := fit.Settings{Underlying: underlying, AsOf: file.AsOf, Rate: opt.Of(0.04), Style: product.American}
+	return fit.Request{Settings: settings, Quotes: file.Quotes, File: &file.Account, FileWarnings: file.Warnings}
 }
 
-func sampleChain(t testing.TB) calibrator.Request { return fileChain(t, "DEMO", futvol.SampleChain) }
+func sampleChain(t testing.TB) fit.Request { return fileChain(t, "DEMO", futvol.SampleChain) }
 
-func calibrate(t testing.TB, c *calibrator.Calibrator, req calibrator.Request) *calibrator.Published {
+func calibrate(t testing.TB, c *calibrator.Calibrator, req fit.Request) *fit.Published {
 	t.Helper()
 	p, err := c.Calibrate(t.Context(), req)
 	must(t, err)
@@ -98,7 +99,7 @@ func calibrate(t testing.TB, c *calibrator.Calibrator, req calibrator.Request) *
 
 func anyMemory(int) (release func(), err error) { return func() {}, nil }
 
-func get(t testing.TB, c *calibrator.Calibrator, underlying string, version int) *calibrator.Published {
+func get(t testing.TB, c *calibrator.Calibrator, underlying string, version int) *fit.Published {
 	t.Helper()
 	p, err := c.Get(t.Context(), underlying, version, anyMemory)
 	must(t, err)
@@ -106,7 +107,7 @@ func get(t testing.TB, c *calibrator.Calibrator, underlying string, version int)
 }
 
 // prices returns both models' prices of every quote in the chain.
-func prices(t testing.TB, p *calibrator.Published) (all []float64) {
+func prices(t testing.TB, p *fit.Published) (all []float64) {
 	t.Helper()
 	residuals, err := p.Residuals(t.Context())
 	must(t, err)

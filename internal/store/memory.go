@@ -6,6 +6,7 @@ import (
 	"sync"
 
 	"github.com/futvol/futvol/internal/calibrator"
+	"github.com/futvol/futvol/internal/calibrator/fit"
 )
 
 // Memory is a Store that lasts as long as the process. The zero value is ready, and keeps everything.
@@ -17,7 +18,7 @@ type Memory struct {
 
 // history is the versions of one underlying, oldest first and without gaps.
 type history struct {
-	versions    []*calibrator.Calibration
+	versions    []*fit.Calibration
 	withdrawals int
 }
 
@@ -35,7 +36,7 @@ func (h history) live(n int) int {
 }
 
 func (h history) find(version int) (int, bool) {
-	return slices.BinarySearchFunc(h.versions, version, func(c *calibrator.Calibration, v int) int { return c.Version - v })
+	return slices.BinarySearchFunc(h.versions, version, func(c *fit.Calibration, v int) int { return c.Version - v })
 }
 
 func (h history) head() calibrator.Head {
@@ -47,7 +48,7 @@ func (h history) head() calibrator.Head {
 }
 
 // Append implements calibrator.Store.
-func (m *Memory) Append(_ context.Context, c *calibrator.Calibration, admit calibrator.Admit) (calibrator.Head, error) {
+func (m *Memory) Append(_ context.Context, c *fit.Calibration, admit calibrator.Admit) (calibrator.Head, error) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	h := m.histories[c.Underlying]
@@ -68,7 +69,7 @@ func (m *Memory) Append(_ context.Context, c *calibrator.Calibration, admit cali
 }
 
 // standing returns the arguments of calibrator.Admit.
-func (m *Memory) standing(h history) (serving *calibrator.Summary, underlyings int) {
+func (m *Memory) standing(h history) (serving *fit.Summary, underlyings int) {
 	if i := h.live(1); i >= 0 {
 		return &h.versions[i].Summary, 0
 	}
@@ -81,7 +82,7 @@ func (m *Memory) standing(h history) (serving *calibrator.Summary, underlyings i
 }
 
 // Get implements calibrator.Store.
-func (m *Memory) Get(_ context.Context, underlying string, version int) (*calibrator.Calibration, error) {
+func (m *Memory) Get(_ context.Context, underlying string, version int) (*fit.Calibration, error) {
 	m.mu.RLock()
 	defer m.mu.RUnlock()
 	h := m.histories[underlying]
@@ -92,7 +93,7 @@ func (m *Memory) Get(_ context.Context, underlying string, version int) (*calibr
 }
 
 // Versions implements calibrator.Store.
-func (m *Memory) Versions(_ context.Context, underlying string, before, limit int) ([]calibrator.Summary, error) {
+func (m *Memory) Versions(_ context.Context, underlying string, before, limit int) ([]fit.Summary, error) {
 	m.mu.RLock()
 	defer m.mu.RUnlock()
 	h, known := m.histories[underlying]
@@ -100,7 +101,7 @@ func (m *Memory) Versions(_ context.Context, underlying string, before, limit in
 		return nil, calibrator.ErrNotStored
 	}
 	end, _ := h.find(before)
-	var page []calibrator.Summary
+	var page []fit.Summary
 	for _, c := range slices.Backward(h.versions[max(0, end-limit):end]) {
 		page = append(page, c.Summary)
 	}

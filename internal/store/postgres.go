@@ -8,6 +8,7 @@ import (
 	"github.com/jackc/pgx/v5/pgxpool"
 
 	"github.com/futvol/futvol/internal/calibrator"
+	"github.com/futvol/futvol/internal/calibrator/fit"
 )
 
 // postgres is a Store that replicas share.
@@ -33,7 +34,7 @@ func (p *postgres) write(ctx context.Context, change func(context.Context, pgx.T
 }
 
 // Append implements calibrator.Store.
-func (p *postgres) Append(ctx context.Context, c *calibrator.Calibration, admit calibrator.Admit) (head calibrator.Head, err error) {
+func (p *postgres) Append(ctx context.Context, c *fit.Calibration, admit calibrator.Admit) (head calibrator.Head, err error) {
 	r, err := encode(c)
 	if err != nil {
 		return head, err
@@ -92,7 +93,7 @@ func scanRecord[T any](row pgx.Row, decode func([]byte, int, bool) (T, error)) (
 	return decode(record, version, withdrawn)
 }
 
-func scanSummary(row pgx.Row) (calibrator.Summary, error) { return scanRecord(row, decodeSummary) }
+func scanSummary(row pgx.Row) (fit.Summary, error) { return scanRecord(row, decodeSummary) }
 
 func notStored(err error) error {
 	if errors.Is(err, pgx.ErrNoRows) {
@@ -102,7 +103,7 @@ func notStored(err error) error {
 }
 
 // Get implements calibrator.Store.
-func (p *postgres) Get(ctx context.Context, underlying string, version int) (*calibrator.Calibration, error) {
+func (p *postgres) Get(ctx context.Context, underlying string, version int) (*fit.Calibration, error) {
 	ctx, cancel := context.WithTimeout(ctx, callTimeout)
 	defer cancel()
 	c, err := scanRecord(p.pool.QueryRow(ctx,
@@ -111,7 +112,7 @@ func (p *postgres) Get(ctx context.Context, underlying string, version int) (*ca
 }
 
 // Versions implements calibrator.Store.
-func (p *postgres) Versions(ctx context.Context, underlying string, before, limit int) ([]calibrator.Summary, error) {
+func (p *postgres) Versions(ctx context.Context, underlying string, before, limit int) ([]fit.Summary, error) {
 	ctx, cancel := context.WithTimeout(ctx, callTimeout)
 	defer cancel()
 	rows, err := p.pool.Query(ctx, `SELECT summary, version, withdrawn FROM futvol_history
@@ -119,7 +120,7 @@ func (p *postgres) Versions(ctx context.Context, underlying string, before, limi
 	if err != nil {
 		return nil, err
 	}
-	page, err := pgx.CollectRows(rows, func(row pgx.CollectableRow) (calibrator.Summary, error) { return scanSummary(row) })
+	page, err := pgx.CollectRows(rows, func(row pgx.CollectableRow) (fit.Summary, error) { return scanSummary(row) })
 	if err == nil && len(page) == 0 {
 		err = p.pool.QueryRow(ctx, `SELECT FROM futvol_underlyings WHERE underlying = $1`, underlying).Scan()
 	}
@@ -127,7 +128,7 @@ func (p *postgres) Versions(ctx context.Context, underlying string, before, limi
 }
 
 // Summaries implements calibrator.Shared.
-func (p *postgres) Summaries(ctx context.Context, refs []calibrator.Ref) ([]calibrator.Summary, error) {
+func (p *postgres) Summaries(ctx context.Context, refs []calibrator.Ref) ([]fit.Summary, error) {
 	ctx, cancel := context.WithTimeout(ctx, callTimeout)
 	defer cancel()
 	underlyings, versions := make([]string, len(refs)), make([]int, len(refs))
@@ -141,7 +142,7 @@ func (p *postgres) Summaries(ctx context.Context, refs []calibrator.Ref) ([]cali
 		return nil, err
 	}
 	defer rows.Close()
-	var found []calibrator.Summary
+	var found []fit.Summary
 	for rows.Next() {
 		summary, err := scanSummary(rows)
 		switch {

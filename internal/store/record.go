@@ -14,6 +14,7 @@ import (
 
 	"github.com/futvol/futvol/internal/base/parallel"
 	"github.com/futvol/futvol/internal/calibrator"
+	"github.com/futvol/futvol/internal/calibrator/fit"
 )
 
 // A record is the format and the CRC-32C of the rest, four big-endian bytes each, then JSON in Zstandard frames.
@@ -35,16 +36,17 @@ var (
 type records struct{ summary, whole []byte }
 
 // encode writes the two long lists and the rest as three objects at once, and joins them into one.
-func encode(c *calibrator.Calibration) (records, error) {
-	rest := *c
+func encode(c *fit.Calibration) (records, error) {
+	rest := storedForm(c)
+	values := [...]any{map[string]any{"input": rest.Input}, map[string]any{"points": rest.Points}, &rest, &rest.summary}
 	rest.Input, rest.Points = nil, nil
-	values := [...]any{map[string]any{"input": c.Input}, map[string]any{"points": c.Points}, &rest, &c.Summary}
 	const firstList, lastList, summary = 0, 1, 3
 	var frames [len(values)][]byte
 	var errs [len(values)]error
 	_ = parallel.For(context.Background(), len(values), func(i int) { // it fails only with its context
 		text, err := json.Marshal(values[i], jsontext.AllowInvalidUTF8(true))
-		if errs[i] = err; err != nil {
+		if err != nil {
+			errs[i] = err
 			return
 		}
 		if i <= lastList {
@@ -105,20 +107,16 @@ func unseal(record []byte, into any) error {
 	return nil
 }
 
-func decodeSummary(record []byte, version int, withdrawn bool) (s calibrator.Summary, err error) {
-	err = unseal(record, &s)
-	s.Version, s.Withdrawn = version, withdrawn
-	return s, err
+func decodeSummary(record []byte, version int, withdrawn bool) (fit.Summary, error) {
+	var s summary
+	err := unseal(record, &s)
+	return s.restore(version, withdrawn), err
 }
 
-func decode(record []byte, version int, withdrawn bool) (*calibrator.Calibration, error) {
-	c := &calibrator.Calibration{}
-	if err := unseal(record, c); err != nil {
+func decode(record []byte, version int, withdrawn bool) (*fit.Calibration, error) {
+	var c calibration
+	if err := unseal(record, &c); err != nil {
 		return nil, err
 	}
-	c.Version, c.Withdrawn = version, withdrawn
-	for i := range min(len(c.Rejected), len(c.RejectedQuotes)) {
-		c.Rejected[i].Quote = c.RejectedQuotes[i] // a Rejection's own JSON leaves it out
-	}
-	return c, nil
+	return c.restore(version, withdrawn), nil
 }

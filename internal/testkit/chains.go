@@ -14,7 +14,7 @@ import (
 
 	"github.com/futvol/futvol/internal/base/daycount"
 	"github.com/futvol/futvol/internal/base/opt"
-	"github.com/futvol/futvol/internal/calibrator"
+	"github.com/futvol/futvol/internal/calibrator/fit"
 	"github.com/futvol/futvol/internal/chain"
 	"github.com/futvol/futvol/internal/numeric/black"
 	"github.com/futvol/futvol/internal/product"
@@ -24,7 +24,7 @@ import (
 // Chain is a real chain, with the settings under which it was quoted.
 type Chain struct {
 	Name string
-	calibrator.Request
+	fit.Request
 }
 
 // ChainNames lists every real chain whose futures are above 0. It skips the test if they are not available.
@@ -88,9 +88,9 @@ func (c Chain) Keep(keep func(chain.Quote) bool) Chain {
 }
 
 // Fit calibrates the chain.
-func (c Chain) Fit(t testing.TB) *calibrator.Published {
+func (c Chain) Fit(t testing.TB) *fit.Published {
 	t.Helper()
-	fitted, err := calibrator.FitChain(t.Context(), c.Request, c.AsOf.Std())
+	fitted, err := fit.Chain(t.Context(), c.Request, c.AsOf.Std())
 	Must(t, err)
 	return fitted
 }
@@ -98,13 +98,13 @@ func (c Chain) Fit(t testing.TB) *calibrator.Published {
 var fits sync.Map
 
 // Fitted returns the calibration of a real chain. It is made once for all the tests of a package.
-func Fitted(t testing.TB, name string) *calibrator.Published {
+func Fitted(t testing.TB, name string) *fit.Published {
 	t.Helper()
 	fitted, known := fits.Load(name)
 	if !known {
 		fitted, _ = fits.LoadOrStore(name, LoadChain(t, name).Fit(t))
 	}
-	return fitted.(*calibrator.Published)
+	return fitted.(*fit.Published)
 }
 
 // Time reads a date or a timestamp, and panics if it is neither.

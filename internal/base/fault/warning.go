@@ -52,8 +52,8 @@ const (
 
 // Warning qualifies an answer that was still given. The zero value is no warning.
 type Warning struct {
-	Code    WarningCode `json:"code"`
-	Message string      `json:"message"`
+	Code    WarningCode
+	Message string
 }
 
 // Warn returns a Warning.

@@ -40,11 +40,11 @@ const (
 
 // Rejection names a quote that was left out, and why.
 type Rejection struct {
-	Row     int    `json:"row"`
-	Code    string `json:"code"`
-	Message string `json:"message"`
+	Row     int
+	Code    string
+	Message string
 	// Quote is the index in the chain.
-	Quote int `json:"-"`
+	Quote int
 }
 
 // verdict is why a row or a ladder is rejected. The zero value is no fault.

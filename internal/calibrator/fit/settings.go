@@ -1,4 +1,4 @@
-package calibrator
+package fit
 
 import (
 	"cmp"
@@ -14,20 +14,20 @@ import (
 
 // Settings say how a chain is quoted and how to fit it. Absent ones take their defaults.
 type Settings struct {
-	Underlying string           `json:"underlying"`
-	AsOf       daycount.Time    `json:"as_of,omitzero"`
-	Close      daycount.Close   `json:"close,omitzero"`
-	Rate       opt.Float        `json:"rate,omitzero"`
-	Style      product.Style    `json:"style,omitzero"`
-	Premium    product.Premium  `json:"premium,omitzero"`
-	Method     expansion.Method `json:"method,omitzero"`
-	MinDays    opt.Float        `json:"min_days,omitzero"`
-	MinDelta   opt.Float        `json:"min_delta,omitzero"`
-	Kappa      opt.Float        `json:"kappa,omitzero"`
-	Tick       opt.Float        `json:"tick,omitzero"`
-	MaxRMSE    opt.Float        `json:"max_rmse,omitzero"`
-	DryRun     bool             `json:"dry_run,omitzero"`
-	Force      bool             `json:"force,omitzero"`
+	Underlying string
+	AsOf       daycount.Time
+	Close      daycount.Close
+	Rate       opt.Float
+	Style      product.Style
+	Premium    product.Premium
+	Method     expansion.Method
+	MinDays    opt.Float
+	MinDelta   opt.Float
+	Kappa      opt.Float
+	Tick       opt.Float
+	MaxRMSE    opt.Float
+	DryRun     bool
+	Force      bool
 }
 
 // The expansion needs time for the fast factor to average out, and is a straight line only near the money.
@@ -51,10 +51,11 @@ func Name(underlying string) (string, error) {
 
 // resolved checks s and returns it with the defaults filled in.
 func (s Settings) resolved(now daycount.Time) (Settings, error) {
-	var err error
-	if s.Underlying, err = Name(s.Underlying); err != nil {
+	name, err := Name(s.Underlying)
+	if err != nil {
 		return s, err
 	}
+	s.Underlying = name
 	s.AsOf, s.Close = cmp.Or(s.AsOf, now), cmp.Or(s.Close, daycount.DefaultClose)
 	s.Style, s.Premium = cmp.Or(s.Style, product.European), cmp.Or(s.Premium, product.Upfront)
 	s.Method = cmp.Or(s.Method, expansion.Joint)

@@ -1,4 +1,4 @@
-package calibrator
+package fit
 
 import (
 	"context"
@@ -34,13 +34,14 @@ func (c *Calibration) fitSmiles(ctx context.Context, screened *screen.Result) er
 			c.warn(fault.WarnExpiryRejected, "expiry %v is rejected whole, as no_smile", s.Expiry)
 			for _, p := range s.Points {
 				screened.Rejected = append(screened.Rejected, screen.Rejection{
-					Row: c.Input[p.Quote].Row, Quote: p.Quote, Code: "no_smile", Message: "no smile can be fitted to the quotes of expiry " + s.Expiry.String(),
+					Row: c.Input[p.Quote].Row, Quote: p.Quote, Code: "no_smile",
+					Message: "no smile can be fitted to the quotes of expiry " + s.Expiry.String(),
 				})
 			}
 			continue
 		}
 		kept = append(kept, s)
-		c.Smiles = append(c.Smiles, Smile{f.T0, f.T, Mixture(f.Mixture)})
+		c.Smiles = append(c.Smiles, Smile{f.T0, f.T, f.Mixture})
 		if f.NotConverged {
 			c.warn(fault.WarnNotConverged, "the search for the smile of expiry %v stopped at its limit; it may not be the best fit", s.Expiry)
 		}
@@ -49,7 +50,8 @@ func (c *Calibration) fitSmiles(ctx context.Context, screened *screen.Result) er
 		}
 	}
 	slices.SortStableFunc(screened.Rejected, func(a, b screen.Rejection) int { return a.Row - b.Row })
-	if screened.Slices = kept; len(kept) == 0 {
+	screened.Slices = kept
+	if len(kept) == 0 {
 		return fault.New(fault.NoUsableQuotes, "quotes", "no smile can be fitted to any expiry")
 	}
 	return nil
@@ -120,19 +122,22 @@ func (c *Calibration) measureSurface(ctx context.Context, screened []screen.Slic
 			_, vol := surface.Quote(model.Vanilla{Right: black.Call, F: s.FuturePrice, K: strike, T: s.T0}, smile)
 			return vol
 		}
-		var within misses
+		var misses []float64
 		for j, p := range s.Points {
 			points[j].SurfaceVol = vol(p.Strike)
-			if points[j].InSurfaceFit = points[j].SurfaceVol.Set && pick.has(s, p); points[j].InSurfaceFit {
-				within.add(points[j].SurfaceVol.V - p.Vol)
+			points[j].InSurfaceFit = points[j].SurfaceVol.Set && pick.has(s, p)
+			if points[j].InSurfaceFit {
+				misses = append(misses, points[j].SurfaceVol.V-p.Vol)
 			}
 		}
 		report := &c.Slices[i]
-		report.ATMVol, report.SurfaceRMSE, report.Shift = vol(s.FuturePrice), within.rmse(), c.Smiles[i].Shift*s.FuturePrice
+		report.ATMVol, report.SurfaceRMSE = vol(s.FuturePrice), rmse(misses)
+		report.Shift = c.Smiles[i].Shift * s.FuturePrice
 	})
 	for i, s := range screened {
-		if rmse := c.Slices[i].SurfaceRMSE.V; rmse > poorSlice && !slices.ContainsFunc(s.Points, func(p screen.Point) bool { return p.HalfSpread > 0 }) {
-			c.warn(fault.WarnPoorSliceFit, "the surface misses the quotes of expiry %v by %.1f vol points RMS", s.Expiry, 100*rmse)
+		hasSpreads := slices.ContainsFunc(s.Points, func(p screen.Point) bool { return p.HalfSpread > 0 })
+		if miss := c.Slices[i].SurfaceRMSE.V; miss > poorSlice && !hasSpreads {
+			c.warn(fault.WarnPoorSliceFit, "the surface misses the quotes of expiry %v by %.1f vol points RMS", s.Expiry, 100*miss)
 		}
 	}
 	return err

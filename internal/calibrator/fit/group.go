@@ -1,4 +1,4 @@
-package calibrator
+package fit
 
 import (
 	"math"
@@ -22,7 +22,8 @@ type groupFit struct {
 }
 
 func fitGroup(screened []screen.Slice, tick float64, s Settings) groupFit {
-	g := groupFit{minDays: s.MinDays.V, pick: selection{minDelta: s.MinDelta.V, minValue: screen.MinTicks * tick}.relaxed(screened)}
+	asked := selection{minDelta: s.MinDelta.V, minValue: screen.MinTicks * tick}
+	g := groupFit{minDays: s.MinDays.V, pick: asked.relaxed(screened)}
 	if g.pick.minDelta != s.MinDelta.V {
 		g.warn(fault.WarnFewQuotes, "no quote has a delta of %v or more, so all of them fit the group parameters", s.MinDelta.V)
 	}
@@ -60,10 +61,10 @@ func (g *groupFit) fit(opts expansion.FitOptions) {
 
 // recordGroup notes the group parameters, and measures them on every slice.
 func (c *Calibration) recordGroup(screened []screen.Slice, g groupFit) {
-	c.Params, c.StdErrors, c.Warnings = Params(g.Params), Params(g.StdErrors), append(c.Warnings, g.warnings...)
+	c.Params, c.StdErrors, c.Warnings = g.Params, g.StdErrors, append(c.Warnings, g.warnings...)
 	points := c.Points
 	for i, slice := range screened {
-		var within misses
+		var misses []float64
 		expansion := g.Params.At(slice.T0, slice.T)
 		for j, p := range slice.Points {
 			if p.Strike <= 0 {
@@ -74,11 +75,11 @@ func (c *Calibration) recordGroup(screened []screen.Slice, g groupFit) {
 			if !g.pick.has(slice, p) {
 				continue
 			}
-			within.add(vol - p.Vol)
+			misses = append(misses, vol-p.Vol)
 			points[j].InGroupFit = longEnough(slice.T0, g.minDays)
 		}
 		points = points[len(slice.Points):]
-		c.Slices[i].MultiscaleRMSE = within.rmse()
+		c.Slices[i].MultiscaleRMSE = rmse(misses)
 		if slope, intercept, ok := g.smiles[i].Line(); ok {
 			c.Slices[i].Slope, c.Slices[i].Intercept = opt.Of(slope), opt.Of(intercept)
 		}
@@ -113,16 +114,18 @@ func (c selection) relaxed(screened []screen.Slice) selection {
 			if !loose.has(s, p) {
 				continue
 			}
-			if withDelta++; c.worth(p) {
-				if all++; !p.Weak {
-					strong++
-				}
+			withDelta++
+			if c.worth(p) {
+				all++
+			}
+			if c.worth(p) && !p.Weak {
+				strong++
 			}
 		}
 	}
 	switch {
 	case all > 0:
-		c.weak = 4*strong < 3*all
+		c.weak = 4*strong < 3*all // more than a quarter are in the money
 		return c
 	case withDelta > 0:
 		return loose

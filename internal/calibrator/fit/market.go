@@ -1,4 +1,4 @@
-package calibrator
+package fit
 
 import (
 	"cmp"
@@ -9,17 +9,22 @@ import (
 	"github.com/futvol/futvol/internal/curve"
 	"github.com/futvol/futvol/internal/market"
 	"github.com/futvol/futvol/internal/model/models"
-	"github.com/futvol/futvol/internal/numeric/expansion"
 	"github.com/futvol/futvol/internal/numeric/smile"
 )
 
-// market returns what pricing needs of c. It uses only what every stored format holds.
-func (c *Calibration) market() *market.Fitted {
+// Published is a calibration that is ready to price from.
+type Published struct {
+	*Calibration
+	Market *market.Fitted
+}
+
+// Publish builds what pricing needs of c. It uses only what every stored format holds.
+func (c *Calibration) Publish() *Published {
 	conventions := market.Conventions{Clock: c.Clock(), Discount: curve.Flat(c.Rate), Style: c.Style, Premium: c.Premium}
-	return &market.Fitted{
+	return &Published{c, &market.Fitted{
 		Name: c.Underlying, Conventions: conventions, Futures: curve.NewFutures(c.Clock(), c.Futures, c.unpriced()),
-		Fits: models.Fits{Params: expansion.Params(c.Params), Surface: smile.New(c.surfaceSlices(), c.SurfaceKappa)},
-	}
+		Fits: models.Fits{Params: c.Params, Surface: smile.New(c.surfaceSlices(), c.SurfaceKappa)},
+	}}
 }
 
 // days names a slice by the days on which its options and its future expire.
@@ -32,7 +37,7 @@ func (c *Calibration) days(expiry, futureExpiry daycount.Time) [2]daycount.Time 
 func (c *Calibration) surfaceSlices() []smile.Slice {
 	listed, index := make([]smile.Slice, len(c.Smiles)), map[[2]daycount.Time]int{}
 	for i, s := range c.Smiles {
-		listed[i] = smile.Slice{T0: s.T0, T: s.T, Mixture: smile.Mixture(s.Mixture), Lowest: math.Inf(1), Highest: math.Inf(-1)}
+		listed[i] = smile.Slice{T0: s.T0, T: s.T, Mixture: s.Mixture, Lowest: math.Inf(1), Highest: math.Inf(-1)}
 		index[c.days(c.Slices[i].Expiry, c.Slices[i].FutureExpiry)] = i
 	}
 	widen := func(slice, quote int) {
@@ -42,14 +47,13 @@ func (c *Calibration) surfaceSlices() []smile.Slice {
 	for _, p := range c.Points {
 		widen(p.Slice, p.Quote)
 	}
-	for i, quote := range c.RejectedQuotes {
-		code, q := c.Rejected[i].Code, &c.Input[quote]
-		if code != screen.MinimumTick && code != screen.Cabinet {
+	for _, r := range c.Rejected {
+		if r.Code != screen.MinimumTick && r.Code != screen.Cabinet {
 			continue
 		}
-		slice, fitted := index[c.days(q.Expiry, q.FutureExpiry)]
-		if fitted {
-			widen(slice, quote)
+		q := &c.Input[r.Quote]
+		if slice, fitted := index[c.days(q.Expiry, q.FutureExpiry)]; fitted {
+			widen(slice, r.Quote)
 		}
 	}
 	return listed
@@ -62,8 +66,8 @@ func (c *Calibration) unpriced() []curve.Listing {
 		seen[c.Clock().Day(l.Expiry)] = true
 	}
 	var unpriced []curve.Listing
-	for _, quote := range c.RejectedQuotes {
-		q := &c.Input[quote]
+	for _, r := range c.Rejected {
+		q := &c.Input[r.Quote]
 		if day := c.Clock().Day(q.Expiry); !q.Expiry.IsZero() && !seen[day] {
 			seen[day] = true
 			unpriced = append(unpriced, curve.Listing{Expiry: q.Expiry, FutureExpiry: cmp.Or(q.FutureExpiry, q.Expiry)})

@@ -1,4 +1,4 @@
-package calibrator
+package fit
 
 import (
 	"cmp"
@@ -13,31 +13,20 @@ import (
 	"github.com/futvol/futvol/internal/curve"
 	"github.com/futvol/futvol/internal/model"
 	"github.com/futvol/futvol/internal/model/surface"
+	"github.com/futvol/futvol/internal/numeric/black"
 )
 
 // Residual sets one quote beside the models. A figure that does not exist is absent.
 type Residual struct {
-	Row int `json:"row"`
+	Row int
 	// Status is used, unused or rejected; Code says why for the last.
-	Status       string        `json:"status"`
-	Code         string        `json:"code,omitzero"`
-	Expiry       daycount.Time `json:"expiry,omitzero"`
-	FutureExpiry daycount.Time `json:"future_expiry,omitzero"`
-	FuturePrice  opt.Float     `json:"future_price,omitzero"`
-	Strike       opt.Float     `json:"strike,omitzero"`
-	Type         string        `json:"type,omitzero"`
+	Status, Code         string
+	Expiry, FutureExpiry daycount.Time
+	FuturePrice, Strike  opt.Float
+	Right                black.Right
 
-	MarketPrice     opt.Float `json:"market_price,omitzero"`
-	Bid             opt.Float `json:"bid,omitzero"`
-	Ask             opt.Float `json:"ask,omitzero"`
-	SurfacePrice    opt.Float `json:"surface_price,omitzero"`
-	MultiscalePrice opt.Float `json:"multiscale_price,omitzero"`
-
-	MarketVol     opt.Float `json:"market_vol,omitzero"`
-	BidVol        opt.Float `json:"bid_vol,omitzero"`
-	AskVol        opt.Float `json:"ask_vol,omitzero"`
-	SurfaceVol    opt.Float `json:"surface_vol,omitzero"`
-	MultiscaleVol opt.Float `json:"multiscale_vol,omitzero"`
+	MarketPrice, Bid, Ask, SurfacePrice, MultiscalePrice opt.Float
+	MarketVol, BidVol, AskVol, SurfaceVol, MultiscaleVol opt.Float
 }
 
 // Residuals returns one Residual for each quote received, in the chain's order.
@@ -54,15 +43,12 @@ func (p *Published) Residuals(ctx context.Context) ([]Residual, error) {
 	residuals := make([]Residual, len(p.Input))
 	for i, q := range p.Input {
 		residuals[i] = Residual{
-			Row: q.Row, Status: "unused", Expiry: q.Expiry, FutureExpiry: cmp.Or(q.FutureExpiry, q.Expiry), FuturePrice: q.FuturePrice,
-			Strike: q.Strike, MarketPrice: q.Price, Bid: q.Bid, Ask: q.Ask,
-		}
-		if q.Right != 0 {
-			residuals[i].Type = q.Right.String()
+			Row: q.Row, Status: "unused", Expiry: q.Expiry, FutureExpiry: cmp.Or(q.FutureExpiry, q.Expiry),
+			FuturePrice: q.FuturePrice, Strike: q.Strike, Right: q.Right, MarketPrice: q.Price, Bid: q.Bid, Ask: q.Ask,
 		}
 	}
-	for i, quote := range p.RejectedQuotes {
-		residuals[quote].Status, residuals[quote].Code = "rejected", p.Rejected[i].Code
+	for _, r := range p.Rejected {
+		residuals[r.Quote].Status, residuals[r.Quote].Code = "rejected", r.Code
 	}
 	for _, point := range p.Points {
 		residuals[point.Quote].Status = "used"
@@ -79,7 +65,7 @@ func (p *Published) Residuals(ctx context.Context) ([]Residual, error) {
 func (p *Published) compare(q *chain.Quote, l curve.Listing, r *Residual) {
 	right := cmp.Or(q.Right, model.OutOfTheMoney(l.FuturePrice, q.Strike.V))
 	c, t := p.flat(l, right, q.Strike.V), p.Clock().Years(l.FutureExpiry)
-	r.Expiry, r.FutureExpiry, r.FuturePrice, r.Type = l.Expiry, l.FutureExpiry, opt.Of(l.FuturePrice), right.String()
+	r.Expiry, r.FutureExpiry, r.FuturePrice, r.Right = l.Expiry, l.FutureExpiry, opt.Of(l.FuturePrice), right
 	if !q.Price.Set && q.Bid.Set && q.Ask.Set {
 		r.MarketPrice = opt.Finite(q.Bid.V/2 + q.Ask.V/2)
 	}
@@ -100,7 +86,8 @@ func (p *Published) compare(q *chain.Quote, l curve.Listing, r *Residual) {
 		r.MarketVol, r.MarketPrice = q.ImpliedVol, opt.Finite(c.Price(q.ImpliedVol.V))
 	}
 	expansion := p.Market.Params.At(c.T, t)
-	if r.MultiscaleVol = opt.Positive(expansion.Vol(math.Log(c.K / c.F))); r.MultiscaleVol.Set {
+	r.MultiscaleVol = opt.Positive(expansion.Vol(math.Log(c.K / c.F)))
+	if r.MultiscaleVol.Set {
 		r.MultiscalePrice = opt.Finite(c.Price(r.MultiscaleVol.V))
 	}
 }

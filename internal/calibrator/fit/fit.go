@@ -1,4 +1,5 @@
-package calibrator
+// Package fit fits both models to a chain, and reports how well they match it. It holds no state.
+package fit
 
 import (
 	"context"
@@ -14,7 +15,6 @@ import (
 	"github.com/futvol/futvol/internal/calibrator/screen"
 	"github.com/futvol/futvol/internal/chain"
 	"github.com/futvol/futvol/internal/curve"
-	"github.com/futvol/futvol/internal/model"
 	"github.com/futvol/futvol/internal/numeric/smile"
 	"github.com/futvol/futvol/internal/product"
 )
@@ -30,8 +30,8 @@ type Request struct {
 	CreatedBy string
 }
 
-// FitChain screens and fits a chain. It touches no state.
-func FitChain(ctx context.Context, req Request, now time.Time) (*Published, error) {
+// Chain screens and fits a chain.
+func Chain(ctx context.Context, req Request, now time.Time) (*Published, error) {
 	s, err := req.resolved(daycount.Instant(now))
 	if err != nil {
 		return nil, err
@@ -42,13 +42,11 @@ func FitChain(ctx context.Context, req Request, now time.Time) (*Published, erro
 	if err := req.checkVolUnit(); err != nil {
 		return nil, err
 	}
-	c := &Calibration{Settings: req.Settings, Input: req.Quotes}
-	c.File = req.File
+	c := &Calibration{Settings: req.Settings, Input: req.Quotes, File: req.File}
 	c.Summary = Summary{
 		Underlying: s.Underlying, AsOf: s.AsOf, Close: s.Close, CreatedAt: now, CreatedBy: req.CreatedBy, Method: s.Method,
 		Rate: s.Rate.V, Style: s.Style, Premium: s.Premium, Warnings: assumptions(req, s),
 	}
-	c.DryRun = s.DryRun
 
 	terms := screen.Conventions{Clock: c.Clock(), Rate: s.Premium.Discounting(c.Rate), American: s.Style == product.American, Tick: s.Tick}
 	screened, err := screen.Chain(ctx, req.Quotes, terms)
@@ -58,15 +56,14 @@ func FitChain(ctx context.Context, req Request, now time.Time) (*Published, erro
 	if err := c.fitModels(ctx, &screened, s); err != nil {
 		return nil, err
 	}
-	published := publish(c)
+	published := c.Publish()
 	if err := c.measureSurface(ctx, screened.Slices, published.Market.Surface); err != nil {
 		return nil, err
 	}
-	overall := map[model.Name]*misses{model.Multiscale: {}, model.Surface: {}}
-	c.VolErrors(func(name model.Name, miss float64) { overall[name].add(miss) })
-	c.Fit = Fits{Multiscale: overall[model.Multiscale].fit(), Surface: overall[model.Surface].fit()}
-	if rmse := c.Fit.Surface.RMSE; rmse > s.MaxRMSE.Or(rmse) {
-		return nil, fault.New(fault.PoorFit, "max_rmse", "the surface's vol RMSE is %.4g, above max_rmse %v", rmse, s.MaxRMSE.V)
+	multiscale, surface := c.VolErrors()
+	c.Fit = Fits{Multiscale: measure(multiscale), Surface: measure(surface)}
+	if got := c.Fit.Surface.RMSE; got > s.MaxRMSE.Or(got) {
+		return nil, fault.New(fault.PoorFit, "max_rmse", "the surface's vol RMSE is %.4g, above max_rmse %v", got, s.MaxRMSE.V)
 	}
 	return published, nil
 }
@@ -77,7 +74,8 @@ func (r Request) checkVolUnit() error {
 	vols, high, example := 0, 0, chain.Quote{}
 	for _, q := range r.Quotes {
 		if r.File == nil && q.ImpliedVol.Set && !q.Price.Set && !q.Ask.Set {
-			if vols++; q.ImpliedVol.V > absurd {
+			vols++
+			if q.ImpliedVol.V > absurd {
 				high, example = high+1, q
 			}
 		}
@@ -95,7 +93,8 @@ func (c *Calibration) fitModels(ctx context.Context, screened *screen.Result, s 
 	all, tick := screened.Slices, screened.Tick.V
 	finish := parallel.Beside(func() { group = fitGroup(all, tick, s) })
 	err := c.fitSmiles(ctx, screened)
-	if finish(); err != nil {
+	finish()
+	if err != nil {
 		return err
 	}
 	if len(screened.Slices) < len(all) { // a slice that has no smile is rejected for both
@@ -106,7 +105,8 @@ func (c *Calibration) fitModels(ctx context.Context, screened *screen.Result, s 
 	}
 	c.record(*screened)
 	c.recordGroup(screened.Slices, group)
-	if c.SurfaceKappa = min(s.Kappa.V, smile.MaxKappa); !s.Kappa.Set {
+	c.SurfaceKappa = min(s.Kappa.V, smile.MaxKappa)
+	if !s.Kappa.Set {
 		c.SurfaceKappa = smile.Decay(c.surfaceSlices())
 	}
 	return nil
@@ -131,15 +131,9 @@ func assumptions(req Request, s Settings) []fault.Warning {
 	return warnings
 }
 
-// Reasons counts the rejected quotes by code.
-func (r *Report) Reasons() map[string]int { return screen.Reasons(r.Rejected) }
-
 // record notes what screening kept and rejected.
 func (c *Calibration) record(screened screen.Result) {
 	c.Tick, c.Rejected, c.Futures = screened.Tick, screened.Rejected, screened.Futures
-	for _, r := range c.Rejected {
-		c.RejectedQuotes = append(c.RejectedQuotes, r.Quote)
-	}
 	c.Warnings = append(c.Warnings, screened.Warnings...)
 	for i, s := range screened.Slices {
 		c.Slices = append(c.Slices, Slice{Listing: s.Listing, TimeToExpiry: s.T0, Quotes: len(s.Points)})
@@ -151,23 +145,17 @@ func (c *Calibration) record(screened screen.Result) {
 	c.Quotes.Unused = c.Quotes.Received - c.Quotes.Used - c.Quotes.Rejected
 }
 
-// misses accumulates model vol less market vol.
-type misses struct {
-	squares, largest float64
-	count            int
-}
-
-func (m *misses) add(miss float64) {
-	m.squares += miss * miss
-	m.largest = max(m.largest, math.Abs(miss))
-	m.count++
-}
-
-func (m *misses) rmse() opt.Float {
-	if m.count == 0 {
-		return opt.Float{}
+// measure sums up some errors in vol.
+func measure(misses []float64) Fit {
+	f, squares := Fit{Quotes: len(misses)}, 0.0
+	for _, miss := range misses {
+		squares += miss * miss
+		f.MaxError = max(f.MaxError, math.Abs(miss))
 	}
-	return opt.Of(math.Sqrt(m.squares / float64(m.count)))
+	f.RMSE = math.Sqrt(squares / float64(max(f.Quotes, 1)))
+	return f
 }
 
-func (m *misses) fit() Fit { return Fit{RMSE: m.rmse().V, MaxError: m.largest, Quotes: m.count} }
+func rmse(misses []float64) opt.Float {
+	return opt.Float{V: measure(misses).RMSE, Set: len(misses) > 0}
+}

@@ -1,4 +1,4 @@
-package calibrator
+package fit
 
 import (
 	"cmp"
@@ -24,8 +24,8 @@ type move struct{ from, to float64 }
 
 func (m move) factor() float64 { return max(m.to/m.from, m.from/m.to) }
 
-// warnOfJump compares c, which is not yet shared, with the version in service, if there is one.
-func (c *Calibration) warnOfJump(serving *Published) {
+// WarnOfJump compares c, which is not yet shared, with the version in service, if there is one.
+func (c *Calibration) WarnOfJump(serving *Published) {
 	if serving == nil {
 		return
 	}

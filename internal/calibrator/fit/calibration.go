@@ -1,0 +1,118 @@
+package fit
+
+import (
+	"time"
+
+	"github.com/futvol/futvol/internal/base/daycount"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/base/opt"
+	"github.com/futvol/futvol/internal/calibrator/screen"
+	"github.com/futvol/futvol/internal/chain"
+	"github.com/futvol/futvol/internal/curve"
+	"github.com/futvol/futvol/internal/numeric/black"
+	"github.com/futvol/futvol/internal/numeric/expansion"
+	"github.com/futvol/futvol/internal/numeric/smile"
+	"github.com/futvol/futvol/internal/product"
+)
+
+// Calibration is one fit of one chain. It never changes once published.
+type Calibration struct {
+	Summary
+	// Settings and Input are the request as it came, so that the fit can be repeated.
+	Settings Settings
+	Input    []chain.Quote
+	// File says how the chain was read, if it came as a file.
+	File *chain.Account
+	Tick opt.Float
+	// A quote of Input that is in neither Points nor Rejected was sound, but not needed.
+	Points   []Point
+	Rejected []screen.Rejection
+	// Futures are those of every listed expiry, even one whose quotes were all rejected.
+	Futures []curve.Listing
+	// Smiles has the fitted smile of each of Slices.
+	Slices []Slice
+	Smiles []Smile
+	// SurfaceKappa is the mean reversion that carries the surface to what is not listed.
+	SurfaceKappa float64
+	StdErrors    expansion.Params
+}
+
+// Smile is the distribution of a future at T0 years, as a fraction of today's price. The future expires at T.
+type Smile struct {
+	T0, T float64
+	smile.Mixture
+}
+
+// Summary is the short form of a calibration, for lists.
+type Summary struct {
+	Underlying string
+	// Version is 0 in a dry run.
+	Version   int
+	Withdrawn bool
+	AsOf      daycount.Time
+	Close     daycount.Close
+	CreatedAt time.Time
+	CreatedBy string
+	Method    expansion.Method
+	Rate      float64
+	Style     product.Style
+	Premium   product.Premium
+	Params    expansion.Params
+	Fit       Fits
+	Quotes    Counts
+	Warnings  []fault.Warning
+}
+
+// Fits says how well each model matches the quotes.
+type Fits struct {
+	Multiscale, Surface Fit
+}
+
+// Fit measures model vol less market vol, as decimals.
+type Fit struct {
+	RMSE, MaxError float64
+	Quotes         int
+}
+
+// Counts accounts for every quote: Used, Unused and Rejected add up to Received.
+type Counts struct{ Received, Used, Unused, Rejected int }
+
+// Slice reports on one expiry of one future.
+type Slice struct {
+	curve.Listing
+	TimeToExpiry float64
+	ATMVol       opt.Float
+	// Slope and Intercept are the paper's line of vol against ln(K/F)/T0.
+	Slope, Intercept            opt.Float
+	Quotes                      int
+	MultiscaleRMSE, SurfaceRMSE opt.Float
+	// Shift is how far below zero the smile lets the future go, in price units.
+	Shift float64
+}
+
+// Point is a quote that was used, with its market and model vols.
+type Point struct {
+	Quote int // index in Input
+	Slice int // index in Slices
+	Right black.Right
+
+	MarketVol, MultiscaleVol, SurfaceVol opt.Float
+	// InGroupFit and InSurfaceFit mark the points that count in each of Fits.
+	InGroupFit, InSurfaceFit bool
+}
+
+// Clock returns the calibration's valuation time.
+func (s *Summary) Clock() daycount.Clock { return daycount.Clock{AsOf: s.AsOf, Close: s.Close} }
+
+// VolErrors returns each model vol less market vol that counts in Fit.
+func (c *Calibration) VolErrors() (multiscale, surface []float64) {
+	for _, p := range c.Points {
+		if p.InGroupFit {
+			multiscale = append(multiscale, p.MultiscaleVol.V-p.MarketVol.V)
+		}
+		if p.InSurfaceFit {
+			surface = append(surface, p.SurfaceVol.V-p.MarketVol.V)
+		}
+	}
+	return multiscale, surface
+}

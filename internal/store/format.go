@@ -1,0 +1,182 @@
+package store
+
+import (
+	"time"
+
+	"github.com/futvol/futvol/internal/base/daycount"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/base/opt"
+	"github.com/futvol/futvol/internal/numeric/black"
+	"github.com/futvol/futvol/internal/numeric/expansion"
+	"github.com/futvol/futvol/internal/product"
+)
+
+// These types are the JSON of a stored record. A released name is never changed or removed.
+// Most have the same fields as a type of the domain, so the compiler says when that one changes.
+
+type calibration struct {
+	summary
+	Tick           opt.Float   `json:"tick,omitzero"`
+	StdErrors      params      `json:"std_errors"`
+	SurfaceKappa   float64     `json:"surface_kappa"`
+	Slices         []slice     `json:"slices"`
+	Rejected       []rejection `json:"rejected"`
+	File           *file       `json:"file,omitzero"`
+	Settings       settings    `json:"settings"`
+	Input          []*quote    `json:"input,omitzero"`
+	Points         []*point    `json:"points,omitzero"`
+	RejectedQuotes []int       `json:"rejected_quotes"` // the index in Input of each of Rejected
+	Futures        []listing   `json:"futures"`
+	Smiles         []mixture   `json:"smiles"`
+}
+
+type summary struct {
+	Underlying string           `json:"underlying"`
+	AsOf       daycount.Time    `json:"as_of"`
+	Close      daycount.Close   `json:"close"`
+	CreatedAt  time.Time        `json:"created_at"`
+	CreatedBy  string           `json:"created_by,omitzero"`
+	Method     expansion.Method `json:"method"`
+	Rate       float64          `json:"rate"`
+	Style      product.Style    `json:"style"`
+	Premium    product.Premium  `json:"premium"`
+	Params     params           `json:"params"`
+	Fit        fits             `json:"fit"`
+	Quotes     counts           `json:"quotes"`
+	Warnings   []warning        `json:"warnings"`
+}
+
+type params struct {
+	Kappa  float64 `json:"kappa"`
+	EtaBar float64 `json:"eta_bar"`
+	V3     float64 `json:"v3_eps"`
+	V0     float64 `json:"v0_delta"`
+}
+
+type fits struct {
+	Multiscale quality `json:"multiscale"`
+	Surface    quality `json:"surface"`
+}
+
+type quality struct {
+	RMSE     float64 `json:"rmse"`
+	MaxError float64 `json:"max_error"`
+	Quotes   int     `json:"quotes"`
+}
+
+type counts struct {
+	Received int `json:"received"`
+	Used     int `json:"used"`
+	Unused   int `json:"unused"`
+	Rejected int `json:"rejected"`
+}
+
+type warning struct {
+	Code    fault.WarningCode `json:"code"`
+	Message string            `json:"message"`
+}
+
+type listing struct {
+	Expiry       daycount.Time `json:"expiry"`
+	FutureExpiry daycount.Time `json:"future_expiry"`
+	FuturePrice  float64       `json:"future_price"`
+}
+
+type slice struct {
+	listing
+	TimeToExpiry   float64   `json:"time_to_expiry"`
+	ATMVol         opt.Float `json:"atm_vol,omitzero"`
+	Slope          opt.Float `json:"slope,omitzero"`
+	Intercept      opt.Float `json:"intercept,omitzero"`
+	Quotes         int       `json:"quotes"`
+	MultiscaleRMSE opt.Float `json:"multiscale_rmse,omitzero"`
+	SurfaceRMSE    opt.Float `json:"surface_rmse,omitzero"`
+	Shift          float64   `json:"shift,omitzero"`
+}
+
+type mixture struct {
+	T0      float64   `json:"t0"`
+	T       float64   `json:"t"`
+	Shift   float64   `json:"shift"`
+	Weights []float64 `json:"weights"`
+	Means   []float64 `json:"means"`
+	Devs    []float64 `json:"devs"`
+}
+
+type rejection struct {
+	Row     int    `json:"row"`
+	Code    string `json:"code"`
+	Message string `json:"message"`
+	Quote   int    `json:"-"`
+}
+
+type settings struct {
+	Underlying string           `json:"underlying"`
+	AsOf       daycount.Time    `json:"as_of,omitzero"`
+	Close      daycount.Close   `json:"close,omitzero"`
+	Rate       opt.Float        `json:"rate,omitzero"`
+	Style      product.Style    `json:"style,omitzero"`
+	Premium    product.Premium  `json:"premium,omitzero"`
+	Method     expansion.Method `json:"method,omitzero"`
+	MinDays    opt.Float        `json:"min_days,omitzero"`
+	MinDelta   opt.Float        `json:"min_delta,omitzero"`
+	Kappa      opt.Float        `json:"kappa,omitzero"`
+	Tick       opt.Float        `json:"tick,omitzero"`
+	MaxRMSE    opt.Float        `json:"max_rmse,omitzero"`
+	DryRun     bool             `json:"dry_run,omitzero"`
+	Force      bool             `json:"force,omitzero"`
+}
+
+type quote struct {
+	Row          int           `json:"row"`
+	Expiry       daycount.Time `json:"expiry,omitzero"`
+	FutureExpiry daycount.Time `json:"future_expiry,omitzero"`
+	FuturePrice  opt.Float     `json:"future_price,omitzero"`
+	Strike       opt.Float     `json:"strike,omitzero"`
+	Right        black.Right   `json:"right,omitzero"`
+	Price        opt.Float     `json:"price,omitzero"`
+	Bid          opt.Float     `json:"bid,omitzero"`
+	Ask          opt.Float     `json:"ask,omitzero"`
+	ImpliedVol   opt.Float     `json:"implied_vol,omitzero"`
+	Volume       opt.Float     `json:"volume,omitzero"`
+	OpenInterest opt.Float     `json:"open_interest,omitzero"`
+	Cabinet      bool          `json:"cabinet,omitzero"`
+	Flaw         string        `json:"flaw,omitzero"`
+}
+
+type point struct {
+	Quote         int         `json:"quote"`
+	Slice         int         `json:"slice"`
+	Right         black.Right `json:"right"`
+	MarketVol     opt.Float   `json:"market_vol,omitzero"`
+	MultiscaleVol opt.Float   `json:"multiscale_vol,omitzero"`
+	SurfaceVol    opt.Float   `json:"surface_vol,omitzero"`
+	InGroupFit    bool        `json:"in_group_fit,omitzero"`
+	InSurfaceFit  bool        `json:"in_surface_fit,omitzero"`
+}
+
+type file struct {
+	Format      string    `json:"format"`
+	Encoding    string    `json:"encoding,omitzero"`
+	Delimiter   string    `json:"delimiter,omitzero"`
+	Sheet       string    `json:"sheet,omitzero"`
+	HeadingRow  int       `json:"heading_row"`
+	Layout      string    `json:"layout"`
+	Columns     []column  `json:"columns"`
+	Skipped     []skipped `json:"skipped,omitzero"`
+	SkippedRows int       `json:"skipped_rows"`
+}
+
+type column struct {
+	Column  int    `json:"column"`
+	Heading string `json:"heading"`
+	Field   string `json:"field"`
+	Side    string `json:"side,omitzero"`
+	Form    string `json:"form,omitzero"`
+}
+
+type skipped struct {
+	Row    int    `json:"row"`
+	Reason string `json:"reason"`
+	Text   string `json:"text,omitzero"`
+}
