@@ -54,16 +54,19 @@ func checkAnswer(t *testing.T, file string) {
 func FuzzText(f *testing.F) {
 	f.Add(sample()[:4].csv())
 	f.Add(sample()[:4].join(",", ""))
-	f.Add("Calls;;Puts\nBid;Ask;Vol;Strike;Bid;Ask;Vol;Underlying;Date\n1,5;CAB;35%;\"1.000,5\";103'1;(2)s;3 1/4;CLZ0;03/11/20\n")
-	f.Add("expiry\tsymbol\tk\tiv\tasof\n17-Nov-20\tCorn Dec 20\t1 000\t5\t2020-02-10T14:30:00-05:00\n44152\t@C\t'4\t0.5\t0.25\n")
+	f.Add("Calls;;Puts\nBid;Ask;Vol;Strike;Bid;Ask;Vol;Underlying;Date\n" +
+		"1,5;CAB;35%;\"1.000,5\";103'1;(2)s;3 1/4;CLZ0;03/11/20\n")
+	f.Add("expiry\tsymbol\tk\tiv\tasof\n17-Nov-20\tCorn Dec 20\t1 000\t5\t2020-02-10T14:30:00-05:00\n" +
+		"44152\t@C\t'4\t0.5\t0.25\n")
 	f.Fuzz(checkAnswer)
 }
 
 // FuzzSheet varies the XML, since changes to the archive's bytes would only fail its checksum.
 func FuzzSheet(f *testing.F) {
-	f.Add(`<row><c t="str"><v>strike</v></c><c t="s"><v>0</v></c></row><row r="3"><c r="A3"><v>50</v></c><c s="1"><v>0.3</v></c></row>`)
+	f.Add(`<row><c t="str"><v>strike</v></c><c t="s"><v>0</v></c></row>` +
+		`<row r="3"><c r="A3"><v>50</v></c><c s="1"><v>0.3</v></c></row>`)
 	f.Fuzz(func(t *testing.T, rows string) {
-		checkAnswer(t, sheettest.OneSheet(rows, "xl/sharedStrings.xml", `<sst xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main"><si><t>iv</t></si></sst>`))
+		checkAnswer(t, sheettest.OneSheet(rows, "xl/sharedStrings.xml", `<sst><si><t>iv</t></si></sst>`))
 	})
 }
 

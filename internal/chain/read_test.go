@@ -62,7 +62,8 @@ func TestEighthsWithoutAWholePart(t *testing.T) {
 }
 
 func TestSeriesOfOneUnderlyingAreNotAMix(t *testing.T) {
-	for _, names := range [][2]string{{"JAN21", "AUG21"}, {"Z20", "F21"}, {"LOZ0 C5500", "LOF1 P4000"}, {"Corn Dec 20", "Corn March 21"}, {"ZCZ20", "ZCH21"}} {
+	for _, names := range [][2]string{{"JAN21", "AUG21"}, {"Z20", "F21"}, {"LOZ0 C5500", "LOF1 P4000"},
+		{"Corn Dec 20", "Corn March 21"}, {"ZCZ20", "ZCH21"}} {
 		read(t, "contract,strike,iv\n"+names[0]+",50,0.3\n"+names[1]+",50,0.3", november)
 	}
 }
@@ -82,7 +83,8 @@ func TestWhichPriceCounts(t *testing.T) {
 		{},
 		{Cabinet: true},
 	} {
-		if want.Row, want.Expiry, want.Strike, want.Right = i+2, november.Expiry, opt.Of(1), black.Call; got[i] != want {
+		want.Row, want.Expiry, want.Strike, want.Right = i+2, november.Expiry, opt.Of(1), black.Call
+		if got[i] != want {
 			t.Errorf("got %+v, want %+v", got[i], want)
 		}
 	}
@@ -96,23 +98,33 @@ func TestAmbiguityIsRefusedUntilASettingResolvesIt(t *testing.T) {
 		fix   chain.Options
 		words []string
 	}{
-		"order":      {head + "03/11/2020,1.125,0.05", chain.Options{DateOrder: sheet.DayFirst}, []string{`"expiry"`, "line 2", "03/11/2020", "date_order"}},
-		"year first": {head + "20-11-03,1.125,0.05\n20-12-17,1,0.05", chain.Options{DateOrder: sheet.YearFirst}, []string{"date_order"}},
-		"both orders": {head + "11/03/2020,1.125,0.05\n13/11/2020,1,0.05\n11/13/2020,1,0.05", chain.Options{DateOrder: sheet.MonthFirst},
+		"order": {head + "03/11/2020,1.125,0.05", chain.Options{DateOrder: sheet.DayFirst},
+			[]string{`"expiry"`, "line 2", "03/11/2020", "date_order"}},
+		"year first": {head + "20-11-03,1.125,0.05\n20-12-17,1,0.05", chain.Options{DateOrder: sheet.YearFirst},
 			[]string{"date_order"}},
-		"unit":  {head + "2020-11-03,1.125,5", chain.Options{VolUnit: chain.Percent}, []string{`"iv"`, "line 2", `"5"`, "vol_unit"}},
-		"mark":  {"expiry;strike;iv\n2020-11-03;1,125;5%", chain.Options{Decimal: sheet.Comma}, []string{`"strike"`, "line 2", "1,125", "decimal="}},
-		"vols":  {"expiry,strike,bid,ask\n2020-11-03,1.125,0.04,0.06", chain.Options{BidAskAreVols: true}, []string{"no type column", "bid_ask=vols"}},
-		"twins": {"expiry,strike,strike,iv\n2020-11-03,1.125,9,0.05", chain.Options{Columns: "#3:ignore"}, []string{"column 3", "columns="}},
-		"days": {"date," + head + "2020-01-02,2020-11-03,9,0.05\n2020-01-03,2020-11-03,1.125,0.05", chain.Options{AsOf: date("2020-01-03")},
+		"both orders": {head + "11/03/2020,1.125,0.05\n13/11/2020,1,0.05\n11/13/2020,1,0.05",
+			chain.Options{DateOrder: sheet.MonthFirst},
+			[]string{"date_order"}},
+		"unit": {head + "2020-11-03,1.125,5", chain.Options{VolUnit: chain.Percent},
+			[]string{`"iv"`, "line 2", `"5"`, "vol_unit"}},
+		"mark": {"expiry;strike;iv\n2020-11-03;1,125;5%", chain.Options{Decimal: sheet.Comma},
+			[]string{`"strike"`, "line 2", "1,125", "decimal="}},
+		"vols": {"expiry,strike,bid,ask\n2020-11-03,1.125,0.04,0.06", chain.Options{BidAskAreVols: true},
+			[]string{"no type column", "bid_ask=vols"}},
+		"twins": {"expiry,strike,strike,iv\n2020-11-03,1.125,9,0.05", chain.Options{Columns: "#3:ignore"},
+			[]string{"column 3", "columns="}},
+		"days": {"date," + head + "2020-01-02,2020-11-03,9,0.05\n2020-01-03,2020-11-03,1.125,0.05",
+			chain.Options{AsOf: date("2020-01-03")},
 			[]string{"2020-01-02", "line 3", "as_of"}},
-		"symbols": {"symbol," + head + "CLZ0,2020-11-03,9,0.05\nCLF21,2020-12-03,9,0.05\nNGZ0,2020-11-03,1.125,0.05", chain.Options{Symbol: "ng"},
+		"symbols": {"symbol," + head + "CLZ0,2020-11-03,9,0.05\nCLF21,2020-12-03,9,0.05\nNGZ0,2020-11-03,1.125,0.05",
+			chain.Options{Symbol: "ng"},
 			[]string{"CLZ0", "NGZ0", "line 4", "symbol=CL"}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			refused(t, c.file, chain.Options{}, fault.AmbiguousFile, c.words...)
 			got := read(t, c.file, c.fix).Quotes[0]
-			if got.Row = 0; got != want {
+			got.Row = 0
+			if got != want {
 				t.Errorf("got %+v, want %+v", got, want)
 			}
 		})
@@ -138,10 +150,12 @@ func TestUnusableFiles(t *testing.T) {
 	refused(t, sample()[:1].workbook(false), november, fault.UnreadableFile, "no quotes")
 	refused(t, "strike,iv50,0.355,0.3", november, fault.UnreadableFile, "--data-binary")
 	refused(t, "strike,iv\n50,0.3\niv,strike\n0.3,55\n", november, fault.AmbiguousFile, "line 3")
-	refused(t, "strike,call,put\n50,3,2\n55,1,5\n", chain.Options{Expiry: november.Expiry, MaxQuotes: 3}, fault.TooLarge, "--max-quotes")
+	refused(t, "strike,call,put\n50,3,2\n55,1,5\n", chain.Options{Expiry: november.Expiry, MaxQuotes: 3},
+		fault.TooLarge, "--max-quotes")
 	refused(t, "strike,iv\n50,0.3\n", chain.Options{Columns: "iv:sigma"}, fault.InvalidInput, "implied_vol")
 	refused(t, sample()[:3].workbook(false), chain.Options{Sheet: "Gas"}, fault.InvalidInput, "Chain")
-	for _, file := range []string{"%PDF-1.7\n", "\xd0\xcf\x11\xe0\xa1\xb1", "\x89PNG\r\n\x1a\n\x00\x00\x00\r", sheettest.Zip("chain.csv", "strike")} {
+	for _, file := range []string{"%PDF-1.7\n", "\xd0\xcf\x11\xe0\xa1\xb1", "\x89PNG\r\n\x1a\n\x00\x00\x00\r",
+		sheettest.Zip("chain.csv", "strike")} {
 		refused(t, file, november, fault.UnsupportedMediaType)
 	}
 }
@@ -172,7 +186,11 @@ Downloaded on 2020-02-10 at the close
 	if !slices.Equal(sound, []int{4, 12}) || !slices.Equal(flawed, []int{6, 7, 8, 9, 10, 11}) {
 		t.Errorf("sound rows %v, flawed rows %v", sound, flawed)
 	}
-	if want := []chain.Skipped{{Row: 1, Reason: "title", Text: "Crude options"}, {Row: 13, Reason: "note", Text: "Downloaded on 2020-02-10 at the close"}}; !slices.Equal(f.Account.Skipped, want) {
+	want := []chain.Skipped{
+		{Row: 1, Reason: "title", Text: "Crude options"},
+		{Row: 13, Reason: "note", Text: "Downloaded on 2020-02-10 at the close"},
+	}
+	if !slices.Equal(f.Account.Skipped, want) {
 		t.Errorf("skipped %v", f.Account.Skipped)
 	}
 }
@@ -186,7 +204,8 @@ func TestPercentFormatSettlesTheUnit(t *testing.T) {
 
 func TestVendorExports(t *testing.T) {
 	shared := func(name string) string { return string(sharedtest.Read(t, "chains/"+name)) }
-	cboe, plain := read(t, shared("exports/cboe_vix_side_by_side.csv"), chain.Options{}).Quotes, read(t, shared("vix_2023-09-01.csv"), chain.Options{}).Quotes
+	cboe := read(t, shared("exports/cboe_vix_side_by_side.csv"), chain.Options{}).Quotes
+	plain := read(t, shared("vix_2023-09-01.csv"), chain.Options{}).Quotes
 	if !slices.EqualFunc(cboe, plain, func(a, b chain.Quote) bool {
 		b.Row, b.FutureExpiry, b.FuturePrice, b.ImpliedVol = a.Row, a.FutureExpiry, a.FuturePrice, a.ImpliedVol
 		return a == b
@@ -195,7 +214,8 @@ func TestVendorExports(t *testing.T) {
 	}
 
 	barchart := read(t, shared("exports/barchart_es_side_by_side.csv"), november)
-	if q := barchart.Quotes; len(q) != 2*295 || q[0].Price.V != 2927.25 || q[0].Right != black.Call || q[3].Strike.V != 1000 || q[3].Price.V != 0.2 ||
+	if q := barchart.Quotes; len(q) != 2*295 || q[0].Price.V != 2927.25 || q[0].Right != black.Call ||
+		q[3].Strike.V != 1000 || q[3].Price.V != 0.2 ||
 		q[3].Right != black.Put || q[3].OpenInterest.V != 1752 || barchart.Account.SkippedRows != 1 {
 		t.Errorf("Barchart: %d quotes, from %+v", len(q), q[:4])
 	}
@@ -203,7 +223,8 @@ func TestVendorExports(t *testing.T) {
 	vols := shared("exports/vix_bid_ask_are_vols.csv")
 	refused(t, vols, chain.Options{}, fault.AmbiguousFile, "bid_ask=vols")
 	// vix_2023-02-15.csv has 0.674169 for this strike.
-	if q := read(t, vols, chain.Options{BidAskAreVols: true}).Quotes[12]; fmt.Sprintf("%.6f", q.ImpliedVol.V) != "0.674169" || q.Price.Set || q.Ask.Set || !q.FuturePrice.Set {
+	q := read(t, vols, chain.Options{BidAskAreVols: true}).Quotes[12]
+	if fmt.Sprintf("%.6f", q.ImpliedVol.V) != "0.674169" || q.Price.Set || q.Ask.Set || !q.FuturePrice.Set {
 		t.Errorf("got %+v", q)
 	}
 }

@@ -117,40 +117,45 @@ func TestResavingGivesTheSameQuotes(t *testing.T) {
 	var want []chain.Quote
 	for _, row := range g[1:] {
 		number := func(i int) opt.Float { return opt.Of(must(strconv.ParseFloat(row[i], 64))) }
-		want = append(want, chain.Quote{Expiry: date(row[1]), FutureExpiry: date(row[2]), FuturePrice: number(3), Strike: number(4),
-			Right: map[string]black.Right{"call": black.Call, "put": black.Put}[row[5]], Price: number(6)})
+		want = append(want, chain.Quote{Expiry: date(row[1]), FutureExpiry: date(row[2]), FuturePrice: number(3),
+			Strike: number(4),
+			Right:  map[string]black.Right{"call": black.Call, "put": black.Put}[row[5]], Price: number(6)})
 	}
 	commas := g.edit(func(s string) string { return strings.Replace(s, ".", ",", 1) }, 3, 4, 6)
+	euros := commas.edit(func(s string) string { return s + "\u00a0€" }, 6)
 	quote := func(s string) string { return `"` + s + `"` }
 	serial := func(s string) string { return fmt.Sprint(date(s).Std().Unix()/86400 + 25569) } // 25569 is 1970-01-01
 	for name, file := range map[string]string{
-		"clean":              g.csv(),
-		"bom and crlf":       "\ufeff" + g.join(",", "\r\n"),
-		"cr":                 g.join(",", "\r"),
-		"no line breaks":     g.join(",", ""),
-		"utf-16le":           encode(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), g.join("\t", "\r\n")),
-		"utf-16be, no bom":   encode(unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM), g.csv()),
-		"windows-1252":       encode(charmap.Windows1252, "Pétrole\n"+commas.edit(func(s string) string { return s + "\u00a0€" }, 6).join(";", "\n")),
-		"german":             "sep=;\n" + commas.dates("02.01.2006").join(";", "\n"),
-		"quoted commas":      commas.edit(quote, 3, 4, 6).csv(),
-		"padded":             g.join(" , ", " ,,\n"),
-		"titles and footers": "WTI options, settlements\n\n,,,\n" + g[:900].csv() + "\n" + g[:1].csv() + g[900:].csv() + "Total,,,,,,123.4\nSource: the desk\n",
-		"usual headings":     g.headed("Trade Date,Expiration Date,FUTURES EXPIRY,Underlying Price,Strike ($),Put/Call,Settle").csv(),
-		"c and p":            g.edit(func(s string) string { return strings.ToUpper(s[:1]) }, 5).csv(),
-		"suffixes":           g.edit(func(s string) string { return s + "s" }, 6).edit(func(s string) string { return s + "B" }, 3).csv(),
-		"compact dates":      g.dates("20060102").csv(),
-		"us dates":           g.dates("1/2/2006").csv(),
-		"short us dates":     g.dates("01/02/06").csv(),
-		"european dates":     g.dates("02/01/2006").csv(),
-		"month names":        g.dates("2-Jan-06").csv(),
-		"long dates":         g.dates(`"Monday, January 2, 2006"`).csv(),
-		"midnights":          g.dates(time.DateTime).csv(),
-		"serial dates":       g.edit(serial, 0, 1, 2).csv(),
-		"side by side":       g.sideBySide("Call Settle,Strike,Put Settle", false).csv(),
-		"bare sides":         g.sideBySide("Put,Strike,Call", true).csv(),
-		"banner":             ",,,,PUTS,,CALLS\n" + g.sideBySide("Settle,Strike,Settle", true).csv(),
-		"xlsx":               g.workbook(false),
-		"xlsx from 1904":     g.workbook(true),
+		"clean":            g.csv(),
+		"bom and crlf":     "\ufeff" + g.join(",", "\r\n"),
+		"cr":               g.join(",", "\r"),
+		"no line breaks":   g.join(",", ""),
+		"utf-16le":         encode(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), g.join("\t", "\r\n")),
+		"utf-16be, no bom": encode(unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM), g.csv()),
+		"windows-1252":     encode(charmap.Windows1252, "Pétrole\n"+euros.join(";", "\n")),
+		"german":           "sep=;\n" + commas.dates("02.01.2006").join(";", "\n"),
+		"quoted commas":    commas.edit(quote, 3, 4, 6).csv(),
+		"padded":           g.join(" , ", " ,,\n"),
+		"titles and footers": "WTI options, settlements\n\n,,,\n" + g[:900].csv() + "\n" + g[:1].csv() + g[900:].csv() +
+			"Total,,,,,,123.4\nSource: the desk\n",
+		"usual headings": g.headed(
+			"Trade Date,Expiration Date,FUTURES EXPIRY,Underlying Price,Strike ($),Put/Call,Settle").csv(),
+		"c and p": g.edit(func(s string) string { return strings.ToUpper(s[:1]) }, 5).csv(),
+		"suffixes": g.edit(func(s string) string { return s + "s" }, 6).
+			edit(func(s string) string { return s + "B" }, 3).csv(),
+		"compact dates":  g.dates("20060102").csv(),
+		"us dates":       g.dates("1/2/2006").csv(),
+		"short us dates": g.dates("01/02/06").csv(),
+		"european dates": g.dates("02/01/2006").csv(),
+		"month names":    g.dates("2-Jan-06").csv(),
+		"long dates":     g.dates(`"Monday, January 2, 2006"`).csv(),
+		"midnights":      g.dates(time.DateTime).csv(),
+		"serial dates":   g.edit(serial, 0, 1, 2).csv(),
+		"side by side":   g.sideBySide("Call Settle,Strike,Put Settle", false).csv(),
+		"bare sides":     g.sideBySide("Put,Strike,Call", true).csv(),
+		"banner":         ",,,,PUTS,,CALLS\n" + g.sideBySide("Settle,Strike,Settle", true).csv(),
+		"xlsx":           g.workbook(false),
+		"xlsx from 1904": g.workbook(true),
 	} {
 		t.Run(name, func(t *testing.T) {
 			got := read(t, file, chain.Options{})

@@ -42,7 +42,8 @@ func TestHiddenSheetsAndChartsArePassedOver(t *testing.T) {
 	hidden := strings.Replace(sheettest.TwoSheets, `r:id="1"`, `r:id="1" state="hidden"`, 1)
 	for _, file := range []string{
 		sheettest.Workbook(hidden, "xl/1.xml", soundSheet, "xl/2.xml", soundSheet),
-		sheettest.Workbook(sheettest.TwoSheets, "xl/1.xml", "<chartsheet><drawing/></chartsheet>", `XL\2.xml`, soundSheet),
+		sheettest.Workbook(sheettest.TwoSheets, "xl/1.xml", "<chartsheet><drawing/></chartsheet>", `XL\2.xml`,
+			soundSheet),
 	} {
 		if got := read(t, file, november).Account.Sheet; got != "Before" {
 			t.Errorf("read %q", got)
@@ -58,7 +59,8 @@ func TestFormsOfCells(t *testing.T) {
 	for format, want := range map[string]float64{`0.0%`: 35, `0%_);(0%)`: 35, `0&quot;%&quot;`: 0.35, `0\%`: 0.35} {
 		styles := `<styleSheet><numFmts><numFmt numFmtId="164" formatCode="` + format + `"/></numFmts>` +
 			`<cellXfs><xf/><xf numFmtId="164"/></cellXfs></styleSheet>`
-		file := sheettest.Workbook(sheettest.TwoSheets, "xl/1.xml", sheet, "xl/sharedStrings.xml", texts, "xl/styles.xml", styles)
+		file := sheettest.Workbook(sheettest.TwoSheets, "xl/1.xml", sheet, "xl/sharedStrings.xml", texts,
+			"xl/styles.xml", styles)
 		f := read(t, file, november)
 		q := f.Quotes[0]
 		if q.Row != 7 || q.Strike.V != 50 || q.ImpliedVol.V != want || f.Account.Columns[0].Heading != "Strike (£)" {
@@ -77,7 +79,8 @@ func TestFormulasWithoutValues(t *testing.T) {
 		return sheettest.Row(cells...)
 	}
 	book := func(calculation string, rows ...string) string {
-		return sheettest.Workbook(sheettest.TwoSheets+calculation, "xl/1.xml", sheettest.Grid(sheettest.Row(headings...), strings.Join(rows, "")),
+		return sheettest.Workbook(sheettest.TwoSheets+calculation, "xl/1.xml",
+			sheettest.Grid(sheettest.Row(headings...), strings.Join(rows, "")),
 			"xl/2.xml", soundSheet)
 	}
 	sound := quote(7, "x")
@@ -90,7 +93,8 @@ func TestFormulasWithoutValues(t *testing.T) {
 	refused(t, book("", quote(0, unsaved)), chain.Options{}, fault.UnreadableFile, "give the as_of parameter")
 	refused(t, book("", sheettest.Row(strings.Repeat(unsaved, 8))), november, fault.UnreadableFile, "line 2", "Excel")
 	refused(t, sheettest.OneSheet(sheettest.Row(unsaved, unsaved)), november, fault.UnreadableFile, "formulas", "Excel")
-	f := read(t, sheettest.Workbook(sheettest.TwoSheets, "xl/1.xml", sheettest.Grid(sheettest.Row(unsaved, unsaved)), "xl/2.xml", soundSheet), november)
+	f := read(t, sheettest.Workbook(sheettest.TwoSheets, "xl/1.xml", sheettest.Grid(sheettest.Row(unsaved, unsaved)),
+		"xl/2.xml", soundSheet), november)
 	if len(f.Warnings) != 1 || !strings.Contains(f.Warnings[0].Message, `since sheet "Today"`) {
 		t.Errorf("a sheet of formulas was passed over with %v", f.Warnings)
 	}
@@ -110,7 +114,8 @@ func TestFormulasWithoutValues(t *testing.T) {
 		"0 beside a value": {file: book(onLoad, quote(5, zero), quote(5, "<c><f>A1</f><v>2</v></c>"))},
 		"volume":           {file: book("", quote(6, unsaved)), warnings: 1},
 		"heading": {options: november, warnings: 1,
-			file: sheettest.Workbook(sheettest.TwoSheets, "xl/1.xml", sheettest.Grid(sheettest.Row("strike", "iv", unsaved), sheettest.Row("55", "0.3", "1")))},
+			file: sheettest.Workbook(sheettest.TwoSheets, "xl/1.xml",
+				sheettest.Grid(sheettest.Row("strike", "iv", unsaved), sheettest.Row("55", "0.3", "1")))},
 	} {
 		f := read(t, c.file, c.options)
 		if q := f.Quotes[0]; q.Strike.V != 55 || q.Flaw != "" || len(f.Warnings) != 1+c.warnings {

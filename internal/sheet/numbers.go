@@ -39,7 +39,7 @@ func IsDigits(s string) bool {
 // IsMissing reports whether a cell is blank or one of the usual ways to say so.
 func IsMissing(cell string) bool {
 	// For speed: none of them begins with a digit, or with a letter other than n.
-	if cell == "" || isDigit(cell[0]) || 'A' <= cell[0] && cell[0] <= 'z' && !strings.Contains(`nN\`, cell[:1]) {
+	if cell == "" || isDigit(cell[0]) || 'A' <= cell[0] && cell[0] <= 'z' && strings.IndexByte(`nN\`, cell[0]) < 0 {
 		return cell == ""
 	}
 	switch strings.ToLower(strings.Trim(cell, "-–—. $")) {

@@ -66,11 +66,13 @@ func TestADamagedSheetIsRefused(t *testing.T) {
 		"texts broken":      {soundSheet, "<sst><si><t>S&P</t></si></sst>", "table of texts"},
 	} {
 		t.Run(name, func(t *testing.T) {
-			file := sheettest.Workbook(sheettest.TwoSheets, "xl/1.xml", c.sheet, "xl/2.xml", soundSheet, "xl/sharedStrings.xml", c.texts)
+			file := sheettest.Workbook(sheettest.TwoSheets, "xl/1.xml", c.sheet, "xl/2.xml", soundSheet,
+				"xl/sharedStrings.xml", c.texts)
 			refused(t, file, fault.UnreadableFile, c.says)
 		})
 	}
-	refused(t, sheettest.Workbook(sheettest.TwoSheets, "xl/2.xml", soundSheet), fault.UnreadableFile, `"Today"`, "missing")
+	refused(t, sheettest.Workbook(sheettest.TwoSheets, "xl/2.xml", soundSheet), fault.UnreadableFile, `"Today"`,
+		"missing")
 	whole := third(volRow)
 	for end := range strings.Index(whole, "</worksheet>") {
 		file := sheettest.Workbook(sheettest.TwoSheets, "xl/1.xml", whole[:end], "xl/2.xml", soundSheet)
@@ -104,7 +106,8 @@ func FuzzWorkbook(f *testing.F) {
 	f.Add(sheettest.TwoSheets+`<calcPr fullCalcOnLoad="1"/>`, `<sst><si><r><t>i_x0076_</t></r></si></sst>`,
 		`<styleSheet><numFmts><numFmt numFmtId="1" formatCode="0%"/></numFmts>`+
 			`<cellXfs><xf numFmtId="1"/></cellXfs></styleSheet>`,
-		sheettest.Grid(sheettest.Row("strike", `<c t="s"><v>0</v></c>`), sheettest.Row("50", `<c r="B2" s="0"><f>A1</f><v>0.3</v></c>`)))
+		sheettest.Grid(sheettest.Row("strike", `<c t="s"><v>0</v></c>`),
+			sheettest.Row("50", `<c r="B2" s="0"><f>A1</f><v>0.3</v></c>`)))
 	f.Fuzz(func(t *testing.T, inside, texts, styles, grid string) {
 		file := sheettest.Workbook(inside, "xl/sharedStrings.xml", texts, "xl/styles.xml", styles, "xl/1.xml", grid)
 		err := readFirstSheet(t, file)

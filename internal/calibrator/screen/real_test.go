@@ -93,7 +93,8 @@ func TestRowOrderChangesNothing(t *testing.T) {
 func hardestFirst(quotes []chain.Quote) []int {
 	var lonely, crowded []int
 	for _, i := range rand.New(rand.NewPCG(3, 4)).Perm(len(quotes)) {
-		if i < 2 || i+2 >= len(quotes) || quotes[i-2].Expiry != quotes[i+2].Expiry || quotes[i+2].Strike.V > 1.3*quotes[i-2].Strike.V {
+		if i < 2 || i+2 >= len(quotes) || quotes[i-2].Expiry != quotes[i+2].Expiry ||
+			quotes[i+2].Strike.V > 1.3*quotes[i-2].Strike.V {
 			lonely = append(lonely, i)
 		} else {
 			crowded = append(crowded, i)
@@ -101,7 +102,8 @@ func hardestFirst(quotes []chain.Quote) []int {
 	}
 	var order []int
 	for i := range max(len(lonely), len(crowded)) {
-		order = append(append(order, lonely[min(i, len(lonely)):min(i+1, len(lonely))]...), crowded[min(i, len(crowded)):min(i+1, len(crowded))]...)
+		order = append(append(order, lonely[min(i, len(lonely)):min(i+1, len(lonely))]...),
+			crowded[min(i, len(crowded)):min(i+1, len(crowded))]...)
 	}
 	return order
 }
@@ -109,9 +111,10 @@ func hardestFirst(quotes []chain.Quote) []int {
 // remote reports the known blind spot: a call struck over 1.8 times its future and 10% above the strike before it.
 func remote(quotes []chain.Quote, i int) bool {
 	q := quotes[i]
-	return q.Right == black.Call && q.Strike.V > 1.8*q.FuturePrice.V && !slices.ContainsFunc(quotes, func(o chain.Quote) bool {
-		return o.Expiry == q.Expiry && o.Strike.V < q.Strike.V && 1.1*o.Strike.V > q.Strike.V
-	})
+	return q.Right == black.Call && q.Strike.V > 1.8*q.FuturePrice.V &&
+		!slices.ContainsFunc(quotes, func(o chain.Quote) bool {
+			return o.Expiry == q.Expiry && o.Strike.V < q.Strike.V && 1.1*o.Strike.V > q.Strike.V
+		})
 }
 
 func TestOneSlippedDecimalIsNamed(t *testing.T) {
@@ -135,11 +138,13 @@ func TestOneSlippedDecimalIsNamed(t *testing.T) {
 						t.Logf("%s: remote row %d times %v is not named", name, q.Row, factor)
 						continue
 					}
-					t.Errorf("%s: %v %v %v at %v (future %v) times %v is not named", name, q.Expiry, q.Right, q.Strike.V, q.Price.V, q.FuturePrice.V, factor)
+					t.Errorf("%s: %v %v %v at %v (future %v) times %v is not named", name, q.Expiry, q.Right,
+						q.Strike.V, q.Price.V, q.FuturePrice.V, factor)
 				}
 				for _, r := range result.Rejected {
 					if r.Row != q.Row && before[r.Row] == "" {
-						t.Errorf("%s: row %d (%v %v at %v) times %v takes with it %v", name, q.Row, q.Right, q.Strike.V, q.Price.V, factor, r)
+						t.Errorf("%s: row %d (%v %v at %v) times %v takes with it %v", name, q.Row, q.Right, q.Strike.V,
+							q.Price.V, factor, r)
 						break
 					}
 				}
@@ -155,7 +160,8 @@ func TestOneExpiryOfNonsenseGoesAlone(t *testing.T) {
 		clean := run(t, quotes, conventions)
 		random := rand.New(rand.NewPCG(5, 6))
 		for _, target := range clean.Slices[:6] {
-			own := slices.DeleteFunc(slices.Clone(quotes), func(q chain.Quote) bool { return q.Expiry != target.Expiry })
+			own := slices.DeleteFunc(slices.Clone(quotes),
+				func(q chain.Quote) bool { return q.Expiry != target.Expiry })
 			for kind, spoil := range []func(float64) float64{
 				func(float64) float64 { return 10 * random.Float64() },
 				func(float64) float64 { return own[random.IntN(len(own))].Price.V },
@@ -166,9 +172,11 @@ func TestOneExpiryOfNonsenseGoesAlone(t *testing.T) {
 						q.Price.V = spoil(q.Price.V)
 					}
 				}), conventions)
-				kept := slices.ContainsFunc(result.Slices, func(s screen.Slice) bool { return s.Expiry == target.Expiry })
+				kept := slices.ContainsFunc(result.Slices,
+					func(s screen.Slice) bool { return s.Expiry == target.Expiry })
 				if kept || len(result.Slices) != len(clean.Slices)-1 || result.Tick != clean.Tick {
-					t.Errorf("%s %v, nonsense %d: kept %v, %d slices of %d, tick %v", name, target.Expiry, kind, kept, len(result.Slices), len(clean.Slices), result.Tick)
+					t.Errorf("%s %v, nonsense %d: kept %v, %d slices of %d, tick %v", name, target.Expiry, kind, kept,
+						len(result.Slices), len(clean.Slices), result.Tick)
 				}
 			}
 		}
@@ -197,7 +205,8 @@ func TestOutOfTheMoneyQuotesAloneShowAWrongFuture(t *testing.T) {
 		if name == "ttf_2020-06-22" || name == "vix_2023-09-01" { // strikes or spreads too wide to tell
 			continue
 		}
-		if _, err := screen.Chain(t.Context(), edited(quotes, func(q *chain.Quote) { q.FuturePrice.V *= 1.05 }), conventions); err == nil {
+		raised := edited(quotes, func(q *chain.Quote) { q.FuturePrice.V *= 1.05 })
+		if _, err := screen.Chain(t.Context(), raised, conventions); err == nil {
 			t.Errorf("%s is accepted with its futures 5%% too high", name)
 		}
 	}
@@ -207,7 +216,9 @@ func TestImpliedFuturesAreTheSettlements(t *testing.T) {
 	for _, name := range settlements {
 		quotes, conventions, _ := realChain(t, name)
 		want := map[daycount.Time]float64{}
-		result := run(t, edited(quotes, func(q *chain.Quote) { want[q.Expiry], q.FuturePrice = q.FuturePrice.V, opt.Float{} }), conventions)
+		result := run(t, edited(quotes, func(q *chain.Quote) {
+			want[q.Expiry], q.FuturePrice = q.FuturePrice.V, opt.Float{}
+		}), conventions)
 		for _, s := range result.Slices {
 			if s.T0 < 3 && math.Abs(s.FuturePrice/want[s.Expiry]-1) > 0.002 {
 				t.Errorf("%s %v: implied %v, settled at %v", name, s.Expiry, s.FuturePrice, want[s.Expiry])
@@ -236,7 +247,8 @@ func TestNonsenseIsFoundWithoutParity(t *testing.T) {
 			}), conventions)
 			kept := slices.ContainsFunc(result.Slices, func(s screen.Slice) bool { return s.Expiry == target.Expiry })
 			if kept || len(result.Slices) != len(clean.Slices)-1 {
-				t.Errorf("%s %v times 10: kept %v, %d slices of %d", name, target.Expiry, kept, len(result.Slices), len(clean.Slices))
+				t.Errorf("%s %v times 10: kept %v, %d slices of %d", name, target.Expiry, kept, len(result.Slices),
+					len(clean.Slices))
 			}
 		}
 	}
@@ -248,7 +260,8 @@ func TestASlippedVolIsNamed(t *testing.T) {
 		for _, factor := range []float64{10, 0.1} {
 			spoilt := slices.Clone(quotes)
 			spoilt[i].ImpliedVol.V *= factor
-			if rejected := run(t, spoilt, conventions).Rejected; len(rejected) != 1 || rejected[0].Row != quotes[i].Row {
+			rejected := run(t, spoilt, conventions).Rejected
+			if len(rejected) != 1 || rejected[0].Row != quotes[i].Row {
 				t.Errorf("row %d times %v: %v", quotes[i].Row, factor, rejected)
 			}
 		}

@@ -51,7 +51,8 @@ func made(conventions screen.Conventions, expiries, strikes int, tick float64) [
 		for j := range strikes {
 			for _, right := range []black.Right{black.Call, black.Put} {
 				k := 40 + 20*float64(j)/float64(strikes-1)
-				price := model.Vanilla{Right: right, F: 50.2, K: k, T: t0, Rate: conventions.Rate, American: conventions.American}.Price(0.3)
+				price := model.Vanilla{Right: right, F: 50.2, K: k, T: t0, Rate: conventions.Rate,
+					American: conventions.American}.Price(0.3)
 				if tick > 0 {
 					price = math.Round(price/tick) * tick
 				}
@@ -91,7 +92,8 @@ func TestEachBadRowGoesAloneWithItsCode(t *testing.T) {
 		if got := codes(result); len(got) != 1 || got[row] != code {
 			t.Errorf("want only %s, got %v", code, result.Rejected)
 		}
-		if p := result.Slices[0].Points[5]; !p.Weak || p.Quote != row-1 || p.Right != black.Put || math.Abs(p.Vol-0.3) > 0.001 {
+		if p := result.Slices[0].Points[5]; !p.Weak || p.Quote != row-1 || p.Right != black.Put ||
+			math.Abs(p.Vol-0.3) > 0.001 {
 			t.Errorf("%s: the call does not stand in for the put: %+v", code, p)
 		}
 	}
@@ -118,7 +120,8 @@ func TestDuplicates(t *testing.T) {
 	same, other := quotes[11], quotes[11]
 	same.Row, other.Row, other.Price.V = 100, 101, other.Price.V+0.05
 	for want, extra := range map[string][]chain.Quote{
-		"map[]": {same}, "map[101:conflicting_duplicate]": {same, other}, "map[11:conflicting_duplicate 101:conflicting_duplicate]": {other},
+		"map[]": {same}, "map[101:conflicting_duplicate]": {same, other},
+		"map[11:conflicting_duplicate 101:conflicting_duplicate]": {other},
 	} {
 		result := run(t, slices.Concat(quotes, extra), screen.Conventions{})
 		if got := fmt.Sprint(codes(result)); got != want || len(result.Slices[0].Points) != 21 {
@@ -149,7 +152,8 @@ func TestImpliedFutureAllowsForEarlyExercise(t *testing.T) {
 }
 
 func TestNegativeStrikesAndPutsAboveTheirStrike(t *testing.T) {
-	quotes := edited(made(screen.Conventions{}, 1, 21, 0.01), func(q *chain.Quote) { q.Strike.V -= 43; q.FuturePrice.V -= 43 })
+	quotes := edited(made(screen.Conventions{}, 1, 21, 0.01),
+		func(q *chain.Quote) { q.Strike.V -= 43; q.FuturePrice.V -= 43 })
 	result := run(t, quotes, screen.Conventions{})
 	points := result.Slices[0].Points
 	if len(points) != 21 || len(result.Rejected) > 0 {
@@ -179,7 +183,8 @@ func checkChainWideFaults(t *testing.T, quotes []chain.Quote, conventions screen
 	} {
 		result, err := screen.Chain(t.Context(), edited(quotes, c.spoil), conventions)
 		if refusal := new(fault.Error); !errors.As(err, &refusal) || 2*refusal.Reasons[c.code] < len(quotes) {
-			t.Errorf("fault %d: want %s, got %d slices, %v and %v", i, c.code, len(result.Slices), screen.Reasons(result.Rejected), err)
+			t.Errorf("fault %d: want %s, got %d slices, %v and %v", i, c.code, len(result.Slices),
+				screen.Reasons(result.Rejected), err)
 		}
 	}
 }
@@ -210,7 +215,8 @@ func TestWildNumbersGiveFinitePointsOrARefusal(t *testing.T) {
 		for _, s := range result.Slices {
 			for i, p := range s.Points {
 				sum := p.Value + p.Vol + p.HalfSpread + s.FuturePrice
-				if math.IsNaN(sum) || math.IsInf(sum, 0) || p.Value < 0 || rejected[p.Quote] != "" || i > 0 && s.Points[i-1].Strike >= p.Strike {
+				if math.IsNaN(sum) || math.IsInf(sum, 0) || p.Value < 0 || rejected[p.Quote] != "" || i > 0 &&
+					s.Points[i-1].Strike >= p.Strike {
 					t.Fatalf("point %+v from %+v", p, quotes[p.Quote])
 				}
 			}
