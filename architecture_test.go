@@ -37,8 +37,9 @@ var layers = []struct {
 	{[]string{"metrics", "store"}, false},
 	{[]string{"api/access", "api/web/apidocs", "api/web/console"}, false},
 	{[]string{"api"}, false},
+	{[]string{"app"}, false},
 	{[]string{"sharedtest", "sheet/sheettest", "store/pgtest"}, false}, // last, so that only tests can import them
-	{[]string{"testkit"}, false},
+	{[]string{"testkit", "testkit/server"}, false},
 }
 
 // serviceImports are barred from numerical packages, with everything beneath them.

@@ -1,23 +1,22 @@
-package futvol
+package futvol_test
 
 import (
-	"bufio"
 	"bytes"
 	"encoding/json"
 	"fmt"
-	"io"
 	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
 	"strings"
-	"sync"
 	"testing"
 
 	"github.com/xuri/excelize/v2"
 
+	"github.com/futvol/futvol"
 	"github.com/futvol/futvol/internal/sharedtest"
+	"github.com/futvol/futvol/internal/testkit/server"
 )
 
 // example is a curl command of the manual, and the answer shown in the json block after it, if any.
@@ -62,7 +61,7 @@ func TestExamplesRun(t *testing.T) {
 			if strings.Contains(examples[0].command, secrets) {
 				flags = append(flags, "--api-keys-file", filepath.Join(folder, secrets, "api-keys"))
 			}
-			address := start(t, flags...)
+			address := server.Start(t, flags...).Address
 			for _, e := range examples {
 				answer := e.run(t, folder, address)
 				if e.shown == "" {
@@ -158,58 +157,9 @@ func readersFolder(t *testing.T) string {
 	must(t, os.MkdirAll(filepath.Join(folder, filepath.Dir(secrets)), 0o700))
 	must(t, exec.Command("deploy/compose/make-secrets", filepath.Join(folder, secrets)).Run())
 	book := excelize.NewFile()
-	for i, line := range strings.Fields(string(SampleChain)) {
+	for i, line := range strings.Fields(string(futvol.SampleChain)) {
 		must(t, book.SetSheetRow("Sheet1", fmt.Sprint("A", i+1), new(strings.Split(line, ","))))
 	}
 	must(t, book.SaveAs(filepath.Join(folder, "chain.xlsx")))
 	return folder
-}
-
-var binaryFolder string
-
-func TestMain(m *testing.M) {
-	m.Run()
-	_ = os.RemoveAll(binaryFolder) // nothing, if no test built the server
-}
-
-var binary = sync.OnceValues(func() (path string, err error) {
-	if binaryFolder, err = os.MkdirTemp("", "futvol"); err != nil {
-		return "", err
-	}
-	path = filepath.Join(binaryFolder, "futvol")
-	if out, err := exec.Command("go", "build", "-o", path, "./cmd/server").CombinedOutput(); err != nil {
-		return "", fmt.Errorf("%w: %s", err, out)
-	}
-	return path, nil
-})
-
-// server returns a command that runs the real binary, with no settings but the flags.
-func server(t *testing.T, flags ...string) *exec.Cmd {
-	t.Helper()
-	source(t, "cmd") // so that the test cache knows what the binary is built from
-	source(t, "internal")
-	path, err := binary()
-	must(t, err)
-	command := exec.CommandContext(t.Context(), path, flags...)
-	command.Env = []string{}
-	return command
-}
-
-// start runs a server until the test ends, and returns its address.
-func start(t *testing.T, flags ...string) string {
-	t.Helper()
-	command := server(t, append(flags, "--listen", "127.0.0.1:0")...)
-	log, err := command.StderrPipe()
-	must(t, err)
-	must(t, command.Start())
-	t.Cleanup(func() { _ = command.Wait() }) // the context has killed it
-	for lines := bufio.NewScanner(log); lines.Scan(); t.Log(lines.Text()) {
-		var line struct{ Msg, Address string }
-		if json.Unmarshal(lines.Bytes(), &line) == nil && line.Msg == "listening" {
-			go func() { _, _ = io.Copy(io.Discard, log) }()
-			return line.Address
-		}
-	}
-	t.Fatal("the server ended before it listened")
-	return ""
 }

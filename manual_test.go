@@ -1,14 +1,18 @@
-package futvol
+package futvol_test
 
 import (
 	"io/fs"
 	"os"
+	"os/exec"
 	"path"
 	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/futvol/futvol"
+	"github.com/futvol/futvol/internal/testkit/server"
 )
 
 func must(t *testing.T, err error) {
@@ -108,7 +112,7 @@ func TestLinksLead(t *testing.T) {
 }
 
 func TestFlagsAreListed(t *testing.T) {
-	help, err := server(t, "--help").Output()
+	help, err := exec.Command(server.Build(t, "futvol"), "serve", "--help").Output()
 	must(t, err)
 	tables := between(read(t, "docs/api.md"), "\n## Flags", "\n## ") + between(read(t, "docs/security.md"), "\n## Flags", "\n## ")
 	same(t, "the tables of flags", matches(`(?m)^ +(--[a-z-]+)`, string(help)), matches(`(--[a-z][a-z-]+)`, firstCells(tables)))
@@ -122,7 +126,7 @@ func TestFlagsAreListed(t *testing.T) {
 
 func TestCodesAreListed(t *testing.T) {
 	const code = "`([a-z_]+)`"
-	api, spec := read(t, "docs/api.md"), string(OpenAPI)
+	api, spec := read(t, "docs/api.md"), string(futvol.OpenAPI)
 	inSpec := func(schema string) []string {
 		return matches(code, between(between(spec, "\n    "+schema+":\n", "\n\n"), "        code:\n", "}\n"))
 	}
@@ -145,7 +149,7 @@ func TestCodesAreListed(t *testing.T) {
 
 func TestRoutesAndMetricsAreListed(t *testing.T) {
 	api, code := read(t, "docs/api.md"), source(t, "internal/metrics")
-	for _, route := range matches(`(?m)^  (/[^:]*):$`, string(OpenAPI)) {
+	for _, route := range matches(`(?m)^  (/[^:]*):$`, string(futvol.OpenAPI)) {
 		if !strings.HasSuffix(route, "{file}") && !strings.Contains(firstCells(api), route+"`") {
 			t.Errorf("api.md lacks the route %s", route)
 		}
@@ -155,5 +159,5 @@ func TestRoutesAndMetricsAreListed(t *testing.T) {
 		metrics = append(metrics, "futvol_calibration_"+name)
 	}
 	same(t, "the metrics of api.md", metrics, matches(`(futvol_\w+)`, firstCells(api)))
-	same(t, "the metrics of openapi.yaml", metrics, matches(`(futvol_\w+)`, string(OpenAPI)))
+	same(t, "the metrics of openapi.yaml", metrics, matches(`(futvol_\w+)`, string(futvol.OpenAPI)))
 }

@@ -8,13 +8,15 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/futvol/futvol/internal/testkit/server"
 )
 
 // The server ignores a variable that it does not know, so a misspelt one would fail silently.
 func TestSettingsExistInTheBinary(t *testing.T) {
 	t.Parallel()
 	setting := regexp.MustCompile(`FUTVOL_[A-Z_]+|--[a-z][a-z-]+`)
-	known := setting.FindAllString(run(t, buildServer(t), "--help"), -1)
+	known := setting.FindAllString(run(t, server.Build(t, "server"), "--help"), -1)
 	// Dockerfile instructions and the examples in the docs have the flags of other programs.
 	foreign := regexp.MustCompile("(?m)^(COPY|HEALTHCHECK)( --\\S+)+|(?s:```.*?```)")
 

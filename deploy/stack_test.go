@@ -14,6 +14,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/futvol/futvol/internal/testkit/server"
 )
 
 // stack is the server and a Prometheus on loopback, set up from the compose files.
@@ -26,33 +28,28 @@ var client = &http.Client{Timeout: 30 * time.Second}
 
 func startStack(t *testing.T) stack {
 	t.Helper()
-	dir, secrets, binary := t.TempDir(), makeSecrets(t), buildServer(t)
-	s := stack{server: freeAddress(t), key: read(t, secrets, "write-key")}
-	start(t, s.server, binary, "--listen", s.server, "--store", filepath.Join(dir, "futvol.db"),
-		"--api-keys-file", filepath.Join(secrets, "api-keys"), "--log-level", "warn")
+	dir, secrets := t.TempDir(), makeSecrets(t)
+	futvol := server.Start(t, "--store", filepath.Join(dir, "futvol.db"),
+		"--api-keys-file", filepath.Join(secrets, "api-keys"))
+	s := stack{server: futvol.Address, key: read(t, secrets, "write-key")}
 
 	local := strings.NewReplacer("futvol:8080", s.server, "/run/secrets", secrets, "_interval: 15s", "_interval: 250ms")
 	for _, name := range []string{"prometheus.yml", "records.yml", "alerts.yml"} {
 		must(t, os.WriteFile(filepath.Join(dir, name), []byte(local.Replace(read(t, "prometheus", name))), 0o600))
 	}
-	s.prometheus = freeAddress(t)
-	start(t, s.prometheus, "prometheus", "--web.listen-address", s.prometheus, "--log.level", "warn",
-		"--config.file", filepath.Join(dir, "prometheus.yml"), "--storage.tsdb.path", filepath.Join(dir, "tsdb"))
+	s.prometheus = startPrometheus(t, dir)
 	return s
 }
 
-func freeAddress(t *testing.T) string {
+// startPrometheus runs Prometheus on the files in dir until the test ends, and returns its address.
+func startPrometheus(t *testing.T, dir string) string {
 	t.Helper()
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	free, err := net.Listen("tcp", "127.0.0.1:0")
 	must(t, err)
-	defer listener.Close()
-	return listener.Addr().String()
-}
-
-// start runs a program until the test ends, and waits for it to listen on address.
-func start(t *testing.T, address, name string, args ...string) {
-	t.Helper()
-	cmd := exec.CommandContext(t.Context(), name, args...)
+	address := free.Addr().String()
+	must(t, free.Close())
+	cmd := exec.CommandContext(t.Context(), "prometheus", "--web.listen-address", address, "--log.level", "warn",
+		"--config.file", filepath.Join(dir, "prometheus.yml"), "--storage.tsdb.path", filepath.Join(dir, "tsdb"))
 	cmd.Stderr = t.Output()
 	must(t, cmd.Start())
 	t.Cleanup(func() { _ = cmd.Wait() })
@@ -63,6 +60,7 @@ func start(t *testing.T, address, name string, args ...string) {
 		}
 		return conn.Close()
 	})
+	return address
 }
 
 func eventually(t *testing.T, try func() error) {

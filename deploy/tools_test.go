@@ -57,11 +57,3 @@ func files(t *testing.T, roots ...string) (paths []string) {
 	}
 	return paths
 }
-
-func buildServer(t *testing.T) string {
-	t.Helper()
-	files(t, "../cmd", "../internal")
-	binary := filepath.Join(t.TempDir(), "futvol")
-	run(t, "go", "build", "-o", binary, "../cmd/server")
-	return binary
-}

@@ -14,10 +14,11 @@ import (
 	"time"
 
 	"github.com/futvol/futvol/internal/store/pgtest"
+	"github.com/futvol/futvol/internal/testkit/server"
 )
 
 func TestDurability(t *testing.T) {
-	binary := buildBinary(t)
+	binary := server.Build(t, "server")
 	t.Run("file", func(t *testing.T) {
 		t.Run("kill -9", func(t *testing.T) { testKills(t, binary, filepath.Join(t.TempDir(), "futvol.db")) })
 		t.Run("backup", func(t *testing.T) { testFileBackup(t, binary) })
@@ -75,7 +76,7 @@ func testKills(t *testing.T, binary, store string) {
 		}
 		p.until("three calibrations", func() bool { return acknowledged.count.Load() >= before+3 })
 		time.Sleep(time.Duration(random.IntN(40_000)) * time.Microsecond)
-		p.kill()
+		p.Close()
 		writers.Wait()
 	}
 	acknowledged.check(launch(t, binary, store))
@@ -88,11 +89,11 @@ func testFileBackup(t *testing.T, binary string) {
 	before.stream(p, 5)
 	var writer sync.WaitGroup
 	writer.Go(func() { during.stream(p, 20) })
-	must(t, p.cmd.Process.Signal(syscall.SIGUSR1))
-	backup := fmt.Sprint(p.awaitLog("backup written")["path"])
+	must(t, p.Process.Signal(syscall.SIGUSR1))
+	backup := fmt.Sprint(p.Await(t, "backup written")["path"])
 	writer.Wait()
 	if before.count.Load() != 5 || during.count.Load() != 20 {
-		t.Errorf("calibrations failed:\n%s", p.logged())
+		t.Errorf("calibrations failed:\n%s", p.Log())
 	}
 	restored := launch(t, binary, backup)
 	before.check(restored)
@@ -149,7 +150,10 @@ func testOutage(t *testing.T, cluster *pgtest.Cluster, a, b *process) {
 	cluster.Crash()
 	for _, p := range []*process{a, b} {
 		p.awaitMetric("futvol_store_up 0")
-		for _, o := range []outcome{p.expect(503, "POST", "/calibrate", nthChain(0)), p.expect(503, "DELETE", "/calibrations/CL/versions/1", "")} {
+		for _, o := range []outcome{
+			p.expect(503, "POST", "/calibrate", nthChain(0)),
+			p.expect(503, "DELETE", "/calibrations/CL/versions/1", ""),
+		} {
 			if !strings.Contains(o.body, `"store_unavailable"`) || o.retryAfter == "" {
 				t.Errorf("with the database down: %+v", o)
 			}
@@ -184,7 +188,8 @@ func testFailedWrites(t *testing.T, binary string, cluster *pgtest.Cluster, url 
 		CREATE FUNCTION fail() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN RAISE disk_full; END';
 		CREATE TRIGGER fail BEFORE INSERT ON futvol_versions EXECUTE FUNCTION fail()`)
 	p.expect(503, "POST", "/calibrate", nthChain(2))
-	if line := p.awaitLog("store write failed"); !strings.Contains(fmt.Sprint(line["error"]), "disk_full") {
+	line := p.Await(t, "store write failed")
+	if !strings.Contains(fmt.Sprint(line["error"]), "disk_full") {
 		t.Errorf("the log lacks the cause: %v", line)
 	}
 	p.awaitMetric(`futvol_store_writes_total{outcome="ok"} 1`)

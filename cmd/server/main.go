@@ -1,30 +1,8 @@
-// Command server runs futvol, an HTTP service that prices options on commodity futures.
+// Command server is "futvol serve" without the subcommand. It is the entry point of the container image.
 package main
 
-import (
-	"context"
-	"fmt"
-	"os"
-	"os/signal"
-	"syscall"
+import "github.com/futvol/futvol/internal/app"
 
-	"github.com/alecthomas/kong"
-)
+var version, commit string // optional: -ldflags "-X main.version=v1.2.3 -X main.commit=..."
 
-func main() {
-	var c config
-	kong.Parse(&c, flagOptions()...)
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	context.AfterFunc(ctx, stop) // a second signal ends the process at once
-	var err error
-	if c.HealthCheck {
-		err = checkHealth(ctx, c)
-	} else {
-		tuneRuntime(c.MaxMemoryBytes)
-		err = run(ctx, c, os.Stderr)
-	}
-	if err != nil {
-		fmt.Fprintln(os.Stderr, "futvol:", err)
-		os.Exit(1)
-	}
-}
+func main() { app.Main(&app.Config{}, app.Build{Version: version, Commit: commit}) }

@@ -7,58 +7,36 @@ import (
 	"fmt"
 	"io"
 	"net/http"
-	"os"
-	"os/exec"
-	"path/filepath"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/futvol/futvol/internal/store/pgtest"
+	"github.com/futvol/futvol/internal/testkit/server"
 )
 
-// process is the real binary, serving on loopback.
-type process struct {
-	t        *testing.T
-	cmd      *exec.Cmd
-	url, log string
+func must(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
 }
 
-func buildBinary(t *testing.T) string {
-	binary := filepath.Join(t.TempDir(), "futvol")
-	if out, err := exec.Command("go", "build", "-buildvcs=false", "-o", binary, ".").CombinedOutput(); err != nil {
-		t.Fatalf("%v\n%s", err, out)
-	}
-	return binary
+// process is the real binary, serving from a store.
+type process struct {
+	*server.Server
+	t *testing.T
 }
 
 func launch(t *testing.T, binary, store string) *process {
 	t.Helper()
-	p := &process{t: t, cmd: exec.Command(binary, "--listen=127.0.0.1:0", "--store="+store), log: filepath.Join(t.TempDir(), "log")}
-	log, err := os.Create(p.log)
-	must(t, err)
-	defer log.Close()
-	p.cmd.Stderr, p.cmd.Env = log, []string{}
-	must(t, p.cmd.Start())
+	p := &process{server.Exec(t, binary, "--store="+store), t}
 	t.Cleanup(func() {
-		p.kill()
-		if strings.Contains(p.logged(), pgtest.Password) {
+		if strings.Contains(p.Log(), pgtest.Password) {
 			t.Error("the password is in the log")
 		}
 	})
-	p.url = fmt.Sprint("http://", p.awaitLog("listening")["address"])
 	return p
-}
-
-// kill is kill -9. It may be repeated.
-func (p *process) kill() {
-	_ = p.cmd.Process.Kill()
-	_ = p.cmd.Wait()
-}
-
-func (p *process) logged() string {
-	data, _ := os.ReadFile(p.log)
-	return string(data)
 }
 
 // until polls for something that happens in the background, and returns how long it took.
@@ -67,24 +45,11 @@ func (p *process) until(what string, done func() bool) time.Duration {
 	start := time.Now()
 	for !done() {
 		if time.Since(start) > 20*time.Second {
-			p.t.Fatalf("gave up waiting for %s; the log:\n%s", what, p.logged())
+			p.t.Fatalf("gave up waiting for %s; the log:\n%s", what, p.Log())
 		}
 		time.Sleep(2 * time.Millisecond)
 	}
 	return time.Since(start)
-}
-
-func (p *process) awaitLog(message string) (line map[string]any) {
-	p.t.Helper()
-	p.until(message, func() bool {
-		for text := range strings.Lines(p.logged()) {
-			if line = nil; json.Unmarshal([]byte(text), &line) == nil && line["msg"] == message {
-				return true
-			}
-		}
-		return false
-	})
-	return line
 }
 
 // outcome is an answer; its status is 0 if none came whole.
@@ -100,7 +65,7 @@ func (o outcome) version() int {
 }
 
 func (p *process) do(method, path, body string) outcome {
-	request, _ := http.NewRequest(method, p.url+path, strings.NewReader(body))
+	request, _ := http.NewRequest(method, p.URL+path, strings.NewReader(body))
 	request.Header.Set("Content-Type", "application/json")
 	response, err := (&http.Client{Timeout: 30 * time.Second}).Do(request)
 	if err != nil {
@@ -135,12 +100,14 @@ func nthChain(n int) string {
 
 func (p *process) price() string {
 	p.t.Helper()
-	return p.expect(200, "POST", "/price", `{"underlying":"CL","options":[{"type":"call","strike":72,"expiry":0.7}]}`).body
+	const call = `{"underlying":"CL","options":[{"type":"call","strike":72,"expiry":0.7}]}`
+	return p.expect(200, "POST", "/price", call).body
 }
 
 func (p *process) awaitVersion(version int) time.Duration {
 	p.t.Helper()
-	return p.until(fmt.Sprint("version ", version), func() bool { return p.do("GET", "/calibrations/CL", "").version() == version })
+	inService := func() bool { return p.do("GET", "/calibrations/CL", "").version() == version }
+	return p.until(fmt.Sprint("version ", version), inService)
 }
 
 func (p *process) awaitMetric(line string) time.Duration {

@@ -7,6 +7,8 @@ import (
 	"io"
 	"net/http"
 	"net/http/httptest"
+	"net/http/httputil"
+	"net/url"
 	"os"
 	"path/filepath"
 	"strings"
@@ -14,14 +16,9 @@ import (
 	"time"
 
 	"github.com/chromedp/chromedp"
-	"go.uber.org/zap"
 
-	"github.com/futvol/futvol/internal/api"
-	"github.com/futvol/futvol/internal/api/access"
-	"github.com/futvol/futvol/internal/calibrator"
-	"github.com/futvol/futvol/internal/metrics"
 	"github.com/futvol/futvol/internal/sharedtest"
-	"github.com/futvol/futvol/internal/store"
+	"github.com/futvol/futvol/internal/testkit/server"
 )
 
 // patience bounds each wait. It is generous, because a wait ends as soon as the page is ready.
@@ -37,16 +34,12 @@ func must(t *testing.T, err error) {
 	}
 }
 
-// serve starts the real API on loopback, and returns its URL with the final slash.
-func serve(t *testing.T, keys *access.Keys) string {
-	calibrations := calibrator.New(&store.Memory{}, time.Now, 10)
-	server := httptest.NewServer(http.StripPrefix(prefix, api.New(api.Config{
-		Calibrator: calibrations, Metrics: metrics.New(calibrations.Latest), Log: zap.NewNop(), Now: time.Now,
-		Access: api.Access{Keys: keys, Loopback: true},
-		Limits: api.Limits{BodyBytes: 1 << 20, Options: 1000, Fixings: 100, Quotes: 10_000, Timeout: patience},
-	})))
-	t.Cleanup(server.Close)
-	return server.URL + prefix + "/"
+// serve starts futvol behind a proxy, and returns the proxy's URL for it, with the final slash.
+func serve(t *testing.T, flags ...string) string {
+	futvol := httputil.NewSingleHostReverseProxy(&url.URL{Scheme: "http", Host: server.Start(t, flags...).Address})
+	proxy := httptest.NewServer(http.StripPrefix(prefix, futvol))
+	t.Cleanup(proxy.Close)
+	return proxy.URL + prefix + "/"
 }
 
 // call makes a request beside the browser's, which must succeed, and decodes its answer.

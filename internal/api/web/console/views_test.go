@@ -12,8 +12,6 @@ import (
 
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
-
-	"github.com/futvol/futvol/internal/api/access"
 )
 
 const (
@@ -41,7 +39,7 @@ func stored(t *testing.T, url string) int {
 }
 
 func TestPreviewPublishAndInspectTheSample(t *testing.T) {
-	url := serve(t, nil)
+	url := serve(t)
 	p := open(t, url)
 	p.see(".empty pre", "curl '"+url+"calibrate?")
 	p.click("#sample")
@@ -79,7 +77,7 @@ func TestPreviewPublishAndInspectTheSample(t *testing.T) {
 }
 
 func TestChartsShowAFlatSmile(t *testing.T) {
-	url := serve(t, nil)
+	url := serve(t)
 	publish(t, url, flatChain("2026-01-05"))
 	p := open(t, url)
 	p.see(density+" path.area", "")
@@ -107,7 +105,7 @@ func TestDroppedFileShowsSpreadsAndRejections(t *testing.T) {
 	const chain = "as_of,expiry,future_price,strike,type,bid,ask\n" +
 		"2026-01-05,1.0,70,50,put,1.0,1.2\n2026-01-05,1.0,70,60,put,3.6,3.8\n2026-01-05,1.0,70,65,put,5.9,5.6\n" +
 		"2026-01-05,1.0,70,70,call,8.2,8.5\n2026-01-05,1.0,70,80,call,4.7,4.9\n2026-01-05,1.0,70,90,call,2.6,2.8\n"
-	p := open(t, serve(t, nil))
+	p := open(t, serve(t))
 	p.see("#sample", "")
 	eval[bool](p, `{ const dataTransfer = new DataTransfer(); dataTransfer.items.add(new File([%q], 'cl.csv'));
 		document.body.dispatchEvent(new DragEvent('drop', {dataTransfer, bubbles: true})) }`, chain)
@@ -120,7 +118,7 @@ func TestDroppedFileShowsSpreadsAndRejections(t *testing.T) {
 }
 
 func TestMinimumTickQuotesAreShownApart(t *testing.T) {
-	url := serve(t, nil)
+	url := serve(t)
 	publish(t, url, "as_of,expiry,future_price,strike,type,price\n2026-01-05,1.0,70,60,put,3.71\n"+
 		"2026-01-05,1.0,70,70,call,8.35\n2026-01-05,1.0,70,80,call,4.82\n2026-01-05,1.0,70,90,call,lots\n"+
 		"2026-01-05,1.0,70,190,call,0.01\n2026-01-05,1.0,70,200,call,CAB\n")
@@ -137,7 +135,7 @@ func TestMinimumTickQuotesAreShownApart(t *testing.T) {
 }
 
 func TestTicket(t *testing.T) {
-	url := serve(t, nil)
+	url := serve(t)
 	publish(t, url, flatChain("2026-01-05"))
 	p := open(t, url+"#underlying=FLAT&view=ticket")
 	leg := func(n int, name string) string { return fmt.Sprintf(`.leg:nth-child(%d) [name=%q]`, n, name) }
@@ -177,7 +175,7 @@ func TestPricesShowAnAveragesOwnVolAndEachWarningOnce(t *testing.T) {
 		results: [{implied_vol: 0.31}, {implied_vol: 0.32, average_vol: 0.25},
 			{implied_vol: 0.33, warnings: [{code: 'far', message: 'out'}]}],
 		total: {warnings: [{code: 'far', message: 'in one option'}, {code: 'own', message: '<b>sum</b>'}]}}`
-	p := open(t, serve(t, nil))
+	p := open(t, serve(t))
 	got := eval[[]string](p, `import('./console/prices.js').then(({priceTable}) => priceTable(%s, %s)
 		.flatMap((part) => [...part.querySelectorAll('tr:not(.total) td:nth-child(5), li')])
 		.map((e) => e.textContent))`, request, answer)
@@ -200,7 +198,7 @@ func TestMarkupInAFileShowsAsText(t *testing.T) {
 	const title, heading, cell, name = "<script>ran=1</script>", "<img src=x onerror=ran=1>", "<i>seventy</i>", "<u>chain.csv"
 	chain := strings.Replace(strings.ReplaceAll(flatChain("2026-01-05"), "\n", ",x\n"), ",x\n", ","+heading+"\n", 1)
 	chain = title + "\n" + chain + "2026-01-05,2027-01-05,2027-01-05,70," + cell + ",0.3,x\n"
-	p := open(t, serve(t, nil)+"#view=upload", http.StatusUnprocessableEntity)
+	p := open(t, serve(t)+"#view=upload", http.StatusUnprocessableEntity)
 	check := func(selector, text string) {
 		t.Helper()
 		p.see(selector, text)
@@ -224,7 +222,7 @@ func TestMarkupInAFileShowsAsText(t *testing.T) {
 }
 
 func TestRefusalsLeadToTheirRemedy(t *testing.T) {
-	url := serve(t, nil)
+	url := serve(t)
 	publish(t, url, flatChain("2026-06-01"))
 	p := open(t, url+"#view=upload", http.StatusUnprocessableEntity, http.StatusConflict)
 	p.upload("flat.csv", strings.ReplaceAll(flatChain("2026-01-05"), "2027-01-05", "05/01/2027"))
@@ -239,7 +237,7 @@ func TestRefusalsLeadToTheirRemedy(t *testing.T) {
 }
 
 func TestVersions(t *testing.T) {
-	url := serve(t, nil)
+	url := serve(t)
 	publish(t, url, flatChain("2026-01-05"))
 	p := open(t, url+"#underlying=FLAT&view=ticket")
 	p.click(`[name="strike"]`)
@@ -272,9 +270,8 @@ func TestVersions(t *testing.T) {
 
 func TestKeyPrompt(t *testing.T) {
 	reader, writer := strings.Repeat("r", 32), strings.Repeat("w", 32)
-	keys, err := access.LoadKeys(writeFile(t, "keys", "desk read "+reader+"\nfeed write "+writer+"\n"))
-	must(t, err)
-	p := open(t, serve(t, keys)+"#view=upload", http.StatusUnauthorized, http.StatusForbidden)
+	keys := writeFile(t, "keys", "desk read "+reader+"\nfeed write "+writer+"\n")
+	p := open(t, serve(t, "--api-keys-file="+keys)+"#view=upload", http.StatusUnauthorized, http.StatusForbidden)
 	answer := func(prompt, key string) {
 		t.Helper()
 		p.see("dialog", prompt)

@@ -1,4 +1,4 @@
-package main
+package app
 
 import (
 	"net"
@@ -23,9 +23,10 @@ func finishHandshakes(listener net.Listener) {
 		return
 	}
 	_ = socket.Control(func(fd uintptr) { // it fails only on a listener that is closed already
-		err = unix.SetsockoptSockFprog(int(fd), unix.SOL_SOCKET, unix.SO_ATTACH_FILTER, &unix.SockFprog{Len: 4, Filter: &dropSYN[0]})
+		filter := unix.SockFprog{Len: uint16(len(dropSYN)), Filter: &dropSYN[0]}
+		err = unix.SetsockoptSockFprog(int(fd), unix.SOL_SOCKET, unix.SO_ATTACH_FILTER, &filter)
 	})
 	if err == nil {
-		time.Sleep(250 * time.Millisecond)
+		time.Sleep(250 * time.Millisecond) // a slow round trip, yet well before a client's retry
 	}
 }

@@ -1,4 +1,4 @@
-package main
+package app
 
 import (
 	"crypto/tls"
@@ -13,16 +13,6 @@ import (
 	"github.com/futvol/futvol/internal/api/access"
 )
 
-// accessConfig says who may use the server.
-type accessConfig struct {
-	APIKeysFile    string   `name:"api-keys-file" placeholder:"PATH" help:"File of 'name role key' lines; the role is read or write. SIGHUP reloads it."`
-	AllowAnonymous bool     `help:"Listen beyond loopback without keys."`
-	PublicMetrics  bool     `help:"Serve /metrics without a key."`
-	CORSOrigin     []string `name:"cors-origin" placeholder:"ORIGIN" help:"Origins whose pages may call the API, such as https://desk.example.com."`
-	TLSCert        string   `name:"tls-cert" placeholder:"PATH" help:"Serve HTTPS with this PEM certificate chain. SIGHUP reloads it."`
-	TLSKey         string   `name:"tls-key" placeholder:"PATH" help:"The PEM key of --tls-cert."`
-}
-
 // credentials are what SIGHUP reloads.
 type credentials struct {
 	accessConfig
@@ -34,23 +24,26 @@ type credentials struct {
 func (c accessConfig) open(address *net.TCPAddr) (*credentials, api.Access, error) {
 	held := &credentials{accessConfig: c}
 	rules := api.Access{Loopback: address.IP.IsLoopback(), PublicMetrics: c.PublicMetrics}
-	var err error
-	if rules.Origins, err = access.ParseOrigins(c.CORSOrigin); err != nil {
+	origins, err := access.ParseOrigins(c.CORSOrigin)
+	if err != nil {
 		return nil, rules, fmt.Errorf("--cors-origin: %w", err)
 	}
 	switch {
 	case (c.TLSCert == "") != (c.TLSKey == ""):
 		return nil, rules, errors.New("--tls-cert and --tls-key go together")
 	case c.APIKeysFile != "":
-		if held.keys, err = access.LoadKeys(c.APIKeysFile); err != nil {
+		held.keys, err = access.LoadKeys(c.APIKeysFile)
+		if err != nil {
 			return nil, rules, fmt.Errorf("--api-keys-file: %w", err)
 		}
 	case !rules.Loopback && !c.AllowAnonymous:
-		return nil, rules, fmt.Errorf("--listen %s is open to other machines; give --api-keys-file, or --allow-anonymous to let anyone calibrate", address)
-	case rules.Origins.Allow("*") && !c.AllowAnonymous:
-		return nil, rules, errors.New("--cors-origin * opens the server to every web page; give --api-keys-file or --allow-anonymous")
+		return nil, rules, fmt.Errorf("--listen %s is open to other machines; "+
+			"give --api-keys-file, or --allow-anonymous to let anyone calibrate", address)
+	case origins.Allow("*") && !c.AllowAnonymous:
+		return nil, rules, errors.New("--cors-origin * opens the server to every web page; " +
+			"give --api-keys-file or --allow-anonymous")
 	}
-	rules.Keys = held.keys
+	rules.Keys, rules.Origins = held.keys, origins
 	if c.TLSCert != "" {
 		err = held.loadCertificate()
 	}
@@ -66,6 +59,7 @@ func (c *credentials) loadCertificate() error {
 	return nil
 }
 
+// reload reads the files again, and keeps the old content of any that it cannot use.
 func (c *credentials) reload(log *zap.Logger) {
 	var keysErr, certificateErr error
 	if c.keys != nil {
@@ -75,8 +69,18 @@ func (c *credentials) reload(log *zap.Logger) {
 		certificateErr = c.loadCertificate()
 	}
 	if err := errors.Join(keysErr, certificateErr); err != nil {
-		log.Error("reload failed", zap.NamedError("old_keys_kept", keysErr), zap.NamedError("old_certificate_kept", certificateErr))
+		log.Error("reload failed",
+			zap.NamedError("old_keys_kept", keysErr), zap.NamedError("old_certificate_kept", certificateErr))
 		return
 	}
 	log.Info("reloaded", zap.Bool("keys", c.keys != nil), zap.Bool("certificate", c.TLSCert != ""))
+}
+
+// tlsConfig is nil without a certificate. It offers only HTTP/1.1, so a limit on connections is one on requests too.
+func (c *credentials) tlsConfig() *tls.Config {
+	if c.TLSCert == "" {
+		return nil
+	}
+	current := func(*tls.ClientHelloInfo) (*tls.Certificate, error) { return c.certificate.Load(), nil }
+	return &tls.Config{MinVersion: tls.VersionTLS12, NextProtos: []string{"http/1.1"}, GetCertificate: current}
 }

@@ -1,0 +1,117 @@
+package app
+
+import (
+	"context"
+	"crypto/tls"
+	"errors"
+	"fmt"
+	"net"
+	"net/http"
+	"os"
+	"os/signal"
+	"sync/atomic"
+	"syscall"
+	"time"
+
+	"go.uber.org/zap"
+	"golang.org/x/net/netutil"
+
+	"github.com/futvol/futvol/internal/api"
+)
+
+// listenAndServe answers with the API until ctx ends and the connections have drained.
+func (c *Config) listenAndServe(ctx context.Context, build Build, service api.Config) error {
+	log := service.Log
+	address, err := net.ResolveTCPAddr("tcp", c.Listen)
+	if err != nil {
+		return fmt.Errorf("--listen: %w", err)
+	}
+	held, rules, err := c.Access.open(address)
+	if err != nil {
+		return err
+	}
+	service.Access, service.Draining = rules, new(atomic.Bool)
+	service.Limits = api.Limits{
+		BodyBytes: c.MaxBodyBytes, Options: c.MaxOptions, Quotes: c.MaxQuotes, Fixings: c.MaxFixings,
+		Timeout: c.RequestTimeout, QueueWait: c.MaxQueueWait, Memory: c.MaxMemoryBytes,
+	}
+	open := &connections{most: c.MaxConnections, states: map[net.Conn]http.ConnState{}}
+	server := &http.Server{
+		Handler:        api.New(service),
+		ReadTimeout:    min(api.Patience, c.RequestTimeout), // the API extends it while a body keeps coming
+		WriteTimeout:   c.RequestTimeout + api.Patience,     // time to say that time ran out
+		IdleTimeout:    2 * time.Minute,                     // Go's client gives up sooner, after 90 s
+		MaxHeaderBytes: 8 << 10,                             // as common proxies allow
+		ErrorLog:       zap.NewStdLog(log),
+		ConnState:      open.track,
+	}
+	defer server.Close()
+	var plain net.ListenConfig
+	plain.SetMultipathTCP(false) // its sockets take no filter, which finishHandshakes needs
+	socket, err := plain.Listen(context.WithoutCancel(ctx), "tcp", address.String())
+	if err != nil {
+		return fmt.Errorf("--listen: %w", err)
+	}
+	limited := listener{netutil.LimitListener(socket, c.MaxConnections), held.tlsConfig(), log}
+	hangups := make(chan os.Signal, 1)
+	signal.Notify(hangups, syscall.SIGHUP)
+	defer signal.Stop(hangups)
+	log.Info("listening", zap.Stringer("address", socket.Addr()),
+		zap.String("version", build.Version), zap.String("commit", build.Commit))
+	_ = log.Sync() // whoever started the server may be waiting for that line
+
+	stopped := make(chan error, 1)
+	go func() { stopped <- server.Serve(limited) }()
+	for ctx.Err() == nil {
+		select {
+		case err := <-stopped:
+			return err
+		case <-hangups:
+			held.reload(log)
+		case <-ctx.Done():
+		}
+	}
+
+	service.Draining.Store(true)
+	log.Info("shutting down")
+	time.Sleep(c.ShutdownDelay)
+	finishHandshakes(socket)
+	_ = limited.Close() // Serve may have closed it
+	err = <-stopped
+	if !errors.Is(err, net.ErrClosed) {
+		log.Error("the listener failed", zap.Error(err))
+	}
+	return open.drain(server.WriteTimeout + api.Patience)
+}
+
+// checkHealth probes the server that the same flags would start, for images that have no shell or curl.
+func (c *Config) checkHealth(ctx context.Context) error {
+	host, port, err := net.SplitHostPort(c.Listen)
+	if err != nil {
+		return fmt.Errorf("--listen: %w", err)
+	}
+	if host == "" || net.ParseIP(host).IsUnspecified() {
+		host = "127.0.0.1" // Go's wildcard listeners take both IP versions
+	}
+	scheme := "http://"
+	if c.Access.TLSCert != "" {
+		scheme = "https://"
+	}
+	url := scheme + net.JoinHostPort(host, port) + "/healthz"
+	request, err := http.NewRequestWithContext(ctx, http.MethodGet, url, nil)
+	if err != nil {
+		return fmt.Errorf("--listen: %w", err)
+	}
+	// The certificate names the service, not loopback, and the probe carries no secret.
+	unverified := &http.Transport{TLSClientConfig: &tls.Config{InsecureSkipVerify: true}, DisableKeepAlives: true}
+	client := http.Client{Transport: unverified, Timeout: 3 * time.Second} // the image allows its probe 5 s
+	response, err := client.Do(request)
+	if err != nil {
+		return err
+	}
+	defer response.Body.Close()
+	if response.StatusCode != http.StatusOK {
+		return fmt.Errorf("%s answered %s", url, response.Status)
+	}
+	return nil
+}
