@@ -29,8 +29,8 @@ func (o option) price() float64 {
 	return black.Price(o.right, o.future, o.strike, o.vol*math.Sqrt(o.years()))
 }
 
-// randomOptions are on a future at 70, for 7 to 730 days, with vols of 0.15 to 0.75 and strikes within 2.5 deviations.
-// Strikes are in cents and vols in hundredths of a point, as a client would send them.
+// randomOptions are on a future at 70, for 7 to 730 days, with vols of 0.15 to 0.75 and strikes within 2.5
+// deviations. Strikes are in cents and vols in hundredths of a point, as a client would send them.
 func randomOptions(count int) []option {
 	random := rand.New(rand.NewPCG(1, 2))
 	options := make([]option, count)
@@ -71,10 +71,10 @@ func (b *bench) baseline(options []option, command ...string) (float64, []float6
 
 // chainFile is a CSV whose first three columns are as_of, expiry and future_expiry.
 type chainFile struct {
-	name, target string
-	rate         float64
-	style        product.Style
-	data         []byte
+	name, path string
+	rate       float64
+	style      product.Style
+	data       []byte
 }
 
 func loadChain() chainFile {
@@ -83,7 +83,7 @@ func loadChain() chainFile {
 		c.name, c.rate, c.style = "wti_2020-02-10", 0.0155, product.American
 		c.data = must(os.ReadFile(filepath.Join(shared, "chains", c.name+".csv")))
 	}
-	c.target = fmt.Sprintf("/calibrate?underlying=CL&rate=%v&style=%s", c.rate, c.style)
+	c.path = fmt.Sprintf("/calibrate?underlying=CL&rate=%v&style=%s", c.rate, c.style)
 	return c
 }
 

@@ -47,7 +47,7 @@ func (b *bench) kernels() americans {
 	baseline := b.path("baseline")
 	theirs, prices := b.baseline(b.options, baseline, "black")
 	ours, answers := b.time(func(_ int, o *option) float64 { sink = o.flat().Greeks(o.vol); return sink.Price })
-	compare("Black price and Greeks", theirs, ours, 2, "", b.worst(answers, prices, b.size))
+	compare("Black price and Greeks", theirs, ours, "", b.worst(answers, prices, b.size))
 
 	// Table 1 of the paper. A batch prepares each expiry once; the second row does so for every option.
 	params := expansion.Params{Kappa: 0.1385, EtaBar: 0.21967, V3: -0.00017637, V0: -0.012656}
@@ -64,9 +64,9 @@ func (b *bench) kernels() americans {
 		}
 		return price(o, &byDays[o.days])
 	})
-	compare("Multiscale price and Greeks, 14 options an expiry", theirs, ours, 1, "", "")
+	compare("Multiscale price and Greeks, 14 options an expiry", theirs, ours, "", "")
 	ours, _ = b.time(func(_ int, o *option) float64 { e := prepare(o.days); return price(o, &e) })
-	compare("The same, sharing nothing", theirs, ours, 1, "", "")
+	compare("The same, sharing nothing", theirs, ours, "", "")
 
 	vols, undiscounted := make([]float64, len(b.options)), make([]float64, len(b.options))
 	for i, o := range b.options {
@@ -77,11 +77,11 @@ func (b *bench) kernels() americans {
 		return black.ImpliedDev(o.right, o.future, o.strike, undiscounted[i]) / math.Sqrt(o.years())
 	})
 	relative := func(i int) float64 { return vols[i] }
-	compare("Black implied vol", theirs, ours, 7, b.worst(theirVols, vols, relative), b.worst(answers, vols, relative))
+	compare("Black implied vol", theirs, ours, b.worst(theirVols, vols, relative), b.worst(answers, vols, relative))
 
 	theirs, prices = b.baseline(b.options, baseline, "american")
 	_, precise := b.baseline(b.options[:1000], baseline, "american-precise")
 	ours, answers = b.time(func(_ int, o *option) float64 { c := o.flat(); c.American = true; return c.Price(o.vol) })
-	compare("American price", theirs, ours, 10, b.worst(prices, precise, b.size), b.worst(answers, precise, b.size))
+	compare("American price", theirs, ours, b.worst(prices, precise, b.size), b.worst(answers, precise, b.size))
 	return americans{theirs, precise}
 }

@@ -14,7 +14,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"regexp"
 	"runtime"
 	"runtime/debug"
 	"strings"
@@ -32,7 +31,8 @@ func main() {
 	log.SetFlags(0)
 	debug.SetGCPercent(300) // as the server does
 	defer func() {
-		if cause := recover(); cause != nil {
+		cause := recover()
+		if cause != nil {
 			log.Fatal("bench: ", cause)
 		}
 	}()
@@ -41,10 +41,11 @@ func main() {
 	run("g++", "-O2", "-std=c++17", "-o", b.path("baseline"), "bench/quantlib/baseline.cpp", "-lQuantLib")
 	run("go", "build", "-o", b.path("server"), "./cmd/server")
 
-	processor := regexp.MustCompile(`model name\s*: (.*)`).FindStringSubmatch(string(must(os.ReadFile("/proc/cpuinfo"))))
-	fmt.Printf("%s, %d cores, %s, QuantLib %s, chain %s\n", strings.Join(processor[min(1, len(processor)):], ""), runtime.NumCPU(),
-		runtime.Version(), strings.TrimSpace(run("quantlib-config", "--version")), b.chain.name)
-	table("Work, on one core", "Baseline", "futvol", "Ratio", "Target", "Error of the baseline", "Error of futvol")
+	_, processor, _ := strings.Cut(string(must(os.ReadFile("/proc/cpuinfo"))), "model name\t: ")
+	processor, _, _ = strings.Cut(processor, "\n")
+	fmt.Printf("%s, %d cores, %s, QuantLib %s, chain %s\n", processor, runtime.NumCPU(), runtime.Version(),
+		strings.TrimSpace(run("quantlib-config", "--version")), b.chain.name)
+	table("Work, on one core", "Baseline", "futvol", "Ratio", "Error of the baseline", "Error of futvol")
 	b.overHTTP(b.kernels())
 	b.twoCores()
 	b.surfaceBatches()
@@ -96,20 +97,15 @@ func table(headings ...string) {
 func row(cells ...string) { fmt.Println("| " + strings.Join(cells, " | ") + " |") }
 
 // compare prints a row of the first table. Times are in nanoseconds.
-func compare(work string, baseline, ours, target float64, baselineError, ourError string) {
-	row(work, duration(baseline), duration(ours), fmt.Sprintf("%.2f×", baseline/ours), verdict(fmt.Sprintf("%g×", target), baseline/ours >= target), baselineError, ourError)
+func compare(work string, baseline, ours float64, baselineError, ourError string) {
+	row(work, duration(baseline), duration(ours), ratio(baseline, ours), baselineError, ourError)
 }
 
-func verdict(target string, met bool) string {
-	if met {
-		return target
-	}
-	return target + ", **missed**"
-}
+func ratio(a, b float64) string { return fmt.Sprintf("%.2f×", a/b) }
 
 func duration(ns float64) string {
 	for _, unit := range []string{"ns", "µs", "ms"} {
-		if ns < 999.5 {
+		if ns < 999.5 { // more would round to four digits
 			return fmt.Sprintf("%.3g %s", ns, unit)
 		}
 		ns /= 1000

@@ -3,63 +3,40 @@ package main
 import (
 	"bytes"
 	"fmt"
-	"net"
 	"net/http"
 	"os"
-	"os/exec"
 	"regexp"
 	"strconv"
-	"syscall"
-	"time"
 
 	"github.com/go-json-experiment/json"
+
+	"github.com/futvol/futvol/internal/testkit/server"
 )
 
-// server is a running futvol with its default store and logging.
-type server struct {
-	cmd *exec.Cmd
-	url string
-}
+// service is a running futvol with its default store and logging.
+type service struct{ *server.Server }
 
 // with runs do against a fresh server that is confined to its first few cores.
-func (b *bench) with(cores int, do func(*server)) {
-	listener := must(net.Listen("tcp", "127.0.0.1:0"))
-	address := listener.Addr().String()
-	check(listener.Close())
+func (b *bench) with(cores int, do func(service)) {
 	dir := must(os.MkdirTemp(b.dir, "run"))
-	logFile := must(os.Create(dir + "/log"))
-	defer logFile.Close()
-
-	s := &server{exec.Command("taskset", "--cpu-list", fmt.Sprintf("0-%d", cores-1), b.path("server"), "--listen", address), "http://" + address}
-	s.cmd.Dir, s.cmd.Stderr = dir, logFile
-	check(s.cmd.Start())
-	defer func() {
-		_ = s.cmd.Process.Signal(syscall.SIGTERM) // it may have died already
-		_ = s.cmd.Wait()
-	}()
-	for range 200 {
-		if connection, err := net.Dial("tcp", address); err == nil {
-			check(connection.Close())
-			do(s)
-			return
-		}
-		time.Sleep(25 * time.Millisecond)
-	}
-	panic("the server did not start")
+	s := must(server.ExecIn(dir, "taskset", "--cpu-list", fmt.Sprint("0-", cores-1), b.path("server")))
+	defer s.Close()
+	do(service{s})
 }
 
 // post leaves the whole answer in answer.
-func (s *server) post(target string, body []byte, answer *bytes.Buffer) error {
-	response, err := http.Post(s.url+target, "", bytes.NewReader(body))
+func (s service) post(path string, body []byte, answer *bytes.Buffer) error {
+	response, err := http.Post(s.URL+path, "", bytes.NewReader(body))
 	if err != nil {
 		return err
 	}
 	defer response.Body.Close()
 	answer.Reset()
-	if _, err := answer.ReadFrom(response.Body); err != nil || response.StatusCode == http.StatusOK {
+	_, err = answer.ReadFrom(response.Body)
+	if err != nil || response.StatusCode == http.StatusOK {
 		return err
 	}
-	return fmt.Errorf("%s: status %d: %s", target, response.StatusCode, answer)
+	return fmt.Errorf("%s: status %d: %s", path, response.StatusCode, answer)
 }
 
 // answer holds the parts of any answer that the benchmarks read.
@@ -76,7 +53,7 @@ type answer struct {
 		FuturePrice  float64 `json:"future_price"`
 		TimeToExpiry float64 `json:"time_to_expiry"`
 		ATMVol       float64 `json:"atm_vol"`
-		SurfaceRMSE  float64 `json:"surface_rmse"`
+		SurfaceRMSE  float64 `json:"surface_rmse"` // with Params, compared between one core and two
 	} `json:"slices"`
 	Residuals []struct {
 		Expiry      string  `json:"expiry"`
@@ -96,9 +73,9 @@ func (a answer) prices() []float64 {
 }
 
 // time returns the nanoseconds from sending a request to holding its whole answer, and that answer.
-func (s *server) time(target string, body []byte) (float64, answer) {
+func (s service) time(path string, body []byte) (float64, answer) {
 	var buffer bytes.Buffer
-	took := best(func() { check(s.post(target, body, &buffer)) })
+	took := best(func() { check(s.post(path, body, &buffer)) })
 	a := answer{raw: buffer.Bytes()}
 	check(json.Unmarshal(a.raw, &a))
 	if a.Results != nil && a.Total == nil {
@@ -108,8 +85,9 @@ func (s *server) time(target string, body []byte) (float64, answer) {
 }
 
 // peak returns the server's greatest resident memory so far, in MiB.
-func (s *server) peak() float64 {
-	return figure(`VmHWM:\s*(\d+)`, string(must(os.ReadFile(fmt.Sprintf("/proc/%d/status", s.cmd.Process.Pid))))) / 1024
+func (s service) peak() float64 {
+	status := must(os.ReadFile(fmt.Sprintf("/proc/%d/status", s.Process.Pid)))
+	return figure(`VmHWM:\s*(\d+)`, string(status)) / 1024
 }
 
 func figure(pattern, text string) float64 {
