@@ -9,7 +9,9 @@ x-confined: &confined
 services:
   futvol:
     <<: *confined
-    build: ../..
+    build:
+      context: ../..
+      args: [VERSION, COMMIT] # from the environment, if set
     image: futvol:dev
     pull_policy: build
     environment:
