@@ -9,7 +9,7 @@ description: |
   Prices options on commodity futures over HTTP
   Fits vol surfaces and a multiscale stochastic volatility model to option chains,
   and serves prices, Greeks and implied vols from them.
-depends: [passwd] # for useradd
+depends: [passwd, procps] # for useradd, and the kill of "systemctl reload"
 recommends: [ca-certificates] # to verify a PostgreSQL server
 contents:
   - {src: "${STAGE}/futvol", dst: /usr/bin/futvol, expand: true}
