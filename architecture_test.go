@@ -40,6 +40,7 @@ var layers = []struct {
 	{[]string{"app"}, false},
 	{[]string{"sharedtest", "sheet/sheettest", "store/pgtest"}, false}, // last, so that only tests can import them
 	{[]string{"testkit", "testkit/server"}, false},
+	{[]string{"testkit/desk"}, false},
 }
 
 // serviceImports are barred from numerical packages, with everything beneath them.

@@ -9,8 +9,8 @@ import (
 	"testing"
 
 	"github.com/futvol/futvol"
-	"github.com/futvol/futvol/internal/sharedtest"
 	"github.com/futvol/futvol/internal/store"
+	"github.com/futvol/futvol/internal/testkit"
 )
 
 // These benchmarks are for profiling. The published figures come from bench/.
@@ -66,5 +66,5 @@ func BenchmarkCalibrate(b *testing.B) {
 		b.Fatal(err)
 	}
 	defer file.Close()
-	benchmarkPost(b, newService(b, options{store: file}), "/calibrate?underlying=CL&rate=0.0155&style=american", sharedtest.Read(b, "chains/wti_2020-02-10.csv"))
+	benchmarkPost(b, newService(b, options{store: file}), "/calibrate?underlying=CL&rate=0.0155&style=american", testkit.ChainFile(b, "wti_2020-02-10"))
 }

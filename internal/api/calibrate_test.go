@@ -3,74 +3,145 @@ package api_test
 import (
 	"fmt"
 	"math"
-	"math/rand/v2"
 	"net/http"
+	"strings"
 	"sync"
 	"testing"
 	"time"
 
 	"github.com/futvol/futvol"
+	"github.com/futvol/futvol/internal/numeric/expansion"
+	"github.com/futvol/futvol/internal/testkit"
 )
 
-// paperChain returns a noise-free chain for CL: monthly expiries, each 30 days before its future.
-// Its vols are the first-order formula of docs/model.md, written out apart from the code under test.
-func paperChain(params obj, expiries, strikes int) obj {
-	p := func(name string) float64 { return params[name].(float64) }
+// chainBody returns a synthetic chain, whose times are in years, as a request for CL.
+func chainBody(c testkit.Chain) obj {
 	var quotes []obj
-	for i := 1; i <= expiries; i++ {
-		t0, t := float64(i)*30/365, float64(i+1)*30/365
-		lambda := func(n float64) float64 {
-			c := n * p("kappa")
-			return (math.Exp(-c*(t-t0)) - math.Exp(-c*t)) / (c * t0)
+	for _, q := range c.Quotes {
+		quote := obj{"expiry": q.Expiry, "future_price": q.FuturePrice.V, "strike": q.Strike.V}
+		if !q.FutureExpiry.IsZero() {
+			quote["future_expiry"] = q.FutureExpiry
 		}
-		sigma, l3 := p("eta_bar")*math.Sqrt(lambda(2)), lambda(3)
-		l0, l1 := lambda(1)-l3, math.Exp(-2*p("kappa")*(t-t0))*lambda(1)-l3
-		for j := range strikes {
-			k := (2*float64(j)/float64(strikes) - 1.2) * sigma * math.Sqrt(t0)
-			x := k / (sigma * sigma * t0)
-			vol := sigma + (p("v3_eps")*l3*(1.5+x)+p("v0_delta")*(l0+l1*(0.5+x)))/sigma
-			future := float64(70 + i)
-			quotes = append(quotes, obj{"expiry": t0, "future_expiry": t, "future_price": future, "strike": future * math.Exp(k), "implied_vol": vol})
+		if q.Price.Set {
+			quote["type"], quote["price"] = q.Right.String(), q.Price.V
+		} else {
+			quote["implied_vol"] = q.ImpliedVol.V
 		}
+		quotes = append(quotes, quote)
 	}
-	return obj{"underlying": "CL", "as_of": "2026-01-05", "rate": 0.02, "quotes": quotes}
+	return obj{"underlying": "CL", "as_of": c.AsOf.String(), "rate": c.Rate.V, "quotes": quotes}
 }
 
-func smallChain(params obj) obj { return paperChain(params, 6, 9) }
+func paperChain(params testkit.Params, expiries, strikes int) obj {
+	return chainBody(testkit.PaperChain(expansion.Params(params), expiries, strikes))
+}
 
-func TestRecoversThePapersTables(t *testing.T) {
+func smallChain(params testkit.Params) obj { return paperChain(params, 6, 9) }
+
+// withSample returns a service that has the synthetic chain calibrated as X.
+func withSample(t *testing.T) (*service, reply) {
+	s := newService(t, options{})
+	return s, s.send("POST", "/calibrate?underlying=X&rate=0.04&style=european", futvol.SampleChain).ok()
+}
+
+func TestReportNamesWhatWasFitted(t *testing.T) {
 	s := newService(t, options{})
 	for _, method := range []string{"joint", "three_stage"} {
-		for _, table := range []obj{table1, table2} {
-			r := s.post("/calibrate", with(paperChain(table, 13, 41), obj{"method": method})).ok()
-			r.expect(obj{"method": method, "quotes.received": 533, "slices.12.future_price": 83})
-			r.near("fit.multiscale.rmse", 0, 1e-7)
-			for name, want := range table {
-				r.near("params."+name, want.(float64), 1e-5*math.Abs(want.(float64)))
-			}
+		r := s.post("/calibrate", with(paperChain(table1, 13, 41), obj{"method": method})).ok()
+		r.expect(obj{"method": method, "quotes.received": 533, "slices.12.future_price": 83})
+		r.near("fit.multiscale.rmse", 0, 1e-7)
+		for name, want := range map[string]float64{
+			"kappa": table1.Kappa, "eta_bar": table1.EtaBar, "v3_eps": table1.V3, "v0_delta": table1.V0,
+		} {
+			r.near("params."+name, want, 1e-5*math.Abs(want))
 		}
 	}
 }
 
-func TestRealChains(t *testing.T) {
-	// RMSEs in vol points from an independent least-squares fit of the same quotes.
-	for _, c := range []struct {
-		chain, method string
-		points        float64
-	}{
-		{"natgas-ln_2020-02-10", "joint", 4.64}, {"natgas-ln_2020-02-10", "three_stage", 5.03},
-		{"wti-vols_2020-01-13", "joint", 0.54}, {"wti-vols_2020-01-13", "three_stage", 4.75},
-	} {
-		t.Run(c.chain+" "+c.method, func(t *testing.T) {
-			r := newService(t, options{}).calibrateShared(c.chain, "method", c.method).ok()
-			got := 100 * r.num("fit.multiscale.rmse")
-			t.Logf("RMSE %.3f points against %.2f", got, c.points)
-			if got <= 0 || got > 1.05*c.points {
-				t.Error("the RMSE is more than 5% worse")
-			}
-			r.near("quotes.received", r.num("quotes.used")+r.num("quotes.unused")+r.num("quotes.rejected"), 0)
-		})
+func TestReportNamesWhatWasRejected(t *testing.T) {
+	const row = 13 // the put struck at 70, next to the money
+	c := testkit.PremiumChain()
+	c.Quotes[row].Price.V *= 10
+	r := newService(t, options{}).post("/calibrate", with(chainBody(c), obj{"detail": "quotes"})).ok().expect(obj{
+		"tick": 0.01, "rejected.0.row": row, "rejected.0.code": "outlier", "residuals.13.status": "rejected",
+		"quotes.rejected": 1, "quotes.used": 39, "quotes.unused": 38,
+	})
+	r.near("slices.0.atm_vol", 0.3, 0.0005)
+}
+
+func TestTheSurfaceIsReportedAndServed(t *testing.T) {
+	s, _ := withSample(t)
+	for _, r := range s.get("/calibrations/X?detail=quotes").ok().list("residuals") {
+		if r.str("status") != "rejected" {
+			r.near("surface_price", r.num("market_price"), 0.01)
+		}
 	}
+	for _, name := range []string{"futvol_calibration_rmse", "futvol_calibration_residual_count"} {
+		if !strings.Contains(s.get("/metrics").body, name+`{model="surface",underlying="X"}`) {
+			t.Errorf("no %s for the surface", name)
+		}
+	}
+	s.send("POST", "/calibrate?underlying=X&rate=0.04&max_rmse=1e-6", futvol.SampleChain).problem(422, "poor_fit")
+	request := obj{"underlying": "X", "options": []obj{}}
+	s.post("/price", request).ok().expect(obj{"model": "surface", "version": 1.0})
+	s.post("/impliedvol", with(request, obj{"as_of": "2026-03-01"})).ok().expect(obj{"warnings.0.code": "old_calibration"})
+}
+
+func TestVolsInPercentArePointedAt(t *testing.T) {
+	newService(t, options{}).post("/calibrate", chainBody(testkit.LevelChain(30, 70, 70, 70))).
+		problem(422, "invalid_input").expect(obj{"pointer": "/quotes/14/implied_vol"})
+}
+
+func TestSwappedColumnsLeaveTheCalibrationInService(t *testing.T) {
+	s, c := newService(t, options{}), testkit.PremiumChain()
+	s.post("/calibrate", chainBody(c)).ok()
+	for i := range c.Quotes {
+		c.Quotes[i].Right = -c.Quotes[i].Right
+	}
+	s.post("/calibrate", chainBody(c)).problem(422, "no_usable_quotes").expect(obj{"reasons.swapped_types": len(c.Quotes)})
+	s.get("/calibrations/CL").ok().expect(obj{"version": 1})
+}
+
+func TestOneFuturePriceForManyFuturesWarns(t *testing.T) {
+	file := "expiry,strike,iv\n2026-04-15,65,0.31\n2026-04-15,70,0.3\n2026-07-15,65,0.29\n2026-07-15,70,0.28\n"
+	s, target := newService(t, options{}), "/calibrate?underlying=X&as_of=2026-01-05&future_price=70"
+	if !s.send("POST", target, file).ok().warns("future_price_shared") {
+		t.Error("no warning for two futures")
+	}
+	if s.send("POST", target+"&future_expiry=2026-07-20", file).ok().warns("future_price_shared") {
+		t.Error("a warning for one future")
+	}
+}
+
+func TestAJumpIsStoredAndMeasured(t *testing.T) {
+	s := newService(t, options{})
+	expectGauge := func(want int) {
+		t.Helper()
+		line := fmt.Sprintf("futvol_calibration_market_jumped{underlying=\"CL\"} %d\n", want)
+		if !strings.Contains(s.get("/metrics").body, line) {
+			t.Errorf("/metrics lacks %s", line)
+		}
+	}
+	s.post("/calibrate", chainBody(testkit.LevelChain(0.3, 50, 70, 70))).ok()
+	gas := chainBody(testkit.LevelChain(0.4, 2, 2))
+	for underlying, want := range map[string]bool{"CL": true, "NG": false} {
+		r := s.post("/calibrate?dry_run=true", with(gas, obj{"underlying": underlying})).ok()
+		if r.warns("market_jumped") != want {
+			t.Errorf("%s: want the warning %t, got %v", underlying, want, r.at("warnings"))
+		}
+	}
+	expectGauge(0)
+
+	s.post("/calibrate", gas).ok()
+	stored := fmt.Sprint(s.get("/calibrations/CL/versions").ok().at("versions.0.warnings"))
+	for _, want := range []string{"market_jumped", "version 1 of CL", "from 50 to 2,", "from 0.3 to 0.4;"} {
+		if !strings.Contains(stored, want) {
+			t.Errorf("the stored warnings lack %q: %s", want, stored)
+		}
+	}
+	expectGauge(1)
+	s.send("DELETE", "/calibrations/CL/versions/2", nil)
+	expectGauge(0)
 }
 
 func TestPricesFromACalibration(t *testing.T) {
@@ -89,23 +160,6 @@ func TestPricesFromACalibration(t *testing.T) {
 	curve := obj{"as_of": fit.at("as_of"), "spot": 70, "long_run_price": 65, "future_expiries": []int{1}}
 	want := s.post("/futures", with(curve, obj{"params": fit.at("params")})).num("results.0.future_price")
 	s.post("/futures", with(curve, obj{"underlying": "DEMO"})).near("results.0.future_price", want, 0)
-}
-
-func TestRowOrderAndStrikeWindowKeepTheATMVol(t *testing.T) {
-	s := newService(t, options{})
-	chain := paperChain(table2, 6, 21)
-	want := s.post("/calibrate", chain).ok().list("slices")
-	var quotes []obj
-	for i, q := range chain["quotes"].([]obj) {
-		if j := i % 21; 5 < j && j < 18 {
-			quotes = append(quotes, q)
-		}
-	}
-	rand.New(rand.NewPCG(1, 2)).Shuffle(len(quotes), func(i, j int) { quotes[i], quotes[j] = quotes[j], quotes[i] })
-	r := s.post("/calibrate", with(chain, obj{"quotes": quotes})).ok()
-	for i, slice := range want {
-		r.near(fmt.Sprintf("slices.%d.atm_vol", i), slice.num("atm_vol"), 1e-4)
-	}
 }
 
 func TestOnlyGoodNewChainsGoIntoService(t *testing.T) {
@@ -175,7 +229,7 @@ func TestPricingDuringRecalibration(t *testing.T) {
 			o := option("call", 70, 70, "2026-06-04", obj{"future_expiry": "2026-07-04"})
 			request := obj{"model": "multiscale", "as_of": asOf, "rate": 0.02, "options": []obj{o}}
 			var want [2]float64
-			for i, table := range []obj{table2, table1} {
+			for i, table := range []testkit.Params{table2, table1} {
 				want[i] = s.post("/price", with(request, obj{"params": table})).num("results.0.price")
 			}
 			for range 10 {

@@ -3,14 +3,12 @@ package api_test
 import (
 	"bytes"
 	"cmp"
-	"encoding/csv"
 	"encoding/json"
 	"fmt"
 	"maps"
 	"math"
 	"net/http"
 	"net/http/httptest"
-	"net/url"
 	"slices"
 	"strconv"
 	"strings"
@@ -24,7 +22,6 @@ import (
 	"github.com/futvol/futvol/internal/api"
 	"github.com/futvol/futvol/internal/calibrator"
 	"github.com/futvol/futvol/internal/metrics"
-	"github.com/futvol/futvol/internal/sharedtest"
 	"github.com/futvol/futvol/internal/store"
 )
 
@@ -141,25 +138,6 @@ func (s *service) encode(body any) []byte {
 		s.t.Errorf("encoding the request: %v", err)
 	}
 	return data
-}
-
-// calibrateShared calibrates a real chain as SHARED, with its row of settings.csv.
-// Overrides are name, value pairs. It skips the test when the chains are not available.
-func (s *service) calibrateShared(name string, overrides ...string) reply {
-	s.t.Helper()
-	rows, err := csv.NewReader(bytes.NewReader(sharedtest.Read(s.t, "chains/settings.csv"))).ReadAll()
-	i := slices.IndexFunc(rows, func(row []string) bool { return row[0] == name })
-	if i < 0 {
-		s.t.Fatalf("settings.csv has no row for %s: %v", name, err)
-	}
-	query := url.Values{"underlying": {"SHARED"}}
-	for j := 1; j < len(rows[0]); j++ {
-		query.Set(rows[0][j], rows[i][j])
-	}
-	for pair := range slices.Chunk(overrides, 2) {
-		query.Set(pair[0], pair[1])
-	}
-	return s.post("/calibrate?"+query.Encode(), sharedtest.Read(s.t, "chains/"+name+".csv"), "Content-Type", "text/csv")
 }
 
 // reply is a response, or a part of its JSON. Paths look like "results.0.price".

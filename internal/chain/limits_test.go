@@ -11,8 +11,8 @@ import (
 
 	"github.com/futvol/futvol/internal/base/fault"
 	"github.com/futvol/futvol/internal/chain"
-	"github.com/futvol/futvol/internal/sharedtest"
 	"github.com/futvol/futvol/internal/sheet/sheettest"
+	"github.com/futvol/futvol/internal/testkit"
 )
 
 func TestOversizedFilesAreRefusedInBoundedMemory(t *testing.T) {
@@ -76,7 +76,7 @@ func BenchmarkRead(b *testing.B) {
 		copies int
 	}{{"wti_2020-02-10", 1}, {"gold_2020-02-10", 1}, {"gold_2020-02-10", 10}} {
 		b.Run(fmt.Sprintf("%s/x%d", c.name, c.copies), func(b *testing.B) {
-			data := bytes.Repeat(sharedtest.Read(b, "chains/"+c.name+".csv"), c.copies)
+			data := bytes.Repeat(testkit.ChainFile(b, c.name), c.copies)
 			b.ReportAllocs()
 			for b.Loop() {
 				must(chain.Read(data, chain.Options{MaxQuotes: 200_000}))

@@ -12,9 +12,9 @@ import (
 	"github.com/futvol/futvol/internal/base/opt"
 	"github.com/futvol/futvol/internal/chain"
 	"github.com/futvol/futvol/internal/numeric/black"
-	"github.com/futvol/futvol/internal/sharedtest"
 	"github.com/futvol/futvol/internal/sheet"
 	"github.com/futvol/futvol/internal/sheet/sheettest"
+	"github.com/futvol/futvol/internal/testkit"
 )
 
 func try(file string, o chain.Options) (*chain.File, error) {
@@ -203,9 +203,9 @@ func TestPercentFormatSettlesTheUnit(t *testing.T) {
 }
 
 func TestVendorExports(t *testing.T) {
-	shared := func(name string) string { return string(sharedtest.Read(t, "chains/"+name)) }
-	cboe := read(t, shared("exports/cboe_vix_side_by_side.csv"), chain.Options{}).Quotes
-	plain := read(t, shared("vix_2023-09-01.csv"), chain.Options{}).Quotes
+	shared := func(name string) string { return string(testkit.ChainFile(t, name)) }
+	cboe := read(t, shared("exports/cboe_vix_side_by_side"), chain.Options{}).Quotes
+	plain := read(t, shared("vix_2023-09-01"), chain.Options{}).Quotes
 	if !slices.EqualFunc(cboe, plain, func(a, b chain.Quote) bool {
 		b.Row, b.FutureExpiry, b.FuturePrice, b.ImpliedVol = a.Row, a.FutureExpiry, a.FuturePrice, a.ImpliedVol
 		return a == b
@@ -213,14 +213,14 @@ func TestVendorExports(t *testing.T) {
 		t.Error("the CBOE export and its plain form give different quotes")
 	}
 
-	barchart := read(t, shared("exports/barchart_es_side_by_side.csv"), november)
+	barchart := read(t, shared("exports/barchart_es_side_by_side"), november)
 	if q := barchart.Quotes; len(q) != 2*295 || q[0].Price.V != 2927.25 || q[0].Right != black.Call ||
 		q[3].Strike.V != 1000 || q[3].Price.V != 0.2 ||
 		q[3].Right != black.Put || q[3].OpenInterest.V != 1752 || barchart.Account.SkippedRows != 1 {
 		t.Errorf("Barchart: %d quotes, from %+v", len(q), q[:4])
 	}
 
-	vols := shared("exports/vix_bid_ask_are_vols.csv")
+	vols := shared("exports/vix_bid_ask_are_vols")
 	refused(t, vols, chain.Options{}, fault.AmbiguousFile, "bid_ask=vols")
 	// vix_2023-02-15.csv has 0.674169 for this strike.
 	q := read(t, vols, chain.Options{BidAskAreVols: true}).Quotes[12]

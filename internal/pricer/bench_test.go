@@ -10,6 +10,8 @@ import (
 	"github.com/futvol/futvol/internal/numeric/black"
 	"github.com/futvol/futvol/internal/pricer"
 	"github.com/futvol/futvol/internal/product"
+	"github.com/futvol/futvol/internal/testkit"
+	"github.com/futvol/futvol/internal/testkit/desk"
 )
 
 // BenchmarkOneOption prices an option alone, so that it shares no work with others.
@@ -19,13 +21,13 @@ func BenchmarkOneOption(b *testing.B) { benchmark(b, 1) }
 func BenchmarkTenOptions(b *testing.B) { benchmark(b, 10) }
 
 func benchmark(b *testing.B, count int) {
-	fitted := sample(b)
+	fitted := testkit.Sample(b)
 	for _, c := range []struct {
 		name   string
 		option pricer.Trade
 	}{
 		{"vanilla", pricer.Trade{}},
-		{"average", pricer.Trade{Contract: product.Contract{Average: &product.Average{From: date("2026-11-02"), To: date("2026-11-30")}}}},
+		{"average", pricer.Trade{Contract: product.Contract{Average: &product.Average{From: testkit.Time("2026-11-02"), To: testkit.Time("2026-11-30")}}}},
 		{"barrier", pricer.Trade{Contract: product.Contract{Barrier: &product.Barrier{Kind: product.UpAndOut, Level: opt.Of(90)}}}},
 		{"american", pricer.Trade{Contract: product.Contract{Style: product.American}}},
 	} {
@@ -33,10 +35,10 @@ func benchmark(b *testing.B, count int) {
 			for _, greeks := range []bool{false, true} {
 				b.Run(fmt.Sprintf("%s/%s/greeks=%t", c.name, model, greeks), func(b *testing.B) {
 					o := c.option
-					o.Right, o.Strike, o.Expiry = black.Call, opt.Of(70), date("2026-11-30")
-					d := deskOf(b, fitted)
+					o.Right, o.Strike, o.Expiry = black.Call, opt.Of(70), testkit.Time("2026-11-30")
+					d := desk.Plain(b, fitted)
 					d.Model, d.Greeks = model, greeks
-					price := d.pricing(slices.Repeat([]pricer.Trade{o}, count))
+					price := pricing(d, slices.Repeat([]pricer.Trade{o}, count))
 					for b.Loop() {
 						price()
 					}

@@ -8,7 +8,6 @@ import (
 	"testing"
 
 	"github.com/futvol/futvol/internal/base/daycount"
-	"github.com/futvol/futvol/internal/base/fault"
 	"github.com/futvol/futvol/internal/base/opt"
 	"github.com/futvol/futvol/internal/calibrator/fit"
 	"github.com/futvol/futvol/internal/chain"
@@ -17,46 +16,38 @@ import (
 	"github.com/futvol/futvol/internal/pricer"
 	"github.com/futvol/futvol/internal/product"
 	"github.com/futvol/futvol/internal/testkit"
+	"github.com/futvol/futvol/internal/testkit/desk"
 )
-
-func (d desk) expectWarning(o pricer.Trade, code fault.WarningCode, want bool) pricer.Result {
-	d.t.Helper()
-	r := d.one(o)
-	if testkit.Warns(r.Warnings, code) != want {
-		d.t.Errorf("%s: warnings %v; want %s: %t", describe(o), r.Warnings, code, want)
-	}
-	return r
-}
 
 // The values come from another local-vol simulation, to ±0.003, and from a grid with 55 fixings.
 func TestPathOptionsOfJune2020(t *testing.T) {
-	d := realDesk(t, "wti_2020-06-29")
+	d := desk.Real(t, "wti_2020-06-29")
 	for strike, want := range map[float64]float64{30: 0.170, 32: 0.244, 48: 0.071} {
-		o := averaged(vanilla(model.OutOfTheMoney(40, strike), strike, "2020-07-31"), "2020-07-01")
-		testkit.Near(t, describe(o), d.one(o).Price, want, 0.05*want)
+		o := desk.Averaged(desk.Vanilla(model.OutOfTheMoney(40, strike), strike, "2020-07-31"), "2020-07-01")
+		testkit.Near(t, desk.Describe(o), d.One(o).Price, want, 0.05*want)
 	}
 	for level, want := range map[float64]float64{37: 2.62, 38: 2.18} {
-		o := withBarrier(vanilla(call, 40, "2020-09-17"), product.DownAndOut, level, product.Daily)
-		testkit.Near(t, describe(o), d.one(o).Price, want, 0.02*want)
+		o := desk.WithBarrier(desk.Vanilla(call, 40, "2020-09-17"), product.DownAndOut, level, product.Daily)
+		testkit.Near(t, desk.Describe(o), d.One(o).Price, want, 0.02*want)
 	}
 }
 
 func TestShiftedSmileOfApril2020(t *testing.T) {
-	d := realDesk(t, "wti_2020-04-21")
-	o, before := vanilla(put, 10, "2020-05-14"), math.Inf(1)
+	d := desk.Real(t, "wti_2020-04-21")
+	o, before := desk.Vanilla(put, 10, "2020-05-14"), math.Inf(1)
 	for future := 1.0; future < 40; future++ {
 		o.FuturePrice = opt.Of(future)
-		r := d.one(o)
+		r := d.One(o)
 		if !(r.Price < before && r.SmileDelta.V < 0 && r.Delta < 0) {
-			t.Errorf("%s is %v after %v, with deltas %v and %v", describe(o), r.Price, before, r.Delta, r.SmileDelta.V)
+			t.Errorf("%s is %v after %v, with deltas %v and %v", desk.Describe(o), r.Price, before, r.Delta, r.SmileDelta.V)
 		}
 		before = r.Price
 	}
 	// Between these strikes the put comes to have a Black vol.
-	r := d.all(vanilla(put, 3.5, "2020-05-14"), vanilla(put, 4, "2020-05-14"))
+	r := d.All(desk.Vanilla(put, 3.5, "2020-05-14"), desk.Vanilla(put, 4, "2020-05-14"))
 	testkit.Near(t, "delta", r[0].Delta, r[1].Delta, 0.02)
-	o = vanilla(put, 0, "2020-05-14")
-	testkit.Near(t, "one fixing struck at 0", d.one(withFixings(o, o.Expiry)).Price, d.one(o).Price, 1e-12)
+	o = desk.Vanilla(put, 0, "2020-05-14")
+	testkit.Near(t, "one fixing struck at 0", d.One(desk.WithFixings(o, o.Expiry)).Price, d.One(o).Price, 1e-12)
 }
 
 // synthetic fits flat vols of 30% at a dozen strikes of each listing, which is an expiry and its future's.
@@ -78,40 +69,40 @@ func synthetic(t *testing.T, listings ...[2]string) testkit.Chain {
 var monthly = [][2]string{{"2026-02-17", "2026-02-20"}, {"2026-03-17", "2026-03-20"}, {"2026-04-16", "2026-04-21"}}
 
 func TestStrikesAtOrBelowZero(t *testing.T) {
-	d := deskOf(t, synthetic(t, monthly...).Fit(t))
+	d := desk.Plain(t, synthetic(t, monthly...).Fit(t))
 	d.Rate = opt.Of(0.04)
 	for right, want := range map[black.Right]black.Greeks{put: {}, call: {Price: 74, Delta: 1, Theta: 0.04 * 74}} {
-		if got := d.one(vanilla(right, -5, "2026-01-05")).Greeks; got != want {
+		if got := d.One(desk.Vanilla(right, -5, "2026-01-05")).Greeks; got != want {
 			t.Errorf("the %v at expiry is %+v", right, got)
 		}
 	}
 	for _, strike := range []float64{-5, 0, 0.01} {
-		o := vanilla(call, strike, "2026-02-17")
+		o := desk.Vanilla(call, strike, "2026-02-17")
 		o.Style = product.American
-		if got := d.one(o).Greeks; got != (black.Greeks{Price: 69 - strike, Delta: 1}) {
-			t.Errorf("%s is %+v, but is exercised at once", describe(o), got)
+		if got := d.One(o).Greeks; got != (black.Greeks{Price: 69 - strike, Delta: 1}) {
+			t.Errorf("%s is %+v, but is exercised at once", desk.Describe(o), got)
 		}
 	}
 }
 
 func TestTailsKeepFalling(t *testing.T) {
-	d := realDesk(t, "wti-vols_2020-01-13")
+	d := desk.Real(t, "wti-vols_2020-01-13")
 	// These are the day's settlements. The chain's quotes end at 78.78, so only the size can be right.
 	for strike, settled := range map[float64]float64{100: 0.17, 120: 0.11} {
-		r := d.expectWarning(vanilla(call, strike, "2021-11-16"), "extrapolated", true)
+		r := d.ExpectWarning(desk.Vanilla(call, strike, "2021-11-16"), "extrapolated", true)
 		testkit.Near(t, "the call", r.Price, settled, 0.04)
 	}
-	d.expectWarning(vanilla(call, 80, "2021-11-16"), "extrapolated", false)
+	d.ExpectWarning(desk.Vanilla(call, 80, "2021-11-16"), "extrapolated", false)
 }
 
 func TestListedOptionsDoNotWarn(t *testing.T) {
 	for _, name := range testkit.ChainNames(t) {
-		d := realDesk(t, name).withoutGreeks()
+		d := desk.Real(t, name).WithoutGreeks()
 		for _, p := range d.Points {
 			q := d.Input[p.Quote]
 			o := pricer.Trade{Contract: product.Contract{Right: p.Right, Strike: q.Strike, Expiry: q.Expiry}}
-			if r := d.one(o); len(r.Warnings) > 0 {
-				t.Fatalf("%s: %s: %v", name, describe(o), r.Warnings)
+			if r := d.One(o); len(r.Warnings) > 0 {
+				t.Fatalf("%s: %s: %v", name, desk.Describe(o), r.Warnings)
 			}
 		}
 	}
@@ -119,13 +110,13 @@ func TestListedOptionsDoNotWarn(t *testing.T) {
 
 func TestAssumedFutures(t *testing.T) {
 	c := synthetic(t, monthly...)
-	d := deskOf(t, c.Fit(t))
+	d := desk.Plain(t, c.Fit(t))
 	for expiry, want := range map[string]bool{"2026-02-17": false, "2026-02-18": true, "2026-02-20": true, "2026-02-23": false} {
-		d.expectWarning(vanilla(call, 70, expiry), "future_assumed", want)
+		d.ExpectWarning(desk.Vanilla(call, 70, expiry), "future_assumed", want)
 	}
-	march := averaged(vanilla(call, 70, "2026-03-31"), "2026-02-02")
-	d.expectWarning(march, "future_assumed", false)
-	d.expectWarning(averaged(vanilla(call, 70, "2026-01-30"), "2026-01-19"), "future_assumed", true) // January's is not listed
+	march := desk.Averaged(desk.Vanilla(call, 70, "2026-03-31"), "2026-02-02")
+	d.ExpectWarning(march, "future_assumed", false)
+	d.ExpectWarning(desk.Averaged(desk.Vanilla(call, 70, "2026-01-30"), "2026-01-19"), "future_assumed", true) // January's is not listed
 
 	// March is missing from the chain, and then in it with no future.
 	missing := c.Keep(func(q chain.Quote) bool { return q.FuturePrice.V != 70 })
@@ -135,13 +126,13 @@ func TestAssumedFutures(t *testing.T) {
 		}
 	}
 	for _, fitted := range []*fit.Published{missing.Fit(t), c.Fit(t)} {
-		d = deskOf(t, fitted)
-		d.expectWarning(vanilla(call, 70, "2026-03-17"), "future_assumed", true)
-		d.expectWarning(withFixings(vanilla(call, 70, "2026-03-20"), testkit.Time("2026-03-20")), "future_assumed", true)
-		d.expectWarning(withFixings(vanilla(call, 70, "2026-04-01"), testkit.Time("2026-04-01")), "future_assumed", false)
+		d = desk.Plain(t, fitted)
+		d.ExpectWarning(desk.Vanilla(call, 70, "2026-03-17"), "future_assumed", true)
+		d.ExpectWarning(desk.WithFixings(desk.Vanilla(call, 70, "2026-03-20"), testkit.Time("2026-03-20")), "future_assumed", true)
+		d.ExpectWarning(desk.WithFixings(desk.Vanilla(call, 70, "2026-04-01"), testkit.Time("2026-04-01")), "future_assumed", false)
 	}
-	options := []pricer.Trade{vanilla(call, 70, "2026-02-17"), vanilla(call, 70, "2026-03-17"), march}
-	total, _ := d.sum(options, d.all(options...))
+	options := []pricer.Trade{desk.Vanilla(call, 70, "2026-02-17"), desk.Vanilla(call, 70, "2026-03-17"), march}
+	total, _ := d.Sum(options, d.All(options...))
 	if !testkit.Warns(total.Warnings, "future_assumed") || !strings.HasPrefix(total.Warnings[0].Message, "2 of 3 options, first results[1]") {
 		t.Errorf("the total warns %v", total.Warnings)
 	}
@@ -152,22 +143,22 @@ func TestADateAndItsTimestampAreOneExpiry(t *testing.T) {
 	for _, clock := range []string{"T08:00:00Z", "T00:00:00Z", "T14:30:00-04:00", "T23:59:59Z"} {
 		for _, spellings := range [][2]string{{clock, ""}, {"", clock}} {
 			listed, asked := spellings[0], spellings[1]
-			d := deskOf(t, synthetic(t, [2]string{"2026-03-27" + listed, "2026-03-27" + listed}, [2]string{"2026-04-24" + listed, "2026-04-24" + listed}).Fit(t))
-			named := vanilla(call, 69, "2026-03-27"+asked)
+			d := desk.Plain(t, synthetic(t, [2]string{"2026-03-27" + listed, "2026-03-27" + listed}, [2]string{"2026-04-24" + listed, "2026-04-24" + listed}).Fit(t))
+			named := desk.Vanilla(call, 69, "2026-03-27"+asked)
 			named.FutureExpiry = named.Expiry
 			options := []pricer.Trade{
-				vanilla(call, 69, "2026-03-27"+listed), vanilla(call, 69, "2026-03-27"+asked), named,
-				withFixings(vanilla(call, 69, "2026-03-27"+listed), named.Expiry),
+				desk.Vanilla(call, 69, "2026-03-27"+listed), desk.Vanilla(call, 69, "2026-03-27"+asked), named,
+				desk.WithFixings(desk.Vanilla(call, 69, "2026-03-27"+listed), named.Expiry),
 			}
-			results := d.all(options...)
+			results := d.All(options...)
 			for i, r := range results {
 				// Up to a day's difference in time is worth 0.7% of this option.
-				testkit.Near(t, describe(options[i]), r.Price, results[0].Price, 0.007*results[0].Price)
+				testkit.Near(t, desk.Describe(options[i]), r.Price, results[0].Price, 0.007*results[0].Price)
 				if r.FuturePrice != 69 || len(r.Warnings) > 0 {
-					t.Errorf("%s is on the future at %v, with %v", describe(options[i]), r.FuturePrice, r.Warnings)
+					t.Errorf("%s is on the future at %v, with %v", desk.Describe(options[i]), r.FuturePrice, r.Warnings)
 				}
 			}
-			if total, _ := d.sum(options, results); len(total.ByFuture) != 1 {
+			if total, _ := d.Sum(options, results); len(total.ByFuture) != 1 {
 				t.Errorf("listed as %q and asked as %q, the buckets are %v", listed, asked, total.ByFuture)
 			}
 		}
@@ -175,18 +166,18 @@ func TestADateAndItsTimestampAreOneExpiry(t *testing.T) {
 }
 
 func TestMixedUnits(t *testing.T) {
-	d := deskOf(t, synthetic(t, monthly...).Fit(t))
-	o := vanilla(call, 70, "2026-02-17")
-	inCents, fixedInCents := vanilla(put, 7000, "2026-02-17"), withFixings(o, daycount.InYears(-0.01), o.Expiry)
+	d := desk.Plain(t, synthetic(t, monthly...).Fit(t))
+	o := desk.Vanilla(call, 70, "2026-02-17")
+	inCents, fixedInCents := desk.Vanilla(put, 7000, "2026-02-17"), desk.WithFixings(o, daycount.InYears(-0.01), o.Expiry)
 	inCents.FuturePrice, fixedInCents.Average.Fixings[0].Fixed = opt.Of(6900), opt.Of(6850)
 	for _, model := range lognormalModels {
 		d.Model = model
 		for i, o := range []pricer.Trade{
-			o, vanilla(put, 7000, "2026-02-17"), vanilla(put, 0.7, "2026-02-17"), inCents, fixedInCents,
-			averaged(vanilla(put, 7000, "2026-02-17"), "2026-02-02"), withBarrier(o, product.UpAndOut, 9000, product.Continuous),
+			o, desk.Vanilla(put, 7000, "2026-02-17"), desk.Vanilla(put, 0.7, "2026-02-17"), inCents, fixedInCents,
+			desk.Averaged(desk.Vanilla(put, 7000, "2026-02-17"), "2026-02-02"), desk.WithBarrier(o, product.UpAndOut, 9000, product.Continuous),
 		} {
 			o.Vol = opt.Of(0.3)
-			d.expectWarning(o, "mixed_units", i > 0)
+			d.ExpectWarning(o, "mixed_units", i > 0)
 		}
 	}
 }
@@ -194,16 +185,16 @@ func TestMixedUnits(t *testing.T) {
 // A vol that no quote gives must not leap from one day to the next, however the front months move.
 func TestMidCurveVolsAreSteady(t *testing.T) {
 	for _, days := range [][2]string{{"02-26", "02-27"}, {"02-27", "02-28"}, {"03-09", "03-10"}, {"04-30", "05-01"}} {
-		before, after := realDesk(t, "days/wti_2020-"+days[0]), realDesk(t, "days/wti_2020-"+days[1])
+		before, after := desk.Real(t, "days/wti_2020-"+days[0]), desk.Real(t, "days/wti_2020-"+days[1])
 		worst := 0.0
 		for i, s := range before.Slices {
 			for _, earlier := range before.Slices[:i] {
-				ratio := func(d desk) float64 {
-					listed := d.one(pricer.Trade{Contract: product.Contract{Right: call, Strike: opt.Of(1), Expiry: s.Expiry}})
+				ratio := func(d desk.Desk) float64 {
+					listed := d.One(pricer.Trade{Contract: product.Contract{Right: call, Strike: opt.Of(1), Expiry: s.Expiry}})
 					o := pricer.Trade{Contract: product.Contract{Right: call, Strike: opt.Of(listed.FuturePrice), Expiry: s.Expiry, FutureExpiry: s.FutureExpiry}}
-					vol := d.one(o).ImpliedVol.V
+					vol := d.One(o).ImpliedVol.V
 					o.Expiry = earlier.Expiry
-					return d.expectWarning(o, "extrapolated", true).ImpliedVol.V / vol
+					return d.ExpectWarning(o, "extrapolated", true).ImpliedVol.V / vol
 				}
 				worst = max(worst, math.Abs(ratio(after)/ratio(before)-1))
 			}
@@ -211,15 +202,15 @@ func TestMidCurveVolsAreSteady(t *testing.T) {
 		t.Logf("%v: %.1f%%", days, 100*worst)
 		testkit.Near(t, "the change of a mid-curve vol", worst, 0, 0.25)
 	}
-	o := vanilla(call, 29, "2020-09-17")
+	o := desk.Vanilla(call, 29, "2020-09-17")
 	o.FutureExpiry = testkit.Time("2020-11-20")
 	// The futures' realised vols of that spring give κ = 0.4, and so about 4.4.
-	testkit.Near(t, describe(o), realDesk(t, "days/wti_2020-05-01").expectWarning(o, "extrapolated", true).Price, 4.4, 0.1)
+	testkit.Near(t, desk.Describe(o), desk.Real(t, "days/wti_2020-05-01").ExpectWarning(o, "extrapolated", true).Price, 4.4, 0.1)
 }
 
 // Moving each premium within its rounding must move every price little, listed or not.
 func TestSmallChangesOfAChainAreSmall(t *testing.T) {
-	skipUnderRace(t)
+	testkit.SkipSlow(t)
 	for i, name := range testkit.ChainNames(t) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
@@ -234,14 +225,14 @@ func TestSmallChangesOfAChainAreSmall(t *testing.T) {
 			moved := c.Fit(t)
 			for _, model := range lognormalModels[:2] {
 				for range 12 {
-					d := realDesk(t, name).withoutGreeks().draw(model, random)
-					after := d.desk
+					d := newDraw(desk.Real(t, name).WithoutGreeks(), model, random)
+					after := d.Desk
 					after.Published = moved
 					for _, o := range d.products() {
-						want := d.one(o)
-						change := black.Greeks{Price: after.one(o).Price - want.Price}
+						want := d.One(o)
+						change := black.Greeks{Price: after.One(o).Price - want.Price}
 						if !held(want) {
-							testkit.Near(t, string(model)+" "+describe(o), d.scaled(o, change)["price"], 0, 0.01)
+							testkit.Near(t, string(model)+" "+desk.Describe(o), d.scaled(o, change)["price"], 0, 0.01)
 						}
 					}
 				}
@@ -252,8 +243,8 @@ func TestSmallChangesOfAChainAreSmall(t *testing.T) {
 
 // The paper's prices, and not only its vols, must be near the market's, however few expiries there are.
 func TestExpansionPricesAtTheMoney(t *testing.T) {
-	skipUnderRace(t)
-	miss := func(d desk) float64 {
+	testkit.SkipSlow(t)
+	miss := func(d desk.Desk) float64 {
 		sum, count := 0.0, 0.0
 		for _, s := range d.Slices {
 			if s.TimeToExpiry > 90.0/365 {
@@ -262,9 +253,9 @@ func TestExpansionPricesAtTheMoney(t *testing.T) {
 					Vol:      s.ATMVol,
 				}
 				d.Model = model.Black
-				market := d.one(o).Price
+				market := d.One(o).Price
 				d.Model = model.Multiscale
-				sum, count = sum+math.Pow(d.one(o).Price/market-1, 2), count+1
+				sum, count = sum+math.Pow(d.One(o).Price/market-1, 2), count+1
 			}
 		}
 		return math.Sqrt(sum / max(count, 1))
@@ -272,7 +263,7 @@ func TestExpansionPricesAtTheMoney(t *testing.T) {
 	for _, name := range testkit.ChainNames(t) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			whole, c := realDesk(t, name), testkit.LoadChain(t, name)
+			whole, c := desk.Real(t, name), testkit.LoadChain(t, name)
 			testkit.Near(t, "the whole chain's miss", miss(whole), 0, 0.2)
 			for i := range len(whole.Slices) - 2 {
 				three := c.Keep(func(q chain.Quote) bool {
@@ -280,7 +271,7 @@ func TestExpansionPricesAtTheMoney(t *testing.T) {
 				})
 				fitted, err := fit.Chain(t.Context(), three.Request, c.AsOf.Std())
 				if err == nil { // the farthest gas months have no usable quote without their neighbours
-					testkit.Near(t, "the miss from "+whole.Slices[i].Expiry.String(), miss(deskOf(t, fitted)), 0, 0.2)
+					testkit.Near(t, "the miss from "+whole.Slices[i].Expiry.String(), miss(desk.Plain(t, fitted)), 0, 0.2)
 				} else if whole.Slices[i].Quotes > 2 {
 					t.Error(err)
 				}
@@ -296,9 +287,9 @@ func TestFlatTermStructureHasNoSpuriousRoot(t *testing.T) {
 	testkit.Must(t, err)
 	c := testkit.Chain{}
 	c.Underlying, c.AsOf, c.Rate, c.Quotes = "X", testkit.Time("2026-03-02"), opt.Of(0.04), file.Quotes
-	d := deskOf(t, c.Fit(t))
+	d := desk.Plain(t, c.Fit(t))
 	d.Model, d.Rate = model.Multiscale, c.Rate
-	testkit.Near(t, "the call", d.one(vanilla(call, 65, "2026-09-25")).Price, 9.48, 0.05*9.48) // Black's, at the quoted vol
+	testkit.Near(t, "the call", d.One(desk.Vanilla(call, 65, "2026-09-25")).Price, 9.48, 0.05*9.48) // Black's, at the quoted vol
 }
 
 // A barrier's Greeks are what a new fit gives when the future or the vols move, and each strike keeps its vol.
@@ -309,22 +300,22 @@ func TestBarrierGreeksHoldEachStrikesVol(t *testing.T) {
 			skew := -0.06*math.Tanh(2*math.Log(strike/70)) + vol
 			c.Quotes = append(c.Quotes, chain.Quote{Expiry: o.Expiry, FuturePrice: opt.Of(future), Strike: opt.Of(strike), ImpliedVol: opt.Of(0.3 + skew)})
 		}
-		return deskOf(t, c.Fit(t)).one(o)
+		return desk.Plain(t, c.Fit(t)).One(o)
 	}
 	for _, o := range []pricer.Trade{
-		withBarrier(vanilla(call, 70, "2027-01-05"), product.DownAndOut, 55, product.Continuous),
-		withBarrier(vanilla(put, 70, "2027-01-05"), product.DownAndIn, 50, product.Daily),
-		withBarrier(vanilla(call, 65, "2027-01-05"), product.UpAndOut, 100, product.Continuous),
+		desk.WithBarrier(desk.Vanilla(call, 70, "2027-01-05"), product.DownAndOut, 55, product.Continuous),
+		desk.WithBarrier(desk.Vanilla(put, 70, "2027-01-05"), product.DownAndIn, 50, product.Daily),
+		desk.WithBarrier(desk.Vanilla(call, 65, "2027-01-05"), product.UpAndOut, 100, product.Continuous),
 	} {
 		r := price(o, 70, 0)
-		testkit.Near(t, describe(o)+": delta", r.Delta, price(o, 70.5, 0).Price-price(o, 69.5, 0).Price, 0.02)
-		testkit.Near(t, describe(o)+": vega", r.Vega/100, price(o, 70, 0.005).Price-price(o, 70, -0.005).Price, 0.01)
+		testkit.Near(t, desk.Describe(o)+": delta", r.Delta, price(o, 70.5, 0).Price-price(o, 69.5, 0).Price, 0.02)
+		testkit.Near(t, desk.Describe(o)+": vega", r.Vega/100, price(o, 70, 0.005).Price-price(o, 70, -0.005).Price, 0.01)
 	}
 }
 
 // On a flat chain, the surface watches the very fixings that the flat model only approximates.
 func TestMovedBarriersAreCloseOrSaySo(t *testing.T) {
-	d, silent := deskOf(t, synthetic(t, [2]string{"2026-07-06", "2026-07-06"}).Fit(t)).withoutGreeks(), 0
+	d, silent := desk.Plain(t, synthetic(t, [2]string{"2026-07-06", "2026-07-06"}).Fit(t)).WithoutGreeks(), 0
 	for _, years := range []float64{0.02, 0.05, 0.1, 0.49} {
 		for _, deviations := range []float64{0.5, 1, 2} {
 			for _, kind := range []product.BarrierKind{product.UpAndOut, product.UpAndIn} {
@@ -333,12 +324,12 @@ func TestMovedBarriersAreCloseOrSaySo(t *testing.T) {
 						Contract: product.Contract{Right: right, Strike: opt.Of(69), Expiry: daycount.InYears(years)},
 						Vol:      opt.Of(0.3),
 					}
-					o = withBarrier(o, kind, 69*math.Exp(deviations*0.3*math.Sqrt(years)), product.Daily)
+					o = desk.WithBarrier(o, kind, 69*math.Exp(deviations*0.3*math.Sqrt(years)), product.Daily)
 					d.Model = model.Surface
-					want := d.one(o).Price
+					want := d.One(o).Price
 					d.Model = model.Black
-					if r := d.one(o); !testkit.Warns(r.Warnings, "approximate") {
-						testkit.Near(t, describe(o), r.Price, want, 0.02*want+0.001)
+					if r := d.One(o); !testkit.Warns(r.Warnings, "approximate") {
+						testkit.Near(t, desk.Describe(o), r.Price, want, 0.02*want+0.001)
 						silent++
 					}
 				}
@@ -351,26 +342,26 @@ func TestMovedBarriersAreCloseOrSaySo(t *testing.T) {
 }
 
 func TestMidnightStandsForTheListedExpiry(t *testing.T) {
-	d := deskOf(t, synthetic(t, monthly...).Fit(t))
+	d := desk.Plain(t, synthetic(t, monthly...).Fit(t))
 	d.AsOf = testkit.Time("2026-02-16")
-	testkit.Near(t, "the call", d.one(vanilla(call, 69, "2026-02-17T00:00:00Z")).Price, d.one(vanilla(call, 69, "2026-02-17")).Price, 0)
+	testkit.Near(t, "the call", d.One(desk.Vanilla(call, 69, "2026-02-17T00:00:00Z")).Price, d.One(desk.Vanilla(call, 69, "2026-02-17")).Price, 0)
 }
 
 func TestOrdinaryAveragesDoNotWarn(t *testing.T) {
 	serial := [][2]string{{"2026-01-27", "2026-02-25"}, {"2026-02-24", "2026-04-28"}, {"2026-03-26", "2026-04-28"}}
-	d := deskOf(t, synthetic(t, serial...).Fit(t))
-	d.expectWarning(averaged(vanilla(put, 68, "2026-03-31"), "2026-03-02"), "future_assumed", false)
-	d.expectWarning(averaged(vanilla(put, 68, "2026-01-30"), "2026-01-05"), "approximate", false) // today's fixing is open
+	d := desk.Plain(t, synthetic(t, serial...).Fit(t))
+	d.ExpectWarning(desk.Averaged(desk.Vanilla(put, 68, "2026-03-31"), "2026-03-02"), "future_assumed", false)
+	d.ExpectWarning(desk.Averaged(desk.Vanilla(put, 68, "2026-01-30"), "2026-01-05"), "approximate", false) // today's fixing is open
 }
 
 func TestBarrierWithOneFixingIsEuropean(t *testing.T) {
-	d := realDesk(t, "wti_2020-04-21")
+	d := desk.Real(t, "wti_2020-04-21")
 	d.AsOf = testkit.Time("2020-05-13")
-	o, cut := vanilla(put, 11.57, "2020-05-14"), vanilla(put, 7.72, "2020-05-14")
+	o, cut := desk.Vanilla(put, 11.57, "2020-05-14"), desk.Vanilla(put, 7.72, "2020-05-14")
 	digital := cut
 	digital.Payoff = product.Digital
-	r := d.all(withBarrier(o, product.DownAndOut, 7.72, product.Daily), o, cut, digital)
+	r := d.All(desk.WithBarrier(o, product.DownAndOut, 7.72, product.Daily), o, cut, digital)
 	testkit.Near(t, "the price", r[0].Price, r[1].Price-r[2].Price-3.85*r[3].Price, 1e-12)
 	testkit.Near(t, "delta", r[0].Delta, r[1].Delta-r[2].Delta-3.85*r[3].Delta, 1e-6)
-	d.expectWarning(withBarrier(o, product.DownAndIn, -50, product.Continuous), "extrapolated", true)
+	d.ExpectWarning(desk.WithBarrier(o, product.DownAndIn, -50, product.Continuous), "extrapolated", true)
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/futvol/futvol/internal/numeric/black"
 	"github.com/futvol/futvol/internal/pricer"
 	"github.com/futvol/futvol/internal/product"
+	"github.com/futvol/futvol/internal/testkit/desk"
 )
 
 // This file is a Monte Carlo simulation under local vol. It takes only European prices from the pricer, as it
@@ -37,8 +38,8 @@ func simPlace(j int) float64 {
 	return simKnee * s / (1 - math.Abs(s))
 }
 
-func (d desk) simFuture(expiry daycount.Time, price float64, times []float64, last int) simFuture {
-	d = d.withoutGreeks()
+func newSimFuture(d desk.Desk, expiry daycount.Time, price float64, times []float64, last int) simFuture {
+	d = d.WithoutGreeks()
 	option := func(at, strike, side float64) pricer.Trade {
 		o := pricer.Trade{
 			Contract:    product.Contract{Right: call, Strike: opt.Of(strike), Expiry: daycount.InYears(at), FutureExpiry: expiry},
@@ -51,13 +52,13 @@ func (d desk) simFuture(expiry daycount.Time, price float64, times []float64, la
 	}
 	f := simFuture{price: price, last: last, scale: []float64{0}}
 	for _, at := range times[1 : last+2] {
-		f.scale = append(f.scale, d.one(option(at, price, 1)).Price)
+		f.scale = append(f.scale, d.One(option(at, price, 1)).Price)
 	}
 	// The scaled table changes slowly, so it is measured at every few steps and interpolated between them.
 	measure := func(step int) []float64 {
 		late := (times[step] + times[step+1]) / 2
 		early := late * 0.999
-		before, scale := d.one(option(early, price, 1)).Price, d.one(option(late, price, 1)).Price
+		before, scale := d.One(option(early, price, 1)).Price, d.One(option(late, price, 1)).Price
 		h := 0.01 * scale
 		var options []pricer.Trade
 		for j := range simPlaces {
@@ -65,7 +66,7 @@ func (d desk) simFuture(expiry daycount.Time, price float64, times []float64, la
 			k := price + z*scale
 			options = append(options, option(late, k-h, z), option(late, k, z), option(late, k+h, z), option(early, k, z))
 		}
-		r, table := d.all(options...), make([]float64, simPlaces)
+		r, table := d.All(options...), make([]float64, simPlaces)
 		for j := range table {
 			convexity := (r[4*j].Price - 2*r[4*j+1].Price + r[4*j+2].Price) / (h * h)
 			if r[4*j+1].Price > 1e-9*scale && convexity > 0 {
@@ -112,7 +113,7 @@ type simFixing struct {
 }
 
 // simulate calls visit with the fixings of each path. The fixings are in order of time.
-func (d desk) simulate(fixings []simFixing, paths int, visit func(observed []float64)) {
+func simulate(d desk.Desk, fixings []simFixing, paths int, visit func(observed []float64)) {
 	// Steps are even in the root of time, because the first smiles are narrow.
 	const steps = 300
 	end := fixings[len(fixings)-1].years
@@ -132,7 +133,7 @@ func (d desk) simulate(fixings []simFixing, paths int, visit func(observed []flo
 	for i, f := range slices.Backward(fixings) {
 		stepOf[i] = slices.Index(times, f.years) - 1
 		if i == len(fixings)-1 || f.expiry != fixings[i+1].expiry {
-			futures = append(futures, d.simFuture(f.expiry, f.price, times, stepOf[i]))
+			futures = append(futures, newSimFuture(d, f.expiry, f.price, times, stepOf[i]))
 		}
 		futureOf[i] = len(futures) - 1
 		for step, scale := 0, futures[futureOf[i]].scale; step <= stepOf[i]; step++ {
@@ -198,12 +199,12 @@ func quantile(values []float64, share float64) float64 {
 
 // control returns what a European on a fixing pays on each path, less its price.
 // It is struck where that share of the paths is below, and is a put for a share up to a half.
-func (d desk) control(f simFixing, observed []float64, below float64) []float64 {
+func control(d desk.Desk, f simFixing, observed []float64, below float64) []float64 {
 	o := pricer.Trade{
 		Contract:    product.Contract{Right: sideOf(below), Strike: opt.Of(quantile(observed[:2000], below)), Expiry: daycount.InYears(f.years), FutureExpiry: f.expiry},
 		FuturePrice: opt.Of(f.price),
 	}
-	price, paid := d.withoutGreeks().one(o).Price, make([]float64, len(observed))
+	price, paid := d.WithoutGreeks().One(o).Price, make([]float64, len(observed))
 	for i, x := range observed {
 		paid[i] = max(float64(o.Right)*(x-o.Strike.V), 0) - price
 	}

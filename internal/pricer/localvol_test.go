@@ -13,10 +13,11 @@ import (
 	"github.com/futvol/futvol/internal/pricer"
 	"github.com/futvol/futvol/internal/product"
 	"github.com/futvol/futvol/internal/testkit"
+	"github.com/futvol/futvol/internal/testkit/desk"
 )
 
 // frontFixings returns the weekdays of a period, each on the first future that has not expired.
-func (d desk) frontFixings(from, to string) (fixings []simFixing) {
+func frontFixings(d desk.Desk, from, to string) (fixings []simFixing) {
 	clock := d.Published.Clock()
 	for day := testkit.Time(from); clock.Between(day, testkit.Time(to)) >= 0; day = day.AddDays(1) {
 		if weekday := day.Std().Weekday(); weekday == time.Saturday || weekday == time.Sunday {
@@ -33,7 +34,7 @@ var controlShares = []float64{0.02, 0.08, 0.18, 0.33, 0.5, 0.51, 0.67, 0.82, 0.9
 
 // TestAveragesAgainstLocalVol prints the figures of docs/exotics.md when run with -v.
 func TestAveragesAgainstLocalVol(t *testing.T) {
-	skipUnderRace(t)
+	testkit.SkipSlow(t)
 	for _, c := range [][3]string{
 		{"wti_2020-06-29", "2020-07-01", "2020-07-31"},
 		{"wti_2020-06-29", "2020-07-01", "2021-06-30"},
@@ -52,11 +53,11 @@ func TestAveragesAgainstLocalVol(t *testing.T) {
 	} {
 		t.Run(c[0]+" from "+c[1], func(t *testing.T) {
 			t.Parallel()
-			d := realDesk(t, c[0])
+			d := desk.Real(t, c[0])
 			const paths = 16_000
-			fixings := d.frontFixings(c[1], c[2])
+			fixings := frontFixings(d, c[1], c[2])
 			means, byFixing := []float64(nil), make([][]float64, len(fixings))
-			d.simulate(fixings, paths, func(observed []float64) {
+			simulate(d, fixings, paths, func(observed []float64) {
 				means = append(means, floats.Sum(observed)/float64(len(observed)))
 				for i, price := range observed {
 					byFixing[i] = append(byFixing[i], price)
@@ -67,19 +68,19 @@ func TestAveragesAgainstLocalVol(t *testing.T) {
 			for _, below := range controlShares {
 				strip := make([]float64, paths)
 				for i := len(fixings) - 1; i >= 0; i -= 1 + len(fixings)/30 {
-					floats.Add(strip, d.control(fixings[i], byFixing[i], below))
+					floats.Add(strip, control(d, fixings[i], byFixing[i], below))
 				}
 				controls = append(controls, strip)
 			}
 			line := ""
 			// These chances of ending below the strike reach to about 10 delta on each side.
 			for _, below := range []float64{0.11, 0.25, 0.5, 0.8, 0.93} {
-				o, paid := averaged(vanilla(sideOf(below), quantile(means, below), c[2]), c[1]), make([]float64, paths)
+				o, paid := desk.Averaged(desk.Vanilla(sideOf(below), quantile(means, below), c[2]), c[1]), make([]float64, paths)
 				for i, mean := range means {
 					paid[i] = max(float64(o.Right)*(mean-o.Strike.V), 0)
 				}
 				want, _ := controlled(paid, controls)
-				r := d.one(o)
+				r := d.One(o)
 				line += fmt.Sprintf("  delta %+.2f: %+.1f%%", r.Delta, 100*(r.Price/want-1))
 				// These two are known to be rough, and must say so.
 				rough := c[0] == "wti_2020-04-21" || c[2] == "2021-06-30" && below > 0.9
@@ -87,7 +88,7 @@ func TestAveragesAgainstLocalVol(t *testing.T) {
 					line += " (warns)"
 					continue
 				}
-				testkit.Near(t, describe(o), r.Price, want, 0.05*want)
+				testkit.Near(t, desk.Describe(o), r.Price, want, 0.05*want)
 			}
 			t.Log(c, line)
 		})
@@ -95,17 +96,17 @@ func TestAveragesAgainstLocalVol(t *testing.T) {
 }
 
 func TestDailyBarriersAgainstLocalVol(t *testing.T) {
-	skipUnderRace(t)
+	testkit.SkipSlow(t)
 	for _, c := range [][2]string{
 		{"wti_2020-06-29", "2020-07-16"}, {"wti_2020-06-29", "2020-09-17"}, {"wti_2020-02-10", "2020-11-17"},
 		{"natgas-ln_2020-02-10", "2020-06-25"}, {"gold_2020-02-10", "2020-07-28"}, {"wti_2020-03-18", "2020-08-17"},
 	} {
 		t.Run(c[0]+" for "+c[1], func(t *testing.T) {
 			t.Parallel()
-			d := realDesk(t, c[0]).withoutGreeks()
-			plain := d.one(vanilla(call, 1, c[1]))
+			d := desk.Real(t, c[0]).WithoutGreeks()
+			plain := d.One(desk.Vanilla(call, 1, c[1]))
 			f := plain.FuturePrice
-			dev := 2.5 * d.one(vanilla(call, f, c[1])).Price // about one deviation, in price units
+			dev := 2.5 * d.One(desk.Vanilla(call, f, c[1])).Price // about one deviation, in price units
 			var fixings []simFixing
 			for at := plain.TimeToExpiry; at > 0.05/252; at -= 1.0 / 252 {
 				fixings = slices.Insert(fixings, 0, simFixing{at, plain.FutureExpiry, f})
@@ -119,16 +120,16 @@ func TestDailyBarriersAgainstLocalVol(t *testing.T) {
 				{call, product.DownAndOut, 0, -0.2}, {call, product.DownAndOut, 0.3, -0.6}, {put, product.UpAndOut, 0, 0.3},
 				{call, product.UpAndOut, 0, 1.3}, {put, product.DownAndOut, 0, -1}, {put, product.DownAndIn, -0.2, -0.7},
 			} {
-				options = append(options, withBarrier(vanilla(b.right, f+b.strike*dev, c[1]), b.kind, f+b.level*dev, product.Daily))
+				options = append(options, desk.WithBarrier(desk.Vanilla(b.right, f+b.strike*dev, c[1]), b.kind, f+b.level*dev, product.Daily))
 			}
 			var lows, highs, lasts []float64
-			d.simulate(fixings, 60_000, func(observed []float64) {
+			simulate(d, fixings, 60_000, func(observed []float64) {
 				lows, highs = append(lows, slices.Min(observed)), append(highs, slices.Max(observed))
 				lasts = append(lasts, observed[len(observed)-1])
 			})
 			var controls [][]float64
 			for _, below := range controlShares {
-				controls = append(controls, d.control(fixings[len(fixings)-1], lasts, below))
+				controls = append(controls, control(d, fixings[len(fixings)-1], lasts, below))
 			}
 			line := ""
 			for _, o := range options {
@@ -139,10 +140,10 @@ func TestDailyBarriersAgainstLocalVol(t *testing.T) {
 						paid[i] = max(float64(o.Right)*(last-o.Strike.V), 0)
 					}
 				}
-				got := d.one(o).Price
+				got := d.One(o).Price
 				want, noise := controlled(paid, controls)
 				line += fmt.Sprintf("  %+.1f%% ±%.1f", 100*(got/want-1), 100*noise/want)
-				testkit.Near(t, describe(o), got, want, 0.02*want)
+				testkit.Near(t, desk.Describe(o), got, want, 0.02*want)
 			}
 			t.Log(c, line)
 		})

@@ -1,49 +1,37 @@
 package pricer_test
 
 import (
+	"math"
 	"reflect"
 	"testing"
-	"time"
 
-	"github.com/futvol/futvol"
 	"github.com/futvol/futvol/internal/base/daycount"
+	"github.com/futvol/futvol/internal/base/fault"
 	"github.com/futvol/futvol/internal/base/opt"
 	"github.com/futvol/futvol/internal/base/parallel"
 	"github.com/futvol/futvol/internal/calibrator/fit"
-	"github.com/futvol/futvol/internal/chain"
 	"github.com/futvol/futvol/internal/market"
 	"github.com/futvol/futvol/internal/model"
 	"github.com/futvol/futvol/internal/numeric/black"
 	"github.com/futvol/futvol/internal/pricer"
 	"github.com/futvol/futvol/internal/product"
+	"github.com/futvol/futvol/internal/testkit"
+	"github.com/futvol/futvol/internal/testkit/desk"
 )
 
-func date(text string) daycount.Time { t, _ := daycount.Parse(text); return t }
-
-func sample(t testing.TB) *fit.Published {
-	file, err := chain.Read(futvol.SampleChain, chain.Options{MaxQuotes: 1e4})
-	if err != nil {
-		t.Fatal(err)
-	}
-	settings := fit.Settings{Underlying: "X", AsOf: file.AsOf, Rate: opt.Of(0.04)}
-	calibration, err := fit.Chain(t.Context(), fit.Request{Settings: settings, Quotes: file.Quotes}, time.Time{})
-	if err != nil {
-		t.Fatal(err)
-	}
-	return calibration
-}
+const call, put = black.Call, black.Put
 
 // pricing returns a function that prices the options at the sample's rate, always into the same results.
-func (d desk) pricing(options []pricer.Trade) func() []pricer.Result {
+func pricing(d desk.Desk, options []pricer.Trade) func() []pricer.Result {
 	d.Rate = opt.Float{}
-	m := d.snapshot()
+	m := d.Snapshot()
 	for i := range options {
 		options[i].Vol = opt.Float{V: 0.3, Set: d.Model == model.Black}
 	}
 	results := make([]pricer.Result, len(options))
 	return func() []pricer.Result {
-		if err := pricer.Price(d.t.Context(), m, d.Options, options, results); err != nil || results[0].Err != nil {
-			d.t.Fatal(err, results[0].Err)
+		if err := pricer.Price(d.T.Context(), m, d.Options, options, results); err != nil || results[0].Err != nil {
+			d.T.Fatal(err, results[0].Err)
 		}
 		return results
 	}
@@ -52,7 +40,7 @@ func (d desk) pricing(options []pricer.Trade) func() []pricer.Result {
 func ladder(count int) []pricer.Trade {
 	options := make([]pricer.Trade, count)
 	for i := range options {
-		options[i] = pricer.Trade{Contract: product.Contract{Right: black.Put, Strike: opt.Of(60 + float64(i)/200), Expiry: date("2026-11-02").AddDays(i % 3)}}
+		options[i] = pricer.Trade{Contract: product.Contract{Right: black.Put, Strike: opt.Of(60 + float64(i)/200), Expiry: testkit.Time("2026-11-02").AddDays(i % 3)}}
 	}
 	return options
 }
@@ -63,14 +51,14 @@ func onCores(t *testing.T, cores int) {
 }
 
 func TestVanillasAllocateNothingEach(t *testing.T) {
-	d := deskOf(t, sample(t))
+	d := desk.Plain(t, testkit.Sample(t))
 	onCores(t, 1)
 	for _, v := range []market.Settings{
 		{Model: model.Black}, {Model: model.Multiscale}, {Model: model.Surface},
 		{Model: model.Black, Style: product.American}, {Model: model.Surface, Style: product.American},
 	} {
 		d.Settings = v
-		few, many := d.pricing(ladder(1000)), d.pricing(ladder(2000))
+		few, many := pricing(d, ladder(1000)), pricing(d, ladder(2000))
 		if a, b := testing.AllocsPerRun(3, func() { few() }), testing.AllocsPerRun(3, func() { many() }); b > a {
 			t.Errorf("%s %s: %v allocations for 1,000 options, and %v for 2,000", v.Model, v.Style, a, b)
 		}
@@ -80,13 +68,37 @@ func TestVanillasAllocateNothingEach(t *testing.T) {
 func TestCoresChangeNoResult(t *testing.T) {
 	answer := func(cores int) (*fit.Calibration, []pricer.Result) {
 		onCores(t, cores)
-		d := deskOf(t, sample(t))
+		d := desk.Plain(t, testkit.Sample(t))
 		d.Style = product.American
-		return d.Calibration, d.pricing(ladder(2000))()
+		return d.Calibration, pricing(d, ladder(2000))()
 	}
 	oneFit, onePrices := answer(1)
 	fourFit, fourPrices := answer(4)
 	if !reflect.DeepEqual(oneFit, fourFit) || !reflect.DeepEqual(onePrices, fourPrices) {
 		t.Error("one core and four disagree")
+	}
+}
+
+func TestEachTradeIsPricedOnItsOwnUnderlying(t *testing.T) {
+	crude, gas := testkit.LevelChain(0.3, 70, 70), testkit.LevelChain(0.6, 3, 3)
+	crude.Underlying, gas.Underlying, gas.Rate = "CL", "NG", opt.Of(0.05)
+	m, err := market.New(&market.Settings{}, desk.Now, crude.Fit(t).Market, gas.Fit(t).Market)
+	testkit.Must(t, err)
+	on := func(name string, strike float64) pricer.Trade {
+		contract := product.Contract{Right: call, Strike: opt.Of(strike), Expiry: daycount.InYears(0.25)}
+		return pricer.Trade{Underlying: name, Contract: contract}
+	}
+	trades, o := []pricer.Trade{on("CL", 70), on("NG", 3), on("", 70), on("GC", 70)}, pricer.Options{Greeks: true}
+	r := make([]pricer.Result, len(trades))
+	testkit.Must(t, pricer.Price(t.Context(), m, o, trades, r))
+	// At the money the price is e^(−rT) F erf(σ√T/√8). The fits are allowed a thousandth of it.
+	oil := 70 * math.Erf(0.15/math.Sqrt(8))
+	for i, want := range []float64{oil, math.Exp(-0.05/4) * 3 * math.Erf(0.3/math.Sqrt(8)), oil} {
+		testkit.Near(t, desk.Describe(trades[i]), r[i].Price, want, 1e-3*want)
+	}
+	testkit.Refused(t, r[3].Err, fault.UnknownUnderlying, "GC")
+	total, ok := pricer.Sum(m, o, trades[:3], r[:3])
+	if !ok || len(total.ByFuture) != 2 {
+		t.Errorf("the futures of two underlyings that expire together give the buckets %v", total.ByFuture)
 	}
 }

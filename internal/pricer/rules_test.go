@@ -13,13 +13,14 @@ import (
 	"github.com/futvol/futvol/internal/pricer"
 	"github.com/futvol/futvol/internal/product"
 	"github.com/futvol/futvol/internal/testkit"
+	"github.com/futvol/futvol/internal/testkit/desk"
 )
 
 // The tests here hold rules that need no reference value, over every real chain, model and product.
 
 // draw is a random European, listed or not, on a future that may have moved.
 type draw struct {
-	desk
+	desk.Desk
 	pricer.Trade
 	random *rand.Rand
 	// future is its price, and dev about one deviation of it at expiry, in price units.
@@ -30,25 +31,25 @@ var lognormalModels = []model.Name{model.Surface, model.Multiscale, model.Black}
 
 // forDraws calls check with count seeded draws for each real chain and each of the models.
 func forDraws(t *testing.T, models []model.Name, count int, check func(t *testing.T, d draw)) {
-	skipUnderRace(t)
+	testkit.SkipSlow(t)
 	for i, name := range testkit.ChainNames(t) {
 		for _, model := range models {
 			t.Run(name+"/"+string(model), func(t *testing.T) {
 				t.Parallel()
 				random := rand.New(rand.NewPCG(uint64(i), uint64(count)))
 				for range count {
-					check(t, realDesk(t, name).draw(model, random))
+					check(t, newDraw(desk.Real(t, name), model, random))
 				}
 			})
 		}
 	}
 }
 
-func (d desk) draw(name model.Name, random *rand.Rand) draw {
+func newDraw(d desk.Desk, name model.Name, random *rand.Rand) draw {
 	// Front months are drawn most, because a crisis shows there.
 	s := d.Slices[int(float64(min(len(d.Slices), 24))*math.Pow(random.Float64(), 2))]
-	w := draw{desk: d, random: random, future: s.FuturePrice * math.Exp(0.1*random.NormFloat64()), years: s.TimeToExpiry}
-	w.Model, w.desk.Rate = name, opt.Of(0.06*random.Float64())
+	w := draw{Desk: d, random: random, future: s.FuturePrice * math.Exp(0.1*random.NormFloat64()), years: s.TimeToExpiry}
+	w.Model, w.Desk.Rate = name, opt.Of(0.06*random.Float64())
 	if random.IntN(2) == 0 {
 		w.years *= 0.3 + 0.7*random.Float64()
 	}
@@ -76,7 +77,7 @@ func (d draw) digital() pricer.Trade  { o := d.Trade; o.Payoff = product.Digital
 func (d draw) american() pricer.Trade { o := d.Trade; o.Style = product.American; return o }
 
 func (d draw) average() pricer.Trade {
-	return withFixings(d.Trade, daycount.InYears(0.3*d.years), daycount.InYears(0.5*d.years), daycount.InYears(0.8*d.years), d.Expiry)
+	return desk.WithFixings(d.Trade, daycount.InYears(0.3*d.years), daycount.InYears(0.5*d.years), daycount.InYears(0.8*d.years), d.Expiry)
 }
 
 // barriers returns a knock-out and its knock-in.
@@ -92,7 +93,7 @@ func (d draw) barriers() (out, in pricer.Trade) {
 	if d.random.IntN(2) == 0 && d.years < 0.5 {
 		monitoring = product.Daily
 	}
-	return withBarrier(o, kinds[0], d.away(distance), monitoring), withBarrier(o, kinds[1], d.away(distance), monitoring)
+	return desk.WithBarrier(o, kinds[0], d.away(distance), monitoring), desk.WithBarrier(o, kinds[1], d.away(distance), monitoring)
 }
 
 // products returns one of each product that the model prices.
@@ -123,14 +124,14 @@ func (d draw) scaled(o pricer.Trade, g black.Greeks) map[string]float64 {
 }
 
 func (d draw) sameGreeks(rule string, o pricer.Trade, got, want black.Greeks, price, greeks float64) {
-	d.t.Helper()
+	d.T.Helper()
 	wanted := d.scaled(o, want)
 	for name, value := range d.scaled(o, got) {
 		tolerance := greeks * (1 + math.Abs(wanted[name]))
 		if name == "price" {
 			tolerance = price
 		}
-		testkit.Near(d.t, rule+": "+describe(o)+": "+name, value, wanted[name], tolerance)
+		testkit.Near(d.T, rule+": "+desk.Describe(o)+": "+name, value, wanted[name], tolerance)
 	}
 }
 
@@ -152,7 +153,7 @@ func (d draw) rough(results ...pricer.Result) bool {
 
 func TestParity(t *testing.T) {
 	forDraws(t, append(lognormalModels, model.Bachelier), 20, func(t *testing.T, d draw) {
-		discount := math.Exp(-d.desk.Rate.V * d.years)
+		discount := math.Exp(-d.Desk.Rate.V * d.years)
 		options := []pricer.Trade{d.Trade, d.digital()}
 		if d.Model != model.Bachelier {
 			options = append(options, d.average())
@@ -160,14 +161,14 @@ func TestParity(t *testing.T) {
 		for _, calls := range options {
 			puts := calls
 			calls.Right, puts.Right = call, put
-			r := d.all(calls, puts)
+			r := d.All(calls, puts)
 			sign, want := -1.0, black.Greeks{Price: d.future - d.Strike.V, Delta: 1}
 			if calls.Payoff == product.Digital {
 				sign, want = 1, black.Greeks{Price: 1}
 			}
 			want = black.Greeks{
 				Price: discount * want.Price, Delta: discount * want.Delta,
-				Theta: d.desk.Rate.V * discount * want.Price, Rho: -d.years * discount * want.Price,
+				Theta: d.Desk.Rate.V * discount * want.Price, Rho: -d.years * discount * want.Price,
 			}
 			r[0].Greeks.Add(sign, &r[1].Greeks)
 			if d.rough(r...) { // the leading vol may be next to 0, and an average's differences then are rounding
@@ -183,7 +184,7 @@ func TestInPlusOutIsTheEuropean(t *testing.T) {
 		out, in := d.barriers()
 		european := out
 		european.Barrier = nil
-		r := d.all(out, in, european)
+		r := d.All(out, in, european)
 		r[0].Greeks.Add(1, &r[1].Greeks)
 		d.sameGreeks("in plus out", out, r[0].Greeks, r[2].Greeks, 1e-9, 1e-3)
 	})
@@ -191,8 +192,8 @@ func TestInPlusOutIsTheEuropean(t *testing.T) {
 
 func TestRemoteBarrierIsTheEuropean(t *testing.T) {
 	forDraws(t, lognormalModels, 3, func(t *testing.T, d draw) {
-		o := withBarrier(d.Trade, product.UpAndOut, 1e9*d.future, product.Continuous)
-		r := d.all(o, d.Trade)
+		o := desk.WithBarrier(d.Trade, product.UpAndOut, 1e9*d.future, product.Continuous)
+		r := d.All(o, d.Trade)
 		d.sameGreeks("remote barrier", o, r[0].Greeks, r[1].Greeks, 1e-5, 1e-3)
 	})
 }
@@ -200,30 +201,30 @@ func TestRemoteBarrierIsTheEuropean(t *testing.T) {
 // With no interest, a knock-out struck at its barrier is the forward in every continuous model.
 func TestBarrierAtItsStrikeIsTheForward(t *testing.T) {
 	forDraws(t, []model.Name{model.Surface, model.Black}, 4, func(t *testing.T, d draw) {
-		d.desk.Rate = opt.Of(0)
-		o := withBarrier(d.Trade, product.DownAndOut, d.Strike.V, product.Continuous)
+		d.Desk.Rate = opt.Of(0)
+		o := desk.WithBarrier(d.Trade, product.DownAndOut, d.Strike.V, product.Continuous)
 		o.Right = call
 		if d.Strike.V > d.future {
 			o.Right, o.Barrier.Kind = put, product.UpAndOut
 		}
 		distance := math.Abs(d.future - d.Strike.V)
-		d.sameGreeks("forward", o, d.one(o).Greeks, black.Greeks{Price: distance, Delta: float64(o.Right), Rho: -d.years * distance}, 1e-9, 1e-5)
+		d.sameGreeks("forward", o, d.One(o).Greeks, black.Greeks{Price: distance, Delta: float64(o.Right), Rho: -d.years * distance}, 1e-9, 1e-5)
 	})
 }
 
 func TestOneFixingIsTheEuropean(t *testing.T) {
 	forDraws(t, lognormalModels, 20, func(t *testing.T, d draw) {
-		o := withFixings(d.Trade, d.Expiry)
-		r := d.all(o, d.Trade)
+		o := desk.WithFixings(d.Trade, d.Expiry)
+		r := d.All(o, d.Trade)
 		d.sameGreeks("one fixing", o, r[0].Greeks, r[1].Greeks, 1e-10, 1e-3)
-		testkit.Near(t, describe(o)+": smile delta", r[0].SmileDelta.V, r[1].SmileDelta.V, 1e-5)
+		testkit.Near(t, desk.Describe(o)+": smile delta", r[0].SmileDelta.V, r[1].SmileDelta.V, 1e-5)
 	})
 }
 
 func TestGreeksDoNotChangeThePrice(t *testing.T) {
 	forDraws(t, append(lognormalModels, model.Bachelier), 3, func(t *testing.T, d draw) {
 		for _, o := range d.products() {
-			testkit.Near(t, describe(o), d.withoutGreeks().one(o).Price, d.one(o).Price, 1e-12*d.future)
+			testkit.Near(t, desk.Describe(o), d.WithoutGreeks().One(o).Price, d.One(o).Price, 1e-12*d.future)
 		}
 	})
 }
@@ -236,10 +237,10 @@ func TestPricesAreMonotone(t *testing.T) {
 				move(&o, step)
 				ladder = append(ladder, o)
 			}
-			r := d.withoutGreeks().all(ladder...)
+			r := d.WithoutGreeks().All(ladder...)
 			for i := 1; i < len(r); i++ {
 				if !(sign*(r[i].Price-r[i-1].Price) >= -1e-9*d.future) && !held(r[i-1], r[i]) {
-					t.Errorf("%s: %.8g after %.8g, against its %s", describe(ladder[i]), r[i].Price, r[i-1].Price, what)
+					t.Errorf("%s: %.8g after %.8g, against its %s", desk.Describe(ladder[i]), r[i].Price, r[i-1].Price, what)
 				}
 			}
 		}
@@ -267,7 +268,7 @@ func TestGreeksAreContinuousInTheStrike(t *testing.T) {
 			options = append(options, d.average())
 		}
 		for _, o := range options {
-			price := func(strike float64) pricer.Result { o.Strike.V = strike; return d.one(o) }
+			price := func(strike float64) pricer.Result { o.Strike.V = strike; return d.One(o) }
 			at := func(strike float64) map[string]float64 { return d.scaled(o, price(strike).Greeks) }
 			names := []string{"price", "delta", "vega", "theta", "gamma"}
 			if o.Style == product.American {
@@ -288,7 +289,7 @@ func TestGreeksAreContinuousInTheStrike(t *testing.T) {
 					a, b = from, from+step
 				}
 				if !d.rough(price(a), price(b)) {
-					testkit.Near(t, describe(o)+": "+name, at(b)[name], at(a)[name], 0.02*(1+math.Abs(at(a)[name])))
+					testkit.Near(t, desk.Describe(o)+": "+name, at(b)[name], at(a)[name], 0.02*(1+math.Abs(at(a)[name])))
 				}
 			}
 		}
@@ -300,18 +301,18 @@ func (d draw) slope(o pricer.Trade, step float64, move func(o *pricer.Trade, by 
 	up, down := o, o
 	move(&up, step)
 	move(&down, -step)
-	r := d.withoutGreeks().all(up, down, o)
+	r := d.WithoutGreeks().All(up, down, o)
 	return (r[0].Price - r[1].Price) / (2 * step), !d.rough(r...)
 }
 
 func TestGreeksAreDerivatives(t *testing.T) {
 	forDraws(t, append(lognormalModels, model.Bachelier), 4, func(t *testing.T, d draw) {
 		for _, o := range d.products() {
-			r := d.one(o)
+			r := d.One(o)
 			got, want := r.Greeks, r.Greeks
 			var sound bool
 			want.Delta, sound = d.slope(o, 2e-3*d.dev, func(o *pricer.Trade, by float64) { o.FuturePrice.V += by })
-			want.Rho, _ = d.slope(o, min(1e-3, d.desk.Rate.V/4), func(o *pricer.Trade, by float64) { o.Rate = opt.Of(d.desk.Rate.V + by) })
+			want.Rho, _ = d.slope(o, min(1e-3, d.Desk.Rate.V/4), func(o *pricer.Trade, by float64) { o.Rate = opt.Of(d.Desk.Rate.V + by) })
 			if d.Model == model.Surface {
 				got.Delta = r.SmileDelta.V
 			}
@@ -340,19 +341,19 @@ func aged(o pricer.Trade, years, by float64) pricer.Trade {
 	for _, f := range o.Average.Fixings {
 		dates = append(dates, daycount.InYears(daycount.Clock{}.Years(f.Date)-by))
 	}
-	return withFixings(o, dates...)
+	return desk.WithFixings(o, dates...)
 }
 
 // Under the surface, a European's Greeks are Black's at the vol that the result names.
 func TestSurfaceGreeksHoldTheNamedVol(t *testing.T) {
 	forDraws(t, []model.Name{model.Surface}, 40, func(t *testing.T, d draw) {
-		r, twin := d.one(d.Trade), d.Trade
+		r, twin := d.One(d.Trade), d.Trade
 		twin.FuturePrice.V, twin.Strike.V, twin.Vol = d.future+r.Shift, d.Strike.V+r.Shift, r.ImpliedVol
 		if r.Shift > 0 {
 			twin.Vol = r.ShiftedVol
 		}
 		d.Model = model.Black
-		want, unit := d.one(twin).Greeks, d.future/(d.future+r.Shift)
+		want, unit := d.One(twin).Greeks, d.future/(d.future+r.Shift)
 		want.Vega, want.Vanna, want.Volga = want.Vega*unit, want.Vanna*unit, want.Volga*unit*unit
 		d.sameGreeks("held vol", d.Trade, r.Greeks, want, 1e-10, 1e-9)
 	})
@@ -361,15 +362,15 @@ func TestSurfaceGreeksHoldTheNamedVol(t *testing.T) {
 func TestAverageVolGivesThePriceBack(t *testing.T) {
 	forDraws(t, lognormalModels, 20, func(t *testing.T, d draw) {
 		o := d.average()
-		r := d.one(o)
+		r := d.One(o)
 		if !r.AverageVol.Set {
-			timeValue := r.Price*math.Exp(d.desk.Rate.V*d.years) - black.Intrinsic(o.Right, d.future, o.Strike.V)
+			timeValue := r.Price*math.Exp(d.Desk.Rate.V*d.years) - black.Intrinsic(o.Right, d.future, o.Strike.V)
 			if timeValue > 1e-9*d.future && timeValue < 0.8*min(d.future, o.Strike.V) {
-				t.Errorf("%s has no average vol", describe(o))
+				t.Errorf("%s has no average vol", desk.Describe(o))
 			}
 			return
 		}
 		d.Model, o.Vol = model.Black, r.AverageVol
-		testkit.Near(t, describe(o), d.one(o).Price, r.Price, 1e-9*d.future)
+		testkit.Near(t, desk.Describe(o), d.One(o).Price, r.Price, 1e-9*d.future)
 	})
 }

@@ -11,8 +11,8 @@ import (
 	"github.com/futvol/futvol/internal/base/fault"
 	"github.com/futvol/futvol/internal/calibrator"
 	"github.com/futvol/futvol/internal/calibrator/fit"
-	"github.com/futvol/futvol/internal/sharedtest"
 	"github.com/futvol/futvol/internal/store/pgtest"
+	"github.com/futvol/futvol/internal/testkit"
 )
 
 // stores has, for each kind, a source of empty locations.
@@ -64,7 +64,7 @@ func testRoundTrip(t *testing.T, s Store) {
 }
 
 func testRealChain(t *testing.T, s Store) {
-	roundTrip(t, s, fileChain(t, "CL", sharedtest.Read(t, "chains/wti_2020-04-21.csv")))
+	roundTrip(t, s, fileChain(t, "CL", testkit.ChainFile(t, "wti_2020-04-21")))
 }
 
 // listed returns the versions of CL, the withdrawn ones negated.
@@ -200,7 +200,7 @@ func testKeepOne(t *testing.T, s Store) {
 
 // BenchmarkStore writes and reads a real WTI chain.
 func BenchmarkStore(b *testing.B) {
-	c := calibrate(b, replica(b, &Memory{}), fileChain(b, "CL", sharedtest.Read(b, "chains/wti_2020-02-10.csv"))).Calibration
+	c := calibrate(b, replica(b, &Memory{}), fileChain(b, "CL", testkit.ChainFile(b, "wti_2020-02-10"))).Calibration
 	r, err := encode(c)
 	must(b, err)
 	b.Logf("%d quotes, %d bytes", len(c.Input), len(r.whole))

@@ -16,12 +16,11 @@ import (
 	"github.com/futvol/futvol/internal/base/opt"
 	"github.com/futvol/futvol/internal/calibrator/fit"
 	"github.com/futvol/futvol/internal/chain"
-	"github.com/futvol/futvol/internal/numeric/black"
 	"github.com/futvol/futvol/internal/product"
 	"github.com/futvol/futvol/internal/sharedtest"
 )
 
-// Chain is a real chain, with the settings under which it was quoted.
+// Chain is a chain, with the settings under which it was quoted.
 type Chain struct {
 	Name string
 	fit.Request
@@ -44,9 +43,15 @@ func ChainNames(t testing.TB) []string {
 	return names
 }
 
+// ChainFile returns the CSV of a real chain, or of a vendor's export such as "exports/cboe_vix_side_by_side".
+func ChainFile(t testing.TB, name string) []byte {
+	t.Helper()
+	return sharedtest.Read(t, "chains/"+name+".csv")
+}
+
 func readCSV(t testing.TB, name string) [][]string {
 	t.Helper()
-	rows, err := csv.NewReader(bytes.NewReader(sharedtest.Read(t, "chains/"+name+".csv"))).ReadAll()
+	rows, err := csv.NewReader(bytes.NewReader(ChainFile(t, name))).ReadAll()
 	Must(t, err)
 	return rows
 }
@@ -64,7 +69,7 @@ func LoadChain(t testing.TB, name string) Chain {
 		row = append(row, "", "", "") // some files end at the price
 		c.Quotes = append(c.Quotes, chain.Quote{
 			Row: i, Expiry: Time(row[1]), FutureExpiry: Time(row[2]), FuturePrice: number(row[3]), Strike: number(row[4]),
-			Right: map[string]black.Right{"call": black.Call, "put": black.Put}[row[5]],
+			Right: Rights[row[5]],
 			Price: number(row[6]), Bid: number(row[7]), Ask: number(row[8]), ImpliedVol: number(row[9]),
 		})
 	}
@@ -87,10 +92,18 @@ func (c Chain) Keep(keep func(chain.Quote) bool) Chain {
 	return c
 }
 
+// WithoutTick returns the chain with its tick left to be inferred.
+func (c Chain) WithoutTick() Chain { c.Tick = opt.Float{}; return c }
+
+// Try calibrates a chain that may be refused.
+func (c Chain) Try(t testing.TB) (*fit.Published, error) {
+	return fit.Chain(t.Context(), c.Request, c.AsOf.Std())
+}
+
 // Fit calibrates the chain.
 func (c Chain) Fit(t testing.TB) *fit.Published {
 	t.Helper()
-	fitted, err := fit.Chain(t.Context(), c.Request, c.AsOf.Std())
+	fitted, err := c.Try(t)
 	Must(t, err)
 	return fitted
 }

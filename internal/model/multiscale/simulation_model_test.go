@@ -1,8 +1,10 @@
-package api_test
+package multiscale_test
 
 import (
 	"math"
 	"math/rand/v2"
+
+	"github.com/futvol/futvol/internal/numeric/expansion"
 )
 
 // fullModel is the paper's three-factor model with η = Y + Z and Gaussian factors:
@@ -17,11 +19,11 @@ type fullModel struct{ kappa, z, nu, g, rho1, rho2, eps, delta float64 }
 func (m fullModel) etaBar() float64 { return math.Hypot(m.z, m.nu) }
 
 // params are the paper's group parameters. Its Poisson equation gives ∂φ/∂y = −y − 2z, and ⟨η⟩ = η̄ η̄′ = z.
-func (m fullModel) params() obj {
-	return obj{
-		"kappa": m.kappa, "eta_bar": m.etaBar(),
-		"v3_eps":   math.Sqrt(m.eps/2) * m.rho1 * m.nu * (m.nu*m.nu + 2*m.z*m.z),
-		"v0_delta": math.Sqrt(m.delta) * m.rho2 * m.g * m.z * m.z / (2 * m.kappa),
+func (m fullModel) params() expansion.Params {
+	return expansion.Params{
+		Kappa: m.kappa, EtaBar: m.etaBar(),
+		V3: math.Sqrt(m.eps/2) * m.rho1 * m.nu * (m.nu*m.nu + 2*m.z*m.z),
+		V0: math.Sqrt(m.delta) * m.rho2 * m.g * m.z * m.z / (2 * m.kappa),
 	}
 }
 

@@ -1,9 +1,16 @@
-package api_test
+package multiscale_test
 
 import (
 	"math"
 	"math/rand/v2"
 	"sync"
+
+	"github.com/futvol/futvol/internal/base/daycount"
+	"github.com/futvol/futvol/internal/base/opt"
+	"github.com/futvol/futvol/internal/numeric/black"
+	"github.com/futvol/futvol/internal/pricer"
+	"github.com/futvol/futvol/internal/product"
+	"github.com/futvol/futvol/internal/testkit/desk"
 )
 
 // Every simulated option expires in a year, and the rate is 0. The control variate is the gain of a delta hedge,
@@ -22,18 +29,21 @@ type simPath struct {
 	logs, variance []float64
 }
 
-// simClaim is an option, as a request and as a payoff less the gain of its hedge.
+// simClaim is an option, as a trade and as a payoff less the gain of its hedge.
 type simClaim struct {
 	name   string
-	option obj
+	option pricer.Trade
 	hedged func(*simPath) float64
 }
 
 func simTime(date int) float64 { return float64(date) / simDates }
 func simCDF(x float64) float64 { return math.Erfc(-x/math.Sqrt2) / 2 }
 
-func simFuture(i int) obj {
-	return obj{"future_expiry": simTime(simFutures[i].expiry), "future_price": simFutures[i].price}
+// simOption returns a vanilla on the back future.
+func simOption(right black.Right, strike float64) pricer.Trade {
+	o := desk.Option(right, simFutures[1].price, strike, 1)
+	o.FutureExpiry = daycount.InYears(simTime(simFutures[1].expiry))
+	return o
 }
 
 // frontOn is the future that a fixing on this date reads.
@@ -59,16 +69,19 @@ func (m fullModel) hedgeDeviations(fixings ...int) (left [simDates + 1]float64) 
 }
 
 // averageClaim is an option on the mean of the front future over these dates. One date makes a plain option.
-func (m fullModel) averageClaim(name, kind string, strike float64, dates ...int) simClaim {
-	option := with(simFuture(1), obj{"type": kind, "strike": strike, "expiry": 1})
+func (m fullModel) averageClaim(name string, right black.Right, strike float64, dates ...int) simClaim {
+	option := simOption(right, strike)
 	if len(dates) > 1 {
-		var fixings []obj
+		option.Average = &product.Average{}
 		for _, date := range dates {
-			fixings = append(fixings, with(simFuture(frontOn(date)), obj{"date": simTime(date)}))
+			front := simFutures[frontOn(date)]
+			option.Average.Fixings = append(option.Average.Fixings, product.Fixing{
+				Date:         daycount.InYears(simTime(date)),
+				FutureExpiry: daycount.InYears(simTime(front.expiry)), FuturePrice: opt.Of(front.price),
+			})
 		}
-		option = with(option, averageOf(fixings...))
 	}
-	sign, left := map[string]float64{"call": 1, "put": -1}[kind], m.hedgeDeviations(dates...)
+	sign, left := float64(right), m.hedgeDeviations(dates...)
 	return simClaim{name, option, func(p *simPath) float64 {
 		var mean, delta, gain float64
 		for date, dev := range left {
@@ -87,11 +100,11 @@ func (m fullModel) averageClaim(name, kind string, strike float64, dates ...int)
 // knockOutClaim is a continuously monitored call on the back future. A path carries its chance of survival, from
 // the Brownian bridge, and the hedge holds the future stopped at the barrier.
 func (m fullModel) knockOutClaim(name string, strike, level float64) simClaim {
-	kind, side := "down_and_out", 1.0
+	kind, side := product.DownAndOut, 1.0
 	if level > simFutures[1].price {
-		kind, side = "up_and_out", -1
+		kind, side = product.UpAndOut, -1
 	}
-	option := with(simFuture(1), obj{"type": "call", "strike": strike, "expiry": 1, "barrier": obj{"kind": kind, "level": level}})
+	option := desk.WithBarrier(simOption(call, strike), kind, level, product.Continuous)
 	left, logLevel := m.hedgeDeviations(simDates), math.Log(level)
 	return simClaim{name, option, func(p *simPath) float64 {
 		alive, stopped, gain, each := 1.0, simFutures[1].price, 0.0, len(p.variance)/simDates

@@ -1,18 +1,21 @@
-package api_test
+package multiscale_test
 
 import (
 	"flag"
 	"math"
-	"runtime/debug"
-	"slices"
 	"testing"
+
+	"github.com/futvol/futvol/internal/testkit"
+	"github.com/futvol/futvol/internal/testkit/desk"
 )
 
-var fullTable = flag.Bool("simulation", false, "simulate the full model at three scales, for the table in docs/exotics.md")
+var fullTable = flag.Bool("simulation", false, "simulate at three scales, for the table in docs/exotics.md")
 
 // scaledModel has ε and δ divided by shrink.
 func scaledModel(shrink int) fullModel {
-	return fullModel{kappa: 1, z: 0.4, nu: 0.12, g: 0.3, rho1: -0.6, rho2: -0.6, eps: 0.04 / float64(shrink), delta: 0.16 / float64(shrink)}
+	return fullModel{
+		kappa: 1, z: 0.4, nu: 0.12, g: 0.3, rho1: -0.6, rho2: -0.6, eps: 0.04 / float64(shrink), delta: 0.16 / float64(shrink),
+	}
 }
 
 func (m fullModel) claims() []simClaim {
@@ -21,32 +24,26 @@ func (m fullModel) claims() []simClaim {
 		fixings = append(fixings, date)
 	}
 	return []simClaim{
-		m.averageClaim("Plain call 125", "call", 125, simDates),
-		m.averageClaim("Average call 120", "call", 120, fixings...),
-		m.averageClaim("Average put 85", "put", 85, fixings...),
+		m.averageClaim("Plain call 125", call, 125, simDates),
+		m.averageClaim("Average call 120", call, 120, fixings...),
+		m.averageClaim("Average put 85", put, 85, fixings...),
 		m.knockOutClaim("Call 110, out at 85", 110, 85),
 		m.knockOutClaim("Call 100, out at 135", 100, 135),
-	}
-}
-
-func skipSimulation(t *testing.T) {
-	info, ok := debug.ReadBuildInfo()
-	if testing.Short() || ok && slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
-		t.Skip("too slow for -short and -race")
 	}
 }
 
 // errorsAgainstSimulation checks that the corrections remove over half of each leading term's error, with three
 // standard errors to spare. It returns the size of the errors that are left.
 func errorsAgainstSimulation(t *testing.T, m fullModel, steps, paths int) []estimate {
-	s, claims := newService(t, options{}), m.claims()
+	d, claims := desk.New(t, nil).WithParams(m.params()), m.claims()
 	var left []estimate
 	for i, e := range m.simulate(claims, steps, paths) {
-		r := s.post("/price", obj{"params": m.params(), "options": []obj{claims[i].option}}).ok().part("results.0")
-		leading, corrected := r.num("terms.leading")-e.mean, r.num("price")-e.mean
-		t.Logf("| %s | %g | %g | %.4f | %.4f | %+.4f | %+.4f |", claims[i].name, m.eps, m.delta, e.mean, e.noise, leading, corrected)
+		r := d.One(claims[i].option)
+		leading, corrected := r.Terms.Leading-e.mean, r.Price-e.mean
+		t.Logf("| %s | %g | %g | %.4f | %.4f | %+.4f | %+.4f |",
+			claims[i].name, m.eps, m.delta, e.mean, e.noise, leading, corrected)
 		if !(math.Abs(corrected)+3*e.noise < math.Abs(leading)/2) {
-			t.Errorf("%s: the corrected price is not clearly closer; terms %v", claims[i].name, r.at("terms"))
+			t.Errorf("%s: the corrected price is not clearly closer; terms %v", claims[i].name, r.Terms)
 		}
 		left = append(left, estimate{math.Abs(corrected), e.noise})
 	}
@@ -54,7 +51,7 @@ func errorsAgainstSimulation(t *testing.T, m fullModel, steps, paths int) []esti
 }
 
 func TestCorrectionsAgainstFullModel(t *testing.T) {
-	skipSimulation(t)
+	testkit.SkipSlow(t)
 	shrinks, paths := []int{1, 4}, 24_000
 	if *fullTable {
 		shrinks, paths = []int{1, 4, 16}, 200_000
@@ -65,7 +62,7 @@ func TestCorrectionsAgainstFullModel(t *testing.T) {
 		left := errorsAgainstSimulation(t, scaledModel(shrink), simDates*shrink, paths)
 		// The leading error halves at each scale. What is left after the corrections must fall at least as fast.
 		for i, was := range coarser {
-			if now := left[i]; now.mean > was.mean/2+2*math.Hypot(now.noise, was.noise/2) {
+			if now := left[i]; !(now.mean <= was.mean/2+2*math.Hypot(now.noise, was.noise/2)) {
 				t.Errorf("claim %d: the error went from %.4f to %.4f at 1/%d of ε and δ", i, was, now, shrink)
 			}
 		}
@@ -75,7 +72,7 @@ func TestCorrectionsAgainstFullModel(t *testing.T) {
 
 // The hedges rest on this. It checks the Riccati solution and the time step against each other.
 func TestSimulatedFuturesAreMartingales(t *testing.T) {
-	skipSimulation(t)
+	testkit.SkipSlow(t)
 	var claims []simClaim
 	for i, f := range simFutures {
 		claims = append(claims, simClaim{hedged: func(p *simPath) float64 { return p.futures[i][min(f.expiry, simDates)] }})

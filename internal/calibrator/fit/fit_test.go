@@ -1,0 +1,143 @@
+package fit_test
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/base/opt"
+	"github.com/futvol/futvol/internal/calibrator/fit"
+	"github.com/futvol/futvol/internal/chain"
+	"github.com/futvol/futvol/internal/numeric/expansion"
+	"github.com/futvol/futvol/internal/product"
+	"github.com/futvol/futvol/internal/testkit"
+)
+
+func TestRecoversThePapersTables(t *testing.T) {
+	for _, method := range []expansion.Method{expansion.Joint, expansion.ThreeStage} {
+		for _, table := range []expansion.Params{testkit.Table1, testkit.Table2} {
+			c := testkit.PaperChain(table, 13, 41)
+			c.Method = method
+			f := c.Fit(t)
+			if f.Method != method || f.Quotes.Received != 533 || f.Slices[12].FuturePrice != 83 {
+				t.Errorf("%s: got %+v, ending in %+v", method, f.Summary, f.Slices[12])
+			}
+			testkit.Near(t, string(method)+": the RMSE", f.Fit.Multiscale.RMSE, 0, 1e-7)
+			for name, pair := range map[string][2]float64{
+				"kappa": {f.Params.Kappa, table.Kappa}, "eta_bar": {f.Params.EtaBar, table.EtaBar},
+				"v3_eps": {f.Params.V3, table.V3}, "v0_delta": {f.Params.V0, table.V0},
+			} {
+				testkit.Near(t, string(method)+": "+name, pair[0], pair[1], 1e-5*math.Abs(pair[1]))
+			}
+		}
+	}
+}
+
+func TestRealChainsGiveTheIndependentFits(t *testing.T) {
+	// RMSEs in vol points from an independent least-squares fit; 0 where there is none to compare with.
+	for method, chains := range map[expansion.Method]map[string]float64{
+		expansion.ThreeStage: {"natgas-ln_2020-02-10": 5.03, "wti-vols_2020-01-13": 4.75},
+		expansion.Joint: {
+			"wti-vols_2020-01-13": 0.54, "wti_2020-02-10": 1.17, "wti_2020-06-29": 2.29, "gold_2020-02-10": 0.90,
+			"corn_2020-06-30": 0.79, "natgas-ln_2020-02-10": 4.64, "vix_2023-02-15": 0.91, "vix_2023-09-01": 0,
+			"wti_2020-03-18": 0, "wti_2020-04-21": 0, "wti_2026-02-11": 0, "wti_2012-10-01": 0, "ttf_2020-06-22": 0,
+		},
+	} {
+		for name, want := range chains {
+			t.Run(name+" "+string(method), func(t *testing.T) {
+				c := testkit.LoadChain(t, name)
+				c.Method = method
+				f := c.Fit(t)
+				got := 100 * f.Fit.Multiscale.RMSE
+				t.Logf("RMSE %.3f points against %.2f", got, want)
+				if !(got > 0) || want > 0 && got > 1.05*want {
+					t.Error("the RMSE is more than 5% worse")
+				}
+				if testkit.Warns(f.Warnings, fault.WarnExpiryRejected) || testkit.Warns(f.Warnings, fault.WarnManyRejected) {
+					t.Errorf("warnings %v", f.Warnings)
+				}
+				if q := f.Quotes; q.Received != len(c.Quotes) || q.Received != q.Used+q.Unused+q.Rejected {
+					t.Errorf("%d quotes are counted as %+v", len(c.Quotes), q)
+				}
+			})
+		}
+	}
+}
+
+func TestSurfaceGivesTheSampleBack(t *testing.T) {
+	f, used := testkit.Sample(t), 0
+	residuals, err := f.Residuals(t.Context())
+	testkit.Must(t, err)
+	for _, r := range residuals {
+		if r.Status == "rejected" {
+			continue
+		}
+		if r.Status == "used" {
+			used++
+		}
+		testkit.Near(t, fmt.Sprint("row ", r.Row), testkit.Given(r.SurfacePrice), testkit.Given(r.MarketPrice), 0.01)
+	}
+	if used == 0 || used != f.Quotes.Used {
+		t.Errorf("%d residuals are of used quotes, but the counts are %+v", used, f.Quotes)
+	}
+}
+
+func TestRowOrderAndStrikeWindowKeepTheATMVol(t *testing.T) {
+	c := testkit.PaperChain(testkit.Table2, 6, 21)
+	window := c.Keep(func(q chain.Quote) bool { return 5 < q.Row%21 && q.Row%21 < 18 })
+	quotes := window.Quotes
+	rand.New(rand.NewPCG(1, 2)).Shuffle(len(quotes), func(i, j int) { quotes[i], quotes[j] = quotes[j], quotes[i] })
+	got := window.Fit(t).Slices
+	for i, want := range c.Fit(t).Slices {
+		testkit.Near(t, want.Expiry.String(), testkit.Given(got[i].ATMVol), testkit.Given(want.ATMVol), 1e-4)
+	}
+}
+
+func TestABadPremiumIsNamedAndMovesNothing(t *testing.T) {
+	const row = 13 // the put struck at 70, next to the money
+	c := testkit.PremiumChain()
+	c.Quotes[row].Price.V *= 10
+	f := c.Fit(t)
+	if f.Tick != opt.Of(0.01) || f.Quotes != (fit.Counts{Received: 78, Used: 39, Unused: 38, Rejected: 1}) {
+		t.Fatalf("the tick is %v, and the counts %+v", f.Tick, f.Quotes)
+	}
+	if r := f.Rejected[0]; r.Row != row || r.Code != "outlier" {
+		t.Errorf("rejected %+v", r)
+	}
+	testkit.Near(t, "the vol", testkit.Given(f.Slices[0].ATMVol), 0.3, 0.0005)
+}
+
+func TestASpreadChainIsSentToBachelier(t *testing.T) {
+	_, err := testkit.LoadChain(t, "wti-spread_2020-02-10").Try(t)
+	reasons := testkit.Refused(t, err, fault.NoUsableQuotes, "bachelier").Reasons
+	if reasons["nonpositive_future"] != 146 {
+		t.Errorf("the reasons are %v", reasons)
+	}
+}
+
+func TestExportsWithoutAFuture(t *testing.T) {
+	export := func(name string, o chain.Options, style product.Style, rate float64) []fit.Slice {
+		o.MaxQuotes = 1e4
+		file, err := chain.Read(testkit.ChainFile(t, "exports/"+name), o)
+		testkit.Must(t, err)
+		c := testkit.NewChain(file.Quotes...)
+		c.AsOf, c.File, c.Style, c.Rate = file.AsOf, &file.Account, style, opt.Of(rate)
+		f := c.Fit(t)
+		if !testkit.Warns(f.Warnings, fault.WarnFutureImplied) {
+			t.Errorf("%s: no warning of the implied future in %v", name, f.Warnings)
+		}
+		return f.Slices
+	}
+	cboe := export("cboe_vix_side_by_side", chain.Options{AsOf: testkit.Time("2023-09-01")}, "", 0.053)
+	for i, want := range testkit.Fitted(t, "vix_2023-09-01").Slices {
+		what := want.Expiry.String()
+		testkit.Near(t, what+": the future", cboe[i].FuturePrice, want.FuturePrice, 0.05)
+		testkit.Near(t, what+": the vol", testkit.Given(cboe[i].ATMVol), testkit.Given(want.ATMVol), 0.03)
+	}
+	// The settled call struck at 900 is 2,927.25, all of it intrinsic value.
+	dates := chain.Options{AsOf: testkit.Time("2022-07-05"), Expiry: testkit.Time("2022-09-16")}
+	barchart := export("barchart_es_side_by_side", dates, product.American, 0.02)
+	testkit.Near(t, "the future", barchart[0].FuturePrice, 3827.25, 10)
+}

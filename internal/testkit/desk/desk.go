@@ -1,0 +1,137 @@
+// Package desk prices options in tests, through the pricer and without HTTP.
+package desk
+
+import (
+	"testing"
+	"time"
+
+	"github.com/futvol/futvol/internal/base/daycount"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/base/opt"
+	"github.com/futvol/futvol/internal/calibrator/fit"
+	"github.com/futvol/futvol/internal/market"
+	"github.com/futvol/futvol/internal/model"
+	"github.com/futvol/futvol/internal/numeric/expansion"
+	"github.com/futvol/futvol/internal/pricer"
+	"github.com/futvol/futvol/internal/product"
+	"github.com/futvol/futvol/internal/testkit"
+)
+
+// Now is the valuation time if neither the settings nor a calibration give one. It is 09:00 in New York.
+var Now = daycount.Instant(time.Date(2026, 1, 5, 14, 0, 0, 0, time.UTC))
+
+// Desk prices from one calibration, or from none. Set its fields as a request would.
+type Desk struct {
+	T testing.TB
+	*fit.Published
+	market.Settings
+	pricer.Options
+}
+
+// New prices with Greeks, under the calibration's own rate and style. The calibration may be nil.
+func New(t testing.TB, fitted *fit.Published) Desk {
+	return Desk{T: t, Published: fitted, Options: pricer.Options{Greeks: true, MaxFixings: 2000}}
+}
+
+// Plain prices Europeans at a rate of 0, however the calibration's chain was quoted.
+func Plain(t testing.TB, fitted *fit.Published) Desk {
+	d := New(t, fitted)
+	d.Settings = market.Settings{Style: product.European, Premium: product.Upfront, Rate: opt.Of(0)}
+	return d
+}
+
+// Real is Plain on a real chain.
+func Real(t testing.TB, name string) Desk { return Plain(t, testkit.Fitted(t, name)) }
+
+// WithoutGreeks returns the desk, asking for prices alone.
+func (d Desk) WithoutGreeks() Desk { d.Greeks = false; return d }
+
+// WithRate returns the desk at another rate.
+func (d Desk) WithRate(rate float64) Desk { d.Rate = opt.Of(rate); return d }
+
+// WithModel returns the desk under another model.
+func (d Desk) WithModel(name model.Name) Desk { d.Model = name; return d }
+
+// WithParams returns the desk with inline group parameters, which by default choose the multiscale model.
+func (d Desk) WithParams(p expansion.Params) Desk { d.Params = &p; return d }
+
+// On returns the desk as of another date or timestamp.
+func (d Desk) On(asOf string) Desk { d.AsOf = testkit.Time(asOf); return d }
+
+// Snapshot returns the desk's market.
+func (d Desk) Snapshot() *market.Snapshot {
+	d.T.Helper()
+	var fitted []*market.Fitted
+	if d.Published != nil {
+		fitted = append(fitted, d.Market)
+	}
+	m, err := market.New(&d.Settings, Now, fitted...)
+	testkit.Must(d.T, err)
+	return m
+}
+
+// Try prices options that may fail.
+func (d Desk) Try(options ...pricer.Trade) []pricer.Result {
+	d.T.Helper()
+	results := make([]pricer.Result, len(options))
+	testkit.Must(d.T, pricer.Price(d.T.Context(), d.Snapshot(), d.Options, options, results))
+	return results
+}
+
+// All prices options, and stops the test if one fails.
+func (d Desk) All(options ...pricer.Trade) []pricer.Result {
+	d.T.Helper()
+	return d.sound(options, d.Try(options...))
+}
+
+// One is All for one option.
+func (d Desk) One(o pricer.Trade) pricer.Result { d.T.Helper(); return d.All(o)[0] }
+
+// Sum adds up options that are already priced.
+func (d Desk) Sum(options []pricer.Trade, results []pricer.Result) (pricer.Total, bool) {
+	return pricer.Sum(d.Snapshot(), d.Options, options, results)
+}
+
+// Total prices options and adds them up.
+func (d Desk) Total(options ...pricer.Trade) pricer.Total {
+	d.T.Helper()
+	total, ok := d.Sum(options, d.All(options...))
+	if !ok {
+		d.T.Fatal("the options have no total")
+	}
+	return total
+}
+
+// TryVols finds the implied vols of options that may have none.
+func (d Desk) TryVols(options ...pricer.Trade) []pricer.Result {
+	d.T.Helper()
+	results := make([]pricer.Result, len(options))
+	testkit.Must(d.T, pricer.ImpliedVols(d.T.Context(), d.Snapshot(), d.Options, options, results))
+	return results
+}
+
+// ImpliedVol returns an option's implied vol, and stops the test if that fails.
+func (d Desk) ImpliedVol(o pricer.Trade) float64 {
+	d.T.Helper()
+	return testkit.Given(d.sound([]pricer.Trade{o}, d.TryVols(o))[0].ImpliedVol)
+}
+
+func (d Desk) sound(options []pricer.Trade, results []pricer.Result) []pricer.Result {
+	d.T.Helper()
+	for i, r := range results {
+		if r.Err != nil {
+			d.T.Fatalf("%s: %v", Describe(options[i]), r.Err)
+		}
+	}
+	return results
+}
+
+// ExpectWarning prices an option, and checks whether it has that warning.
+func (d Desk) ExpectWarning(o pricer.Trade, code fault.WarningCode, want bool) pricer.Result {
+	d.T.Helper()
+	r := d.One(o)
+	if r.Warnings.Has(code) != want {
+		d.T.Errorf("%s: warnings %v; want %s: %t", Describe(o), r.Warnings, code, want)
+	}
+	return r
+}
