@@ -66,5 +66,6 @@ func BenchmarkCalibrate(b *testing.B) {
 		b.Fatal(err)
 	}
 	defer file.Close()
-	benchmarkPost(b, newService(b, options{store: file}), "/calibrate?underlying=CL&rate=0.0155&style=american", testkit.ChainFile(b, "wti_2020-02-10"))
+	benchmarkPost(b, newService(b, options{store: file}), "/calibrate?underlying=CL&rate=0.0155&style=american",
+		testkit.ChainFile(b, "wti_2020-02-10"))
 }

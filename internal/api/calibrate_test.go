@@ -39,9 +39,10 @@ func paperChain(params testkit.Params, expiries, strikes int) obj {
 func smallChain(params testkit.Params) obj { return paperChain(params, 6, 9) }
 
 // withSample returns a service that has the synthetic chain calibrated as X.
-func withSample(t *testing.T) (*service, reply) {
+func withSample(t *testing.T) *service {
 	s := newService(t, options{})
-	return s, s.send("POST", "/calibrate?underlying=X&rate=0.04&style=european", futvol.SampleChain).ok()
+	s.send("POST", "/calibrate?underlying=X&rate=0.04&style=european", futvol.SampleChain).ok()
+	return s
 }
 
 func TestReportNamesWhatWasFitted(t *testing.T) {
@@ -70,7 +71,7 @@ func TestReportNamesWhatWasRejected(t *testing.T) {
 }
 
 func TestTheSurfaceIsReportedAndServed(t *testing.T) {
-	s, _ := withSample(t)
+	s := withSample(t)
 	for _, r := range s.get("/calibrations/X?detail=quotes").ok().list("residuals") {
 		if r.str("status") != "rejected" {
 			r.near("surface_price", r.num("market_price"), 0.01)

@@ -100,7 +100,7 @@ func (r reply) hasTerms(want expansion.Terms) {
 }
 
 func TestEveryProductUnderEveryModel(t *testing.T) {
-	s, _ := withSample(t)
+	s := withSample(t)
 	fitted := testkit.Sample(t)
 	vols := map[model.Name]opt.Float{model.Black: opt.Of(0.3), model.Bachelier: opt.Of(20)}
 	for _, name := range models.Names {
@@ -135,7 +135,8 @@ func TestUnitsOfGreeks(t *testing.T) {
 		"delta": (discount + price/100) / 2, "gamma": vega / 2000, "vanna": vega / 200, "volga": -vega / 20,
 		"vega_per_point": vega / 100, "theta_per_day": (0.05*price - 0.1*vega) / 365, "rho_per_point": -price / 100,
 	} {
-		r.near("results.0.greeks."+name, want, 1e-13)
+		r.part("results.0.greeks").near(name, want, 1e-13)
+		r.part("total.greeks").near(name, want, 1e-13)
 	}
 }
 
@@ -180,7 +181,8 @@ func TestErrorsNameNestedFields(t *testing.T) {
 func TestAShiftedSmileIsReported(t *testing.T) {
 	const name = "wti_2020-06-29"
 	s, c := newService(t, options{}), testkit.LoadChain(t, name)
-	target := fmt.Sprintf("/calibrate?underlying=X&rate=%v&style=%s&premium=%s&tick=%v", c.Rate.V, c.Style, c.Premium, c.Tick.V)
+	target := fmt.Sprintf("/calibrate?underlying=X&rate=%v&style=%s&premium=%s&tick=%v",
+		c.Rate.V, c.Style, c.Premium, c.Tick.V)
 	s.post(target, testkit.ChainFile(t, name), "Content-Type", "text/csv").ok()
 	r := s.post("/price", obj{"underlying": "X", "options": []obj{{"type": "put", "strike": -5, "expiry": "2020-11-17"}}})
 	r.ok().part("results.0").carries(desk.New(t, c.Fit(t)).One(desk.Vanilla(black.Put, -5, "2020-11-17")))

@@ -55,7 +55,8 @@ func TestPriceNearIsLinearAndThenFlat(t *testing.T) {
 
 func TestATimestampNamesItsListedDay(t *testing.T) {
 	expiry, future := testkit.Time("2026-02-17T10:00:00-05:00"), testkit.Time("2026-02-20T10:00:00-05:00")
-	if futures.ListedExpiry(expiry) != testkit.Time("2026-02-17") || futures.ListedFuture(future) != testkit.Time("2026-02-20") {
+	if futures.ListedExpiry(expiry) != testkit.Time("2026-02-17") ||
+		futures.ListedFuture(future) != testkit.Time("2026-02-20") {
 		t.Errorf("got %v and %v", futures.ListedExpiry(expiry), futures.ListedFuture(future))
 	}
 	if futures.ListedExpiry(future) != future || futures.ListedFuture(expiry) != expiry {

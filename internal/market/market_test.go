@@ -66,7 +66,8 @@ func TestTwoUnderlyingsKeepTheirOwnMarkets(t *testing.T) {
 		}
 	}
 	february := s.Of("CL").Future(testkit.Time("2026-02-20"))
-	if february != s.Of("CL").Future(daycount.InYears(46.0/365)) || february == s.Of("NG").Future(testkit.Time("2026-02-20")) {
+	if february != s.Of("CL").Future(daycount.InYears(46.0/365)) ||
+		february == s.Of("NG").Future(testkit.Time("2026-02-20")) {
 		t.Error("a future should be known by its underlying and its day, however that is written")
 	}
 }

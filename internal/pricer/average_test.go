@@ -107,7 +107,8 @@ func TestPastFixings(t *testing.T) {
 
 	last := d.On("2026-01-08")
 	testkit.Refused(t, last.Try(option(70, fixed))[0].Err, fault.InvalidInput, "2026-01-07")
-	testkit.Near(t, "all fixed", last.One(option(70, map[int]float64{5: 90, 6: 80, 7: -37.63, 8: 187.63})).Price, 10, 1e-12)
+	all := map[int]float64{5: 90, 6: 80, 7: -37.63, 8: 187.63}
+	testkit.Near(t, "all fixed", last.One(option(70, all)).Price, 10, 1e-12)
 	stray := d.On("2026-01-06").Try(option(70, map[int]float64{4: 1, 5: 90, 6: 80}))[0]
 	if field := testkit.Refused(t, stray.Err, fault.InvalidInput, "2026-01-04").Field; field != "average/fixed" {
 		t.Errorf("a price outside the period is blamed on %q", field)

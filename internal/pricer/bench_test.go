@@ -27,7 +27,7 @@ func benchmark(b *testing.B, count int) {
 		option pricer.Trade
 	}{
 		{"vanilla", pricer.Trade{}},
-		{"average", pricer.Trade{Contract: product.Contract{Average: &product.Average{From: testkit.Time("2026-11-02"), To: testkit.Time("2026-11-30")}}}},
+		{"average", desk.Averaged(desk.Vanilla(call, 70, "2026-11-30"), "2026-11-02")},
 		{"barrier", pricer.Trade{Contract: product.Contract{Barrier: &product.Barrier{Kind: product.UpAndOut, Level: opt.Of(90)}}}},
 		{"american", pricer.Trade{Contract: product.Contract{Style: product.American}}},
 	} {

@@ -116,7 +116,8 @@ func TestAssumedFutures(t *testing.T) {
 	}
 	march := desk.Averaged(desk.Vanilla(call, 70, "2026-03-31"), "2026-02-02")
 	d.ExpectWarning(march, "future_assumed", false)
-	d.ExpectWarning(desk.Averaged(desk.Vanilla(call, 70, "2026-01-30"), "2026-01-19"), "future_assumed", true) // January's is not listed
+	// January's is not listed.
+	d.ExpectWarning(desk.Averaged(desk.Vanilla(call, 70, "2026-01-30"), "2026-01-19"), "future_assumed", true)
 
 	// March is missing from the chain, and then in it with no future.
 	missing := c.Keep(func(q chain.Quote) bool { return q.FuturePrice.V != 70 })
@@ -128,8 +129,10 @@ func TestAssumedFutures(t *testing.T) {
 	for _, fitted := range []*fit.Published{missing.Fit(t), c.Fit(t)} {
 		d = desk.Plain(t, fitted)
 		d.ExpectWarning(desk.Vanilla(call, 70, "2026-03-17"), "future_assumed", true)
-		d.ExpectWarning(desk.WithFixings(desk.Vanilla(call, 70, "2026-03-20"), testkit.Time("2026-03-20")), "future_assumed", true)
-		d.ExpectWarning(desk.WithFixings(desk.Vanilla(call, 70, "2026-04-01"), testkit.Time("2026-04-01")), "future_assumed", false)
+		d.ExpectWarning(desk.WithFixings(desk.Vanilla(call, 70, "2026-03-20"), testkit.Time("2026-03-20")),
+			"future_assumed", true)
+		d.ExpectWarning(desk.WithFixings(desk.Vanilla(call, 70, "2026-04-01"), testkit.Time("2026-04-01")),
+			"future_assumed", false)
 	}
 	options := []pricer.Trade{desk.Vanilla(call, 70, "2026-02-17"), desk.Vanilla(call, 70, "2026-03-17"), march}
 	total, _ := d.Sum(options, d.All(options...))
@@ -143,7 +146,8 @@ func TestADateAndItsTimestampAreOneExpiry(t *testing.T) {
 	for _, clock := range []string{"T08:00:00Z", "T00:00:00Z", "T14:30:00-04:00", "T23:59:59Z"} {
 		for _, spellings := range [][2]string{{clock, ""}, {"", clock}} {
 			listed, asked := spellings[0], spellings[1]
-			d := desk.Plain(t, synthetic(t, [2]string{"2026-03-27" + listed, "2026-03-27" + listed}, [2]string{"2026-04-24" + listed, "2026-04-24" + listed}).Fit(t))
+			d := desk.Plain(t, synthetic(t, [2]string{"2026-03-27" + listed, "2026-03-27" + listed},
+				[2]string{"2026-04-24" + listed, "2026-04-24" + listed}).Fit(t))
 			named := desk.Vanilla(call, 69, "2026-03-27"+asked)
 			named.FutureExpiry = named.Expiry
 			options := []pricer.Trade{
@@ -174,7 +178,8 @@ func TestMixedUnits(t *testing.T) {
 		d.Model = model
 		for i, o := range []pricer.Trade{
 			o, desk.Vanilla(put, 7000, "2026-02-17"), desk.Vanilla(put, 0.7, "2026-02-17"), inCents, fixedInCents,
-			desk.Averaged(desk.Vanilla(put, 7000, "2026-02-17"), "2026-02-02"), desk.WithBarrier(o, product.UpAndOut, 9000, product.Continuous),
+			desk.Averaged(desk.Vanilla(put, 7000, "2026-02-17"), "2026-02-02"),
+			desk.WithBarrier(o, product.UpAndOut, 9000, product.Continuous),
 		} {
 			o.Vol = opt.Of(0.3)
 			d.ExpectWarning(o, "mixed_units", i > 0)
@@ -205,7 +210,8 @@ func TestMidCurveVolsAreSteady(t *testing.T) {
 	o := desk.Vanilla(call, 29, "2020-09-17")
 	o.FutureExpiry = testkit.Time("2020-11-20")
 	// The futures' realised vols of that spring give κ = 0.4, and so about 4.4.
-	testkit.Near(t, desk.Describe(o), desk.Real(t, "days/wti_2020-05-01").ExpectWarning(o, "extrapolated", true).Price, 4.4, 0.1)
+	testkit.Near(t, desk.Describe(o),
+		desk.Real(t, "days/wti_2020-05-01").ExpectWarning(o, "extrapolated", true).Price, 4.4, 0.1)
 }
 
 // Moving each premium within its rounding must move every price little, listed or not.
@@ -289,7 +295,8 @@ func TestFlatTermStructureHasNoSpuriousRoot(t *testing.T) {
 	c.Underlying, c.AsOf, c.Rate, c.Quotes = "X", testkit.Time("2026-03-02"), opt.Of(0.04), file.Quotes
 	d := desk.Plain(t, c.Fit(t))
 	d.Model, d.Rate = model.Multiscale, c.Rate
-	testkit.Near(t, "the call", d.One(desk.Vanilla(call, 65, "2026-09-25")).Price, 9.48, 0.05*9.48) // Black's, at the quoted vol
+	// Black's, at the quoted vol.
+	testkit.Near(t, "the call", d.One(desk.Vanilla(call, 65, "2026-09-25")).Price, 9.48, 0.05*9.48)
 }
 
 // A barrier's Greeks are what a new fit gives when the future or the vols move, and each strike keeps its vol.
@@ -344,14 +351,16 @@ func TestMovedBarriersAreCloseOrSaySo(t *testing.T) {
 func TestMidnightStandsForTheListedExpiry(t *testing.T) {
 	d := desk.Plain(t, synthetic(t, monthly...).Fit(t))
 	d.AsOf = testkit.Time("2026-02-16")
-	testkit.Near(t, "the call", d.One(desk.Vanilla(call, 69, "2026-02-17T00:00:00Z")).Price, d.One(desk.Vanilla(call, 69, "2026-02-17")).Price, 0)
+	testkit.Near(t, "the call", d.One(desk.Vanilla(call, 69, "2026-02-17T00:00:00Z")).Price,
+		d.One(desk.Vanilla(call, 69, "2026-02-17")).Price, 0)
 }
 
 func TestOrdinaryAveragesDoNotWarn(t *testing.T) {
 	serial := [][2]string{{"2026-01-27", "2026-02-25"}, {"2026-02-24", "2026-04-28"}, {"2026-03-26", "2026-04-28"}}
 	d := desk.Plain(t, synthetic(t, serial...).Fit(t))
 	d.ExpectWarning(desk.Averaged(desk.Vanilla(put, 68, "2026-03-31"), "2026-03-02"), "future_assumed", false)
-	d.ExpectWarning(desk.Averaged(desk.Vanilla(put, 68, "2026-01-30"), "2026-01-05"), "approximate", false) // today's fixing is open
+	// Today's fixing is open.
+	d.ExpectWarning(desk.Averaged(desk.Vanilla(put, 68, "2026-01-30"), "2026-01-05"), "approximate", false)
 }
 
 func TestBarrierWithOneFixingIsEuropean(t *testing.T) {

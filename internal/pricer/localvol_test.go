@@ -120,7 +120,8 @@ func TestDailyBarriersAgainstLocalVol(t *testing.T) {
 				{call, product.DownAndOut, 0, -0.2}, {call, product.DownAndOut, 0.3, -0.6}, {put, product.UpAndOut, 0, 0.3},
 				{call, product.UpAndOut, 0, 1.3}, {put, product.DownAndOut, 0, -1}, {put, product.DownAndIn, -0.2, -0.7},
 			} {
-				options = append(options, desk.WithBarrier(desk.Vanilla(b.right, f+b.strike*dev, c[1]), b.kind, f+b.level*dev, product.Daily))
+				options = append(options,
+					desk.WithBarrier(desk.Vanilla(b.right, f+b.strike*dev, c[1]), b.kind, f+b.level*dev, product.Daily))
 			}
 			var lows, highs, lasts []float64
 			simulate(d, fixings, 60_000, func(observed []float64) {

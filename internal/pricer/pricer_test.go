@@ -40,7 +40,8 @@ func pricing(d desk.Desk, options []pricer.Trade) func() []pricer.Result {
 func ladder(count int) []pricer.Trade {
 	options := make([]pricer.Trade, count)
 	for i := range options {
-		options[i] = pricer.Trade{Contract: product.Contract{Right: black.Put, Strike: opt.Of(60 + float64(i)/200), Expiry: testkit.Time("2026-11-02").AddDays(i % 3)}}
+		options[i] = desk.Vanilla(put, 60+float64(i)/200, "2026-11-02")
+		options[i].Expiry = options[i].Expiry.AddDays(i % 3)
 	}
 	return options
 }

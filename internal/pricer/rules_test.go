@@ -77,7 +77,8 @@ func (d draw) digital() pricer.Trade  { o := d.Trade; o.Payoff = product.Digital
 func (d draw) american() pricer.Trade { o := d.Trade; o.Style = product.American; return o }
 
 func (d draw) average() pricer.Trade {
-	return desk.WithFixings(d.Trade, daycount.InYears(0.3*d.years), daycount.InYears(0.5*d.years), daycount.InYears(0.8*d.years), d.Expiry)
+	return desk.WithFixings(d.Trade,
+		daycount.InYears(0.3*d.years), daycount.InYears(0.5*d.years), daycount.InYears(0.8*d.years), d.Expiry)
 }
 
 // barriers returns a knock-out and its knock-in.
@@ -93,7 +94,8 @@ func (d draw) barriers() (out, in pricer.Trade) {
 	if d.random.IntN(2) == 0 && d.years < 0.5 {
 		monitoring = product.Daily
 	}
-	return desk.WithBarrier(o, kinds[0], d.away(distance), monitoring), desk.WithBarrier(o, kinds[1], d.away(distance), monitoring)
+	return desk.WithBarrier(o, kinds[0], d.away(distance), monitoring),
+		desk.WithBarrier(o, kinds[1], d.away(distance), monitoring)
 }
 
 // products returns one of each product that the model prices.
@@ -208,7 +210,8 @@ func TestBarrierAtItsStrikeIsTheForward(t *testing.T) {
 			o.Right, o.Barrier.Kind = put, product.UpAndOut
 		}
 		distance := math.Abs(d.future - d.Strike.V)
-		d.sameGreeks("forward", o, d.One(o).Greeks, black.Greeks{Price: distance, Delta: float64(o.Right), Rho: -d.years * distance}, 1e-9, 1e-5)
+		d.sameGreeks("forward", o, d.One(o).Greeks,
+			black.Greeks{Price: distance, Delta: float64(o.Right), Rho: -d.years * distance}, 1e-9, 1e-5)
 	})
 }
 
@@ -312,7 +315,8 @@ func TestGreeksAreDerivatives(t *testing.T) {
 			got, want := r.Greeks, r.Greeks
 			var sound bool
 			want.Delta, sound = d.slope(o, 2e-3*d.dev, func(o *pricer.Trade, by float64) { o.FuturePrice.V += by })
-			want.Rho, _ = d.slope(o, min(1e-3, d.Desk.Rate.V/4), func(o *pricer.Trade, by float64) { o.Rate = opt.Of(d.Desk.Rate.V + by) })
+			want.Rho, _ = d.slope(o, min(1e-3, d.Desk.Rate.V/4),
+				func(o *pricer.Trade, by float64) { o.Rate = opt.Of(d.Desk.Rate.V + by) })
 			if d.Model == model.Surface {
 				got.Delta = r.SmileDelta.V
 			}

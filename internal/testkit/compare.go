@@ -58,7 +58,7 @@ func SameGreeks(t testing.TB, what string, got, want black.Greeks, price, greeks
 }
 
 // Refused checks that err is a fault with that code, whose message has those words. It returns the fault.
-func Refused(t testing.TB, err error, code fault.Code, says string) *fault.Error {
+func Refused(t testing.TB, err error, code fault.Code, says string) fault.Error {
 	t.Helper()
 	var f *fault.Error
 	if !errors.As(err, &f) || f == nil {
@@ -67,7 +67,7 @@ func Refused(t testing.TB, err error, code fault.Code, says string) *fault.Error
 	if f.Code != code || !strings.Contains(f.Message, says) {
 		t.Errorf("got %s: %s; want %s, saying %q", f.Code, f.Message, code, says)
 	}
-	return f
+	return *f
 }
 
 // SkipSlow skips a test that only computes, which the race detector slows tenfold to no purpose.

@@ -14,7 +14,8 @@ var fullTable = flag.Bool("simulation", false, "simulate at three scales, for th
 // scaledModel has ε and δ divided by shrink.
 func scaledModel(shrink int) fullModel {
 	return fullModel{
-		kappa: 1, z: 0.4, nu: 0.12, g: 0.3, rho1: -0.6, rho2: -0.6, eps: 0.04 / float64(shrink), delta: 0.16 / float64(shrink),
+		kappa: 1, z: 0.4, nu: 0.12, g: 0.3, rho1: -0.6, rho2: -0.6,
+		eps: 0.04 / float64(shrink), delta: 0.16 / float64(shrink),
 	}
 }
 
