@@ -38,7 +38,7 @@ var layers = []struct {
 	{[]string{"api/access", "api/web/apidocs", "api/web/console"}, false},
 	{[]string{"api"}, false},
 	{[]string{"app"}, false},
-	{[]string{"sharedtest", "sheet/sheettest", "store/pgtest"}, false}, // last, so that only tests can import them
+	{[]string{"testkit/shared", "sheet/sheettest", "store/pgtest"}, false}, // last, so that only tests can import them
 	{[]string{"testkit", "testkit/server"}, false},
 	{[]string{"testkit/desk"}, false},
 }

@@ -15,8 +15,8 @@ import (
 	"github.com/xuri/excelize/v2"
 
 	"github.com/futvol/futvol"
-	"github.com/futvol/futvol/internal/sharedtest"
 	"github.com/futvol/futvol/internal/testkit/server"
+	"github.com/futvol/futvol/internal/testkit/shared"
 )
 
 // example is a curl command of the manual, and the answer shown in the json block after it, if any.
@@ -46,7 +46,7 @@ func examplesOf(page string) (found []example) {
 }
 
 func TestExamplesRun(t *testing.T) {
-	sharedtest.Tool(t, "curl")
+	shared.Tool(t, "curl")
 	folder, answers := readersFolder(t), 0
 	for name, page := range manual(t) {
 		examples := examplesOf(page)

@@ -8,13 +8,13 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/futvol/futvol/internal/sharedtest"
+	"github.com/futvol/futvol/internal/testkit/shared"
 )
 
 // compare runs ./compatible on a spec, and returns its report and whether it passed.
 func compare(t *testing.T, spec string) (report string, passed bool) {
 	t.Helper()
-	sharedtest.Tool(t, "oasdiff")
+	shared.Tool(t, "oasdiff")
 	for _, input := range []string{"compatible", "baseline.yaml", "severity.txt"} {
 		read(t, input) // so that the test cache knows of it
 	}

@@ -8,11 +8,11 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/futvol/futvol/internal/sharedtest"
+	"github.com/futvol/futvol/internal/testkit/shared"
 )
 
 func TestQueriesReturnDataFromTheRealServer(t *testing.T) {
-	sharedtest.Tool(t, "prometheus")
+	shared.Tool(t, "prometheus")
 	t.Parallel()
 	s := startStack(t)
 

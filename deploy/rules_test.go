@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/futvol/futvol/internal/sharedtest"
+	"github.com/futvol/futvol/internal/testkit/shared"
 )
 
 type rule struct {
@@ -26,7 +26,7 @@ func rules(t *testing.T, path string) (all []rule) {
 }
 
 func TestPromtool(t *testing.T) {
-	sharedtest.Tool(t, "promtool")
+	shared.Tool(t, "promtool")
 	t.Parallel()
 	files(t, "prometheus")
 	run(t, "promtool", "check", "config", "--syntax-only", "prometheus/prometheus.yml", "prometheus/kubernetes.yml")

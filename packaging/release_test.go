@@ -16,14 +16,14 @@ import (
 	"testing"
 
 	"github.com/futvol/futvol"
-	"github.com/futvol/futvol/internal/sharedtest"
 	"github.com/futvol/futvol/internal/testkit"
 	"github.com/futvol/futvol/internal/testkit/server"
+	"github.com/futvol/futvol/internal/testkit/shared"
 )
 
 func run(t *testing.T, name string, args ...string) string {
 	t.Helper()
-	command := exec.CommandContext(t.Context(), sharedtest.Tool(t, name), args...)
+	command := exec.CommandContext(t.Context(), shared.Tool(t, name), args...)
 	command.Stderr = t.Output()
 	out, err := command.Output()
 	if err != nil {
@@ -58,7 +58,7 @@ func expect(t *testing.T, url string, body []byte, want string) {
 }
 
 func TestRelease(t *testing.T) {
-	sharedtest.Tool(t, "nfpm")
+	shared.Tool(t, "nfpm")
 	archive, deb, _ := strings.Cut(run(t, "./release", t.TempDir()), "\n")
 	untarred, root, control := t.TempDir(), t.TempDir(), t.TempDir()
 	run(t, "tar", "-xzf", archive, "-C", untarred, "--strip-components=1")
@@ -108,7 +108,7 @@ func TestRelease(t *testing.T) {
 		text := strings.ReplaceAll(read(t, root, "lib/systemd/system/futvol.service"), "/usr/bin/futvol", installed)
 		testkit.Must(t, os.WriteFile(unit, []byte(text), 0o644))
 		// An unknown directive is only a warning, so look for any word about this unit.
-		report, err := exec.Command(sharedtest.Tool(t, "systemd-analyze"), "verify", unit).CombinedOutput()
+		report, err := exec.Command(shared.Tool(t, "systemd-analyze"), "verify", unit).CombinedOutput()
 		if err != nil || bytes.Contains(report, []byte("futvol.service")) {
 			t.Errorf("%v: %s", err, report)
 		}

@@ -9,8 +9,8 @@ import (
 
 	"github.com/futvol/futvol/internal/base/fault"
 	"github.com/futvol/futvol/internal/chain"
-	"github.com/futvol/futvol/internal/sharedtest"
 	"github.com/futvol/futvol/internal/sheet/sheettest"
+	"github.com/futvol/futvol/internal/testkit/shared"
 )
 
 var (
@@ -125,10 +125,10 @@ func TestFormulasWithoutValues(t *testing.T) {
 }
 
 func TestWorkbooksFromOtherPrograms(t *testing.T) {
-	shared := func(name string) string { return string(sharedtest.Read(t, "files/"+name)) }
-	refused(t, shared("broken_xml.xlsx"), chain.Options{}, fault.UnreadableFile, "row 600")
-	refused(t, shared("uncached_formulas.xlsx"), chain.Options{}, fault.UnreadableFile, `"as_of"`)
-	f := read(t, shared("long_sheet_name.xlsx"), chain.Options{})
+	file := func(name string) string { return string(shared.Read(t, "files/"+name)) }
+	refused(t, file("broken_xml.xlsx"), chain.Options{}, fault.UnreadableFile, "row 600")
+	refused(t, file("uncached_formulas.xlsx"), chain.Options{}, fault.UnreadableFile, `"as_of"`)
+	f := read(t, file("long_sheet_name.xlsx"), chain.Options{})
 	if f.Account.Sheet != "CL options settlements 2026-01-05" || len(f.Quotes) != 1822 {
 		t.Errorf("read %d quotes from %q", len(f.Quotes), f.Account.Sheet)
 	}

@@ -17,7 +17,7 @@ import (
 	"github.com/futvol/futvol/internal/calibrator/fit"
 	"github.com/futvol/futvol/internal/chain"
 	"github.com/futvol/futvol/internal/product"
-	"github.com/futvol/futvol/internal/sharedtest"
+	"github.com/futvol/futvol/internal/testkit/shared"
 )
 
 // Chain is a chain, with the settings under which it was quoted.
@@ -35,7 +35,7 @@ func ChainNames(t testing.TB) []string {
 			names = append(names, row[0])
 		}
 	}
-	days, err := os.ReadDir(sharedtest.Path(t, "chains/days"))
+	days, err := os.ReadDir(shared.Path(t, "chains/days"))
 	Must(t, err)
 	for _, day := range days {
 		names = append(names, "days/"+strings.TrimSuffix(day.Name(), ".csv"))
@@ -46,7 +46,7 @@ func ChainNames(t testing.TB) []string {
 // ChainFile returns the CSV of a real chain, or of a vendor's export such as "exports/cboe_vix_side_by_side".
 func ChainFile(t testing.TB, name string) []byte {
 	t.Helper()
-	return sharedtest.Read(t, "chains/"+name+".csv")
+	return shared.Read(t, "chains/"+name+".csv")
 }
 
 func readCSV(t testing.TB, name string) [][]string {

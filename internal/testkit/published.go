@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/futvol/futvol/internal/numeric/black"
-	"github.com/futvol/futvol/internal/sharedtest"
+	"github.com/futvol/futvol/internal/testkit/shared"
 )
 
 // Rights maps the names that files use.
@@ -22,7 +22,7 @@ type Published[In any] struct {
 // ReadPublished reads a file of published prices. It skips the test if they are not available.
 func ReadPublished[In any](t testing.TB, name string) []Published[In] {
 	t.Helper()
-	return Cases[Published[In]](t, sharedtest.Read(t, "reference/published/"+name+".json"))
+	return Cases[Published[In]](t, shared.Read(t, "reference/published/"+name+".json"))
 }
 
 // Cases returns the list of that name in a JSON file, and stops the test if it is empty.

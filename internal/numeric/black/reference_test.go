@@ -6,7 +6,7 @@ import (
 	"os"
 	"testing"
 
-	"github.com/futvol/futvol/internal/sharedtest"
+	"github.com/futvol/futvol/internal/testkit/shared"
 )
 
 const (
@@ -80,7 +80,7 @@ type publishedCase struct {
 func readPublished(t *testing.T, name string) []publishedCase {
 	t.Helper()
 	var file struct{ Cases []publishedCase }
-	err := json.Unmarshal(sharedtest.Read(t, "reference/published/"+name+".json"), &file)
+	err := json.Unmarshal(shared.Read(t, "reference/published/"+name+".json"), &file)
 	if err != nil || len(file.Cases) == 0 {
 		t.Fatalf("no cases in %s: %v", name, err)
 	}

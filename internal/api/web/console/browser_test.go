@@ -17,8 +17,8 @@ import (
 
 	"github.com/chromedp/chromedp"
 
-	"github.com/futvol/futvol/internal/sharedtest"
 	"github.com/futvol/futvol/internal/testkit/server"
+	"github.com/futvol/futvol/internal/testkit/shared"
 )
 
 // patience bounds each wait. It is generous, because a wait ends as soon as the page is ready.
@@ -73,7 +73,7 @@ type page struct {
 // open loads the console. The test fails if the browser logs anything, such as an exception or a breach
 // of the content security policy, other than answers with the expected statuses.
 func open(t *testing.T, url string, expected ...int) *page {
-	chromium := sharedtest.Tool(t, "chromium")
+	chromium := shared.Tool(t, "chromium")
 	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(chromium), chromedp.WindowSize(1280, 900),
 		chromedp.WSURLReadTimeout(patience), chromedp.Flag("no-sandbox", os.Geteuid() == 0))
 	for _, flag := range []string{"disable-gpu", "disable-quic", "disable-background-networking", "disable-component-update", "disable-sync"} {

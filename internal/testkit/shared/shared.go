@@ -1,6 +1,7 @@
-// Package sharedtest finds what tests need from outside this repository:
+// Package shared finds what tests need from outside this repository:
 // real option chains and published prices, which belong to other people, and installed tools.
-package sharedtest
+// It imports nothing of the project, so the tests inside any package can use it.
+package shared
 
 import (
 	"os"
