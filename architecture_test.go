@@ -4,9 +4,11 @@ import (
 	"go/ast"
 	"go/parser"
 	"go/token"
+	"go/types"
 	"io/fs"
 	"path"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -35,7 +37,7 @@ var layers = []struct {
 	{[]string{"calibrator/fit"}, true},
 	{[]string{"calibrator"}, false},
 	{[]string{"metrics", "store"}, false},
-	{[]string{"api/access", "api/web/apidocs", "api/web/console"}, false},
+	{[]string{"api/access", "api/codec", "api/lanes", "api/web/apidocs", "api/web/console"}, false},
 	{[]string{"api"}, false},
 	{[]string{"app"}, false},
 	{[]string{"testkit/shared", "sheet/sheettest", "store/pgtest"}, false}, // last, so that only tests can import them
@@ -94,6 +96,9 @@ func TestArchitectureRulesCatchBreaches(t *testing.T) {
 		{"numeric/black", `import "github.com/futvol/futvol/internal/pricer"`, "not in a lower layer"},
 		{"store", `import "github.com/futvol/futvol/internal/metrics"`, "not in a lower layer"},
 		{"numeric/expansion", `import "net/http"`, "imports net/http"},
+		{"pricer", `func f() bool { return name != model.Surface }`, "asks which model"},
+		{"api", `func f() { switch name { case "multiscale": } }`, "asks which model"},
+		{"pricer", `import "github.com/futvol/futvol/internal/model/flat"; var _ = m.(flat.Black)`, "asks which model"},
 		{"pricer", `import clock "time"; var now = clock.Now`, "time.Now"},
 	} {
 		file, err := parser.ParseFile(token.NewFileSet(), "", "package p;"+c.source, 0)
@@ -122,6 +127,9 @@ func breaches(pkg string, file *ast.File) []string {
 		return []string{"is in a package that is not in layers; add it there"}
 	}
 	var found []string
+	if !strings.HasPrefix(pkg+"/", "model/") {
+		found = modelTests(file)
+	}
 	for _, spec := range file.Imports {
 		imported, _ := strconv.Unquote(spec.Path.Value) // the parser has checked it
 		other, internal := strings.CutPrefix(imported, "github.com/futvol/futvol/internal/")
@@ -150,6 +158,34 @@ func clockUses(file *ast.File, spec *ast.ImportSpec) []string {
 		if use, ok := node.(*ast.SelectorExpr); ok && slices.Contains(clockReads, use.Sel.Name) {
 			if from, ok := use.X.(*ast.Ident); ok && from.Name == name {
 				found = append(found, "is numerical, but uses time."+use.Sel.Name)
+			}
+		}
+	}
+	return found
+}
+
+// modelName matches a model's name or its type, as source text.
+var modelName = regexp.MustCompile(
+	`^((model|flat)\.(Black|Bachelier|Multiscale|Surface)|\w+\.Model|"(black|bachelier|multiscale|surface)")$`)
+
+// modelTests finds comparisons, cases and type assertions that single out one model.
+func modelTests(file *ast.File) []string {
+	var found []string
+	for node := range ast.Preorder(file) {
+		var operands []ast.Expr
+		switch n := node.(type) {
+		case *ast.BinaryExpr:
+			if n.Op == token.EQL || n.Op == token.NEQ {
+				operands = []ast.Expr{n.X, n.Y}
+			}
+		case *ast.CaseClause:
+			operands = n.List
+		case *ast.TypeAssertExpr:
+			operands = []ast.Expr{n.Type}
+		}
+		for _, operand := range operands {
+			if operand != nil && modelName.MatchString(types.ExprString(operand)) {
+				found = append(found, "asks which model it has, with "+types.ExprString(operand)+"; add a trait or an interface")
 			}
 		}
 	}

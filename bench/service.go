@@ -89,12 +89,12 @@ func (b *bench) twoCores() {
 	speedUp("`/price` of 10,000 Americans", request("/price", priceRequest(b.options, americanSettings)))
 	speedUp("`/calibrate`, stored", request(b.chain.path, b.chain.data))
 
-	file := must(chain.Read(b.chain.data, chain.Options{MaxQuotes: len(b.chain.data)}))
+	file := must(chain.Read(context.Background(), b.chain.data, chain.Options{MaxQuotes: len(b.chain.data)}))
 	settings := fit.Settings{Underlying: "CL", AsOf: file.AsOf, Rate: opt.Of(b.chain.rate), Style: b.chain.style}
 	toFit := fit.Request{Quotes: file.Quotes, Settings: settings}
 	speedUp("Its screening and fits alone, in process", func(cores int) (took float64, fitted any) {
-		parallel.SetCores(cores)
-		took = best(func() { fitted = must(fit.Chain(context.Background(), toFit, today)).Calibration })
+		ctx := (&parallel.Cores{Count: cores}).Share(context.Background())
+		took = best(func() { fitted = must(fit.Chain(ctx, toFit, today)).Calibration })
 		return took, fitted
 	})
 }

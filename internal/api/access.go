@@ -69,7 +69,8 @@ func (a *Access) authorize(x *exchange, role access.Role) error {
 // require refuses a known caller that lacks the role.
 func (x *exchange) require(role access.Role) error {
 	if x.caller.Role < role {
-		return fault.New(fault.Forbidden, "", "the key named %s may only read, price and make dry runs; this needs a write key", fault.Quote(x.caller.Name))
+		return fault.New(fault.Forbidden, "", "the key named %s may only read, price and make dry runs; this needs "+
+			"a write key", fault.Quote(x.caller.Name))
 	}
 	return nil
 }
@@ -77,11 +78,13 @@ func (x *exchange) require(role access.Role) error {
 // checkSite keeps other sites' pages from using a browser to reach a server without keys.
 func (a *Access) checkSite(r *http.Request, role access.Role) error {
 	if a.Loopback && !access.LocalHost(r.Host) {
-		return fault.New(fault.Forbidden, "", "a server on loopback without keys answers only to localhost or its address, not to Host %s", fault.Quote(r.Host))
+		return fault.New(fault.Forbidden, "", "a server on loopback without keys answers only to localhost or its "+
+			"address, not to Host %s", fault.Quote(r.Host))
 	}
 	guarded := a.Loopback || r.Method != http.MethodGet && r.Method != http.MethodHead
 	if guarded && role != access.Public && a.Origins.Foreign(r) {
-		return fault.New(fault.Forbidden, "", "the request comes from a page of another site (Origin %s); --cors-origin lists those allowed", fault.Quote(r.Header.Get("Origin")))
+		return fault.New(fault.Forbidden, "", "the request comes from a page of another site (Origin %s); "+
+			"--cors-origin lists those allowed", fault.Quote(r.Header.Get("Origin")))
 	}
 	return nil
 }

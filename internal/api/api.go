@@ -4,6 +4,7 @@ package api
 import (
 	"cmp"
 	"net/http"
+	"runtime"
 	"strings"
 	"sync/atomic"
 	"time"
@@ -11,9 +12,9 @@ import (
 	"github.com/go-chi/chi/v5"
 	"go.uber.org/zap"
 
-	"github.com/futvol/futvol"
 	"github.com/futvol/futvol/internal/api/access"
-	"github.com/futvol/futvol/internal/api/web/console"
+	"github.com/futvol/futvol/internal/api/codec"
+	"github.com/futvol/futvol/internal/api/lanes"
 	"github.com/futvol/futvol/internal/base/fault"
 	"github.com/futvol/futvol/internal/calibrator"
 	"github.com/futvol/futvol/internal/metrics"
@@ -27,7 +28,8 @@ type Limits struct {
 	Quotes    int
 	Timeout   time.Duration
 	QueueWait time.Duration // before a request is shed; 0 means Timeout
-	Memory    int           // bytes that the process should stay under; 0 means DefaultMemory
+	Memory    int           // bytes that the process should stay under; 0 means lanes.DefaultMemory
+	Cores     int           // 0 means GOMAXPROCS
 }
 
 // Config is what a server is made of.
@@ -45,7 +47,8 @@ type Config struct {
 type server struct {
 	Config
 	router *chi.Mux
-	lanes  *lanes
+	lanes  *lanes.Lanes
+	lists  codec.Limits
 	// Quotes have pools of their own, so that none of them pins the memory of a large batch.
 	quotePools, bulkPools pools
 }
@@ -56,8 +59,12 @@ var methods = []string{http.MethodGet, http.MethodHead, http.MethodPost, http.Me
 func New(config Config) chi.Router { return newServer(config).router }
 
 func newServer(config Config) *server {
-	s := &server{Config: config, router: chi.NewRouter(), lanes: newLanes(config.Limits, config.Metrics)}
-	s.quotePools, s.bulkPools = newPools(cap(s.lanes.quote.slots)), newPools(cap(s.lanes.batch.slots))
+	limits := config.Limits
+	s := &server{Config: config, router: chi.NewRouter()}
+	s.lists = codec.Limits{Options: limits.Options, Fixings: limits.Fixings, Quotes: limits.Quotes}
+	s.lanes = lanes.New(cmp.Or(limits.Cores, runtime.GOMAXPROCS(0)), cmp.Or(limits.Memory, lanes.DefaultMemory),
+		limits.BodyBytes, cmp.Or(limits.QueueWait, limits.Timeout), config.Metrics)
+	s.quotePools, s.bulkPools = newPools(s.lanes.Quote.Slots()), newPools(s.lanes.Batch.Slots())
 	if s.Draining == nil {
 		s.Draining = new(atomic.Bool)
 	}
@@ -75,14 +82,14 @@ func newServer(config Config) *server {
 	route(http.MethodPost, "/impliedvol", access.Read, s.impliedVol)
 	route(http.MethodPost, "/futures", access.Read, s.futures)
 	route(http.MethodPost, "/calibrate", access.Read, s.calibrate) // Write, unless the body asks for a dry run
-	route(http.MethodGet, "/calibrations", access.Read, s.lanes.history.in(s.listCalibrations))
-	route(http.MethodGet, "/calibrations/{underlying}", access.Read, s.lanes.history.in(s.getCalibration))
-	route(http.MethodGet, "/calibrations/{underlying}/versions", access.Read, s.lanes.history.in(s.listVersions))
-	route(http.MethodDelete, "/calibrations/{underlying}/versions/{n}", access.Write, s.lanes.history.in(s.withdraw))
+	route(http.MethodGet, "/calibrations", access.Read, s.fromHistory(s.listCalibrations))
+	route(http.MethodGet, "/calibrations/{underlying}", access.Read, s.fromHistory(s.getCalibration))
+	route(http.MethodGet, "/calibrations/{underlying}/versions", access.Read, s.fromHistory(s.listVersions))
+	route(http.MethodDelete, "/calibrations/{underlying}/versions/{n}", access.Write, s.fromHistory(s.withdraw))
 	route(http.MethodGet, "/healthz", access.Public, healthy)
 	route(http.MethodGet, "/readyz", access.Public, s.ready)
 	route(http.MethodGet, "/metrics", s.Access.metricsRole(), adapt(s.Metrics.Handler()))
-	route(http.MethodGet, "/openapi.yaml", access.Public, func(x *exchange) error { return x.send(http.StatusOK, "application/yaml", futvol.OpenAPI) })
+	route(http.MethodGet, "/openapi.yaml", access.Public, specification)
 	route(http.MethodGet, "/docs", access.Public, referencePage)
 	route(http.MethodGet, "/docs/{file}", access.Public, referenceAsset)
 	route(http.MethodGet, "/", access.Public, consoleFile)
@@ -103,13 +110,6 @@ func (s *server) ready(x *exchange) error {
 	return healthy(x)
 }
 
-func consoleFile(x *exchange) error {
-	if !console.Serve(x, x.request, cmp.Or(chi.URLParam(x.request, "file"), console.Page)) {
-		return notFound(x)
-	}
-	return nil
-}
-
 func adapt(h http.Handler) handler {
 	return func(x *exchange) error {
 		h.ServeHTTP(x, x.request)
@@ -118,7 +118,8 @@ func adapt(h http.Handler) handler {
 }
 
 func notFound(x *exchange) error {
-	return fault.New(fault.NotFound, "", "there is no route %s; /openapi.yaml lists the routes", fault.Quote(x.request.URL.Path))
+	return fault.New(fault.NotFound, "", "there is no route %s; /openapi.yaml lists the routes",
+		fault.Quote(x.request.URL.Path))
 }
 
 func (s *server) wrongMethod(x *exchange) error {
@@ -133,5 +134,6 @@ func (s *server) wrongMethod(x *exchange) error {
 	}
 	allow := strings.Join(allowed, ", ")
 	x.Header().Set("Allow", allow)
-	return fault.New(fault.MethodNotAllowed, "", "%s takes %s, not %s", fault.Quote(x.request.URL.Path), allow, fault.Quote(x.request.Method))
+	return fault.New(fault.MethodNotAllowed, "", "%s takes %s, not %s",
+		fault.Quote(x.request.URL.Path), allow, fault.Quote(x.request.Method))
 }

@@ -6,6 +6,7 @@ import (
 	"net/http"
 	"slices"
 
+	"github.com/futvol/futvol/internal/api/codec"
 	"github.com/futvol/futvol/internal/base/fault"
 	"github.com/futvol/futvol/internal/market"
 	"github.com/futvol/futvol/internal/metrics"
@@ -24,64 +25,70 @@ type batch struct {
 	results    []pricer.Result
 }
 
-var optionFields = slices.Concat(schema[pricer.Trade]{
-	{"type", func(d *decoder, o *pricer.Trade) { o.Right = d.right() }},
-	{"strike", func(d *decoder, o *pricer.Trade) { o.Strike = d.number() }},
-	{"expiry", func(d *decoder, o *pricer.Trade) { o.Expiry = d.time() }},
-	{"future_price", func(d *decoder, o *pricer.Trade) { o.FuturePrice = d.number() }},
-	{"vol", func(d *decoder, o *pricer.Trade) { o.Vol = d.number() }},
-	{"id", func(d *decoder, o *pricer.Trade) { o.ID = d.string() }},
-	{"future_expiry", func(d *decoder, o *pricer.Trade) { o.FutureExpiry = d.time() }},
-	{"quantity", func(d *decoder, o *pricer.Trade) { o.Quantity = d.number() }},
-	{"payoff", func(d *decoder, o *pricer.Trade) { o.Payoff = oneOf(d, product.Vanilla, product.Digital) }},
-	{"rate", func(d *decoder, o *pricer.Trade) { o.Rate = d.number() }},
-	{"style", func(d *decoder, o *pricer.Trade) { o.Style = d.style() }},
+var optionFields = slices.Concat(codec.Schema[pricer.Trade]{
+	{"type", func(d *codec.Decoder, o *pricer.Trade) { o.Right = d.Right() }},
+	{"strike", func(d *codec.Decoder, o *pricer.Trade) { o.Strike = d.Number() }},
+	{"expiry", func(d *codec.Decoder, o *pricer.Trade) { o.Expiry = d.Time() }},
+	{"future_price", func(d *codec.Decoder, o *pricer.Trade) { o.FuturePrice = d.Number() }},
+	{"vol", func(d *codec.Decoder, o *pricer.Trade) { o.Vol = d.Number() }},
+	{"id", func(d *codec.Decoder, o *pricer.Trade) { o.ID = d.Text() }},
+	{"future_expiry", func(d *codec.Decoder, o *pricer.Trade) { o.FutureExpiry = d.Time() }},
+	{"quantity", func(d *codec.Decoder, o *pricer.Trade) { o.Quantity = d.Number() }},
+	{"payoff", func(d *codec.Decoder, o *pricer.Trade) { o.Payoff = codec.OneOf(d, product.Vanilla, product.Digital) }},
+	{"rate", func(d *codec.Decoder, o *pricer.Trade) { o.Rate = d.Number() }},
+	{"style", func(d *codec.Decoder, o *pricer.Trade) { o.Style = d.Style() }},
 }, pathFields)
 
 // batchFields returns the fields of a batch whose options have the given fields.
-func batchFields(option schema[pricer.Trade], more ...field[batch]) schema[batch] {
-	return slices.Concat(schema[batch]{
-		{"options", func(d *decoder, b *batch) {
+func batchFields(option codec.Schema[pricer.Trade], more ...codec.Field[batch]) codec.Schema[batch] {
+	return slices.Concat(codec.Schema[batch]{
+		{"options", func(d *codec.Decoder, b *batch) {
 			b.hasOptions = true
-			d.list(d.limits.Options, "--max-options", func() {
+			d.List(d.Options, "--max-options", func() {
 				b.options = append(b.options, pricer.Trade{})
 				o := &b.options[len(b.options)-1]
-				item(d, option, o, &o.Flaw)
+				codec.Item(d, option, o, &o.Flaw)
 			})
 		}},
-		{"model", func(d *decoder, b *batch) {
-			b.Model = oneOf(d, models.Names...)
+		{"model", func(d *codec.Decoder, b *batch) {
+			b.Model = codec.OneOf(d, models.Names...)
 		}},
-		{"rate", func(d *decoder, b *batch) { b.Rate = d.number() }},
-		{"style", func(d *decoder, b *batch) { b.Style = d.style() }},
-		{"premium", func(d *decoder, b *batch) { b.Premium = d.premium() }},
-	}, within(valuationFields, func(b *batch) *valuation { return &b.valuation }), more)
+		{"rate", func(d *codec.Decoder, b *batch) { b.Rate = d.Number() }},
+		{"style", func(d *codec.Decoder, b *batch) { b.Style = d.Style() }},
+		{"premium", func(d *codec.Decoder, b *batch) { b.Premium = d.Premium() }},
+	}, codec.Within(valuationFields, (*batch).part), more)
 }
 
 // batchRoute is what tells /price and /impliedvol apart.
 type batchRoute struct {
-	fields schema[batch]
+	fields codec.Schema[batch]
 	value  func(context.Context, *market.Snapshot, pricer.Options, []pricer.Trade, []pricer.Result) error
 	// result appends the members of one good result, and end those after the results.
-	result func(writer, *batch, *pricer.Result) writer
-	end    func(writer, *batch) writer
+	result func(codec.Writer, *batch, *pricer.Result) codec.Writer
+	end    func(codec.Writer, *batch) codec.Writer
 }
 
 var priceRoute = batchRoute{
-	fields: batchFields(optionFields, field[batch]{"greeks", func(d *decoder, b *batch) { b.Greeks = d.boolean() }}),
+	fields: batchFields(optionFields, codec.Field[batch]{"greeks", func(d *codec.Decoder, b *batch) {
+		b.Greeks = d.Boolean()
+	}}),
 	value:  pricer.Price,
-	result: writer.priced,
-	end:    writer.total,
+	result: writePriced,
+	end:    writeTotal,
 }
 
 var impliedVolRoute = batchRoute{
 	fields: batchFields(append(slices.Clone(optionFields),
-		field[pricer.Trade]{"price", func(d *decoder, o *pricer.Trade) { o.Price = d.number() }}),
-		field[batch]{"vol_type", func(d *decoder, b *batch) { b.VolType = oneOf(d, model.BlackVol, model.NormalVol) }}),
-	value:  pricer.ImpliedVols,
-	result: func(w writer, _ *batch, r *pricer.Result) writer { return w.number(`"implied_vol":`, r.ImpliedVol.V) },
-	end: func(w writer, b *batch) writer {
-		return w.text(`"vol_type":`, string(cmp.Or(b.VolType, model.BlackVol)))
+		codec.Field[pricer.Trade]{"price", func(d *codec.Decoder, o *pricer.Trade) { o.Price = d.Number() }}),
+		codec.Field[batch]{"vol_type", func(d *codec.Decoder, b *batch) {
+			b.VolType = codec.OneOf(d, model.BlackVol, model.NormalVol)
+		}}),
+	value: pricer.ImpliedVols,
+	result: func(w codec.Writer, _ *batch, r *pricer.Result) codec.Writer {
+		return w.Number(`"implied_vol":`, r.ImpliedVol.V)
+	},
+	end: func(w codec.Writer, b *batch) codec.Writer {
+		return w.Text(`"vol_type":`, string(cmp.Or(b.VolType, model.BlackVol)))
 	},
 }
 
@@ -100,7 +107,7 @@ func (s *server) serveBatch(x *exchange, route *batchRoute) error {
 	var parts [][]byte
 	// The batch goes back before the answer is sent, so that only the answer waits for a slow client.
 	err := s.readJSON(x, func(body []byte) error {
-		if x.held.lane.bulk {
+		if x.ticket.Lane.Bulk {
 			pools = s.bulkPools
 		}
 		b := pools.batches.take()
@@ -128,7 +135,8 @@ func (s *server) serveBatch(x *exchange, route *batchRoute) error {
 // prepare decodes a body into b, resolves it, and moves to the lane that its work calls for.
 func (s *server) prepare(x *exchange, route *batchRoute, body []byte, b *batch) error {
 	b.Greeks, b.MaxFixings = true, s.Limits.Fixings
-	if err := decodeBatch(x.request.Context(), body, &s.Limits, route.fields, b); err != nil {
+	err := x.timed(func(ctx context.Context) error { return decodeBatch(ctx, body, s.lists, route.fields, b) })
+	if err != nil {
 		return err
 	}
 	if !b.hasOptions {
@@ -137,8 +145,8 @@ func (s *server) prepare(x *exchange, route *batchRoute, body []byte, b *batch) 
 	if err := s.resolve(x, &b.valuation); err != nil {
 		return err
 	}
-	if !x.held.lane.bulk && pricer.Cost(b.snapshot, b.options) > lightCost {
-		if err := x.enter(s.lanes.batch); err != nil {
+	if !x.ticket.Lane.Bulk && pricer.Cost(b.snapshot, b.options) > lightCost {
+		if err := x.ticket.Enter(s.lanes.Batch); err != nil {
 			return err
 		}
 	}

@@ -2,7 +2,6 @@ package api
 
 import (
 	"bytes"
-	"cmp"
 	"compress/gzip"
 	"context"
 	"errors"
@@ -12,28 +11,31 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/futvol/futvol/internal/api/lanes"
 	"github.com/futvol/futvol/internal/base/fault"
 )
 
-var (
-	gzipMagic = []byte{0x1f, 0x8b}
-	utf8BOM   = []byte("\xef\xbb\xbf")
-)
+var gzipMagic = []byte{0x1f, 0x8b}
 
 // readBody reads the whole body, decompressed, into buf if it fits there. A large one is bound for the lane bulk.
 // Gzip is known by its magic number, declared or not.
-func (s *server) readBody(x *exchange, bulk *lane, buf []byte) ([]byte, error) {
+func (s *server) readBody(x *exchange, bulk *lanes.Lane, buf []byte) ([]byte, error) {
 	r := x.request
 	switch coding := r.Header.Get("Content-Encoding"); strings.ToLower(coding) {
 	case "", "identity", "gzip", "x-gzip":
 	default:
-		return nil, fault.New(fault.UnsupportedMediaType, "", "Content-Encoding %s is not supported; use gzip or none", fault.Quote(coding))
+		return nil, fault.New(fault.UnsupportedMediaType, "", "Content-Encoding %s is not supported; use gzip or none",
+			fault.Quote(coding))
 	}
 	if r.ContentLength > int64(s.Limits.BodyBytes) {
 		return nil, s.bodyTooLarge()
 	}
 	body, err := s.receive(x, bulk, buf)
-	err = cmp.Or(x.arrived(bulk), err)
+	if ousted := x.ticket.Arrived(bulk); ousted != nil {
+		x.bodyEnded = false                   // the client is still sending
+		x.Header().Set("Connection", "close") // the broken read has cancelled the connection's context
+		return nil, ousted
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -41,24 +43,26 @@ func (s *server) readBody(x *exchange, bulk *lane, buf []byte) ([]byte, error) {
 }
 
 // receive takes memory only as bytes arrive, or a client that sends nothing could claim it.
-func (s *server) receive(x *exchange, bulk *lane, body []byte) ([]byte, error) {
+func (s *server) receive(x *exchange, bulk *lanes.Lane, body []byte) ([]byte, error) {
 	most := s.Limits.BodyBytes
 	if x.request.ContentLength > 0 {
 		most = int(x.request.ContentLength)
 	}
-	for paced := 0; len(body) <= most; {
+	paced, held := 0, 0
+	for len(body) <= most {
 		if len(body) == cap(body) {
 			size := min(max(4*len(body), lightBytes), most+1)
 			if size > lightBytes {
-				if err := x.holdBody(bulk, size-x.held.body); err != nil {
+				if err := x.ticket.HoldBody(bulk, size-held); err != nil {
 					return nil, err
 				}
+				held = size
 			}
 			body = append(make([]byte, 0, size), body...)
 		}
 		if len(body)-paced >= lightBytes { // the server's ReadTimeout covers the first piece
 			paced = len(body)
-			x.pace(paced)
+			x.ticket.Pace(x, paced, x.patience(Patience, 0))
 		}
 		n, err := x.request.Body.Read(body[len(body):cap(body)])
 		body = body[:len(body)+n]
@@ -78,20 +82,21 @@ func (s *server) receive(x *exchange, bulk *lane, body []byte) ([]byte, error) {
 
 // inflate returns data, decompressed if it is gzip. What proves large is first
 // only measured, so that a bomb is refused without taking memory.
-func (s *server) inflate(x *exchange, bulk *lane, data []byte) ([]byte, error) {
-	const keptUnmeasured = 2 << 20
+func (s *server) inflate(x *exchange, bulk *lanes.Lane, data []byte) ([]byte, error) {
+	const keptUnmeasured = 2 << 20 // bytes: most chains, which are then inflated only once
 	if !bytes.HasPrefix(data, gzipMagic) {
 		return data, nil
 	}
-	if len(data) <= lightBytes && x.held.lane == nil {
-		if err := x.enter(s.lanes.quote); err != nil {
+	if len(data) <= lightBytes && x.ticket.Lane == nil {
+		if err := x.ticket.Enter(s.lanes.Quote); err != nil {
 			return nil, err
 		}
-		if plain, size, err := gunzip(data, new(bytes.Buffer), lightBytes, 0); err == nil && size < min(lightBytes, s.Limits.BodyBytes) {
+		plain, size, err := gunzip(data, new(bytes.Buffer), lightBytes, 0)
+		if err == nil && size < min(lightBytes, s.Limits.BodyBytes) {
 			return plain, nil
 		}
 	}
-	if err := x.enter(bulk); err != nil {
+	if err := x.ticket.Enter(bulk); err != nil {
 		return nil, err
 	}
 	plain, size, err := gunzip(data, new(bytes.Buffer), min(keptUnmeasured, s.Limits.BodyBytes), s.Limits.BodyBytes+1)
@@ -101,7 +106,7 @@ func (s *server) inflate(x *exchange, bulk *lane, data []byte) ([]byte, error) {
 	case err != nil || size == len(plain):
 		return plain, err
 	}
-	if err := x.holdBody(bulk, size); err != nil {
+	if err := x.ticket.HoldBody(bulk, size); err != nil {
 		return nil, err
 	}
 	plain, _, err = gunzip(data, bytes.NewBuffer(make([]byte, 0, size+bytes.MinRead)), size, 0)
@@ -115,10 +120,12 @@ func gunzip(data []byte, buf *bytes.Buffer, keep, count int) (plain []byte, size
 		return nil, 0, fault.New(fault.Malformed, "", "the body is not valid gzip: %v", err)
 	}
 	var rest int64
-	if _, err = buf.ReadFrom(io.LimitReader(zipped, int64(keep))); err == nil {
+	_, err = buf.ReadFrom(io.LimitReader(zipped, int64(keep)))
+	if err == nil {
 		rest, err = io.Copy(io.Discard, io.LimitReader(zipped, int64(count-buf.Len())))
 	}
-	if size = buf.Len() + int(rest); err != nil {
+	size = buf.Len() + int(rest)
+	if err != nil {
 		return nil, size, unreadable(size, err)
 	}
 	return buf.Bytes(), size, nil
@@ -141,16 +148,11 @@ func mostItems(body []byte, separators ...byte) int {
 }
 
 // workBytes estimates the memory of serving a body. Its text may be decoded, and then echoed.
-func workBytes(body []byte, items int) int { return 3*len(body) + items*bytesPerItem }
+func workBytes(body []byte, items int) int { return 3*len(body) + items*lanes.BytesPerItem }
 
 func (s *server) bodyTooLarge() error {
-	return fault.New(fault.TooLarge, "", "the body is over the limit of %d bytes after decompression (--max-body-bytes)", s.Limits.BodyBytes)
-}
-
-// looksLikeJSON reports whether a body starts as a JSON object or list does.
-func looksLikeJSON(body []byte) bool {
-	body = bytes.TrimLeft(bytes.TrimPrefix(body, utf8BOM), " \t\r\n")
-	return len(body) > 0 && (body[0] == '{' || body[0] == '[')
+	return fault.New(fault.TooLarge, "",
+		"the body is over the limit of %d bytes after decompression (--max-body-bytes)", s.Limits.BodyBytes)
 }
 
 // mediaType returns the declared type of the body, without parameters.
@@ -166,29 +168,39 @@ var smallBodies = sync.Pool{New: func() any { return new([lightBytes]byte) }}
 // the lane that the body's size calls for, and only then lends the body to decode.
 func (s *server) readJSON(x *exchange, decode func(body []byte) error) error {
 	if x.request.URL.RawQuery != "" {
-		return fault.New(fault.UnknownField, "", "this route takes no query parameters; put %s in the JSON body", fault.Quote(x.request.URL.RawQuery))
+		return fault.New(fault.UnknownField, "", "this route takes no query parameters; put %s in the JSON body",
+			fault.Quote(x.request.URL.RawQuery))
 	}
 	switch media := x.mediaType(); media {
-	case mediaJSON, "", "application/x-www-form-urlencoded", "text/plain", "application/octet-stream", "application/gzip":
+	case mediaJSON, "", "application/x-www-form-urlencoded",
+		"text/plain", "application/octet-stream", "application/gzip":
 		// What clients send when they were told no type.
 	default:
 		if !strings.HasSuffix(media, "+json") {
-			return fault.New(fault.UnsupportedMediaType, "", "Content-Type %s is not supported here; send application/json", fault.Quote(media))
+			return fault.New(fault.UnsupportedMediaType, "",
+				"Content-Type %s is not supported here; send application/json", fault.Quote(media))
 		}
 	}
 	buf := smallBodies.Get().(*[lightBytes]byte)
 	defer smallBodies.Put(buf)
-	body, err := s.readBody(x, s.lanes.batch, buf[:0])
+	body, err := s.readBody(x, s.lanes.Batch, buf[:0])
 	if err != nil {
 		return err
 	}
 	if items := mostItems(body, ','); len(body) < lightBytes && items <= lightItems {
-		err = x.enter(s.lanes.quote)
+		err = x.ticket.Enter(s.lanes.Quote)
 	} else {
-		err = x.enterWith(s.lanes.batch, workBytes(body, min(items, s.Limits.Options)))
+		err = x.ticket.EnterWith(s.lanes.Batch, workBytes(body, min(items, s.Limits.Options)))
 	}
 	if err != nil {
 		return err
 	}
 	return decode(body)
 }
+
+// Work within these bounds takes well under a millisecond, and goes in the quote lane.
+const (
+	lightBytes = 16 << 10
+	lightItems = 512 // by the count of mostItems
+	lightCost  = 256 // in the units of pricer's Cost
+)

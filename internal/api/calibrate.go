@@ -9,6 +9,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/futvol/futvol/internal/api/access"
+	"github.com/futvol/futvol/internal/api/codec"
 	"github.com/futvol/futvol/internal/base/fault"
 	"github.com/futvol/futvol/internal/calibrator/fit"
 	"github.com/futvol/futvol/internal/calibrator/screen"
@@ -25,64 +26,69 @@ type chainRequest struct {
 	file   chain.Options
 }
 
-var settingFields = schema[chainRequest]{
-	{"underlying", func(d *decoder, r *chainRequest) { r.Underlying = d.string() }},
-	{"as_of", func(d *decoder, r *chainRequest) { r.AsOf = d.date() }},
-	{"close", func(d *decoder, r *chainRequest) { r.Close = d.close() }},
-	{"rate", func(d *decoder, r *chainRequest) { r.Rate = d.number() }},
-	{"style", func(d *decoder, r *chainRequest) { r.Style = d.style() }},
-	{"premium", func(d *decoder, r *chainRequest) { r.Premium = d.premium() }},
-	{"method", func(d *decoder, r *chainRequest) { r.Method = oneOf(d, expansion.Joint, expansion.ThreeStage) }},
-	{"min_days", func(d *decoder, r *chainRequest) { r.MinDays = d.number() }},
-	{"min_delta", func(d *decoder, r *chainRequest) { r.MinDelta = d.number() }},
-	{"kappa", func(d *decoder, r *chainRequest) { r.Kappa = d.number() }},
-	{"tick", func(d *decoder, r *chainRequest) { r.Tick = d.number() }},
-	{"max_rmse", func(d *decoder, r *chainRequest) { r.MaxRMSE = d.number() }},
-	{"detail", func(d *decoder, r *chainRequest) { r.detail = d.detail() }},
-	{"dry_run", func(d *decoder, r *chainRequest) { r.DryRun = d.boolean() }},
-	{"force", func(d *decoder, r *chainRequest) { r.Force = d.boolean() }},
+var settingFields = codec.Schema[chainRequest]{
+	{"underlying", func(d *codec.Decoder, r *chainRequest) { r.Underlying = d.Text() }},
+	{"as_of", func(d *codec.Decoder, r *chainRequest) { r.AsOf = d.Date() }},
+	{"close", func(d *codec.Decoder, r *chainRequest) { r.Close = d.CloseTime() }},
+	{"rate", func(d *codec.Decoder, r *chainRequest) { r.Rate = d.Number() }},
+	{"style", func(d *codec.Decoder, r *chainRequest) { r.Style = d.Style() }},
+	{"premium", func(d *codec.Decoder, r *chainRequest) { r.Premium = d.Premium() }},
+	{"method", func(d *codec.Decoder, r *chainRequest) {
+		r.Method = codec.OneOf(d, expansion.Joint, expansion.ThreeStage)
+	}},
+	{"min_days", func(d *codec.Decoder, r *chainRequest) { r.MinDays = d.Number() }},
+	{"min_delta", func(d *codec.Decoder, r *chainRequest) { r.MinDelta = d.Number() }},
+	{"kappa", func(d *codec.Decoder, r *chainRequest) { r.Kappa = d.Number() }},
+	{"tick", func(d *codec.Decoder, r *chainRequest) { r.Tick = d.Number() }},
+	{"max_rmse", func(d *codec.Decoder, r *chainRequest) { r.MaxRMSE = d.Number() }},
+	{"detail", func(d *codec.Decoder, r *chainRequest) { r.detail = codec.OneOf(d, "quotes") }},
+	{"dry_run", func(d *codec.Decoder, r *chainRequest) { r.DryRun = d.Boolean() }},
+	{"force", func(d *codec.Decoder, r *chainRequest) { r.Force = d.Boolean() }},
 }
 
 // fileFields are the parameters that come with a file.
-var fileFields = slices.Concat(settingFields, schema[chainRequest]{
-	{"expiry", func(d *decoder, r *chainRequest) { r.file.Expiry = d.time() }},
-	{"future_expiry", func(d *decoder, r *chainRequest) { r.file.FutureExpiry = d.time() }},
-	{"future_price", func(d *decoder, r *chainRequest) { r.file.FuturePrice = d.number() }},
-	{"date_order", func(d *decoder, r *chainRequest) {
-		r.file.DateOrder = oneOf(d, sheet.DayFirst, sheet.MonthFirst, sheet.YearFirst)
+var fileFields = slices.Concat(settingFields, codec.Schema[chainRequest]{
+	{"expiry", func(d *codec.Decoder, r *chainRequest) { r.file.Expiry = d.Time() }},
+	{"future_expiry", func(d *codec.Decoder, r *chainRequest) { r.file.FutureExpiry = d.Time() }},
+	{"future_price", func(d *codec.Decoder, r *chainRequest) { r.file.FuturePrice = d.Number() }},
+	{"date_order", func(d *codec.Decoder, r *chainRequest) {
+		r.file.DateOrder = codec.OneOf(d, sheet.DayFirst, sheet.MonthFirst, sheet.YearFirst)
 	}},
-	{"decimal", func(d *decoder, r *chainRequest) { r.file.Decimal = oneOf(d, sheet.Point, sheet.Comma) }},
-	{"vol_unit", func(d *decoder, r *chainRequest) { r.file.VolUnit = oneOf(d, chain.Decimals, chain.Percent) }},
-	{"bid_ask", func(d *decoder, r *chainRequest) {
-		held := oneOf(d, "premiums", "vols")
+	{"decimal", func(d *codec.Decoder, r *chainRequest) { r.file.Decimal = codec.OneOf(d, sheet.Point, sheet.Comma) }},
+	{"vol_unit", func(d *codec.Decoder, r *chainRequest) {
+		r.file.VolUnit = codec.OneOf(d, chain.Decimals, chain.Percent)
+	}},
+	{"bid_ask", func(d *codec.Decoder, r *chainRequest) {
+		held := codec.OneOf(d, "premiums", "vols")
 		r.file.BidAskArePremiums, r.file.BidAskAreVols = held == "premiums", held == "vols"
 	}},
-	{"sheet", func(d *decoder, r *chainRequest) { r.file.Sheet = d.string() }},
-	{"symbol", func(d *decoder, r *chainRequest) { r.file.Symbol = d.string() }},
-	{"columns", func(d *decoder, r *chainRequest) { r.file.Columns = d.string() }},
+	{"sheet", func(d *codec.Decoder, r *chainRequest) { r.file.Sheet = d.Text() }},
+	{"symbol", func(d *codec.Decoder, r *chainRequest) { r.file.Symbol = d.Text() }},
+	{"columns", func(d *codec.Decoder, r *chainRequest) { r.file.Columns = d.Text() }},
 })
 
-var quoteFields = schema[chain.Quote]{
-	{"expiry", func(d *decoder, q *chain.Quote) { q.Expiry = d.time() }},
-	{"future_expiry", func(d *decoder, q *chain.Quote) { q.FutureExpiry = d.time() }},
-	{"future_price", func(d *decoder, q *chain.Quote) { q.FuturePrice = d.number() }},
-	{"strike", func(d *decoder, q *chain.Quote) { q.Strike = d.number() }},
-	{"type", func(d *decoder, q *chain.Quote) { q.Right = d.right() }},
-	{"price", func(d *decoder, q *chain.Quote) { q.Price = d.number() }},
-	{"bid", func(d *decoder, q *chain.Quote) { q.Bid = d.number() }},
-	{"ask", func(d *decoder, q *chain.Quote) { q.Ask = d.number() }},
-	{"implied_vol", func(d *decoder, q *chain.Quote) { q.ImpliedVol = d.number() }},
-	{"volume", func(d *decoder, q *chain.Quote) { q.Volume = d.number() }},
-	{"open_interest", func(d *decoder, q *chain.Quote) { q.OpenInterest = d.number() }},
+var quoteFields = codec.Schema[chain.Quote]{
+	{"expiry", func(d *codec.Decoder, q *chain.Quote) { q.Expiry = d.Time() }},
+	{"future_expiry", func(d *codec.Decoder, q *chain.Quote) { q.FutureExpiry = d.Time() }},
+	{"future_price", func(d *codec.Decoder, q *chain.Quote) { q.FuturePrice = d.Number() }},
+	{"strike", func(d *codec.Decoder, q *chain.Quote) { q.Strike = d.Number() }},
+	{"type", func(d *codec.Decoder, q *chain.Quote) { q.Right = d.Right() }},
+	{"price", func(d *codec.Decoder, q *chain.Quote) { q.Price = d.Number() }},
+	{"bid", func(d *codec.Decoder, q *chain.Quote) { q.Bid = d.Number() }},
+	{"ask", func(d *codec.Decoder, q *chain.Quote) { q.Ask = d.Number() }},
+	{"implied_vol", func(d *codec.Decoder, q *chain.Quote) { q.ImpliedVol = d.Number() }},
+	{"volume", func(d *codec.Decoder, q *chain.Quote) { q.Volume = d.Number() }},
+	{"open_interest", func(d *codec.Decoder, q *chain.Quote) { q.OpenInterest = d.Number() }},
 }
 
-var chainFields = slices.Concat(settingFields, schema[chainRequest]{
-	{"quotes", func(d *decoder, r *chainRequest) {
+var chainFields = slices.Concat(settingFields, codec.Schema[chainRequest]{
+	{"quotes", func(d *codec.Decoder, r *chainRequest) {
 		var flaw *fault.Error
-		d.list(d.limits.Quotes, "--max-quotes", func() {
+		d.List(d.Quotes, "--max-quotes", func() {
 			r.Quotes = append(r.Quotes, chain.Quote{Row: len(r.Quotes)})
 			q := &r.Quotes[len(r.Quotes)-1]
-			if item(d, quoteFields, q, &flaw); flaw != nil {
+			codec.Item(d, quoteFields, q, &flaw)
+			if flaw != nil {
 				q.Flaw, flaw = flaw.Message, nil
 			}
 		})
@@ -139,7 +145,7 @@ func meantAsDryRun(x *exchange, settings url.Values, body []byte) bool {
 		return dryRunMember.Match(body)
 	}
 	var only chainRequest
-	err := decodeQuery(url.Values{"dry_run": settings["dry_run"]}, settingFields, &only)
+	err := codec.DecodeQuery(url.Values{"dry_run": settings["dry_run"]}, settingFields, &only)
 	return err == nil && only.DryRun
 }
 
@@ -154,23 +160,23 @@ func (s *server) chainBytes(body []byte) int {
 
 // readChain reads a chain from JSON or a file, whichever the body turns out to be.
 func (s *server) readChain(x *exchange, body []byte, settings url.Values, req *chainRequest) error {
-	if err := x.enterWith(s.lanes.calibration, s.chainBytes(body)); err != nil {
+	if err := x.ticket.EnterWith(s.lanes.Calibration, s.chainBytes(body)); err != nil {
 		return err
 	}
-	if head, _ := sheet.ToUTF8(body[:min(len(body), 4096)]); looksLikeJSON(head) || looksLikeJSON(body) || len(body) == 0 {
+	if codec.LooksLikeJSON(head(body)) || codec.LooksLikeJSON(body) {
 		body, _ = sheet.ToUTF8(body)
-		if err := decode(body, &s.Limits, chainFields, req); err != nil {
+		if err := codec.Decode(body, s.lists, chainFields, req); err != nil {
 			return err
 		}
-		return decodeQuery(settings, settingFields, req) // the query overrides the body
+		return codec.DecodeQuery(settings, settingFields, req) // the query overrides the body
 	}
-	if err := decodeQuery(settings, fileFields, req); err != nil {
+	if err := codec.DecodeQuery(settings, fileFields, req); err != nil {
 		return err
 	}
 	req.file.AsOf = req.AsOf
 	ctx, cancel := x.context()
 	defer cancel()
-	file, err := chain.ReadContext(ctx, body, req.file)
+	file, err := chain.Read(ctx, body, req.file)
 	if err != nil {
 		return err
 	}

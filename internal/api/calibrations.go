@@ -11,6 +11,8 @@ import (
 	"github.com/go-chi/chi/v5"
 	"go.uber.org/zap"
 
+	"github.com/futvol/futvol/internal/api/codec"
+	"github.com/futvol/futvol/internal/api/lanes"
 	"github.com/futvol/futvol/internal/base/fault"
 	"github.com/futvol/futvol/internal/calibrator/fit"
 )
@@ -19,25 +21,36 @@ import (
 func (x *exchange) query() (url.Values, error) {
 	values, err := url.ParseQuery(x.request.URL.RawQuery)
 	if err != nil {
-		return nil, fault.New(fault.Malformed, "", "the query %s cannot be read: percent-encode its values", fault.Quote(x.request.URL.RawQuery))
+		return nil, fault.New(fault.Malformed, "", "the query %s cannot be read: percent-encode its values",
+			fault.Quote(x.request.URL.RawQuery))
 	}
 	return values, nil
 }
 
-func readQuery[T any](x *exchange, fields schema[T], dst *T) error {
+func readQuery[T any](x *exchange, fields codec.Schema[T], dst *T) error {
 	values, err := x.query()
 	if err != nil {
 		return err
 	}
-	return decodeQuery(values, fields, dst)
+	return codec.DecodeQuery(values, fields, dst)
+}
+
+// fromHistory runs a handler, which reads no body, in the history lane.
+func (s *server) fromHistory(h handler) handler {
+	return func(x *exchange) error {
+		if err := x.ticket.Enter(s.lanes.History); err != nil {
+			return err
+		}
+		return h(x)
+	}
 }
 
 func (s *server) listCalibrations(x *exchange) error {
-	w := writer(`{"calibrations":[`)
+	w := codec.Writer(`{"calibrations":[`)
 	for _, c := range s.Calibrator.Latest() {
-		w = w.raw("{").summary(&c.Summary).end('}')
+		w = writeSummary(w.Raw("{"), &c.Summary).End('}')
 	}
-	return x.send(http.StatusOK, mediaJSON, w.end(']').finish())
+	return x.send(http.StatusOK, mediaJSON, w.End(']').Finish())
 }
 
 type calibrationQuery struct {
@@ -45,12 +58,10 @@ type calibrationQuery struct {
 	detail  string
 }
 
-var calibrationQueryFields = schema[calibrationQuery]{
-	{"version", func(d *decoder, q *calibrationQuery) { q.version = d.count(math.MaxInt32) }},
-	{"detail", func(d *decoder, q *calibrationQuery) { q.detail = d.detail() }},
+var calibrationQueryFields = codec.Schema[calibrationQuery]{
+	{"version", func(d *codec.Decoder, q *calibrationQuery) { q.version = d.Count(math.MaxInt32) }},
+	{"detail", func(d *codec.Decoder, q *calibrationQuery) { q.detail = codec.OneOf(d, "quotes") }},
 }
-
-func (d *decoder) detail() string { return oneOf(d, "quotes") }
 
 // calibration returns a version of an underlying; version 0 is the one in service.
 func (s *server) calibration(x *exchange, underlying string, version int) (*fit.Published, error) {
@@ -59,21 +70,21 @@ func (s *server) calibration(x *exchange, underlying string, version int) (*fit.
 		return c, err
 	}
 	// Waiting for the store must not use up the slots of quotes that need none.
-	own, waitIn := x.held.lane, x.held.lane
-	if own == s.lanes.quote {
-		waitIn = s.lanes.history
+	own, waitIn := x.ticket.Lane, x.ticket.Lane
+	if own == s.lanes.Quote {
+		waitIn = s.lanes.History
 	}
-	err = x.enter(waitIn)
+	err = x.ticket.Enter(waitIn)
 	if err != nil {
 		return nil, err
 	}
 	ctx, cancel := x.context()
 	defer cancel()
-	c, err = s.Calibrator.Get(ctx, underlying, version, s.lanes.reserveLoad)
+	c, err = s.Calibrator.Get(ctx, underlying, version, s.lanes.ReserveLoad)
 	if err != nil {
 		return nil, err
 	}
-	return c, x.enter(own)
+	return c, x.ticket.Enter(own)
 }
 
 func (s *server) getCalibration(x *exchange) error {
@@ -94,7 +105,7 @@ func (s *server) getCalibration(x *exchange) error {
 		items = c.Quotes.Received
 	}
 	if q.detail != "" || items > lightItems {
-		if err := x.enterWith(s.lanes.batch, items*bytesPerItem); err != nil {
+		if err := x.ticket.EnterWith(s.lanes.Batch, items*lanes.BytesPerItem); err != nil {
 			return err
 		}
 	}
@@ -103,7 +114,7 @@ func (s *server) getCalibration(x *exchange) error {
 
 // sendReport answers with a calibration, and with each quote's residual if detail asks for it.
 func (x *exchange) sendReport(c *fit.Published, detail string) error {
-	w := writer("{").report(c.Calibration)
+	w := writeReport(codec.Writer("{"), c.Calibration)
 	if detail != "" {
 		ctx, cancel := x.context()
 		defer cancel()
@@ -111,9 +122,9 @@ func (x *exchange) sendReport(c *fit.Published, detail string) error {
 		if err != nil {
 			return err
 		}
-		w = list(w, `"residuals":`, residuals, writer.residual)
+		w = codec.List(w, `"residuals":`, residuals, writeResidual)
 	}
-	return x.send(http.StatusOK, mediaJSON, w.finish())
+	return x.send(http.StatusOK, mediaJSON, w.Finish())
 }
 
 // unchanged sets the ETag, and answers 304 if the client already has it.
@@ -121,7 +132,8 @@ func (x *exchange) unchanged(etag string) bool {
 	x.Header().Set("ETag", etag)
 	x.Header().Set("Cache-Control", "no-cache")
 	for held := range strings.SplitSeq(strings.Join(x.request.Header.Values("If-None-Match"), ","), ",") {
-		if held = strings.TrimPrefix(strings.TrimSpace(held), "W/"); held == etag || held == "*" {
+		held = strings.TrimPrefix(strings.TrimSpace(held), "W/")
+		if held == etag || held == "*" {
 			x.WriteHeader(http.StatusNotModified)
 			return true
 		}
@@ -131,9 +143,9 @@ func (x *exchange) unchanged(etag string) bool {
 
 type pageQuery struct{ before, limit int }
 
-var pageFields = schema[pageQuery]{
-	{"before", func(d *decoder, q *pageQuery) { q.before = d.count(math.MaxInt32) }},
-	{"limit", func(d *decoder, q *pageQuery) { q.limit = d.count(1000) }},
+var pageFields = codec.Schema[pageQuery]{
+	{"before", func(d *codec.Decoder, q *pageQuery) { q.before = d.Count(math.MaxInt32) }},
+	{"limit", func(d *codec.Decoder, q *pageQuery) { q.limit = d.Count(1000) }},
 }
 
 func (s *server) listVersions(x *exchange) error {
@@ -147,11 +159,11 @@ func (s *server) listVersions(x *exchange) error {
 	if err != nil {
 		return err
 	}
-	w := list(writer("{"), `"versions":`, versions[:min(len(versions), q.limit)], writer.summary)
+	w := codec.List(codec.Writer("{"), `"versions":`, versions[:min(len(versions), q.limit)], writeSummary)
 	if len(versions) > q.limit {
-		w = w.count(`"next_before":`, versions[q.limit-1].Version)
+		w = w.Count(`"next_before":`, versions[q.limit-1].Version)
 	}
-	return x.send(http.StatusOK, mediaJSON, w.finish())
+	return x.send(http.StatusOK, mediaJSON, w.Finish())
 }
 
 func (s *server) withdraw(x *exchange) error {

@@ -1,6 +1,7 @@
 package api
 
 import (
+	"github.com/futvol/futvol/internal/api/codec"
 	"github.com/futvol/futvol/internal/base/daycount"
 	"github.com/futvol/futvol/internal/base/fault"
 	"github.com/futvol/futvol/internal/pricer"
@@ -8,95 +9,85 @@ import (
 )
 
 // pathFields make an option depend on its future's path.
-var pathFields = schema[pricer.Trade]{
-	{"barrier", func(d *decoder, o *pricer.Trade) {
+var pathFields = codec.Schema[pricer.Trade]{
+	{"barrier", func(d *codec.Decoder, o *pricer.Trade) {
 		o.Barrier = new(product.Barrier)
-		object(d, barrierFields, o.Barrier)
+		codec.Object(d, barrierFields, o.Barrier)
 	}},
-	{"average", func(d *decoder, o *pricer.Trade) {
+	{"average", func(d *codec.Decoder, o *pricer.Trade) {
 		o.Average = new(product.Average)
-		object(d, averageFields, o.Average)
+		codec.Object(d, averageFields, o.Average)
 	}},
 }
 
-var barrierFields = schema[product.Barrier]{
-	{"kind", func(d *decoder, b *product.Barrier) {
-		b.Kind = oneOf(d, product.UpAndOut, product.UpAndIn, product.DownAndOut, product.DownAndIn)
+var barrierFields = codec.Schema[product.Barrier]{
+	{"kind", func(d *codec.Decoder, b *product.Barrier) {
+		b.Kind = codec.OneOf(d, product.UpAndOut, product.UpAndIn, product.DownAndOut, product.DownAndIn)
 	}},
-	{"level", func(d *decoder, b *product.Barrier) { b.Level = d.number() }},
-	{"rebate", func(d *decoder, b *product.Barrier) { b.Rebate = d.number().V }},
-	{"monitoring", func(d *decoder, b *product.Barrier) { b.Monitoring = oneOf(d, product.Continuous, product.Daily) }},
+	{"level", func(d *codec.Decoder, b *product.Barrier) { b.Level = d.Number() }},
+	{"rebate", func(d *codec.Decoder, b *product.Barrier) { b.Rebate = d.Number().V }},
+	{"monitoring", func(d *codec.Decoder, b *product.Barrier) {
+		b.Monitoring = codec.OneOf(d, product.Continuous, product.Daily)
+	}},
 }
 
-var averageFields = schema[product.Average]{
-	{"fixings", func(d *decoder, a *product.Average) {
-		d.list(d.limits.Fixings, "--max-fixings", func() {
+var averageFields = codec.Schema[product.Average]{
+	{"fixings", func(d *codec.Decoder, a *product.Average) {
+		d.List(d.Fixings, "--max-fixings", func() {
 			a.Fixings = append(a.Fixings, product.Fixing{})
-			object(d, fixingFields, &a.Fixings[len(a.Fixings)-1])
-			d.countFixing()
+			codec.Object(d, fixingFields, &a.Fixings[len(a.Fixings)-1])
+			countFixing(d)
 		})
 	}},
-	{"from", func(d *decoder, a *product.Average) { a.From = d.day(d.quoted()) }},
-	{"to", func(d *decoder, a *product.Average) { a.To = d.day(d.quoted()) }},
-	{"holidays", func(d *decoder, a *product.Average) {
-		d.list(d.limits.Fixings, "--max-fixings", func() {
-			a.Holidays = append(a.Holidays, d.day(d.quoted()))
-			d.countFixing()
+	{"from", func(d *codec.Decoder, a *product.Average) { a.From = d.Day() }},
+	{"to", func(d *codec.Decoder, a *product.Average) { a.To = d.Day() }},
+	{"holidays", func(d *codec.Decoder, a *product.Average) {
+		d.List(d.Fixings, "--max-fixings", func() {
+			a.Holidays = append(a.Holidays, d.Day())
+			countFixing(d)
 		})
 	}},
-	{"fixed", (*decoder).fixedPrices},
+	{"fixed", readFixed},
 }
 
-var fixingFields = schema[product.Fixing]{
-	{"date", func(d *decoder, f *product.Fixing) { f.Date = d.time() }},
-	{"future_expiry", func(d *decoder, f *product.Fixing) { f.FutureExpiry = d.time() }},
-	{"future_price", func(d *decoder, f *product.Fixing) { f.FuturePrice = d.number() }},
-	{"weight", func(d *decoder, f *product.Fixing) { f.Weight = d.number() }},
-	{"fixed", func(d *decoder, f *product.Fixing) { f.Fixed = d.number() }},
+var fixingFields = codec.Schema[product.Fixing]{
+	{"date", func(d *codec.Decoder, f *product.Fixing) { f.Date = d.Time() }},
+	{"future_expiry", func(d *codec.Decoder, f *product.Fixing) { f.FutureExpiry = d.Time() }},
+	{"future_price", func(d *codec.Decoder, f *product.Fixing) { f.FuturePrice = d.Number() }},
+	{"weight", func(d *codec.Decoder, f *product.Fixing) { f.Weight = d.Number() }},
+	{"fixed", func(d *codec.Decoder, f *product.Fixing) { f.Fixed = d.Number() }},
 }
 
 // fixingsPerOption times the limit on options bounds the fixings of a whole request. An empty one is
 // three bytes of JSON and 80 of memory, so the limit for each option alone would not bound that.
 const fixingsPerOption = 5
 
-func (d *decoder) countFixing() {
-	most := max(fixingsPerOption*d.limits.Options, 3*d.limits.Fixings)
-	if d.fixings++; d.fixings > most {
-		d.refuse(fault.TooLarge, "the request lists more than %d fixings and holidays in all; split it, or use from and to", most)
+func countFixing(d *codec.Decoder) {
+	most := max(fixingsPerOption*d.Options, 3*d.Fixings)
+	d.Nested++
+	if d.Nested > most {
+		d.Refuse(fault.TooLarge,
+			"the request lists more than %d fixings and holidays in all; split it, or use from and to", most)
 	}
 }
 
-// day reads a bare date from a raw string.
-func (d *decoder) day(raw []byte) daycount.Time {
-	if raw == nil {
-		return daycount.Time{}
-	}
-	t := d.dateFrom(raw)
-	if !t.IsZero() && !t.IsDate() {
-		d.bad(fault.InvalidInput, raw, "is not a bare date, such as 2020-11-17")
-	}
-	return t
-}
-
-// fixedPrices reads an object of prices by date.
-func (d *decoder) fixedPrices(a *product.Average) {
-	if !d.open('{', "an object of prices by date") {
+// readFixed reads an object of prices by date.
+func readFixed(d *codec.Decoder, a *product.Average) {
+	if !d.Open('{', "an object of prices by date") {
 		return
 	}
 	a.Fixed = map[daycount.Time]float64{}
-	for d.more('}') {
-		day := d.day(d.quoted())
+	for d.More('}') {
+		day := d.Day()
 		if _, known := a.Fixed[day]; known && !day.IsZero() {
-			d.refuse(fault.DuplicateField, "%v is given twice", day)
+			d.Refuse(fault.DuplicateField, "%v is given twice", day)
 		}
-		if len(a.Fixed) == d.limits.Fixings {
-			d.refuse(fault.TooLarge, "fixed has more than %d prices (--max-fixings)", d.limits.Fixings)
+		if len(a.Fixed) == d.Fixings {
+			d.Refuse(fault.TooLarge, "fixed has more than %d prices (--max-fixings)", d.Fixings)
 		}
-		if d.json.PeekKind() == 'n' {
-			d.value()
-		} else {
-			a.Fixed[day] = d.number().V
+		if !d.Null() {
+			a.Fixed[day] = d.Number().V
 		}
-		d.countFixing()
+		countFixing(d)
 	}
 }

@@ -3,6 +3,7 @@ package api
 import (
 	"net/http"
 
+	"github.com/futvol/futvol/internal/api/codec"
 	"github.com/futvol/futvol/internal/base/daycount"
 	"github.com/futvol/futvol/internal/base/fault"
 	"github.com/futvol/futvol/internal/model"
@@ -15,31 +16,32 @@ type futuresRequest struct {
 	expiries []daycount.Time
 }
 
-var anchorFields = schema[pricer.Anchor]{
-	{"future_expiry", func(d *decoder, a *pricer.Anchor) { a.FutureExpiry = d.time() }},
-	{"future_price", func(d *decoder, a *pricer.Anchor) { a.FuturePrice = d.number() }},
+var anchorFields = codec.Schema[pricer.Anchor]{
+	{"future_expiry", func(d *codec.Decoder, a *pricer.Anchor) { a.FutureExpiry = d.Time() }},
+	{"future_price", func(d *codec.Decoder, a *pricer.Anchor) { a.FuturePrice = d.Number() }},
 }
 
-var futuresFields = append(within(valuationFields, func(f *futuresRequest) *valuation { return &f.valuation }), schema[futuresRequest]{
-	{"long_run_price", func(d *decoder, f *futuresRequest) { f.LongRunPrice = d.number() }},
-	{"spot", func(d *decoder, f *futuresRequest) { f.Spot = d.number() }},
-	{"anchor", func(d *decoder, f *futuresRequest) {
+var futuresFields = append(codec.Within(valuationFields, (*futuresRequest).part), codec.Schema[futuresRequest]{
+	{"long_run_price", func(d *codec.Decoder, f *futuresRequest) { f.LongRunPrice = d.Number() }},
+	{"spot", func(d *codec.Decoder, f *futuresRequest) { f.Spot = d.Number() }},
+	{"anchor", func(d *codec.Decoder, f *futuresRequest) {
 		f.Anchor = new(pricer.Anchor)
-		object(d, anchorFields, f.Anchor)
+		codec.Object(d, anchorFields, f.Anchor)
 	}},
-	{"seasonality", func(d *decoder, f *futuresRequest) {
-		d.list(d.limits.Options, "--max-options", func() { f.Seasonality = append(f.Seasonality, d.number().V) })
+	{"seasonality", func(d *codec.Decoder, f *futuresRequest) {
+		d.List(d.Options, "--max-options", func() { f.Seasonality = append(f.Seasonality, d.Number().V) })
 	}},
-	{"future_expiries", func(d *decoder, f *futuresRequest) {
+	{"future_expiries", func(d *codec.Decoder, f *futuresRequest) {
 		f.expiries = []daycount.Time{}
-		d.list(d.limits.Options, "--max-options", func() { f.expiries = append(f.expiries, d.time()) })
+		d.List(d.Options, "--max-options", func() { f.expiries = append(f.expiries, d.Time()) })
 	}},
 }...)
 
 func (s *server) futures(x *exchange) error {
 	var req futuresRequest
 	req.Model = model.Multiscale
-	if err := s.readJSON(x, func(body []byte) error { return decode(body, &s.Limits, futuresFields, &req) }); err != nil {
+	err := s.readJSON(x, func(body []byte) error { return codec.Decode(body, s.lists, futuresFields, &req) })
+	if err != nil {
 		return err
 	}
 	if req.expiries == nil {
@@ -52,15 +54,16 @@ func (s *server) futures(x *exchange) error {
 	if err != nil {
 		return err
 	}
-	w := writer("{").assumptions(&req.valuation).number(`"spot":`, spot).raw(`"results":[`)
+	w := writeAssumptions(codec.Writer("{"), &req.valuation).Number(`"spot":`, spot).Raw(`"results":[`)
 	for i, r := range results {
-		w = w.time(`{"future_expiry":`, req.expiries[i])
+		w = w.Time(`{"future_expiry":`, req.expiries[i])
 		if r.Err != nil {
-			w = w.failure(r.Err)
+			w = writeFailure(w, r.Err)
 		} else {
-			w = w.number(`"future_price":`, r.Terms.Sum()).number(`"time_to_expiry":`, r.TimeToExpiry).terms(r.Terms)
+			w = w.Number(`"future_price":`, r.Terms.Sum()).Number(`"time_to_expiry":`, r.TimeToExpiry)
+			w = writeTerms(w, r.Terms)
 		}
-		w = w.end('}')
+		w = w.End('}')
 	}
-	return x.send(http.StatusOK, mediaJSON, w.end(']').finish())
+	return x.send(http.StatusOK, mediaJSON, w.End(']').Finish())
 }

@@ -2,7 +2,6 @@ package api
 
 import (
 	"bufio"
-	"bytes"
 	"fmt"
 	"io"
 	"net"
@@ -36,16 +35,24 @@ func begin(t *testing.T, address, target string, size int, headers ...string) *n
 	return conn.(*net.TCPConn)
 }
 
-func expectAnswer(t *testing.T, conn net.Conn, status int, text string) {
+func answer(t *testing.T, conn net.Conn) (status int, body string) {
 	t.Helper()
 	response, err := http.ReadResponse(bufio.NewReader(conn), nil)
 	if err != nil {
 		t.Fatal(err)
 	}
 	defer response.Body.Close()
-	body, err := io.ReadAll(response.Body)
-	if err != nil || response.StatusCode != status || !bytes.Contains(body, []byte(text)) {
-		t.Errorf("got %d %.300s, %v; want %d with %q", response.StatusCode, body, err, status, text)
+	data, err := io.ReadAll(response.Body)
+	if err != nil {
+		t.Error(err)
+	}
+	return response.StatusCode, string(data)
+}
+
+func expectAnswer(t *testing.T, conn net.Conn, status int, text string) {
+	t.Helper()
+	if got, body := answer(t, conn); got != status || !strings.Contains(body, text) {
+		t.Errorf("got %d %.300s; want %d with %q", got, body, status, text)
 	}
 }
 
@@ -61,14 +68,9 @@ func (s *server) counted(t *testing.T) (lines string) {
 }
 
 func TestHalfClosedClientIsToldThatNothingWasDone(t *testing.T) {
-	s := laneServer()
-	s.lanes.wait = time.Minute
+	s := waitingServer(time.Minute)
 	address := s.listen(t)
-	for _, l := range []*lane{s.lanes.batch, s.lanes.calibration} { // so that no work ends before the client is missed
-		for range cap(l.slots) {
-			l.slots <- struct{}{}
-		}
-	}
+	s.fill(t, s.lanes.Batch, s.lanes.Calibration) // so that no work ends before the client is missed
 	for _, c := range []struct {
 		target, want string
 		body         []byte

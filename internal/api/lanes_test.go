@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"compress/gzip"
 	"context"
+	"errors"
 	"io"
 	"net/http"
 	"net/http/httptest"
@@ -16,16 +17,19 @@ import (
 
 	"github.com/futvol/futvol"
 	"github.com/futvol/futvol/internal/api/access"
+	"github.com/futvol/futvol/internal/api/lanes"
 	"github.com/futvol/futvol/internal/calibrator"
 	"github.com/futvol/futvol/internal/metrics"
 	"github.com/futvol/futvol/internal/store"
 )
 
-func laneServer() *server {
+func laneServer() *server { return waitingServer(time.Second) }
+
+func waitingServer(wait time.Duration) *server {
 	calibrations := calibrator.New(&store.Memory{}, time.Now, 10)
 	return newServer(Config{
 		Calibrator: calibrations, Metrics: metrics.New(calibrations.Latest), Log: zap.NewNop(), Now: time.Now,
-		Limits: Limits{BodyBytes: 4 << 20, Options: 1e5, Quotes: 1e5, Timeout: time.Minute, QueueWait: time.Second, Memory: 40 << 20},
+		Limits: Limits{BodyBytes: 4 << 20, Options: 1e5, Quotes: 1e5, Timeout: time.Minute, QueueWait: wait, Memory: 40 << 20},
 	})
 }
 
@@ -35,14 +39,35 @@ func (s *server) try(ctx context.Context, method, target string, body []byte) *h
 	return w
 }
 
+// fill takes every slot of the lanes, and fails if one is held already.
+func (s *server) fill(t *testing.T, all ...*lanes.Lane) (release func()) {
+	t.Helper()
+	var tickets []lanes.Ticket
+	for _, l := range all {
+		for range l.Slots() {
+			ticket := s.lanes.Ticket(t.Context(), time.Now()) // with no time to queue
+			if err := ticket.Enter(l); err != nil {
+				t.Errorf("a slot is held: %v", err)
+			}
+			tickets = append(tickets, ticket)
+		}
+	}
+	return func() {
+		for i := range tickets {
+			tickets[i].Release(0)
+		}
+	}
+}
+
 // checkIdle fails if a slot or a byte was not given back.
 func (s *server) checkIdle(t *testing.T) {
 	t.Helper()
 	l := s.lanes
-	if len(l.quote.slots)+len(l.batch.slots)+len(l.calibration.slots)+len(l.history.slots) > 0 ||
-		!l.work.TryAcquire(int64(l.workBytes)) || !l.bodies.TryAcquire(8<<20+2) ||
-		!l.loads.TryAcquire(int64(l.loadBytes)) {
-		t.Error("capacity leaked")
+	s.fill(t, l.Quote, l.Batch, l.Calibration, l.History)()
+	all := l.Ticket(t.Context(), time.Now())
+	_, err := l.ReserveLoad(1 << 30)
+	if err := errors.Join(err, all.EnterWith(l.Batch, 1<<30), all.HoldBody(l.Batch, 8<<20+2)); err != nil {
+		t.Errorf("memory leaked: %v", err)
 	}
 }
 
@@ -79,12 +104,7 @@ func TestFullBulkLanesShedOnlyBulkWork(t *testing.T) {
 			{"residuals", "GET", "/calibrations/A?detail=quotes", nil, 503},
 			{"calibration", "POST", "/calibrate?underlying=A", futvol.SampleChain, 503},
 		}
-		bulk := []*lane{s.lanes.batch, s.lanes.calibration}
-		for _, l := range bulk {
-			for range cap(l.slots) {
-				l.slots <- struct{}{}
-			}
-		}
+		release := s.fill(t, s.lanes.Batch, s.lanes.Calibration)
 		for _, c := range cases {
 			w := s.try(t.Context(), c.method, c.target, c.body)
 			if shed := strings.Contains(w.Body.String(), `"overloaded"`) && w.Header().Get("Retry-After") != ""; w.Code != c.whenFull || shed != (w.Code == 503) {
@@ -101,13 +121,7 @@ func TestFullBulkLanesShedOnlyBulkWork(t *testing.T) {
 			}
 		}
 
-		time.AfterFunc(time.Second/2, func() { // within the wait
-			for _, l := range bulk {
-				for range cap(l.slots) {
-					<-l.slots
-				}
-			}
-		})
+		time.AfterFunc(time.Second/2, release) // within the wait
 		for _, c := range cases {
 			if w := s.try(t.Context(), c.method, c.target, c.body); w.Code != 200 {
 				t.Errorf("%s, after queueing: %d %.200s", c.name, w.Code, w.Body)
@@ -142,9 +156,7 @@ func TestSlowClientsHoldMemoryButNoSlot(t *testing.T) {
 		}
 		go s.router.ServeHTTP(stalled{httptest.NewRecorder(), resume}, httptest.NewRequest(http.MethodPost, "/price", bytes.NewReader(batch)))
 		send(2 << 20)
-		if held := len(s.lanes.batch.slots) + len(s.lanes.quote.slots); held > 0 {
-			t.Errorf("slow clients hold %d slots", held)
-		}
+		s.fill(t, s.lanes.Batch, s.lanes.Quote)()
 		expect(batch, 200)
 		expect(batchOf(10_000, "european"), 503) // it needs all the memory for work
 		send(2 << 20)
@@ -160,11 +172,12 @@ func TestSlowClientsHoldMemoryButNoSlot(t *testing.T) {
 func BenchmarkQuoteAdmission(b *testing.B) {
 	s, body := laneServer(), batchOf(1, "european")
 	s.Access.Loopback = true
-	x := &exchange{request: httptest.NewRequest(http.MethodPost, "http://127.0.0.1:8080/price", nil), held: ticket{lanes: s.lanes}}
+	x := &exchange{request: httptest.NewRequest(http.MethodPost, "http://127.0.0.1:8080/price", nil)}
+	x.ticket = s.lanes.Ticket(b.Context(), time.Now())
 	for b.Loop() {
-		if s.Access.authorize(x, access.Read) != nil || mostItems(body, ',') > lightItems || x.enter(s.lanes.quote) != nil {
+		if s.Access.authorize(x, access.Read) != nil || mostItems(body, ',') > lightItems || x.ticket.Enter(s.lanes.Quote) != nil {
 			b.Fatal("refused")
 		}
-		x.held.release(0)
+		x.ticket.Release(0)
 	}
 }

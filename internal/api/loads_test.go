@@ -54,9 +54,7 @@ func TestOldVersionIsReadOnceWithinItsMemory(t *testing.T) {
 		}
 		synctest.Wait()
 		leave()
-		if held := len(s.lanes.quote.slots); held > 0 {
-			t.Errorf("requests that wait for the store hold %d slots of quotes", held)
-		}
+		s.fill(t, s.lanes.Quote)()  // requests that wait for the store hold none of these
 		expect(t.Context(), 2, 503) // the share holds one chain of this size
 		clients.Wait()
 		if reads := history.reads.Load(); reads != 1 {

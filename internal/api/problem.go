@@ -3,10 +3,14 @@ package api
 import (
 	"context"
 	"errors"
+	"maps"
 	"net/http"
+	"slices"
+	"strconv"
 
 	"go.uber.org/zap"
 
+	"github.com/futvol/futvol/internal/api/codec"
 	"github.com/futvol/futvol/internal/base/fault"
 )
 
@@ -28,18 +32,6 @@ var statusOf = map[fault.Code]int{
 	fault.Internal:             http.StatusInternalServerError,
 	fault.StoreUnavailable:     http.StatusServiceUnavailable,
 	fault.Timeout:              http.StatusServiceUnavailable,
-}
-
-// problem is an RFC 9457 answer.
-type problem struct {
-	Type      string         `json:"type"`
-	Title     string         `json:"title"`
-	Status    int            `json:"status"`
-	Code      fault.Code     `json:"code"`
-	Detail    string         `json:"detail"`
-	Pointer   string         `json:"pointer,omitzero"`
-	Reasons   map[string]int `json:"reasons,omitzero"`
-	RequestID string         `json:"request_id"`
 }
 
 // asFault returns what the client is told of err. The causes of internal errors stay in the log.
@@ -64,13 +56,26 @@ func (x *exchange) fail(err error) int {
 	if x.status != 0 {
 		return status // part of an answer has gone out already
 	}
-	p := problem{Type: "about:blank", Title: http.StatusText(status), Status: status, Code: f.Code, Detail: f.Message, Reasons: f.Reasons, RequestID: x.id}
-	if f.Field != "" {
-		p.Pointer = "/" + f.Field
-	}
 	if status == http.StatusServiceUnavailable {
 		x.Header().Set("Retry-After", "1")
 	}
-	_ = x.sendJSON(status, "application/problem+json", p) // it fails only if the client has gone
+	_ = x.send(status, "application/problem+json", problem(f, status, x.id)) // it fails only if the client has gone
 	return status
+}
+
+// problem returns an RFC 9457 answer.
+func problem(f *fault.Error, status int, requestID string) []byte {
+	w := codec.Writer(`{"type":"about:blank",`).Text(`"title":`, http.StatusText(status)).Count(`"status":`, status).
+		Text(`"code":`, string(f.Code)).Text(`"detail":`, f.Message)
+	if f.Field != "" {
+		w = w.Text(`"pointer":`, "/"+f.Field)
+	}
+	if f.Reasons != nil {
+		w = w.Raw(`"reasons":{`)
+		for _, code := range slices.Sorted(maps.Keys(f.Reasons)) {
+			w = w.Count(strconv.Quote(code)+":", f.Reasons[code])
+		}
+		w = w.End('}')
+	}
+	return w.Text(`"request_id":`, requestID).Finish()
 }

@@ -3,6 +3,7 @@ package api
 import (
 	"time"
 
+	"github.com/futvol/futvol/internal/api/codec"
 	"github.com/futvol/futvol/internal/base/opt"
 	"github.com/futvol/futvol/internal/calibrator/fit"
 	"github.com/futvol/futvol/internal/calibrator/screen"
@@ -12,71 +13,75 @@ import (
 
 // This file writes a calibration under the API's names.
 
-func (w writer) summary(s *fit.Summary) writer {
-	w = w.text(`"underlying":`, s.Underlying).optional(`"version":`, opt.Positive(float64(s.Version))).
-		mark(`"withdrawn":`, s.Withdrawn).time(`"as_of":`, s.AsOf).text(`"close":`, s.Close.String()).
-		text(`"created_at":`, s.CreatedAt.Format(time.RFC3339Nano)).label(`"created_by":`, s.CreatedBy).
-		text(`"method":`, string(s.Method)).number(`"rate":`, s.Rate).text(`"style":`, string(s.Style)).
-		text(`"premium":`, string(s.Premium)).params(`"params":`, s.Params)
-	w = w.raw(`"fit":{`).fit(`"multiscale":`, s.Fit.Multiscale).fit(`"surface":`, s.Fit.Surface).end('}')
-	w = w.raw(`"quotes":{`).count(`"received":`, s.Quotes.Received).count(`"used":`, s.Quotes.Used).
-		count(`"unused":`, s.Quotes.Unused).count(`"rejected":`, s.Quotes.Rejected).end('}')
-	return list(w, `"warnings":`, s.Warnings, writer.warning)
+func writeSummary(w codec.Writer, s *fit.Summary) codec.Writer {
+	w = w.Text(`"underlying":`, s.Underlying).Optional(`"version":`, opt.Positive(float64(s.Version))).
+		Mark(`"withdrawn":`, s.Withdrawn).Time(`"as_of":`, s.AsOf).Text(`"close":`, s.Close.String()).
+		Text(`"created_at":`, s.CreatedAt.Format(time.RFC3339Nano)).Label(`"created_by":`, s.CreatedBy).
+		Text(`"method":`, string(s.Method)).Number(`"rate":`, s.Rate).Text(`"style":`, string(s.Style)).
+		Text(`"premium":`, string(s.Premium))
+	w = writeParams(w, `"params":`, s.Params)
+	w = writeFit(w.Raw(`"fit":{`), `"multiscale":`, s.Fit.Multiscale)
+	w = writeFit(w, `"surface":`, s.Fit.Surface).End('}')
+	w = w.Raw(`"quotes":{`).Count(`"received":`, s.Quotes.Received).Count(`"used":`, s.Quotes.Used).
+		Count(`"unused":`, s.Quotes.Unused).Count(`"rejected":`, s.Quotes.Rejected).End('}')
+	return codec.List(w, `"warnings":`, s.Warnings, writeWarning)
 }
 
-func (w writer) params(key string, p expansion.Params) writer {
-	return w.raw(key).number(`{"kappa":`, p.Kappa).number(`"eta_bar":`, p.EtaBar).
-		number(`"v3_eps":`, p.V3).number(`"v0_delta":`, p.V0).end('}')
+func writeParams(w codec.Writer, key string, p expansion.Params) codec.Writer {
+	return w.Raw(key).Number(`{"kappa":`, p.Kappa).Number(`"eta_bar":`, p.EtaBar).
+		Number(`"v3_eps":`, p.V3).Number(`"v0_delta":`, p.V0).End('}')
 }
 
-func (w writer) fit(key string, f fit.Fit) writer {
-	return w.raw(key).number(`{"rmse":`, f.RMSE).number(`"max_error":`, f.MaxError).count(`"quotes":`, f.Quotes).end('}')
+func writeFit(w codec.Writer, key string, f fit.Fit) codec.Writer {
+	return w.Raw(key).Number(`{"rmse":`, f.RMSE).Number(`"max_error":`, f.MaxError).
+		Count(`"quotes":`, f.Quotes).End('}')
 }
 
-func (w writer) report(c *fit.Calibration) writer {
-	w = w.summary(&c.Summary).mark(`"dry_run":`, c.Settings.DryRun).optional(`"tick":`, c.Tick).
-		params(`"std_errors":`, c.StdErrors).number(`"surface_kappa":`, c.SurfaceKappa)
-	w = list(w, `"slices":`, c.Slices, writer.slice)
-	w = list(w, `"rejected":`, c.Rejected, func(w writer, r *screen.Rejection) writer {
-		return w.count(`"row":`, r.Row).text(`"code":`, r.Code).text(`"message":`, r.Message)
+func writeReport(w codec.Writer, c *fit.Calibration) codec.Writer {
+	w = writeSummary(w, &c.Summary).Mark(`"dry_run":`, c.Settings.DryRun).Optional(`"tick":`, c.Tick)
+	w = writeParams(w, `"std_errors":`, c.StdErrors).Number(`"surface_kappa":`, c.SurfaceKappa)
+	w = codec.List(w, `"slices":`, c.Slices, writeSlice)
+	w = codec.List(w, `"rejected":`, c.Rejected, func(w codec.Writer, r *screen.Rejection) codec.Writer {
+		return w.Count(`"row":`, r.Row).Text(`"code":`, r.Code).Text(`"message":`, r.Message)
 	})
 	if c.File != nil {
-		w = w.raw(`"file":{`).file(c.File).end('}')
+		w = writeFile(w.Raw(`"file":{`), c.File).End('}')
 	}
 	return w
 }
 
-func (w writer) slice(s *fit.Slice) writer {
-	return w.time(`"expiry":`, s.Expiry).time(`"future_expiry":`, s.FutureExpiry).
-		number(`"future_price":`, s.FuturePrice).number(`"time_to_expiry":`, s.TimeToExpiry).
-		optional(`"atm_vol":`, s.ATMVol).optional(`"slope":`, s.Slope).optional(`"intercept":`, s.Intercept).
-		count(`"quotes":`, s.Quotes).optional(`"multiscale_rmse":`, s.MultiscaleRMSE).
-		optional(`"surface_rmse":`, s.SurfaceRMSE).optional(`"shift":`, opt.Positive(s.Shift))
+func writeSlice(w codec.Writer, s *fit.Slice) codec.Writer {
+	return w.Time(`"expiry":`, s.Expiry).Time(`"future_expiry":`, s.FutureExpiry).
+		Number(`"future_price":`, s.FuturePrice).Number(`"time_to_expiry":`, s.TimeToExpiry).
+		Optional(`"atm_vol":`, s.ATMVol).Optional(`"slope":`, s.Slope).Optional(`"intercept":`, s.Intercept).
+		Count(`"quotes":`, s.Quotes).Optional(`"multiscale_rmse":`, s.MultiscaleRMSE).
+		Optional(`"surface_rmse":`, s.SurfaceRMSE).Optional(`"shift":`, opt.Positive(s.Shift))
 }
 
-func (w writer) file(f *chain.Account) writer {
-	w = w.text(`"format":`, f.Format).label(`"encoding":`, f.Encoding).label(`"delimiter":`, f.Delimiter).
-		label(`"sheet":`, f.Sheet).count(`"heading_row":`, f.HeadingRow).text(`"layout":`, f.Layout)
-	w = list(w, `"columns":`, f.Columns, func(w writer, c *chain.Column) writer {
-		return w.count(`"column":`, c.Column).text(`"heading":`, c.Heading).text(`"field":`, c.Field).
-			label(`"side":`, c.Side).label(`"form":`, c.Form)
+func writeFile(w codec.Writer, f *chain.Account) codec.Writer {
+	w = w.Text(`"format":`, f.Format).Label(`"encoding":`, f.Encoding).Label(`"delimiter":`, f.Delimiter).
+		Label(`"sheet":`, f.Sheet).Count(`"heading_row":`, f.HeadingRow).Text(`"layout":`, f.Layout)
+	w = codec.List(w, `"columns":`, f.Columns, func(w codec.Writer, c *chain.Column) codec.Writer {
+		return w.Count(`"column":`, c.Column).Text(`"heading":`, c.Heading).Text(`"field":`, c.Field).
+			Label(`"side":`, c.Side).Label(`"form":`, c.Form)
 	})
 	if len(f.Skipped) > 0 {
-		w = list(w, `"skipped":`, f.Skipped, func(w writer, s *chain.Skipped) writer {
-			return w.count(`"row":`, s.Row).text(`"reason":`, s.Reason).label(`"text":`, s.Text)
+		w = codec.List(w, `"skipped":`, f.Skipped, func(w codec.Writer, s *chain.Skipped) codec.Writer {
+			return w.Count(`"row":`, s.Row).Text(`"reason":`, s.Reason).Label(`"text":`, s.Text)
 		})
 	}
-	return w.count(`"skipped_rows":`, f.SkippedRows)
+	return w.Count(`"skipped_rows":`, f.SkippedRows)
 }
 
-func (w writer) residual(r *fit.Residual) writer {
-	w = w.count(`"row":`, r.Row).text(`"status":`, r.Status).label(`"code":`, r.Code).time(`"expiry":`, r.Expiry).
-		time(`"future_expiry":`, r.FutureExpiry).optional(`"future_price":`, r.FuturePrice).optional(`"strike":`, r.Strike)
+func writeResidual(w codec.Writer, r *fit.Residual) codec.Writer {
+	w = w.Count(`"row":`, r.Row).Text(`"status":`, r.Status).Label(`"code":`, r.Code).Time(`"expiry":`, r.Expiry).
+		Time(`"future_expiry":`, r.FutureExpiry).Optional(`"future_price":`, r.FuturePrice).
+		Optional(`"strike":`, r.Strike)
 	if r.Right != 0 {
-		w = w.text(`"type":`, r.Right.String())
+		w = w.Text(`"type":`, r.Right.String())
 	}
-	return w.optional(`"market_price":`, r.MarketPrice).optional(`"bid":`, r.Bid).optional(`"ask":`, r.Ask).
-		optional(`"surface_price":`, r.SurfacePrice).optional(`"multiscale_price":`, r.MultiscalePrice).
-		optional(`"market_vol":`, r.MarketVol).optional(`"bid_vol":`, r.BidVol).optional(`"ask_vol":`, r.AskVol).
-		optional(`"surface_vol":`, r.SurfaceVol).optional(`"multiscale_vol":`, r.MultiscaleVol)
+	return w.Optional(`"market_price":`, r.MarketPrice).Optional(`"bid":`, r.Bid).Optional(`"ask":`, r.Ask).
+		Optional(`"surface_price":`, r.SurfacePrice).Optional(`"multiscale_price":`, r.MultiscalePrice).
+		Optional(`"market_vol":`, r.MarketVol).Optional(`"bid_vol":`, r.BidVol).Optional(`"ask_vol":`, r.AskVol).
+		Optional(`"surface_vol":`, r.SurfaceVol).Optional(`"multiscale_vol":`, r.MultiscaleVol)
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/futvol/futvol/internal/api/codec"
 	"github.com/futvol/futvol/internal/base/daycount"
 	"github.com/futvol/futvol/internal/base/fault"
 	"github.com/futvol/futvol/internal/base/opt"
@@ -18,93 +19,93 @@ import (
 // pointsPerUnit turns a Greek per unit of vol or rate into one per point.
 const pointsPerUnit = 100
 
-// assumptions echoes the valuation time and the calibration used.
-func (w writer) assumptions(v *valuation) writer {
-	w = w.time(`"as_of":`, v.sole.AsOf)
+// writeAssumptions echoes the valuation time and the calibration used.
+func writeAssumptions(w codec.Writer, v *valuation) codec.Writer {
+	w = w.Time(`"as_of":`, v.sole.AsOf)
 	if v.underlying != "" {
-		w = w.text(`"underlying":`, v.underlying).count(`"version":`, v.version)
+		w = w.Text(`"underlying":`, v.underlying).Count(`"version":`, v.version)
 	}
-	return w.warnings(v.snapshot.Warnings)
+	return writeWarnings(w, v.snapshot.Warnings)
 }
 
-func (w writer) warnings(warnings []fault.Warning) writer {
+func writeWarnings(w codec.Writer, warnings []fault.Warning) codec.Writer {
 	if len(warnings) == 0 {
 		return w
 	}
-	return list(w, `"warnings":`, warnings, writer.warning)
+	return codec.List(w, `"warnings":`, warnings, writeWarning)
 }
 
-func (w writer) warning(warning *fault.Warning) writer {
-	return w.text(`"code":`, string(warning.Code)).text(`"message":`, warning.Message)
+func writeWarning(w codec.Writer, warning *fault.Warning) codec.Writer {
+	return w.Text(`"code":`, string(warning.Code)).Text(`"message":`, warning.Message)
 }
 
-func (w writer) failure(err *fault.Error) writer {
-	w = w.raw(`"error":{`).text(`"code":`, string(err.Code)).text(`"message":`, err.Message)
-	return w.label(`"field":`, strings.ReplaceAll(err.Field, "/", ".")).end('}')
+func writeFailure(w codec.Writer, err *fault.Error) codec.Writer {
+	w = w.Raw(`"error":{`).Text(`"code":`, string(err.Code)).Text(`"message":`, err.Message)
+	return w.Label(`"field":`, strings.ReplaceAll(err.Field, "/", ".")).End('}')
 }
 
-// result writes slot i of a batch.
-func (w writer) result(route *batchRoute, b *batch, i int) writer {
-	w = w.raw("{").label(`"id":`, b.options[i].ID)
+// writeResult writes slot i of a batch.
+func writeResult(w codec.Writer, route *batchRoute, b *batch, i int) codec.Writer {
+	w = w.Raw("{").Label(`"id":`, b.options[i].ID)
 	r := &b.results[i]
 	if r.Err != nil {
-		return w.failure(r.Err).end('}')
+		return writeFailure(w, r.Err).End('}')
 	}
-	w = route.result(w, b, r).number(`"future_price":`, r.FuturePrice).number(`"time_to_expiry":`, r.TimeToExpiry)
+	w = route.result(w, b, r).Number(`"future_price":`, r.FuturePrice).Number(`"time_to_expiry":`, r.TimeToExpiry)
 	if b.sole.Fitted != nil {
-		w = w.time(`"future_expiry":`, r.FutureExpiry)
+		w = w.Time(`"future_expiry":`, r.FutureExpiry)
 	}
-	return w.warnings(r.Warnings).end('}')
+	return writeWarnings(w, r.Warnings).End('}')
 }
 
-func (w writer) priced(b *batch, r *pricer.Result) writer {
-	w = w.number(`"price":`, r.Price).optional(`"implied_vol":`, r.ImpliedVol).optional(`"average_vol":`, r.AverageVol)
+func writePriced(w codec.Writer, b *batch, r *pricer.Result) codec.Writer {
+	w = w.Number(`"price":`, r.Price).Optional(`"implied_vol":`, r.ImpliedVol).Optional(`"average_vol":`, r.AverageVol)
 	if r.Shift > 0 {
-		w = w.number(`"shift":`, r.Shift).optional(`"shifted_vol":`, r.ShiftedVol)
+		w = w.Number(`"shift":`, r.Shift).Optional(`"shifted_vol":`, r.ShiftedVol)
 	}
 	if b.sole.Traits.Terms {
-		w = w.terms(r.Terms)
+		w = writeTerms(w, r.Terms)
 	}
 	if b.Greeks {
-		w = w.greeks(&r.Greeks, r.SmileDelta)
+		w = writeGreeks(w, &r.Greeks, r.SmileDelta)
 	}
 	if r.ByFuture != nil {
-		w = w.buckets(r.ByFuture)
+		w = writeBuckets(w, r.ByFuture)
 	}
 	return w
 }
 
-func (w writer) terms(t expansion.Terms) writer {
-	return w.raw(`"terms":{`).number(`"leading":`, t.Leading).number(`"fast":`, t.Fast).number(`"slow":`, t.Slow).end('}')
+func writeTerms(w codec.Writer, t expansion.Terms) codec.Writer {
+	return w.Raw(`"terms":{`).Number(`"leading":`, t.Leading).Number(`"fast":`, t.Fast).
+		Number(`"slow":`, t.Slow).End('}')
 }
 
-// greeks writes the Greeks in the API's units.
-func (w writer) greeks(g *black.Greeks, smileDelta opt.Float) writer {
-	w = w.number(`"greeks":{"delta":`, g.Delta).number(`"gamma":`, g.Gamma).
-		number(`"vega_per_point":`, g.Vega/pointsPerUnit).number(`"theta_per_day":`, g.Theta/daycount.DaysPerYear).
-		number(`"rho_per_point":`, g.Rho/pointsPerUnit).number(`"vanna":`, g.Vanna).number(`"volga":`, g.Volga)
-	return w.optional(`"smile_delta":`, smileDelta).end('}')
+// writeGreeks writes the Greeks in the API's units.
+func writeGreeks(w codec.Writer, g *black.Greeks, smileDelta opt.Float) codec.Writer {
+	w = w.Number(`"greeks":{"delta":`, g.Delta).Number(`"gamma":`, g.Gamma).
+		Number(`"vega_per_point":`, g.Vega/pointsPerUnit).Number(`"theta_per_day":`, g.Theta/daycount.DaysPerYear).
+		Number(`"rho_per_point":`, g.Rho/pointsPerUnit).Number(`"vanna":`, g.Vanna).Number(`"volga":`, g.Volga)
+	return w.Optional(`"smile_delta":`, smileDelta).End('}')
 }
 
-func (w writer) total(b *batch) writer {
+func writeTotal(w codec.Writer, b *batch) codec.Writer {
 	total, ok := pricer.Sum(b.snapshot, b.Options, b.options, b.results)
 	if !ok {
 		return w
 	}
-	w = w.number(`"total":{"price":`, total.Price)
+	w = w.Number(`"total":{"price":`, total.Price)
 	if b.Greeks {
-		w = w.greeks(&total.Greeks, total.SmileDelta).buckets(total.ByFuture)
+		w = writeGreeks(w, &total.Greeks, total.SmileDelta)
+		w = writeBuckets(w, total.ByFuture)
 	}
-	return w.warnings(total.Warnings).end('}')
+	return writeWarnings(w, total.Warnings).End('}')
 }
 
-func (w writer) buckets(buckets []model.Bucket) writer {
-	w = w.raw(`"by_future":[`)
-	for _, b := range buckets {
-		w = w.time(`{"future_expiry":`, b.FutureExpiry).number(`"delta":`, b.Delta).number(`"gamma":`, b.Gamma).
-			number(`"vega_per_point":`, b.Vega/pointsPerUnit).end('}')
-	}
-	return w.end(']')
+func writeBuckets(w codec.Writer, buckets []model.Bucket) codec.Writer {
+	return codec.List(w, `"by_future":`, buckets, func(w codec.Writer, b *model.Bucket) codec.Writer {
+		return w.Time(`"future_expiry":`, b.FutureExpiry).Number(`"delta":`, b.Delta).Number(`"gamma":`, b.Gamma).
+			Number(`"vega_per_point":`, b.Vega/pointsPerUnit)
+	})
 }
 
 // resultsPerPart makes each part of an answer about a hundred kilobytes.
@@ -122,20 +123,20 @@ func (b *batch) encode(ctx context.Context, route *batchRoute, buffers *[][]byte
 	}
 	parts := (*buffers)[:count]
 	err := parallel.For(ctx, count, func(part int) {
-		w := writer(parts[part][:0])
+		w := codec.Writer(parts[part][:0])
 		if cap(w) == 0 && count > 1 {
-			w = make(writer, 0, resultsPerPart*b.resultBytes()) // growing would leave four times the garbage
+			w = make(codec.Writer, 0, resultsPerPart*b.resultBytes()) // growing would leave four times the garbage
 		}
 		if part == 0 {
-			w = w.raw("{").assumptions(&b.valuation).number(`"rate":`, b.sole.Discount.Rate(0)).
-				text(`"model":`, string(b.sole.Traits.Name)).text(`"style":`, string(b.sole.Style)).
-				text(`"premium":`, string(b.sole.Premium)).raw(`"results":[`)
+			w = writeAssumptions(w.Raw("{"), &b.valuation).Number(`"rate":`, b.sole.Discount.Rate(0)).
+				Text(`"model":`, string(b.sole.Traits.Name)).Text(`"style":`, string(b.sole.Style)).
+				Text(`"premium":`, string(b.sole.Premium)).Raw(`"results":[`)
 		}
 		for i := part * resultsPerPart; i < min(len(b.results), (part+1)*resultsPerPart); i++ {
-			w = w.result(route, b, i)
+			w = writeResult(w, route, b, i)
 		}
 		if part == count-1 {
-			w = route.end(w.end(']'), b).finish()
+			w = route.end(w.End(']'), b).Finish()
 		}
 		parts[part] = w
 	})

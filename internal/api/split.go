@@ -7,6 +7,7 @@ import (
 	"slices"
 	"sync/atomic"
 
+	"github.com/futvol/futvol/internal/api/codec"
 	"github.com/futvol/futvol/internal/base/parallel"
 )
 
@@ -16,7 +17,7 @@ const pieceBytes = 64 << 10
 var betweenObjects = regexp.MustCompile(`\}[ \t\r\n]*,[ \t\r\n]*\{`)
 
 // decodeBatch reads a batch, in pieces on several cores if it is large and plain.
-func decodeBatch(ctx context.Context, body []byte, limits *Limits, fields schema[batch], b *batch) error {
+func decodeBatch(ctx context.Context, body []byte, limits codec.Limits, fields codec.Schema[batch], b *batch) error {
 	if len(body) > 2*pieceBytes {
 		empty := *b
 		if decodePieces(ctx, body, limits, fields, b) {
@@ -25,13 +26,13 @@ func decodeBatch(ctx context.Context, body []byte, limits *Limits, fields schema
 		empty.options = b.options[:0]
 		*b = empty
 	}
-	return decode(body, limits, fields, b)
+	return codec.Decode(body, limits, fields, b)
 }
 
 // decodePieces guesses that the body's only list is the options, and that each brace in it opens one. It cuts
 // the list where one object seems to end, and decodes each piece as a batch of its own. A wrong guess leaves
 // some piece invalid or miscounted. Then, as on any error, it reports false, and one pass gives the exact answer.
-func decodePieces(ctx context.Context, body []byte, limits *Limits, fields schema[batch], b *batch) bool {
+func decodePieces(ctx context.Context, body []byte, limits codec.Limits, fields codec.Schema[batch], b *batch) bool {
 	start, end := bytes.IndexByte(body, '[')+1, bytes.LastIndexByte(body, ']')
 	if start == 0 || end < start || bytes.IndexByte(body[start:end], '[') >= 0 {
 		return false
@@ -47,22 +48,27 @@ func decodePieces(ctx context.Context, body []byte, limits *Limits, fields schem
 			}
 			piece, next = rest[:pieceBytes+cut[0]+1], pieceBytes+cut[1]-1
 		}
-		pieces, offsets, rest = append(pieces, piece), append(offsets, offsets[len(pieces)]+bytes.Count(piece, []byte("{"))), rest[next:]
+		offsets = append(offsets, offsets[len(pieces)]+bytes.Count(piece, []byte("{")))
+		pieces, rest = append(pieces, piece), rest[next:]
 	}
 	count := offsets[len(pieces)]
 	// The commas bound the count too, since the memory for the request was reserved by them.
-	if count > min(limits.Options, mostItems(body, ',')) || decode(slices.Concat(body[:start], body[end:]), limits, fields, b) != nil || !b.hasOptions {
+	if count > min(limits.Options, mostItems(body, ',')) {
+		return false
+	}
+	err := codec.Decode(slices.Concat(body[:start], body[end:]), limits, fields, b)
+	if err != nil || !b.hasOptions {
 		return false
 	}
 	options := slices.Grow(b.options, count)[:count]
 	var failed atomic.Bool
-	err := parallel.Workers(ctx, len(pieces), 1, func() func(int) {
+	err = parallel.Workers(ctx, len(pieces), 1, func() func(int) {
 		var text []byte
 		return func(i int) {
-			own, part := *limits, batch{options: options[offsets[i]:offsets[i]:offsets[i+1]]}
+			own, part := limits, batch{options: options[offsets[i]:offsets[i]:offsets[i+1]]}
 			own.Options = cap(part.options)
 			text = append(append(append(text[:0], `{"options":[`...), pieces[i]...), "]}"...)
-			if failed.Load() || decode(text, &own, fields, &part) != nil || len(part.options) != own.Options {
+			if failed.Load() || codec.Decode(text, own, fields, &part) != nil || len(part.options) != own.Options {
 				failed.Store(true)
 			}
 		}

@@ -4,6 +4,8 @@ import (
 	"reflect"
 	"strings"
 	"testing"
+
+	"github.com/futvol/futvol/internal/api/codec"
 )
 
 // A large batch with one odd item, or an odd envelope, must decode exactly as it does in one pass.
@@ -17,12 +19,12 @@ func FuzzPiecesDecodeAsOnePass(f *testing.F) {
 	}
 	f.Add(`{"underlying":"[","options":[`, plain, `],"underlying":"]"}`, uint16(0))
 	f.Add(`[`, plain, `]`, uint16(2999))
-	limits := &Limits{Options: 3000, Fixings: 10}
+	limits := codec.Limits{Options: 3000, Fixings: 10}
 	f.Fuzz(func(t *testing.T, head, odd, tail string, at uint16) {
 		before := int(at) % 3000
 		body := []byte(head + strings.Repeat(plain+" , ", before) + odd + strings.Repeat(","+plain, 2999-before) + tail)
 		var got, want batch
-		gotErr, wantErr := decodeBatch(t.Context(), body, limits, priceRoute.fields, &got), decode(body, limits, priceRoute.fields, &want)
+		gotErr, wantErr := decodeBatch(t.Context(), body, limits, priceRoute.fields, &got), codec.Decode(body, limits, priceRoute.fields, &want)
 		if !reflect.DeepEqual(gotErr, wantErr) || wantErr == nil && (len(want.options) > 0 || len(got.options) > 0) && !reflect.DeepEqual(got, want) {
 			t.Errorf("in pieces: %v and %d options; in one pass: %v and %d", gotErr, len(got.options), wantErr, len(want.options))
 		}

@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/futvol/futvol/internal/api/codec"
 	"github.com/futvol/futvol/internal/base/fault"
 	"github.com/futvol/futvol/internal/sheet"
 )
@@ -21,30 +22,32 @@ func (s *server) upload(x *exchange) ([]byte, url.Values, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	// Each of these would otherwise be blamed on a format that it is not in.
-	const longestPreamble = 4096 // bytes; the same head tells JSON from a file
-	switch head, _ := sheet.ToUTF8(data[:min(len(data), longestPreamble)]); {
-	case len(data) == 0:
-		err = fault.New(fault.Malformed, "", "the body is empty; send a chain as CSV, TSV, xlsx or JSON. "+
-			"With curl, use --data-binary @file, and check that the file is not empty")
-	case commentedJSON.Match(head):
-		err = fault.New(fault.Malformed, "", "the body begins with a comment: %s", noComments)
-	case fencedJSON.Match(head):
-		err = fault.New(fault.Malformed, "", noFences)
+	if len(data) == 0 {
+		return data, settings, fault.New(fault.Malformed, "",
+			"the body is empty; send a chain as CSV, TSV, xlsx or JSON. "+
+				"With curl, use --data-binary @file, and check that the file is not empty")
 	}
-	return data, settings, err
+	return data, settings, codec.Wrapped(head(data))
+}
+
+// head returns enough of the start of an upload, in UTF-8, to tell JSON from a file.
+func head(data []byte) []byte {
+	text, _ := sheet.ToUTF8(data[:min(len(data), 4096)])
+	return text
 }
 
 // unwrap takes the chain out of its form and its gzip.
 // In a multipart form, fields are settings too, and the query overrides them.
 func (s *server) unwrap(x *exchange) (data []byte, settings url.Values, err error) {
-	if settings, err = x.query(); err != nil {
+	settings, err = x.query()
+	if err != nil {
 		return nil, nil, err
 	}
-	if data, err = s.readBody(x, s.lanes.calibration, nil); err != nil || x.mediaType() != "multipart/form-data" {
+	data, err = s.readBody(x, s.lanes.Calibration, nil)
+	if err != nil || x.mediaType() != "multipart/form-data" {
 		return data, settings, err
 	}
-	if err := x.enter(s.lanes.calibration); err != nil {
+	if err := x.ticket.Enter(s.lanes.Calibration); err != nil {
 		return nil, nil, err
 	}
 	_, params, _ := mime.ParseMediaType(x.request.Header.Get("Content-Type")) // without a boundary, reading fails
@@ -57,17 +60,18 @@ func (s *server) unwrap(x *exchange) (data []byte, settings url.Values, err erro
 			settings[name] = values
 		}
 	}
-	data, err = s.inflate(x, s.lanes.calibration, data)
+	data, err = s.inflate(x, s.lanes.Calibration, data)
 	return data, settings, err
 }
 
 // readForm returns a form's one file and its other fields. Browsers send inputs left empty; those are absent.
 func readForm(body []byte, boundary string) (file []byte, fields url.Values, err error) {
-	const mostParts, longestField = 64, 8 << 10
+	const mostParts, longestField = 64, 8 << 10 // more than there are settings; bytes
 	fields = url.Values{}
 	emptyFile := ""
 	form := multipart.NewReader(bytes.NewReader(body), boundary)
-	spare := bytes.NewBuffer(make([]byte, 0, len(body)+bytes.MinRead)) // room for all parts, so that none is copied twice
+	// Room for all parts, so that none is copied twice.
+	spare := bytes.NewBuffer(make([]byte, 0, len(body)+bytes.MinRead))
 	for range mostParts {
 		part, err := form.NextPart()
 		if errors.Is(err, io.EOF) && file != nil {
@@ -85,18 +89,21 @@ func readForm(body []byte, boundary string) (file []byte, fields url.Values, err
 		content := spare.Next(spare.Len())
 		spare = bytes.NewBuffer(spare.AvailableBuffer())
 		if err != nil {
-			return nil, nil, fault.New(fault.Malformed, "", "the multipart form cannot be read: %s", fault.Quote(err.Error()))
+			return nil, nil, fault.New(fault.Malformed, "", "the multipart form cannot be read: %s",
+				fault.Quote(err.Error()))
 		}
 		isFile := part.FileName() != "" || slices.Contains([]string{"file", "chain"}, part.FormName())
 		switch {
 		case len(content) == 0:
 			emptyFile = cmp.Or(emptyFile, part.FileName())
 		case isFile && file != nil:
-			return nil, nil, fault.Invalid("file", "the form has a second file, %s; send one chain at a time", fault.Quote(part.FileName()))
+			return nil, nil, fault.Invalid("file", "the form has a second file, %s; send one chain at a time",
+				fault.Quote(part.FileName()))
 		case isFile:
 			file = content
 		case len(content) > longestField:
-			return nil, nil, fault.New(fault.TooLarge, "", "the form field %s is over %d bytes; the chain goes in a field named file", fault.Quote(part.FormName()), longestField)
+			return nil, nil, fault.New(fault.TooLarge, "", "the form field %s is over %d bytes; the chain goes in a "+
+				"field named file", fault.Quote(part.FormName()), longestField)
 		default:
 			fields.Add(part.FormName(), strings.TrimSpace(string(content)))
 		}

@@ -3,12 +3,12 @@ package api
 import (
 	"math"
 
+	"github.com/futvol/futvol/internal/api/codec"
 	"github.com/futvol/futvol/internal/base/daycount"
 	"github.com/futvol/futvol/internal/base/fault"
 	"github.com/futvol/futvol/internal/base/opt"
 	"github.com/futvol/futvol/internal/market"
 	"github.com/futvol/futvol/internal/numeric/expansion"
-	"github.com/futvol/futvol/internal/product"
 )
 
 // valuation is the part of a request that says which parameters to use, and as of when.
@@ -21,39 +21,39 @@ type valuation struct {
 	sole     *market.Underlying
 }
 
-var valuationFields = schema[valuation]{
-	{"underlying", func(d *decoder, v *valuation) {
-		if v.underlying = d.string(); v.underlying == "" {
-			d.refuse(fault.InvalidInput, "underlying is empty; name a calibration or leave it out")
+// part finds the valuation in a request that embeds one.
+func (v *valuation) part() *valuation { return v }
+
+var valuationFields = codec.Schema[valuation]{
+	{"underlying", func(d *codec.Decoder, v *valuation) {
+		v.underlying = d.Text()
+		if v.underlying == "" {
+			d.Refuse(fault.InvalidInput, "underlying is empty; name a calibration or leave it out")
 		}
 	}},
-	{"version", func(d *decoder, v *valuation) { v.version = d.count(math.MaxInt32) }},
-	{"as_of", func(d *decoder, v *valuation) { v.AsOf = d.date() }},
-	{"close", func(d *decoder, v *valuation) { v.Close = d.close() }},
-	{"params", func(d *decoder, v *valuation) { v.Params = d.params() }},
+	{"version", func(d *codec.Decoder, v *valuation) { v.version = d.Count(math.MaxInt32) }},
+	{"as_of", func(d *codec.Decoder, v *valuation) { v.AsOf = d.Date() }},
+	{"close", func(d *codec.Decoder, v *valuation) { v.Close = d.CloseTime() }},
+	{"params", func(d *codec.Decoder, v *valuation) { v.Params = readParams(d) }},
 }
 
-var paramFields = schema[[4]opt.Float]{
-	{"kappa", func(d *decoder, p *[4]opt.Float) { p[0] = d.number() }},
-	{"eta_bar", func(d *decoder, p *[4]opt.Float) { p[1] = d.number() }},
-	{"v3_eps", func(d *decoder, p *[4]opt.Float) { p[2] = d.number() }},
-	{"v0_delta", func(d *decoder, p *[4]opt.Float) { p[3] = d.number() }},
+var paramFields = codec.Schema[[4]opt.Float]{
+	{"kappa", func(d *codec.Decoder, p *[4]opt.Float) { p[0] = d.Number() }},
+	{"eta_bar", func(d *codec.Decoder, p *[4]opt.Float) { p[1] = d.Number() }},
+	{"v3_eps", func(d *codec.Decoder, p *[4]opt.Float) { p[2] = d.Number() }},
+	{"v0_delta", func(d *codec.Decoder, p *[4]opt.Float) { p[3] = d.Number() }},
 }
 
-func (d *decoder) params() *expansion.Params {
+func readParams(d *codec.Decoder) *expansion.Params {
 	var p [4]opt.Float
-	object(d, paramFields, &p)
+	codec.Object(d, paramFields, &p)
 	for i, value := range p {
-		if !value.Set && d.err == nil {
-			d.err = fault.Required("params/" + paramFields[i].name)
+		if !value.Set {
+			d.Fail(fault.Required("params/" + paramFields[i].Name))
 		}
 	}
 	return &expansion.Params{Kappa: p[0].V, EtaBar: p[1].V, V3: p[2].V, V0: p[3].V}
 }
-
-func (d *decoder) style() product.Style { return oneOf(d, product.European, product.American) }
-
-func (d *decoder) premium() product.Premium { return oneOf(d, product.Upfront, product.FuturesStyle) }
 
 // resolve finds the calibration that v names, once for the whole request, and fills in the defaults.
 func (s *server) resolve(x *exchange, v *valuation) (err error) {
@@ -64,7 +64,8 @@ func (s *server) resolve(x *exchange, v *valuation) (err error) {
 		if err != nil {
 			return err
 		}
-		fitted, v.underlying, v.version, withdrawn = append(fitted, stored.Market), stored.Underlying, stored.Version, stored.Withdrawn
+		fitted = append(fitted, stored.Market)
+		v.underlying, v.version, withdrawn = stored.Underlying, stored.Version, stored.Withdrawn
 	} else if v.version != 0 {
 		return fault.Invalid("version", "version %d needs an underlying", v.version)
 	}

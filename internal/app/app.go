@@ -17,8 +17,7 @@ import (
 
 	"github.com/alecthomas/kong"
 
-	"github.com/futvol/futvol/internal/api"
-	"github.com/futvol/futvol/internal/base/parallel"
+	"github.com/futvol/futvol/internal/api/lanes"
 )
 
 // Main parses the command line into cli, a kong grammar, and calls the Run method of the command that it names.
@@ -47,7 +46,8 @@ func (c *Config) Run(ctx context.Context, build Build) error {
 	if c.HealthCheck {
 		return c.checkHealth(ctx)
 	}
-	tuneRuntime(c.MaxMemoryBytes)
+	c.cores = runtime.GOMAXPROCS(0)
+	tuneRuntime(c.cores, c.MaxMemoryBytes)
 	return c.Serve(ctx, build, os.Stderr)
 }
 
@@ -73,12 +73,10 @@ func (b Build) completed(info *debug.BuildInfo) Build {
 }
 
 // tuneRuntime sets up the Go runtime for the life of the process. GOMAXPROCS, GOGC and GOMEMLIMIT win if they are set.
-func tuneRuntime(memory int) {
+func tuneRuntime(cores, memory int) {
 	if os.Getenv("GOMAXPROCS") == "" {
 		// Go polls the network promptly only from an idle P, so keep one that bulk work never takes.
-		cores := runtime.GOMAXPROCS(0)
-		parallel.SetCores(cores)
-		runtime.GOMAXPROCS(api.BulkThreads(cores) + 1)
+		runtime.GOMAXPROCS(lanes.BulkThreads(cores) + 1)
 	}
 	if os.Getenv("GOGC") == "" {
 		debug.SetGCPercent(300) // the live heap is small, so by default one calibration would see several collections

@@ -18,6 +18,8 @@ type Config struct {
 	ShutdownDelay time.Duration `default:"0s" help:"After SIGTERM, fail /readyz but keep serving for this long."`
 	Access        accessConfig  `embed:"" group:"Access"`
 	Limits        `group:"Limits"`
+
+	cores int // that work may spread over; 0 means GOMAXPROCS
 }
 
 // accessConfig says who may use the server.

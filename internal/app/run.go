@@ -93,7 +93,7 @@ func newLogger(level string, to io.Writer) (log *zap.Logger, flush func(), err e
 }
 
 func loadDemo(ctx context.Context, calibrations *calibrator.Calibrator) error {
-	file, err := chain.Read(futvol.SampleChain, chain.Options{MaxQuotes: len(futvol.SampleChain)})
+	file, err := chain.Read(ctx, futvol.SampleChain, chain.Options{MaxQuotes: len(futvol.SampleChain)})
 	if err != nil {
 		return err
 	}

@@ -33,7 +33,7 @@ func (c *Config) listenAndServe(ctx context.Context, build Build, service api.Co
 	service.Access, service.Draining = rules, new(atomic.Bool)
 	service.Limits = api.Limits{
 		BodyBytes: c.MaxBodyBytes, Options: c.MaxOptions, Quotes: c.MaxQuotes, Fixings: c.MaxFixings,
-		Timeout: c.RequestTimeout, QueueWait: c.MaxQueueWait, Memory: c.MaxMemoryBytes,
+		Timeout: c.RequestTimeout, QueueWait: c.MaxQueueWait, Memory: c.MaxMemoryBytes, Cores: c.cores,
 	}
 	open := &connections{most: c.MaxConnections, states: map[net.Conn]http.ConnState{}}
 	server := &http.Server{

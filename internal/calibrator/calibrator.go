@@ -79,9 +79,11 @@ func (c *Calibrator) admission(fitted *fit.Calibration) Admit {
 	return func(serving *fit.Summary, underlyings int) error {
 		switch {
 		case serving == nil && underlyings >= c.maxUnderlyings:
-			return fault.New(fault.TooLarge, "underlying", "the server already holds its limit of %d underlyings (--max-underlyings)", c.maxUnderlyings)
+			return fault.New(fault.TooLarge, "underlying",
+				"the server already holds its limit of %d underlyings (--max-underlyings)", c.maxUnderlyings)
 		case serving != nil && !fitted.Settings.Force && fitted.Clock().Years(serving.AsOf) > 0:
-			return fault.New(fault.StaleChain, "as_of", "as_of %v is before that of version %d, %v; set force to publish it anyway",
+			return fault.New(fault.StaleChain, "as_of",
+				"as_of %v is before that of version %d, %v; set force to publish it anyway",
 				fitted.AsOf, serving.Version, serving.AsOf)
 		}
 		return nil
@@ -132,7 +134,8 @@ func (c *Calibrator) Withdraw(ctx context.Context, underlying string, version in
 }
 
 func unknownUnderlying(underlying string) error {
-	return fault.New(fault.UnknownUnderlying, "underlying", "underlying %s has no calibration in service; post a chain to /calibrate", underlying)
+	return fault.New(fault.UnknownUnderlying, "underlying",
+		"underlying %s has no calibration in service; post a chain to /calibrate", underlying)
 }
 
 func versionError(err error, underlying string, version int) error {

@@ -131,10 +131,12 @@ func (c *Calibrator) endTurn() { <-c.turn }
 // It also asks for a Sync, because a commit that seems to fail may have landed.
 func (c *Calibrator) storeError(err error) error {
 	_, refusal := errors.AsType[*fault.Error](err)
-	if err == nil || refusal || errors.Is(err, ErrNotStored) || errors.Is(err, ErrBadRecord) || errors.Is(err, context.Canceled) {
+	if err == nil || refusal || errors.Is(err, ErrNotStored) || errors.Is(err, ErrBadRecord) ||
+		errors.Is(err, context.Canceled) {
 		return err
 	}
 	c.wake()
 	return fmt.Errorf("%w: %w", fault.New(fault.StoreUnavailable, "",
-		"the store of calibrations failed or did not answer in time; pricing from the versions in service goes on; try again"), err)
+		"the store of calibrations failed or did not answer in time; pricing from the versions in service goes "+
+			"on; try again"), err)
 }

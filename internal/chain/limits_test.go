@@ -79,7 +79,7 @@ func BenchmarkRead(b *testing.B) {
 			data := bytes.Repeat(testkit.ChainFile(b, c.name), c.copies)
 			b.ReportAllocs()
 			for b.Loop() {
-				must(chain.Read(data, chain.Options{MaxQuotes: 200_000}))
+				must(chain.Read(b.Context(), data, chain.Options{MaxQuotes: 200_000}))
 			}
 		})
 	}

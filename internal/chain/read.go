@@ -16,13 +16,10 @@ import (
 	"github.com/futvol/futvol/internal/sheet"
 )
 
-// Read is ReadContext for a caller that never gives up.
-func Read(data []byte, o Options) (*File, error) { return ReadContext(context.Background(), data, o) }
-
-// ReadContext reads a chain from delimited text or an xlsx workbook. A row that cannot be read becomes a Quote
+// Read reads a chain from delimited text or an xlsx workbook. A row that cannot be read becomes a Quote
 // with a Flaw. A file that could mean two things is refused, with the setting that resolves it.
 // If ctx ends first, its error is returned.
-func ReadContext(ctx context.Context, data []byte, o Options) (*File, error) {
+func Read(ctx context.Context, data []byte, o Options) (*File, error) {
 	named, err := parseColumns(o.Columns)
 	if err != nil {
 		return nil, err

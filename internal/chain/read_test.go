@@ -2,6 +2,7 @@ package chain_test
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -19,7 +20,7 @@ import (
 
 func try(file string, o chain.Options) (*chain.File, error) {
 	o.MaxQuotes = cmp.Or(o.MaxQuotes, 200_000)
-	return chain.Read([]byte(file), o)
+	return chain.Read(context.Background(), []byte(file), o)
 }
 
 func read(t testing.TB, file string, o chain.Options) *chain.File {

@@ -153,13 +153,13 @@ func TestReadingStopsWhenItsContextEnds(t *testing.T) {
 	options := chain.Options{MaxQuotes: len(g)}
 	for name, file := range map[string]string{"csv": g.csv(), "xlsx": g.workbook(false)} {
 		whole := &fuse{Context: t.Context(), lasts: 1 << 30}
-		must(chain.ReadContext(whole, []byte(file), options))
+		must(chain.Read(whole, []byte(file), options))
 		if whole.asked < 10 {
 			t.Errorf("%s: the context was asked only %d times", name, whole.asked)
 		}
 		for lasts := 0; lasts < whole.asked; lasts += 1 + whole.asked/20 {
 			ctx := &fuse{Context: t.Context(), lasts: lasts}
-			_, err := chain.ReadContext(ctx, []byte(file), options)
+			_, err := chain.Read(ctx, []byte(file), options)
 			if !errors.Is(err, context.Canceled) || ctx.asked > lasts+4 { // a few callers ask on the way out
 				t.Errorf("%s, ended after %d of %d looks: %v after %d", name, lasts, whole.asked, err, ctx.asked)
 			}

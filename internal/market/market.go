@@ -93,7 +93,8 @@ func (u *Underlying) apply(settings *Settings, warnings *fault.Warnings) {
 		case days <= -1:
 			warnings.Add(fault.WarnBeforeCalibration, "as_of %v is before the calibration's, %v", u.AsOf, u.Fitted.AsOf)
 		case days > old:
-			warnings.Add(fault.WarnOldCalibration, "the calibration is of %v, %.0f days before as_of", u.Fitted.AsOf, days)
+			warnings.Add(fault.WarnOldCalibration, "the calibration is of %v, %.0f days before as_of",
+				u.Fitted.AsOf, days)
 		}
 	}
 	*warnings = append(*warnings, curve.RateWarnings(u.Discount.Rate(0))...)

@@ -43,7 +43,8 @@ func (u *Underlying) Locate(t *Term, expiry, futureExpiry daycount.Time) (err *f
 		return nil
 	}
 	if u.Before(futureExpiry, expiry) {
-		return fault.Invalid("future_expiry", "future_expiry %v is before the option's expiry, %v", futureExpiry, expiry)
+		return fault.Invalid("future_expiry", "future_expiry %v is before the option's expiry, %v",
+			futureExpiry, expiry)
 	}
 	t.FutureExpiry, t.T = futureExpiry, max(u.Years(futureExpiry), t.T0)
 	return checkHorizon("future_expiry", futureExpiry, t.T)
@@ -118,7 +119,8 @@ func checkHorizon(field string, t daycount.Time, years float64) *fault.Error {
 	if years <= daycount.Horizon {
 		return nil
 	}
-	return fault.Invalid(field, "%s %v is more than %d years after as_of; a number is read as years", field, t, daycount.Horizon)
+	return fault.Invalid(field, "%s %v is more than %d years after as_of; a number is read as years",
+		field, t, daycount.Horizon)
 }
 
 // fitTime returns the years from the calibration's valuation time to a time in the request.

@@ -19,8 +19,9 @@ func describe(name, help string, labels ...string) *prometheus.Desc {
 }
 
 var (
-	rmseDesc      = describe("rmse", "Vol RMSE of the calibration in service, as a decimal.", "model")
-	residualDesc  = describe("residual", "Absolute vol errors of the calibration in service. A snapshot: use it without rate().", "model")
+	rmseDesc     = describe("rmse", "Vol RMSE of the calibration in service, as a decimal.", "model")
+	residualDesc = describe("residual",
+		"Absolute vol errors of the calibration in service. A snapshot: use it without rate().", "model")
 	parameterDesc = describe("parameter", "Group parameters of the calibration in service.", "name")
 	timestampDesc = describe("timestamp_seconds", "When the calibration in service was made, in Unix time.")
 	versionDesc   = describe("version", "Version of the calibration in service.")
@@ -31,7 +32,8 @@ var (
 var residualBuckets = []float64{.0001, .00025, .0005, .001, .0025, .005, .01, .025, .05, .1}
 
 func (f fits) Describe(out chan<- *prometheus.Desc) {
-	for _, d := range []*prometheus.Desc{rmseDesc, residualDesc, parameterDesc, timestampDesc, versionDesc, jumpedDesc} {
+	all := []*prometheus.Desc{rmseDesc, residualDesc, parameterDesc, timestampDesc, versionDesc, jumpedDesc}
+	for _, d := range all {
 		out <- d
 	}
 }
@@ -39,7 +41,8 @@ func (f fits) Describe(out chan<- *prometheus.Desc) {
 func (f fits) Collect(out chan<- prometheus.Metric) {
 	for _, c := range f() {
 		gauge := func(d *prometheus.Desc, value float64, labels ...string) {
-			out <- prometheus.MustNewConstMetric(d, prometheus.GaugeValue, value, append([]string{c.Underlying}, labels...)...)
+			out <- prometheus.MustNewConstMetric(d, prometheus.GaugeValue, value,
+				append([]string{c.Underlying}, labels...)...)
 		}
 		gauge(parameterDesc, c.Params.Kappa, "kappa")
 		gauge(parameterDesc, c.Params.EtaBar, "eta_bar")

@@ -28,7 +28,8 @@ type Metrics struct {
 // New registers the collectors. latest is asked for the calibrations in service at each scrape.
 func New(latest func() []*fit.Published) *Metrics {
 	registry := prometheus.NewRegistry()
-	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}), fits(latest))
+	registry.MustRegister(collectors.NewGoCollector(),
+		collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}), fits(latest))
 	with := promauto.With(registry)
 	counter := func(name, help string, labels ...string) *prometheus.CounterVec {
 		return with.NewCounterVec(prometheus.CounterOpts{Name: name, Help: help}, labels)
@@ -37,13 +38,19 @@ func New(latest func() []*fit.Published) *Metrics {
 		registry: registry,
 		duration: with.NewHistogramVec(prometheus.HistogramOpts{
 			Name: "futvol_http_request_duration_seconds", Help: "Time to answer a request.",
-			Buckets: []float64{25e-6, 50e-6, 100e-6, 250e-6, 500e-6, .001, .0025, .005, .01, .025, .05, .1, .25, .5, 1, 2.5, 5, 10, 30},
+			Buckets: []float64{25e-6, 50e-6, 100e-6, 250e-6, 500e-6, .001, .0025,
+				.005, .01, .025, .05, .1, .25, .5, 1, 2.5, 5, 10, 30},
 		}, []string{"route", "method", "code"}),
-		options:      counter("futvol_options_total", "Options priced or inverted; the outcome is ok or an error code.", "model", "outcome"),
-		calibrations: counter("futvol_calibrations_total", "Requests to calibrate; the outcome is ok, dry_run or an error code.", "outcome"),
-		rejected:     counter("futvol_quotes_rejected_total", "Quotes left out of calibrations, dry runs aside.", "reason"),
-		shed:         counter("futvol_requests_shed_total", "Requests refused because the server was too busy.", "lane"),
-		inFlight:     with.NewGaugeVec(prometheus.GaugeOpts{Name: "futvol_requests_in_flight", Help: "Requests being worked on."}, []string{"lane"}),
+		options: counter("futvol_options_total",
+			"Options priced or inverted; the outcome is ok or an error code.", "model", "outcome"),
+		calibrations: counter("futvol_calibrations_total",
+			"Requests to calibrate; the outcome is ok, dry_run or an error code.", "outcome"),
+		rejected: counter("futvol_quotes_rejected_total",
+			"Quotes left out of calibrations, dry runs aside.", "reason"),
+		shed: counter("futvol_requests_shed_total",
+			"Requests refused because the server was too busy.", "lane"),
+		inFlight: with.NewGaugeVec(prometheus.GaugeOpts{Name: "futvol_requests_in_flight",
+			Help: "Requests being worked on."}, []string{"lane"}),
 	}
 	m.calibrations.WithLabelValues(OK)
 	return m
@@ -63,7 +70,8 @@ func (m *Metrics) Handler() http.Handler {
 // Request records an answered request. route is a pattern, never a path.
 func (m *Metrics) Request(route, method string, status int, took time.Duration) {
 	switch method {
-	case http.MethodGet, http.MethodHead, http.MethodPost, http.MethodPut, http.MethodPatch, http.MethodDelete, http.MethodOptions:
+	case http.MethodGet, http.MethodHead, http.MethodPost, http.MethodPut,
+		http.MethodPatch, http.MethodDelete, http.MethodOptions:
 	default:
 		method = "other"
 	}

@@ -18,10 +18,11 @@ func (m *Metrics) WatchStore(health func() (up bool, synced time.Time)) *Metrics
 		}
 		return 0
 	})
-	gauge("futvol_store_last_sync_timestamp_seconds", "When this process last confirmed that its memory matches the store, in Unix time.", func() float64 {
-		_, synced := health()
-		return float64(synced.UnixMilli()) / 1e3
-	})
+	gauge("futvol_store_last_sync_timestamp_seconds",
+		"When this process last confirmed that its memory matches the store, in Unix time.", func() float64 {
+			_, synced := health()
+			return float64(synced.UnixMilli()) / 1e3
+		})
 	return m
 }
 

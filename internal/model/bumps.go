@@ -31,7 +31,8 @@ func (in *Input) Differentiate(base float64, step Bump, price func(Bump) float64
 	if step.Future != 0 && step.Vol != 0 {
 		// Along the diagonal the second difference holds gamma, volga and twice the vanna.
 		_, diagonal := both(1, Bump{Future: step.Future, Vol: step.Vol}, Bump{Future: -step.Future, Vol: -step.Vol})
-		g.Vanna = (diagonal - g.Gamma*step.Future*step.Future - g.Volga*step.Vol*step.Vol) / (2 * step.Future * step.Vol)
+		g.Vanna = (diagonal - g.Gamma*step.Future*step.Future - g.Volga*step.Vol*step.Vol) /
+			(2 * step.Future * step.Vol)
 	}
 	return g
 }
@@ -39,7 +40,9 @@ func (in *Input) Differentiate(base float64, step Bump, price func(Bump) float64
 // DifferentiateTerms returns the terms at no bump, and the Greeks of their sum.
 func (in *Input) DifferentiateTerms(step Bump, terms func(Bump) expansion.Terms) Figures {
 	base := terms(Bump{})
-	return Figures{Terms: base, Greeks: in.Differentiate(base.Sum(), step, func(by Bump) float64 { return terms(by).Sum() })}
+	return Figures{Terms: base, Greeks: in.Differentiate(base.Sum(), step, func(by Bump) float64 {
+		return terms(by).Sum()
+	})}
 }
 
 // Predict returns the price after the bump that the Greeks imply, so that Differentiate gives them back.
@@ -56,5 +59,6 @@ func (c Vanilla) Bumped(b Bump) Vanilla {
 
 // Steps returns bumps that are that share of the scales on which c's price varies at vol.
 func (c Vanilla) Steps(share, vol float64) Bump {
-	return Bump{Future: share * c.F * min(vol*math.Sqrt(c.T), 1), Vol: share * vol, Time: share * c.T, Rate: share / max(c.T, 1)}
+	return Bump{Future: share * c.F * min(vol*math.Sqrt(c.T), 1), Vol: share * vol,
+		Time: share * c.T, Rate: share / max(c.T, 1)}
 }

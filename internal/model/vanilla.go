@@ -93,7 +93,8 @@ func (c Vanilla) Rounding() float64 {
 
 // CheckDomain refuses a future or strike that a lognormal vol cannot describe.
 func (c Vanilla) CheckDomain() *fault.Error {
-	const advice = "%s is %v, but a lognormal model needs it above 0; use model bachelier, or vol_type normal on /impliedvol"
+	const advice = "%s is %v, but a lognormal model needs it above 0; use model bachelier, or vol_type normal on " +
+		"/impliedvol"
 	switch {
 	case c.Normal:
 	case c.F <= 0:

@@ -98,7 +98,8 @@ func (w *worker) observe(trade *Trade, s *schedule, r *Result) *fault.Error {
 			s.past += weight * f.Fixed.V
 			warnOfUnits("the fixed price", f.Fixed.V, trade.Strike.V, nil, r)
 		case years < 0:
-			err = fault.Invalid("fixed", "the fixing on %v is before as_of, %v, so it needs its fixed price", f.Date, u.AsOf)
+			err = fault.Invalid("fixed", "the fixing on %v is before as_of, %v, so it needs its fixed price",
+				f.Date, u.AsOf)
 		case weight > 0:
 			if f.Fixed.Set {
 				r.Warnings.Once(fault.WarnInputIgnored,
@@ -131,7 +132,8 @@ func (w *worker) findFuture(trade *Trade, r *Result, f product.Fixing, open *ope
 		r.Warnings.Note(guess)
 	}
 	if u.Before(futureExpiry, f.Date) {
-		return fault.Invalid("future_expiry", "the fixing on %v is after its future expires, on %v", f.Date, futureExpiry)
+		return fault.Invalid("future_expiry", "the fixing on %v is after its future expires, on %v",
+			f.Date, futureExpiry)
 	}
 	open.term = w.lastingTerm(f.Date, futureExpiry)
 	if open.err != nil {
@@ -163,7 +165,8 @@ func (w *worker) open(trade *Trade, s *schedule, r *Result) {
 			bucket, buckets[future] = len(s.Futures), len(s.Futures)
 			s.Futures = append(s.Futures, f.FutureExpiry)
 		}
-		s.Open[i] = model.Fixing{Term: &f.Term.Term, Slice: f.slice, Weight: f.weight, Future: f.future, Bucket: bucket, VolUnit: 1}
+		s.Open[i] = model.Fixing{Term: &f.Term.Term, Slice: f.slice, Weight: f.weight,
+			Future: f.future, Bucket: bucket, VolUnit: 1}
 		s.F += f.weight * f.future
 		s.OpenWeight += f.weight
 	}

@@ -289,7 +289,7 @@ func TestExpansionPricesAtTheMoney(t *testing.T) {
 func TestFlatTermStructureHasNoSpuriousRoot(t *testing.T) {
 	data, err := os.ReadFile("testdata/flat_term_structure.csv")
 	testkit.Must(t, err)
-	file, err := chain.Read(data, chain.Options{MaxQuotes: len(data)})
+	file, err := chain.Read(t.Context(), data, chain.Options{MaxQuotes: len(data)})
 	testkit.Must(t, err)
 	c := testkit.Chain{}
 	c.Underlying, c.AsOf, c.Rate, c.Quotes = "X", testkit.Time("2026-03-02"), opt.Of(0.04), file.Quotes

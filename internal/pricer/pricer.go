@@ -103,7 +103,8 @@ func (w *worker) try(do method, trade *Trade, r *Result) *fault.Error {
 		return trade.Flaw
 	}
 	if w.market == nil {
-		return fault.New(fault.UnknownUnderlying, "underlying", "underlying %s is not in the market", fault.Quote(trade.Underlying))
+		return fault.New(fault.UnknownUnderlying, "underlying", "underlying %s is not in the market",
+			fault.Quote(trade.Underlying))
 	}
 	err := do(w, trade, r)
 	if err == nil && !finite(&r.Figures, r.ImpliedVol.V) {

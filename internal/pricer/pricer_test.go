@@ -1,6 +1,7 @@
 package pricer_test
 
 import (
+	"context"
 	"math"
 	"reflect"
 	"testing"
@@ -20,6 +21,16 @@ import (
 )
 
 const call, put = black.Call, black.Put
+
+// onCores is a test whose work spreads over so many cores.
+type onCores struct {
+	testing.TB
+	count int
+}
+
+func (t onCores) Context() context.Context {
+	return (&parallel.Cores{Count: t.count}).Share(t.TB.Context())
+}
 
 // pricing returns a function that prices the options at the sample's rate, always into the same results.
 func pricing(d desk.Desk, options []pricer.Trade) func() []pricer.Result {
@@ -46,14 +57,8 @@ func ladder(count int) []pricer.Trade {
 	return options
 }
 
-func onCores(t *testing.T, cores int) {
-	parallel.SetCores(cores)
-	t.Cleanup(func() { parallel.SetCores(0) })
-}
-
 func TestVanillasAllocateNothingEach(t *testing.T) {
-	d := desk.Plain(t, testkit.Sample(t))
-	onCores(t, 1)
+	d := desk.Plain(onCores{t, 1}, testkit.Sample(t))
 	for _, v := range []market.Settings{
 		{Model: model.Black}, {Model: model.Multiscale}, {Model: model.Surface},
 		{Model: model.Black, Style: product.American}, {Model: model.Surface, Style: product.American},
@@ -68,7 +73,7 @@ func TestVanillasAllocateNothingEach(t *testing.T) {
 
 func TestCoresChangeNoResult(t *testing.T) {
 	answer := func(cores int) (*fit.Calibration, []pricer.Result) {
-		onCores(t, cores)
+		t := onCores{t, cores}
 		d := desk.Plain(t, testkit.Sample(t))
 		d.Style = product.American
 		return d.Calibration, pricing(d, ladder(2000))()

@@ -37,7 +37,8 @@ func Sum(m *market.Snapshot, o Options, trades []Trade, results []Result) (Total
 		total.SmileDelta.Set = total.SmileDelta.Set && r.SmileDelta.Set
 		u := m.Of(trades[i].Underlying)
 		if r.ByFuture == nil {
-			buckets.add(u, quantity, model.Bucket{FutureExpiry: r.FutureExpiry, Delta: r.Delta, Gamma: r.Gamma, Vega: r.Vega})
+			buckets.add(u, quantity,
+				model.Bucket{FutureExpiry: r.FutureExpiry, Delta: r.Delta, Gamma: r.Gamma, Vega: r.Vega})
 		}
 		for _, b := range r.ByFuture {
 			buckets.add(u, quantity, b)

@@ -68,7 +68,9 @@ func (a *Average) Schedule(most int) ([]Fixing, *fault.Error) {
 		delete(unused, day)
 	}
 	if len(unused) > 0 {
-		inOrder := slices.SortedFunc(maps.Keys(unused), func(a, b daycount.Time) int { return a.Std().Compare(b.Std()) })
+		inOrder := slices.SortedFunc(maps.Keys(unused), func(a, b daycount.Time) int {
+			return a.Std().Compare(b.Std())
+		})
 		return nil, fault.Invalid("average/fixed",
 			"fixed has a price for %v, which is not a fixing day of the period", inOrder[0])
 	}

@@ -201,12 +201,12 @@ func testKeepOne(t *testing.T, s Store) {
 // BenchmarkStore writes and reads a real WTI chain.
 func BenchmarkStore(b *testing.B) {
 	c := calibrate(b, replica(b, &Memory{}), fileChain(b, "CL", testkit.ChainFile(b, "wti_2020-02-10"))).Calibration
-	r, err := encode(c)
+	r, err := encode(b.Context(), c)
 	must(b, err)
 	b.Logf("%d quotes, %d bytes", len(c.Input), len(r.whole))
 	b.Run("encode", func(b *testing.B) {
 		for b.Loop() {
-			_, _ = encode(c)
+			_, _ = encode(b.Context(), c)
 		}
 	})
 	for _, kind := range []string{"file", "postgres"} {

@@ -81,7 +81,8 @@ func (s shelf) live(n int) (version int, summary []byte) {
 		if s.isWithdrawn(key) {
 			continue
 		}
-		if n--; n == 0 {
+		n--
+		if n == 0 {
 			return versionOf(key), value
 		}
 	}
@@ -95,7 +96,8 @@ func (s shelf) oldest() int {
 
 func (s shelf) head() calibrator.Head {
 	version, summary := s.live(1)
-	return calibrator.Head{Serving: version, Checksum: checksum(summary), Oldest: s.oldest(), Withdrawals: int(s.withdrawn.Sequence())}
+	return calibrator.Head{Serving: version, Checksum: checksum(summary),
+		Oldest: s.oldest(), Withdrawals: int(s.withdrawn.Sequence())}
 }
 
 // admit puts the state of the store to a calibrator.Admit.
@@ -158,8 +160,9 @@ func onShelf(in func(func(*bolt.Tx) error) error, underlying string, do func(she
 }
 
 // Append implements calibrator.Store.
-func (f *File) Append(_ context.Context, c *fit.Calibration, admit calibrator.Admit) (head calibrator.Head, err error) {
-	r, err := encode(c)
+func (f *File) Append(ctx context.Context, c *fit.Calibration,
+	admit calibrator.Admit) (head calibrator.Head, err error) {
+	r, err := encode(ctx, c)
 	if err != nil {
 		return head, err
 	}

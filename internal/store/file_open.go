@@ -139,7 +139,8 @@ func checkPages(tx *bolt.Tx) error {
 	return nil
 }
 
-// checkShelf verifies the summaries and withdrawals, and that no version is missing. Whole records are verified when read.
+// checkShelf verifies the summaries and withdrawals, and that no version is missing.
+// Whole records are verified when read.
 func checkShelf(underlying string, s shelf) error {
 	last := int(s.records.Sequence())
 	for version := s.oldest(); version <= last; version++ {
@@ -152,7 +153,8 @@ func checkShelf(underlying string, s shelf) error {
 		}
 	}
 	key, record := s.summaries.Cursor().Last()
-	if newest, err := decodeSummary(record, last, false); err != nil || versionOf(key) != last || newest.Underlying != underlying {
+	newest, err := decodeSummary(record, last, false)
+	if err != nil || versionOf(key) != last || newest.Underlying != underlying {
 		return damaged(fmt.Sprintf("the newest version of %q is misplaced", underlying))
 	}
 	var withdrawals uint64

@@ -82,7 +82,7 @@ func smallChain(underlying string, vol float64) fit.Request {
 }
 
 func fileChain(t testing.TB, underlying string, data []byte) fit.Request {
-	file, err := chain.Read(data, chain.Options{MaxQuotes: len(data)})
+	file, err := chain.Read(t.Context(), data, chain.Options{MaxQuotes: len(data)})
 	must(t, err)
 	settings := fit.Settings{Underlying: underlying, AsOf: file.AsOf, Rate: opt.Of(0.04), Style: product.American}
 	return fit.Request{Settings: settings, Quotes: file.Quotes, File: &file.Account, FileWarnings: file.Warnings}

@@ -28,7 +28,8 @@ func (h history) live(n int) int {
 		if h.versions[i].Withdrawn {
 			continue
 		}
-		if n--; n == 0 {
+		n--
+		if n == 0 {
 			return i
 		}
 	}

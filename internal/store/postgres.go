@@ -34,8 +34,9 @@ func (p *postgres) write(ctx context.Context, change func(context.Context, pgx.T
 }
 
 // Append implements calibrator.Store.
-func (p *postgres) Append(ctx context.Context, c *fit.Calibration, admit calibrator.Admit) (head calibrator.Head, err error) {
-	r, err := encode(c)
+func (p *postgres) Append(ctx context.Context, c *fit.Calibration,
+	admit calibrator.Admit) (head calibrator.Head, err error) {
+	r, err := encode(ctx, c)
 	if err != nil {
 		return head, err
 	}
@@ -47,10 +48,12 @@ func (p *postgres) Append(ctx context.Context, c *fit.Calibration, admit calibra
 		batch.Queue(`INSERT INTO futvol_underlyings VALUES ($1) ON CONFLICT DO NOTHING`, c.Underlying)
 		// Retention never removes the newest row, so no number comes twice.
 		batch.Queue(`INSERT INTO futvol_versions (underlying, version, summary, record)
-			SELECT $1, coalesce(max(version), 0) + 1, $2, $3 FROM futvol_versions WHERE underlying = $1`, c.Underlying, r.summary, r.whole)
+			SELECT $1, coalesce(max(version), 0) + 1, $2, $3 FROM futvol_versions WHERE underlying = $1`,
+			c.Underlying, r.summary, r.whole)
 		if p.keep > 0 {
 			batch.Queue(`DELETE FROM futvol_versions WHERE underlying = $1 AND version < (
-				SELECT version FROM futvol_history WHERE underlying = $1 AND NOT withdrawn ORDER BY version DESC OFFSET $2 LIMIT 1)`, c.Underlying, p.keep-1)
+				SELECT version FROM futvol_history WHERE underlying = $1 AND NOT withdrawn
+				ORDER BY version DESC OFFSET $2 LIMIT 1)`, c.Underlying, p.keep-1)
 		}
 		batch.Queue(selectHeads+` WHERE underlying = $1`, c.Underlying).QueryRow(func(row pgx.Row) (err error) {
 			_, head, err = scanHead(row)
@@ -66,7 +69,8 @@ func (p *postgres) Append(ctx context.Context, c *fit.Calibration, admit calibra
 
 // admitRow puts the state of the database to a calibrator.Admit.
 func admitRow(ctx context.Context, tx pgx.Tx, underlying string, admit calibrator.Admit) error {
-	serving, err := scanSummary(tx.QueryRow(ctx, `SELECT summary, serving, false FROM futvol_heads WHERE underlying = $1 AND serving > 0`, underlying))
+	serving, err := scanSummary(tx.QueryRow(ctx,
+		`SELECT summary, serving, false FROM futvol_heads WHERE underlying = $1 AND serving > 0`, underlying))
 	if err == nil {
 		return admit(&serving, 0)
 	}
@@ -107,7 +111,8 @@ func (p *postgres) Get(ctx context.Context, underlying string, version int) (*fi
 	ctx, cancel := context.WithTimeout(ctx, callTimeout)
 	defer cancel()
 	c, err := scanRecord(p.pool.QueryRow(ctx,
-		`SELECT record, version, withdrawn FROM futvol_history WHERE underlying = $1 AND version = $2::bigint`, underlying, version), decode)
+		`SELECT record, version, withdrawn FROM futvol_history WHERE underlying = $1 AND version = $2::bigint`,
+		underlying, version), decode)
 	return c, notStored(err)
 }
 
@@ -158,15 +163,18 @@ func (p *postgres) Summaries(ctx context.Context, refs []calibrator.Ref) ([]fit.
 // Withdraw implements calibrator.Store.
 func (p *postgres) Withdraw(ctx context.Context, underlying string, version int) error {
 	return p.write(ctx, func(ctx context.Context, tx pgx.Tx) error {
-		err := tx.QueryRow(ctx, `SELECT FROM futvol_versions WHERE underlying = $1 AND version = $2::bigint`, underlying, version).Scan()
+		err := tx.QueryRow(ctx, `SELECT FROM futvol_versions WHERE underlying = $1 AND version = $2::bigint`,
+			underlying, version).Scan()
 		if err == nil {
-			_, err = tx.Exec(ctx, `INSERT INTO futvol_withdrawals VALUES ($1, $2) ON CONFLICT DO NOTHING`, underlying, version)
+			_, err = tx.Exec(ctx, `INSERT INTO futvol_withdrawals VALUES ($1, $2) ON CONFLICT DO NOTHING`,
+				underlying, version)
 		}
 		return notStored(err)
 	})
 }
 
-const selectHeads = `SELECT underlying, serving, substring(summary for 8), coalesce(oldest, 0), withdrawals FROM futvol_heads`
+const selectHeads = `SELECT underlying, serving, substring(summary for 8), coalesce(oldest, 0), withdrawals
+	FROM futvol_heads`
 
 func scanHead(row pgx.Row) (underlying string, head calibrator.Head, err error) {
 	var header []byte

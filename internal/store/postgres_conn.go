@@ -55,7 +55,8 @@ func parseURL(url string) (*pgxpool.Config, error) {
 	config, err := pgxpool.ParseConfig(url)
 	if err != nil || strings.ContainsAny(rest[:max(0, at)], "@/?#") {
 		return nil, errors.New("the PostgreSQL URL cannot be used, and is not shown because it may hold a password; " +
-			"write postgres://user:password@host:port/database, percent-encode any of @ / ? # % within a part, and check its parameters and the files they name")
+			"write postgres://user:password@host:port/database, percent-encode any of @ / ? # % within a part, and " +
+			"check its parameters and the files they name")
 	}
 	conn := config.ConnConfig
 	conn.ConnectTimeout = cmp.Or(conn.ConnectTimeout, callTimeout)

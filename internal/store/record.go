@@ -28,7 +28,8 @@ var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 
 // Neither constructor can fail with these options. Both values are safe for concurrent use.
 var (
-	compressor, _   = zstd.NewWriter(nil, zstd.WithEncoderLevel(zstd.SpeedFastest), zstd.WithEncoderCRC(false), zstd.WithWindowSize(1<<18))
+	compressor, _ = zstd.NewWriter(nil, zstd.WithEncoderLevel(zstd.SpeedFastest),
+		zstd.WithEncoderCRC(false), zstd.WithWindowSize(1<<18))
 	decompressor, _ = zstd.NewReader(nil)
 )
 
@@ -36,14 +37,14 @@ var (
 type records struct{ summary, whole []byte }
 
 // encode writes the two long lists and the rest as three objects at once, and joins them into one.
-func encode(c *fit.Calibration) (records, error) {
+func encode(ctx context.Context, c *fit.Calibration) (records, error) {
 	rest := storedForm(c)
 	values := [...]any{map[string]any{"input": rest.Input}, map[string]any{"points": rest.Points}, &rest, &rest.summary}
 	rest.Input, rest.Points = nil, nil
 	const firstList, lastList, summary = 0, 1, 3
 	var frames [len(values)][]byte
 	var errs [len(values)]error
-	_ = parallel.For(context.Background(), len(values), func(i int) { // it fails only with its context
+	_ = parallel.For(context.WithoutCancel(ctx), len(values), func(i int) { // it fails only with its context
 		text, err := json.Marshal(values[i], jsontext.AllowInvalidUTF8(true))
 		if err != nil {
 			errs[i] = err

@@ -25,7 +25,8 @@ func Open(ctx context.Context, location string, keep int) (Store, error) {
 		return &Memory{keep: keep}, nil
 	case strings.HasPrefix(location, "postgres://"), strings.HasPrefix(location, "postgresql://"):
 		return openPostgres(ctx, location, keep)
-	case lower == "", strings.Contains(lower, "://"), strings.Contains(lower, "password="), strings.HasPrefix(lower, "host="),
+	case lower == "", strings.Contains(lower, "://"), strings.Contains(lower, "password="),
+		strings.HasPrefix(lower, "host="),
 		strings.HasPrefix(lower, "postgres") && strings.Contains(lower, ":"):
 		// A mistyped URL must not become the name of a file, nor be shown.
 		return nil, errors.New("it must be a file path, memory, or a URL that starts with postgres:// or postgresql://")

@@ -27,7 +27,7 @@ var (
 // Sample calibrates the repository's own synthetic chain as X: Europeans at a rate of 4%, as of 2026-01-05.
 func Sample(t testing.TB) *fit.Published {
 	t.Helper()
-	file, err := chain.Read(futvol.SampleChain, chain.Options{MaxQuotes: len(futvol.SampleChain)})
+	file, err := chain.Read(t.Context(), futvol.SampleChain, chain.Options{MaxQuotes: len(futvol.SampleChain)})
 	Must(t, err)
 	c := NewChain(file.Quotes...)
 	c.AsOf, c.Rate, c.Style = file.AsOf, opt.Of(0.04), product.European

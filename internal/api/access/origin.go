@@ -20,7 +20,8 @@ func ParseOrigins(given []string) (Origins, error) {
 		if origin != "*" {
 			u, err := url.Parse(origin)
 			if err != nil || u.Host == "" || origin != u.Scheme+"://"+u.Host || strings.Contains(origin, "*") {
-				return nil, fmt.Errorf("%q is not an origin such as https://desk.example.com:8443, with no path or wildcard", text)
+				return nil, fmt.Errorf(
+					"%q is not an origin such as https://desk.example.com:8443, with no path or wildcard", text)
 			}
 			origin = strings.TrimSuffix(origin, map[string]string{"http": ":80", "https": ":443"}[u.Scheme])
 		}

@@ -25,18 +25,19 @@ func Workers(ctx context.Context, n, grain int, start func() func(i int)) error 
 		}
 		return ctx.Err()
 	}
-	j := &job{n: n, grain: grain, cores: Cores(), start: start}
+	j := &job{n: n, grain: grain, cores: coresOf(ctx), start: start}
 	j.lead(ctx)
 	j.finish()
 	return ctx.Err()
 }
 
 type job struct {
-	n, grain, cores int
-	start           func() func(int)
-	next            atomic.Int64
-	group           sync.WaitGroup
-	panicked        atomic.Pointer[workerPanic]
+	n, grain int
+	cores    *Cores
+	start    func() func(int)
+	next     atomic.Int64
+	group    sync.WaitGroup
+	panicked atomic.Pointer[workerPanic]
 }
 
 // workerPanic carries a worker's stack to the caller, whose own stack ends at the wait.
@@ -52,7 +53,7 @@ func (p *workerPanic) Error() string {
 func (j *job) lead(ctx context.Context) {
 	defer j.group.Wait() // no worker outlives the call, even after a panic
 	for do, more := j.start(), true; more; more = j.run(ctx, do) {
-		for left := j.n - int(j.next.Load()); left > j.grain && claim(j.cores); left -= j.grain {
+		for left := j.n - int(j.next.Load()); left > j.grain && j.cores.claim(); left -= j.grain {
 			j.group.Go(func() { j.help(ctx) })
 		}
 	}
@@ -68,13 +69,13 @@ func (j *job) finish() {
 
 func (j *job) help(ctx context.Context) {
 	defer func() {
-		extras.Add(-1)
+		j.cores.extras.Add(-1)
 		if cause := recover(); cause != nil {
 			j.panicked.CompareAndSwap(nil, &workerPanic{cause, debug.Stack()})
 		}
 	}()
 	for do, more := j.start(), true; more; {
-		more = j.run(ctx, do) && extras.Load() <= room(j.cores)
+		more = j.run(ctx, do) && j.cores.extras.Load() <= j.cores.room()
 	}
 }
 
@@ -92,9 +93,9 @@ func (j *job) run(ctx context.Context, do func(int)) bool {
 
 // Beside starts work on a core of its own, if one is free. The function that it
 // returns must be called: it waits for the work, or else does it.
-func Beside(work func()) (finish func()) {
-	j := &job{n: 1, grain: 1, start: func() func(int) { return func(int) { work() } }}
-	if !claim(Cores()) {
+func Beside(ctx context.Context, work func()) (finish func()) {
+	j := &job{n: 1, grain: 1, cores: coresOf(ctx), start: func() func(int) { return func(int) { work() } }}
+	if !j.cores.claim() {
 		return work
 	}
 	j.group.Go(func() { j.help(context.Background()) })

@@ -46,47 +46,46 @@ func TestPanicReachesCaller(t *testing.T) {
 func explode() { panic("boom") }
 
 func TestPanicKeepsTheWorkersStack(t *testing.T) {
-	SetCores(2)
-	defer SetCores(0)
 	defer func() {
 		text := fmt.Sprint(recover())
 		if !strings.HasPrefix(text, "boom") || !strings.Contains(text, "parallel.explode") {
 			t.Errorf("recovered %s", text)
 		}
 	}()
-	Beside(explode)()
+	Beside((&Cores{Count: 2}).Share(t.Context()), explode)()
 }
 
 func TestExtraGoroutinesUseOnlyFreeCores(t *testing.T) {
-	SetCores(4)
-	defer SetCores(0)
+	cores := &Cores{Count: 4}
 	for busy, want := range []int64{4, 4, 3, 2, 1, 1} {
 		for range busy {
-			Occupy()
+			cores.Occupy()
 		}
 		synctest.Test(t, func(t *testing.T) {
 			var workers atomic.Int64
-			err := Workers(t.Context(), 100, 1, func() func(int) {
+			err := Workers(cores.Share(t.Context()), 100, 1, func() func(int) {
 				workers.Add(1)
 				return func(int) { time.Sleep(time.Second) }
 			})
-			if err != nil || workers.Load() != want || extras.Load() != 0 {
+			if err != nil || workers.Load() != want || cores.extras.Load() != 0 {
 				t.Errorf("%d cores occupied: %d workers, want %d; %v", busy, workers.Load(), want, err)
 			}
 		})
 		for range busy {
-			Vacate()
+			cores.Vacate()
 		}
 	}
 }
 
 func TestBesideDoesItsWorkOnce(t *testing.T) {
 	var outer, inner int
-	first := Beside(func() { outer++ })
-	second := Beside(func() { inner++ }) // on two cores, none may be left for this
+	cores := &Cores{Count: 2}
+	ctx := cores.Share(t.Context())
+	first := Beside(ctx, func() { outer++ })
+	second := Beside(ctx, func() { inner++ }) // no core may be left for this
 	second()
 	first()
-	if outer != 1 || inner != 1 || extras.Load() != 0 {
-		t.Errorf("done %d and %d times, with %d cores still claimed", outer, inner, extras.Load())
+	if outer != 1 || inner != 1 || cores.extras.Load() != 0 {
+		t.Errorf("done %d and %d times, with %d cores still claimed", outer, inner, cores.extras.Load())
 	}
 }

@@ -44,11 +44,13 @@ func Chain(ctx context.Context, req Request, now time.Time) (*Published, error) 
 	}
 	c := &Calibration{Settings: req.Settings, Input: req.Quotes, File: req.File}
 	c.Summary = Summary{
-		Underlying: s.Underlying, AsOf: s.AsOf, Close: s.Close, CreatedAt: now, CreatedBy: req.CreatedBy, Method: s.Method,
+		Underlying: s.Underlying, AsOf: s.AsOf, Close: s.Close, CreatedAt: now,
+		CreatedBy: req.CreatedBy, Method: s.Method,
 		Rate: s.Rate.V, Style: s.Style, Premium: s.Premium, Warnings: assumptions(req, s),
 	}
 
-	terms := screen.Conventions{Clock: c.Clock(), Rate: s.Premium.Discounting(c.Rate), American: s.Style == product.American, Tick: s.Tick}
+	terms := screen.Conventions{Clock: c.Clock(), Rate: s.Premium.Discounting(c.Rate),
+		American: s.Style == product.American, Tick: s.Tick}
 	screened, err := screen.Chain(ctx, req.Quotes, terms)
 	if err != nil {
 		return nil, err
@@ -63,7 +65,8 @@ func Chain(ctx context.Context, req Request, now time.Time) (*Published, error) 
 	multiscale, surface := c.VolErrors()
 	c.Fit = Fits{Multiscale: measure(multiscale), Surface: measure(surface)}
 	if got := c.Fit.Surface.RMSE; got > s.MaxRMSE.Or(got) {
-		return nil, fault.New(fault.PoorFit, "max_rmse", "the surface's vol RMSE is %.4g, above max_rmse %v", got, s.MaxRMSE.V)
+		return nil, fault.New(fault.PoorFit, "max_rmse", "the surface's vol RMSE is %.4g, above max_rmse %v",
+			got, s.MaxRMSE.V)
 	}
 	return published, nil
 }
@@ -84,14 +87,15 @@ func (r Request) checkVolUnit() error {
 		return nil
 	}
 	return fault.Invalid(fmt.Sprintf("quotes/%d/implied_vol", example.Row),
-		"%d of the %d vols are above %d, such as %v, so they look like percentages; send decimals (0.35, not 35)", high, vols, absurd, example.ImpliedVol.V)
+		"%d of the %d vols are above %d, such as %v, so they look like percentages; send decimals (0.35, not 35)",
+		high, vols, absurd, example.ImpliedVol.V)
 }
 
 // fitModels fits the smiles and the group parameters side by side.
 func (c *Calibration) fitModels(ctx context.Context, screened *screen.Result, s Settings) error {
 	var group groupFit
 	all, tick := screened.Slices, screened.Tick.V
-	finish := parallel.Beside(func() { group = fitGroup(all, tick, s) })
+	finish := parallel.Beside(ctx, func() { group = fitGroup(all, tick, s) })
 	err := c.fitSmiles(ctx, screened)
 	finish()
 	if err != nil {
@@ -116,7 +120,8 @@ func (c *Calibration) fitModels(ctx context.Context, screened *screen.Result, s 
 func assumptions(req Request, s Settings) []fault.Warning {
 	warnings := append(curve.RateWarnings(s.Rate.V), req.FileWarnings...)
 	if req.AsOf.IsZero() {
-		warnings = append(warnings, fault.Warn(fault.WarnAsOfAssumed, "as_of was not given; it is taken as now, %v", s.AsOf))
+		warnings = append(warnings,
+			fault.Warn(fault.WarnAsOfAssumed, "as_of was not given; it is taken as now, %v", s.AsOf))
 	}
 	premiums := slices.ContainsFunc(req.Quotes, func(q chain.Quote) bool { return q.Price.Set || q.Ask.Set })
 	if !premiums || s.Premium == product.FuturesStyle {
@@ -126,7 +131,8 @@ func assumptions(req Request, s Settings) []fault.Warning {
 		warnings = append(warnings, fault.Warn(fault.WarnRateAssumed, "premiums came without rate; it is taken as 0"))
 	}
 	if req.Style == "" {
-		warnings = append(warnings, fault.Warn(fault.WarnStyleAssumed, "premiums came without style; they are taken as european"))
+		warnings = append(warnings,
+			fault.Warn(fault.WarnStyleAssumed, "premiums came without style; they are taken as european"))
 	}
 	return warnings
 }

@@ -120,7 +120,7 @@ func TestASpreadChainIsSentToBachelier(t *testing.T) {
 func TestExportsWithoutAFuture(t *testing.T) {
 	export := func(name string, o chain.Options, style product.Style, rate float64) []fit.Slice {
 		o.MaxQuotes = 1e4
-		file, err := chain.Read(testkit.ChainFile(t, "exports/"+name), o)
+		file, err := chain.Read(t.Context(), testkit.ChainFile(t, "exports/"+name), o)
 		testkit.Must(t, err)
 		c := testkit.NewChain(file.Quotes...)
 		c.AsOf, c.File, c.Style, c.Rate = file.AsOf, &file.Account, style, opt.Of(rate)

@@ -25,7 +25,8 @@ func fitGroup(screened []screen.Slice, tick float64, s Settings) groupFit {
 	asked := selection{minDelta: s.MinDelta.V, minValue: screen.MinTicks * tick}
 	g := groupFit{minDays: s.MinDays.V, pick: asked.relaxed(screened)}
 	if g.pick.minDelta != s.MinDelta.V {
-		g.warn(fault.WarnFewQuotes, "no quote has a delta of %v or more, so all of them fit the group parameters", s.MinDelta.V)
+		g.warn(fault.WarnFewQuotes, "no quote has a delta of %v or more, so all of them fit the group parameters",
+			s.MinDelta.V)
 	}
 	g.smiles = g.pick.smiles(screened)
 	g.fit(expansion.FitOptions{Method: s.Method, HoldKappa: s.Kappa.Set, Kappa: s.Kappa.V})
@@ -55,7 +56,8 @@ func (g *groupFit) fit(opts expansion.FitOptions) {
 			return
 		}
 	}
-	g.warn(fault.WarnFewExpiries, "fewer than three expiries lie beyond %v days, so all of them fit the group parameters", g.minDays)
+	g.warn(fault.WarnFewExpiries,
+		"fewer than three expiries lie beyond %v days, so all of them fit the group parameters", g.minDays)
 	g.minDays = 0
 }
 
@@ -173,22 +175,29 @@ func expiries(smiles []expansion.Smile) int {
 func (g *groupFit) warnOfFit() {
 	kappa := g.Params.Kappa
 	if g.KappaAtBound {
-		g.warn(fault.WarnKappaAtBound, "kappa is %.4g, an end of its range; the chain does not show the decay of vol that the model expects", kappa)
+		g.warn(fault.WarnKappaAtBound, "kappa is %.4g, an end of its range; the chain does not show the decay of vol "+
+			"that the model expects", kappa)
 	}
 	if g.KappaUnidentified {
-		g.warn(fault.WarnKappaNotIdentified, "fewer than three slices cannot determine kappa; it is held at %.4g and v0_delta at 0", kappa)
+		g.warn(fault.WarnKappaNotIdentified,
+			"fewer than three slices cannot determine kappa; it is held at %.4g and v0_delta at 0", kappa)
 	}
 	if g.SkewUnidentified {
-		g.warn(fault.WarnFewQuotes, "no expiry has two strikes that fit the group parameters, so v3_eps and v0_delta are held at 0")
+		g.warn(fault.WarnFewQuotes,
+			"no expiry has two strikes that fit the group parameters, so v3_eps and v0_delta are held at 0")
 	}
 	if g.NotConverged {
-		g.warn(fault.WarnNotConverged, "the search for the group parameters stopped at its limit; they may not be the best fit")
+		g.warn(fault.WarnNotConverged,
+			"the search for the group parameters stopped at its limit; they may not be the best fit")
 	}
 	if g.Capped {
-		g.warn(fault.WarnCorrectionsNotSmall, "the best fit needs corrections too large for a first-order expansion, so they are "+
-			"held within %.0f%% of the leading vol at the money; the multiscale model describes this chain only roughly", 100*expansion.MaxCorrection)
+		g.warn(fault.WarnCorrectionsNotSmall,
+			"the best fit needs corrections too large for a first-order expansion, so they are "+
+				"held within %.0f%% of the leading vol at the money; the multiscale model describes this chain "+
+				"only roughly", 100*expansion.MaxCorrection)
 	} else if g.CorrectionSize > expansion.LargeCorrection {
-		g.warn(fault.WarnCorrectionsNotSmall, "the corrections are %.0f%% of the leading vol, too large for a first-order expansion", 100*g.CorrectionSize)
+		g.warn(fault.WarnCorrectionsNotSmall, "the corrections are %.0f%% of the leading vol, too large for a "+
+			"first-order expansion", 100*g.CorrectionSize)
 	}
 }
 

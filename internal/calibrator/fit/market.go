@@ -20,7 +20,8 @@ type Published struct {
 
 // Publish builds what pricing needs of c. It uses only what every stored format holds.
 func (c *Calibration) Publish() *Published {
-	conventions := market.Conventions{Clock: c.Clock(), Discount: curve.Flat(c.Rate), Style: c.Style, Premium: c.Premium}
+	conventions := market.Conventions{Clock: c.Clock(), Discount: curve.Flat(c.Rate),
+		Style: c.Style, Premium: c.Premium}
 	return &Published{c, &market.Fitted{
 		Name: c.Underlying, Conventions: conventions, Futures: curve.NewFutures(c.Clock(), c.Futures, c.unpriced()),
 		Fits: models.Fits{Params: c.Params, Surface: smile.New(c.surfaceSlices(), c.SurfaceKappa)},

@@ -44,7 +44,8 @@ func Name(underlying string) (string, error) {
 		return "", fault.Required("underlying")
 	}
 	if !underlyingForm.MatchString(underlying) {
-		return "", fault.Invalid("underlying", "underlying %s must be 1 to 64 of A-Z a-z 0-9 . _ -", fault.Quote(underlying))
+		return "", fault.Invalid("underlying", "underlying %s must be 1 to 64 of A-Z a-z 0-9 . _ -",
+			fault.Quote(underlying))
 	}
 	return strings.ToUpper(underlying), nil
 }
@@ -65,7 +66,8 @@ func (s Settings) resolved(now daycount.Time) (Settings, error) {
 	case s.MinDays.V < 0:
 		return s, fault.Invalid("min_days", "min_days is %v; it must be 0 or more", s.MinDays.V)
 	case s.MinDelta.V < 0 || s.MinDelta.V >= 0.5:
-		return s, fault.Invalid("min_delta", "min_delta is %v; it must be at least 0 and under 0.5 (10 delta is 0.10)", s.MinDelta.V)
+		return s, fault.Invalid("min_delta", "min_delta is %v; it must be at least 0 and under 0.5 (10 delta is 0.10)",
+			s.MinDelta.V)
 	case s.Kappa.V < 0 || s.Kappa.V > 100:
 		return s, fault.Invalid("kappa", "kappa is %v; it must be from 0 to 100 a year", s.Kappa.V)
 	case s.MaxRMSE.Set && s.MaxRMSE.V <= 0:

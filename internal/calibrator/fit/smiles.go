@@ -43,7 +43,8 @@ func (c *Calibration) fitSmiles(ctx context.Context, screened *screen.Result) er
 		kept = append(kept, s)
 		c.Smiles = append(c.Smiles, Smile{f.T0, f.T, f.Mixture})
 		if f.NotConverged {
-			c.warn(fault.WarnNotConverged, "the search for the smile of expiry %v stopped at its limit; it may not be the best fit", s.Expiry)
+			c.warn(fault.WarnNotConverged,
+				"the search for the smile of expiry %v stopped at its limit; it may not be the best fit", s.Expiry)
 		}
 		if f.Crosses >= 0 {
 			c.warnOfCrossing(screened.Slices[f.Crosses], s, f.Disordered)
@@ -62,7 +63,8 @@ func (c *Calibration) warnOfCrossing(early, late screen.Slice, left bool) {
 	if left {
 		outcome = "the surface follows the quotes, and so has that arbitrage too"
 	}
-	c.warn(fault.WarnCalendarArbitrage, "on the future of %v, some options expiring %v are quoted above those expiring %v; %s",
+	c.warn(fault.WarnCalendarArbitrage,
+		"on the future of %v, some options expiring %v are quoted above those expiring %v; %s",
 		late.FutureExpiry, early.Expiry, late.Expiry, outcome)
 }
 
@@ -137,7 +139,8 @@ func (c *Calibration) measureSurface(ctx context.Context, screened []screen.Slic
 	for i, s := range screened {
 		hasSpreads := slices.ContainsFunc(s.Points, func(p screen.Point) bool { return p.HalfSpread > 0 })
 		if miss := c.Slices[i].SurfaceRMSE.V; miss > poorSlice && !hasSpreads {
-			c.warn(fault.WarnPoorSliceFit, "the surface misses the quotes of expiry %v by %.1f vol points RMS", s.Expiry, 100*miss)
+			c.warn(fault.WarnPoorSliceFit, "the surface misses the quotes of expiry %v by %.1f vol points RMS",
+				s.Expiry, 100*miss)
 		}
 	}
 	return err

@@ -22,7 +22,8 @@ type Fits struct {
 
 // Choose returns the named model. With no name, it is the one that the inline parameters or the fits call for.
 // Either of those may be nil.
-func Choose(name model.Name, inline *expansion.Params, fits *Fits, warnings *fault.Warnings) (model.Model, *fault.Error) {
+func Choose(name model.Name, inline *expansion.Params, fits *Fits,
+	warnings *fault.Warnings) (model.Model, *fault.Error) {
 	switch {
 	case name == "" && inline != nil:
 		name = model.Multiscale

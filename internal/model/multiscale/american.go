@@ -80,7 +80,8 @@ func (s *slice) American(in *model.Input, out *model.Value) *fault.Error {
 		return err
 	}
 	low, high := in.Bounds()
-	exercised := model.Figures{Greeks: black.Greeks{Price: low, Delta: float64(in.Right)}, Terms: expansion.Terms{Leading: low}}
+	exercised := model.Figures{Greeks: black.Greeks{Price: low, Delta: float64(in.Right)},
+		Terms: expansion.Terms{Leading: low}}
 	if dev < model.LeastDev || math.Abs(math.Log(in.K/in.F)) > dev*(model.Reach+dev/2) {
 		if low > out.Price { // there is no time value to speak of
 			out.Figures = exercised

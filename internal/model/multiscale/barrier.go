@@ -50,8 +50,9 @@ func (s *slice) Barrier(in *model.Input, b *product.Barrier, european model.Figu
 
 	correction := math.Abs(out.Terms.Fast + out.Terms.Slow)
 	if correction > max(out.Terms.Leading/2, gridError*c.F) {
-		out.Warnings.Once(fault.WarnCorrectionsNotSmall, "the corrections, %.3g, are over half the leading term, %.3g; "+
-			"prefer the surface model here", correction, out.Terms.Leading)
+		out.Warnings.Once(fault.WarnCorrectionsNotSmall,
+			"the corrections, %.3g, are over half the leading term, %.3g; "+
+				"prefer the surface model here", correction, out.Terms.Leading)
 	}
 	model.DoubtWatched(in, b, s.Sigma, out)
 	return nil

@@ -35,8 +35,9 @@ func readSmiles(a *model.Average, out *model.Value) {
 	step := a.Steps().Future / 100
 	above, _ := a.Deviations(step)
 	below, _ := a.Deviations(-step)
-	var weight, lift, liftSquared float64 // weighted sums of 1, of each vol over its vol at the money, and of its square
-	unsupported := 0.0                    // the weight of the fixings that are read far outside their quotes
+	// Weighted sums of 1, of each vol over its vol at the money, and of its square.
+	var weight, lift, liftSquared float64
+	unsupported := 0.0 // the weight of the fixings that are read far outside their quotes
 	for i := range a.Open {
 		f := &a.Open[i]
 		if f.T0 == 0 {

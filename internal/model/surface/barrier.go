@@ -29,7 +29,8 @@ func reflection(b *product.Barrier, c model.Vanilla, payoff product.Payoff, leve
 	side := b.Side()
 	// beyond adds constant + slope·F, paid beyond a strike.
 	beyond := func(strike, constant, slope float64) {
-		for _, l := range []leg{{constant + slope*strike, strike, product.Digital}, {side * slope, strike, product.Vanilla}} {
+		for _, l := range []leg{{constant + slope*strike, strike, product.Digital},
+			{side * slope, strike, product.Vanilla}} {
 			if l.quantity != 0 && strike > 0 && !math.IsInf(strike, 1) {
 				legs = append(legs, l)
 			}
@@ -143,7 +144,8 @@ func (g *localGrid) skewPart(reflected *model.Figures) *model.Figures {
 	}
 	held := func(by model.Bump) float64 {
 		return value(by, smile.Move{
-			Future: math.Log1p(by.Future / g.F), Parallel: by.Vol * g.volUnit / vol, Scale: math.Sqrt(1-by.Time/g.T) - 1,
+			Future: math.Log1p(by.Future / g.F), Parallel: by.Vol * g.volUnit / vol,
+			Scale: math.Sqrt(1-by.Time/g.T) - 1,
 		}, by.Predict(&reflected.Greeks))
 	}
 	moved := func(by float64) float64 {

@@ -114,7 +114,8 @@ func (s *slice) newLocalGrid(in *model.Input, b *product.Barrier, reflection []l
 	p.Continuous = b.Monitoring != product.Daily
 	day := dev / math.Sqrt(float64(min(dailyFixings(g.T), maxFixings)))
 	g.logPrices, p.Barrier = pde.March(-b.Side()*span, level, b.Side()*(span+dev), func(x float64) float64 {
-		// Nodes crowd at the future, where the first smiles are narrow, and at a daily barrier, to resolve a day's move.
+		// Nodes crowd at the future, where the first smiles are narrow, and at a daily barrier, to resolve a day's
+		// move.
 		density := 1 / (0.06 * math.Hypot(x, min(dev, 1)/3))
 		if !p.Continuous {
 			density += 1 / (0.15 * math.Hypot(x-level, 2*day))

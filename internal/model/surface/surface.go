@@ -69,8 +69,9 @@ func (m Model) doubt(t *model.Term) fault.Warning {
 	distance, lead := m.Distance(t.FitT0, t.FitT), m.Lead(t.FitT0, t.FitT)
 	switch {
 	case distance > farFromListed:
-		return fault.Warn(fault.WarnExtrapolated, "no listed slice is within %.0f days of this expiry and its future's; "+
-			"the vol rests on the model's decay", distance/daycount.OneDay)
+		return fault.Warn(fault.WarnExtrapolated,
+			"no listed slice is within %.0f days of this expiry and its future's; "+
+				"the vol rests on the model's decay", distance/daycount.OneDay)
 	case lead > midCurve:
 		return fault.Warn(fault.WarnExtrapolated, "this expiry is %.0f days before any that is listed on its future; "+
 			"the vol rests on surface_kappa", lead/daycount.OneDay)

@@ -159,7 +159,8 @@ func (v *Valuer) Corrections(p Coefficients, fixings []Fixing, periods []Period)
 	if v.density == 0 {
 		return 0, 0
 	}
-	// Sums over the open fixings of the mean at the strike, times: 1, the response, its square, and it times the loading.
+	// Sums over the open fixings of the mean at the strike, times: 1, the response, its square, and it times the
+	// loading.
 	var g0, g1, g2, g1b float64
 	// Integrals from now on of g2·g1 (decayed to now), g1b·g1 and g1².
 	var later21, laterB1, later11 float64
@@ -172,7 +173,8 @@ func (v *Valuer) Corrections(p Coefficients, fixings []Fixing, periods []Period)
 		vega := func(i21, iB1, i11 float64) float64 { return 2*i21 - ((2*iB1-skew*i11)*g1+i11*g1b)/v.slope }
 
 		fast += t.thrice * g1 * (3*g2 - g1*(3*g1b-skew*g1)/v.slope)
-		slow += g1*(g0*t.once-g2*t.thrice) + 2*p.Kappa*t.once*vega(later21, laterB1, later11) + (t.once-t.thrice)*vega(g2*g1, g1b*g1, g1*g1)
+		slow += g1*(g0*t.once-g2*t.thrice) + 2*p.Kappa*t.once*vega(later21, laterB1, later11) +
+			(t.once-t.thrice)*vega(g2*g1, g1b*g1, g1*g1)
 
 		later21, laterB1, later11 = (later21+g2*g1*t.twice)*t.decay, laterB1+g1b*g1*t.twice, later11+g1*g1*t.twice
 		g1, g2, g1b = g1*t.decay, g2*t.decay*t.decay, g1b*t.decay

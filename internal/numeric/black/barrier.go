@@ -37,7 +37,8 @@ func (b Barrier) KnockOut(right Right, digital bool, f, k, dev float64) float64 
 		if digital {
 			return chance
 		}
-		return float64(right) * (f*float64(side)*Vanilla(side, f, level, dev).DF - k*chance) // no term grows with the level
+		// No term grows with the level.
+		return float64(right) * (f*float64(side)*Vanilla(side, f, level, dev).DF - k*chance)
 	}
 	inner := k // the strike, or the level if the strike lies beyond it
 	if float64(side)*(k-b.Level) < 0 {

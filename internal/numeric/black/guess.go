@@ -75,7 +75,8 @@ func newGuessTable() (table [guessOctaves << guessRowBits][3]float64) {
 		width := guessRowStart(i+1) - start
 		middle := at(start + width/2)
 		right := at(start + width)
-		table[i] = [3]float64{left, (4*middle - 3*left - right) / width, 2 * (left - 2*middle + right) / (width * width)}
+		table[i] = [3]float64{left, (4*middle - 3*left - right) / width,
+			2 * (left - 2*middle + right) / (width * width)}
 		left = right
 	}
 	return table

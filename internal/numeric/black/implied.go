@@ -19,7 +19,8 @@ func ImpliedDev(right Right, f, k, price float64) float64 {
 		return solveHeadroom(lo, h, headroom)
 	}
 	if dev, ok := guessDev(lo, hi, h, value); ok {
-		if dev, ok = polish(lo, h, value, dev); ok {
+		dev, ok = polish(lo, h, value, dev)
+		if ok {
 			return dev
 		}
 	}

@@ -16,7 +16,8 @@ func timeValue(lo, z, t float64) (value, vega, pdf float64) {
 	if a > pdfNormalLimit {
 		// φ underflows here, but its product with a large lo need not.
 		root := Exp(-a * a / 4)
-		if vega = lo * root * invSqrt2Pi * root; vega == 0 {
+		vega = lo * root * invSqrt2Pi * root
+		if vega == 0 {
 			return 0, 0, 0
 		}
 	}

@@ -75,14 +75,16 @@ func Calibrate(smiles []Smile, opts FitOptions) (Fit, error) {
 		}
 	}
 	if n := countQuotes(all); n < 2 {
-		return Fit{}, fmt.Errorf("the model needs at least 2 quotes to fit a vol and its standard error, and has %d; add strikes or expiries", n)
+		return Fit{}, fmt.Errorf("the model needs at least 2 quotes to fit a vol and its standard error, and has %d; "+
+			"add strikes or expiries", n)
 	}
 	for _, p := range problems(all, opts) {
 		if fit, ok := p.fit(all); ok {
 			return fit, nil
 		}
 	}
-	return Fit{}, errors.New("no finite parameters fit these vols; check the units of the vols and expiries, and any held kappa")
+	return Fit{}, errors.New(
+		"no finite parameters fit these vols; check the units of the vols and expiries, and any held kappa")
 }
 
 func (o FitOptions) validate() error {

@@ -175,7 +175,8 @@ func (e *Expansion) correct(v *Value, h *ladder, leading *black.Partials, scale,
 
 	c0, c1, c2 := e.convexity(h, 0), e.convexity(h, 1), e.convexity(h, 2)
 	inv := e.invDev
-	if g.Price = v.Terms.Sum(); math.IsNaN(g.Price) { // The terms overflowed in opposite directions.
+	g.Price = v.Terms.Sum()
+	if math.IsNaN(g.Price) { // The terms overflowed in opposite directions.
 		g.Price = leading.Value + scale*e.correction(h, 0)
 	}
 	// Dividing by f last lets extreme inputs overflow but never form 0 × ∞ or ∞ − ∞.

@@ -45,7 +45,8 @@ func (s Smile) validate() error {
 			return fmt.Errorf("vol %d is %g; it must be positive and finite", i, vol)
 		}
 		if !finite(s.LogMoneyness[i]) {
-			return fmt.Errorf("log-moneyness %d is %g; the strike and the future must be positive", i, s.LogMoneyness[i])
+			return fmt.Errorf("log-moneyness %d is %g; the strike and the future must be positive",
+				i, s.LogMoneyness[i])
 		}
 	}
 	return nil

@@ -46,7 +46,8 @@ func (p *problem) stdErrors(e estimate) (Params, bool) {
 	}
 	noise := p.noise(span, residuals)
 	if p.staged {
-		if span, ok = orthonormal(z); !ok {
+		span, ok = orthonormal(z)
+		if !ok {
 			return Params{}, false
 		}
 	}
@@ -64,7 +65,8 @@ func (p *problem) stdErrors(e estimate) (Params, bool) {
 		for j, by := range free {
 			moved.AddScaledVec(moved, gradient[by], response.RowView(j))
 		}
-		if out[c] = noise * moved.Norm(2); !positive(out[c]) {
+		out[c] = noise * moved.Norm(2)
+		if !positive(out[c]) {
 			return Params{}, false
 		}
 	}

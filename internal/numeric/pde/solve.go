@@ -57,7 +57,8 @@ func (p *Problem) Solve() Solution {
 	n := len(p.Nodes)
 	memory := make([]float64, 16*n)
 	vector := func() (v []float64) { v, memory = memory[:n:n], memory[n:]; return v }
-	s := solver{Problem: p, down: vector(), up: vector(), slope: vector(), lower: vector(), upper: vector(), pivot: vector(), source: vector(), gamma: vector()}
+	s := solver{Problem: p, down: vector(), up: vector(), slope: vector(),
+		lower: vector(), upper: vector(), pivot: vector(), source: vector(), gamma: vector()}
 	for j := 1; j < n-1; j++ {
 		s.down[j], s.up[j], s.slope[j] = differences(p.Nodes, j)
 	}
@@ -74,7 +75,8 @@ func (p *Problem) Solve() Solution {
 		}
 	}
 	// Copies, so that a kept solution does not pin the scratch memory.
-	return Solution{p.Nodes, slices.Clone(leading.now), slices.Clone(fast.now), slices.Clone(slow.now), 1 / p.Levels[len(p.Levels)-1].Growth}
+	return Solution{p.Nodes, slices.Clone(leading.now), slices.Clone(fast.now),
+		slices.Clone(slow.now), 1 / p.Levels[len(p.Levels)-1].Growth}
 }
 
 // begin factorises step i's matrix, and returns the step's share of each integral.
@@ -87,7 +89,8 @@ func (s *solver) begin(i int) Level {
 	difference := func(a, b, c float64) float64 { return s.lead*a - s.history[0]*b - s.history[1]*c }
 	step := Level{
 		Variance: max(difference(a.Variance, b.Variance, c.Variance), 0),
-		Fast:     difference(a.Fast, b.Fast, c.Fast), Slow: difference(a.Slow, b.Slow, c.Slow), Vega: difference(a.Vega, b.Vega, c.Vega),
+		Fast:     difference(a.Fast, b.Fast, c.Fast), Slow: difference(a.Slow, b.Slow, c.Slow),
+		Vega: difference(a.Vega, b.Vega, c.Vega),
 	}
 	upper, half := 0.0, step.Variance/2
 	for j := 1; j < len(s.Nodes)-1; j++ {
@@ -121,7 +124,8 @@ func (s *solver) substitute(v []float64) {
 	}
 }
 
-// stepLeading steps the price. Substituting from the exercise side finds the boundary in one pass (Brennan and Schwartz, 1977).
+// stepLeading steps the price. Substituting from the exercise side finds the boundary in one pass (Brennan and
+// Schwartz, 1977).
 func (s *solver) stepLeading(f *field, growth float64) {
 	s.edge = len(s.Nodes) - 1
 	clear(s.source)

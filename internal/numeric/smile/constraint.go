@@ -63,7 +63,8 @@ func (f *sliceFit) attempt(addLimits func(), affordable func(before []float64) b
 		return true
 	}
 	count := len(precision)
-	f.theta, f.precision, f.limits, f.rows, f.target = theta, precision, f.limits[:limits], f.rows[:count*f.n], f.target[:count]
+	f.theta, f.precision = theta, precision
+	f.limits, f.rows, f.target = f.limits[:limits], f.rows[:count*f.n], f.target[:count]
 	f.unfinished = unfinished
 	f.objective(theta)
 	return false

@@ -123,7 +123,8 @@ func fitLeaning(q *Quotes, shapes, levels []*sliceFit) *sliceFit {
 	usual := black.Price(black.Call, 1, 1, usualDev)
 	remoteness := math.Pow(math.Log(displace(nearest.Strike, shift))*(1+shift)/usualDev, 4)
 	trust := 1 / (1 + remoteness)
-	dev := a.dev * math.Pow(lent.powerFor(nearest.Strike, nearest.Value), trust) * math.Pow(lent.powerFor(1, usual), 1-trust)
+	dev := a.dev * math.Pow(lent.powerFor(nearest.Strike, nearest.Value), trust) *
+		math.Pow(lent.powerFor(1, usual), 1-trust)
 	tilted := func(j int) float64 { return prior(j) - (dev-a.dev)/2*math.Sinh(float64(j)*gridStep) }
 	f := newSliceFit(q, dev, shift, tilted, leaningStiffness, a.volNoise)
 	const doubt = 0.05 // of the neighbours' vol, against a quote one deviation out

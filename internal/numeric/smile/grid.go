@@ -35,7 +35,8 @@ func newGrid(dev, shift, low, high float64) grid {
 	g := grid{mixture{shift: shift}, dev, -reach(min(low, 0.999))}
 	for j := g.first; j <= reach(max(high, 1)); j++ {
 		u := float64(j) * gridStep
-		g.components = append(g.components, newLognormal(0, math.Exp(dev*math.Sinh(u)), dev*gridWidth*gridStep*math.Cosh(u)))
+		g.components = append(g.components,
+			newLognormal(0, math.Exp(dev*math.Sinh(u)), dev*gridWidth*gridStep*math.Cosh(u)))
 	}
 	return g
 }

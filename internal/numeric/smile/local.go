@@ -126,7 +126,8 @@ func (l *LocalVol) Factors(share float64, by Move, logPrices, factors []float64)
 	var placed [len(localPlaces)]float64
 	for j, z := range localPlaces {
 		a, b := &l.knots[i][j], &l.knots[i+1][j]
-		p := localPoint{blend(a.level, b.level), blend(a.skew, b.skew), blend(a.growth, b.growth), blend(a.density, b.density)}
+		p := localPoint{blend(a.level, b.level), blend(a.skew, b.skew),
+			blend(a.growth, b.growth), blend(a.density, b.density)}
 		placed[j] = p.factor(z, by.Future/u, u, maturity, by)
 	}
 	j := 0

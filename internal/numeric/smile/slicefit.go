@@ -49,7 +49,9 @@ func (f *sliceFit) atmVol() float64 { return math.Sqrt(f.fitted().variance() / f
 
 // nearest returns the quote closest to the money.
 func (q *Quotes) nearest() Quote {
-	return slices.MinFunc(q.Points, func(a, b Quote) int { return cmp.Compare(math.Abs(a.Strike-1), math.Abs(b.Strike-1)) })
+	return slices.MinFunc(q.Points, func(a, b Quote) int {
+		return cmp.Compare(math.Abs(a.Strike-1), math.Abs(b.Strike-1))
+	})
 }
 
 // dev returns a quote's implied deviation of ln Y, held to what a grid can carry.
@@ -59,7 +61,8 @@ func (q Quote) dev(shift float64) float64 {
 }
 
 func newSliceFit(q *Quotes, dev, shift float64, prior shape, stiffness, volNoise float64) *sliceFit {
-	f := &sliceFit{Quotes: q, volNoise: volNoise, grid: newGrid(dev, shift, q.Points[0].Strike, q.Points[len(q.Points)-1].Strike)}
+	f := &sliceFit{Quotes: q, volNoise: volNoise,
+		grid: newGrid(dev, shift, q.Points[0].Strike, q.Points[len(q.Points)-1].Strike)}
 	logWeights := make([]float64, len(f.components))
 	for i := range logWeights {
 		logWeights[i] = prior(f.first + i)

@@ -37,8 +37,9 @@ func newSolver(prior []float64, stiffness float64, taper func(int) float64) *sol
 	vector := func() []float64 { return make([]float64, n) }
 	return &solver{
 		n: n, smoothing: 30, temper: 1, prior: prior, theta: append([]float64(nil), prior...),
-		rough: differences(n, taper, -1, 3, -3, 1), stiff: differences(n, func(int) float64 { return stiffness }, 1, -2, 1),
-		gram: make([]float64, n*n), factor: make([]float64, n*n), moment: vector(),
+		rough: differences(n, taper, -1, 3, -3, 1),
+		stiff: differences(n, func(int) float64 { return stiffness }, 1, -2, 1),
+		gram:  make([]float64, n*n), factor: make([]float64, n*n), moment: vector(),
 		weights: vector(), gradient: vector(), trial: vector(), offset: vector(), work: vector(),
 	}
 }
@@ -80,7 +81,8 @@ func (s *solver) reduce() {
 	for i, precision := range s.precision {
 		row := s.row(i)
 		for j, v := range row {
-			if v *= precision; v != 0 {
+			v *= precision
+			if v != 0 {
 				floats.AddScaled(s.gram[j*n+j:(j+1)*n], v, row[j:])
 				s.moment[j] += v * s.target[i]
 			}

@@ -21,7 +21,8 @@ func (f *sliceFit) thinTail(sign float64) {
 		return
 	}
 	steepness := fitted.steepness(last)
-	// Most tails are near enough, and any refit costs the quotes a little. So only a tail that is twice too dear is thinned.
+	// Most tails are near enough, and any refit costs the quotes a little.
+	// So only a tail that is twice too dear is thinned.
 	ceilingAt := func(strike, share float64) (most float64, beyond bool) {
 		distance := sign * math.Log(displace(strike, f.shift)/displace(last, f.shift))
 		return value * math.Exp(-share*steepness*distance), distance > 0

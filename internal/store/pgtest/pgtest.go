@@ -102,7 +102,8 @@ func (c *Cluster) Run(tool string, args ...string) {
 // Start starts the server, and waits until it accepts connections.
 func (c *Cluster) Start() {
 	c.t.Helper()
-	c.Run("pg_ctl", "start", "--wait", "--log="+c.Path("log"), "--options=-c listen_addresses= -c shared_buffers=16MB -k "+c.dir)
+	c.Run("pg_ctl", "start", "--wait", "--log="+c.Path("log"),
+		"--options=-c listen_addresses= -c shared_buffers=16MB -k "+c.dir)
 }
 
 // Crash stops the server with no checkpoint and no goodbye to its clients.
@@ -116,7 +117,8 @@ func (c *Cluster) Database() string {
 	c.t.Helper()
 	name := fmt.Sprint("test", c.databases.Add(1))
 	c.Run("createdb", name)
-	return fmt.Sprintf("postgres://futvol:%s@/%s?port=5432&sslmode=disable&host=%s", Password, name, url.QueryEscape(c.dir))
+	return fmt.Sprintf("postgres://futvol:%s@/%s?port=5432&sslmode=disable&host=%s",
+		Password, name, url.QueryEscape(c.dir))
 }
 
 // Before returns the URL of another cluster's database, with this cluster as the first of two hosts.

@@ -1,4 +1,4 @@
-package api
+package codec
 
 import (
 	"bytes"
@@ -125,4 +125,23 @@ func wordAt(body []byte, at int) (word string, after []byte) {
 		start = at // the word before is not at fault
 	}
 	return string(body[start:end]), body[end:]
+}
+
+// LooksLikeJSON reports whether a body starts as a JSON object or list does.
+func LooksLikeJSON(body []byte) bool {
+	body = bytes.TrimLeft(bytes.TrimPrefix(body, utf8BOM), " \t\r\n")
+	return len(body) > 0 && (body[0] == '{' || body[0] == '[')
+}
+
+var utf8BOM = []byte("\xef\xbb\xbf")
+
+// Wrapped refuses JSON that begins with a comment or a code fence, which would otherwise be taken for a table.
+func Wrapped(head []byte) error {
+	switch {
+	case commentedJSON.Match(head):
+		return fault.New(fault.Malformed, "", "the body begins with a comment: %s", noComments)
+	case fencedJSON.Match(head):
+		return fault.New(fault.Malformed, "", noFences)
+	}
+	return nil
 }

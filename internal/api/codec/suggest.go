@@ -1,4 +1,4 @@
-package api
+package codec
 
 import (
 	"fmt"
@@ -30,14 +30,14 @@ func squeeze(name string) string { return separators.Replace(strings.ToLower(nam
 
 // unknownName words the refusal of a name. It suggests a known one that is close, and otherwise lists them,
 // since a client may follow a far-fetched suggestion to a wrong price.
-func unknownName[T any](name string, fields schema[T]) string {
+func unknownName[T any](name string, fields Schema[T]) string {
 	refusal := fault.Quote(name) + " is not known here"
 	if len(fields) == 0 {
 		return refusal
 	}
 	known := make([]string, len(fields))
 	for i, f := range fields {
-		known[i] = f.name
+		known[i] = f.Name
 	}
 	const longest = 64 // bytes; no known name is close to a longer one
 	if near := nearest(squeeze(name[:min(len(name), longest)]), known); near != "" {

@@ -1,4 +1,4 @@
-package api
+package lanes
 
 import (
 	"context"
@@ -24,7 +24,7 @@ type arrivals struct {
 // arrival is one such body. The mutex guards all that can change.
 type arrival struct {
 	control *http.ResponseController
-	held    int       // bytes of lanes.bodies
+	held    int       // bytes of Lanes.bodies
 	mark    int       // bytes received when it last proved brisk
 	marked  time.Time // and when that was
 	ousted  bool
@@ -33,42 +33,40 @@ type arrival struct {
 
 func (a *arrival) slow() bool { return time.Since(a.marked) > briskTime }
 
-// pace notes that so many bytes of a large body have come, and gives the client time for the next piece.
-func (x *exchange) pace(received int) {
-	all := &x.held.arrivals
+// Pace notes that so many bytes of a large body have come, and gives the client until then for the next piece.
+func (t *Ticket) Pace(w http.ResponseWriter, received int, until time.Time) {
+	all := &t.lanes.arrivals
 	all.mutex.Lock()
 	defer all.mutex.Unlock()
-	if x.arrival == nil {
-		x.arrival = &arrival{control: http.NewResponseController(x), marked: time.Now(), freed: make(chan struct{})}
-		all.open[x.arrival] = true
+	if t.arrival == nil {
+		t.arrival = &arrival{control: http.NewResponseController(w), marked: time.Now(), freed: make(chan struct{})}
+		all.open[t.arrival] = true
 	}
-	a := x.arrival
-	a.held = x.held.body
+	a := t.arrival
+	a.held = t.body
 	if received-a.mark >= briskBytes {
 		a.mark, a.marked = received, time.Now()
 	}
 	if !a.ousted {
-		_ = a.control.SetReadDeadline(x.patience(Patience, 0))
+		_ = a.control.SetReadDeadline(until)
 	}
 }
 
-// arrived ends what pace began. If the body was ousted, it frees the memory and returns the refusal.
-func (x *exchange) arrived(l *lane) error {
-	a, all := x.arrival, &x.held.arrivals
+// Arrived ends what Pace began. If the body was ousted, it frees the memory and returns the refusal.
+func (t *Ticket) Arrived(l *Lane) error {
+	a, all := t.arrival, &t.lanes.arrivals
 	if a == nil {
 		return nil
 	}
 	all.mutex.Lock()
 	defer all.mutex.Unlock()
 	delete(all.open, a)
-	x.arrival = nil
+	t.arrival = nil
 	if !a.ousted {
 		return nil
 	}
-	x.held.release(0)
+	t.Release(0)
 	close(a.freed)
-	x.bodyEnded = false                   // the client is still sending
-	x.Header().Set("Connection", "close") // the broken read has cancelled the connection's context
 	return l.shed("its body came at under 1 MiB a second, and a faster one needed the memory")
 }
 
@@ -96,15 +94,15 @@ func (all *arrivals) oust(asker *arrival) (largest *arrival) {
 	return largest
 }
 
-// holdBody accounts for more bytes of a body that is bound for l, at the cost of slow bodies if need be.
-func (x *exchange) holdBody(l *lane, bytes int) error {
+// HoldBody accounts for more bytes of a body that is bound for l, at the cost of slow bodies if need be.
+func (t *Ticket) HoldBody(l *Lane, bytes int) error {
 	const cause = "other large bodies fill its memory"
-	for !x.held.bodies.TryAcquire(int64(bytes)) {
-		slow := x.held.arrivals.oust(x.arrival)
+	for !t.lanes.bodies.TryAcquire(int64(bytes)) {
+		slow := t.lanes.arrivals.oust(t.arrival)
 		if slow == nil {
 			return l.shed(cause)
 		}
-		err := x.queue(l, cause, func(ctx context.Context) error {
+		err := t.queue(l, cause, func(ctx context.Context) error {
 			select {
 			case <-slow.freed:
 				return nil
@@ -116,6 +114,6 @@ func (x *exchange) holdBody(l *lane, bytes int) error {
 			return err
 		}
 	}
-	x.held.body += bytes
+	t.body += bytes
 	return nil
 }

@@ -1,4 +1,4 @@
-package api
+package codec
 
 import (
 	"bytes"
@@ -10,13 +10,15 @@ import (
 	"github.com/futvol/futvol/internal/base/fault"
 	"github.com/futvol/futvol/internal/base/opt"
 	"github.com/futvol/futvol/internal/numeric/black"
+	"github.com/futvol/futvol/internal/product"
 )
 
 // Each reader here returns the zero value, and reports to the decoder, when the next value is bad.
 
-func (d *decoder) number() opt.Float { return d.numberFrom(d.value()) }
+// Number reads a finite number.
+func (d *Decoder) Number() opt.Float { return d.numberFrom(d.value()) }
 
-func (d *decoder) numberFrom(raw []byte) opt.Float {
+func (d *Decoder) numberFrom(raw []byte) opt.Float {
 	if raw == nil {
 		return opt.Float{}
 	}
@@ -36,8 +38,8 @@ func (d *decoder) numberFrom(raw []byte) opt.Float {
 	return opt.Float{}
 }
 
-// count reads a whole number from 1 to most.
-func (d *decoder) count(most int) int {
+// Count reads a whole number from 1 to most.
+func (d *Decoder) Count(most int) int {
 	raw := d.value()
 	v := d.numberFrom(raw)
 	if v.Set && (v.V < 1 || v.V > float64(most) || v.V != math.Trunc(v.V)) {
@@ -47,11 +49,13 @@ func (d *decoder) count(most int) int {
 	return int(v.V)
 }
 
-func (d *decoder) boolean() bool {
+// Boolean reads true or false.
+func (d *Decoder) Boolean() bool {
 	raw := d.value()
 	word := string(raw)
 	if d.text && raw != nil {
-		switch word = strings.ToLower(string(unquote(raw))); word {
+		word = strings.ToLower(string(unquote(raw)))
+		switch word {
 		case "", "1": // a bare ?dry_run
 			return true
 		case "0":
@@ -65,7 +69,7 @@ func (d *decoder) boolean() bool {
 }
 
 // quoted returns the next value raw if it is a string, and otherwise nil.
-func (d *decoder) quoted() []byte {
+func (d *Decoder) quoted() []byte {
 	raw := d.value()
 	if raw != nil && raw[0] != '"' {
 		d.wrongType(raw, "a string")
@@ -74,15 +78,16 @@ func (d *decoder) quoted() []byte {
 	return raw
 }
 
-func (d *decoder) string() string {
+// Text reads a string.
+func (d *Decoder) Text() string {
 	if raw := d.quoted(); raw != nil {
 		return string(unquote(raw))
 	}
 	return ""
 }
 
-// oneOf reads one of the given words.
-func oneOf[T ~string](d *decoder, words ...T) T {
+// OneOf reads one of the given words.
+func OneOf[T ~string](d *Decoder, words ...T) T {
 	raw := d.quoted()
 	if raw == nil {
 		return ""
@@ -101,8 +106,9 @@ func oneOf[T ~string](d *decoder, words ...T) T {
 	return ""
 }
 
-func (d *decoder) right() black.Right {
-	switch oneOf(d, "call", "put") {
+// Right reads call or put.
+func (d *Decoder) Right() black.Right {
+	switch OneOf(d, "call", "put") {
 	case "call":
 		return black.Call
 	case "put":
@@ -111,7 +117,8 @@ func (d *decoder) right() black.Right {
 	return 0
 }
 
-func (d *decoder) close() daycount.Close {
+// CloseTime reads a time of day and its zone.
+func (d *Decoder) CloseTime() daycount.Close {
 	raw := d.quoted()
 	if raw == nil {
 		return daycount.Close{}
@@ -123,8 +130,8 @@ func (d *decoder) close() daycount.Close {
 	return c
 }
 
-// time reads a date, a timestamp or a number of years.
-func (d *decoder) time() daycount.Time {
+// Time reads a date, a timestamp or a number of years.
+func (d *Decoder) Time() daycount.Time {
 	raw := d.value()
 	switch {
 	case raw == nil:
@@ -140,8 +147,8 @@ func (d *decoder) time() daycount.Time {
 	return daycount.Time{}
 }
 
-// date reads a date or a timestamp.
-func (d *decoder) date() daycount.Time {
+// Date reads a date or a timestamp.
+func (d *Decoder) Date() daycount.Time {
 	if raw := d.quoted(); raw != nil {
 		return d.dateFrom(raw)
 	}
@@ -154,7 +161,7 @@ type timeCache [2]struct {
 	time daycount.Time
 }
 
-func (d *decoder) dateFrom(raw []byte) daycount.Time {
+func (d *Decoder) dateFrom(raw []byte) daycount.Time {
 	for i := range d.times {
 		if bytes.Equal(d.times[i].raw, raw) {
 			return d.times[i].time
@@ -173,3 +180,22 @@ func (d *decoder) dateFrom(raw []byte) daycount.Time {
 	}
 	return t
 }
+
+// Day reads a bare date.
+func (d *Decoder) Day() daycount.Time {
+	raw := d.quoted()
+	if raw == nil {
+		return daycount.Time{}
+	}
+	t := d.dateFrom(raw)
+	if !t.IsZero() && !t.IsDate() {
+		d.bad(fault.InvalidInput, raw, "is not a bare date, such as 2020-11-17")
+	}
+	return t
+}
+
+// Style reads when an option may be exercised.
+func (d *Decoder) Style() product.Style { return OneOf(d, product.European, product.American) }
+
+// Premium reads when an option is paid for.
+func (d *Decoder) Premium() product.Premium { return OneOf(d, product.Upfront, product.FuturesStyle) }

@@ -1,0 +1,262 @@
+// Package codec reads and writes the JSON of the API, token by token. It knows nothing of routes or HTTP.
+package codec
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"io"
+	"maps"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/go-json-experiment/json/jsontext"
+
+	"github.com/futvol/futvol/internal/base/fault"
+)
+
+// Field is one name that an object may have, and how to read its value into a T.
+// It is an alias, so that a table in another package may leave out the two keys.
+type Field[T any] = struct {
+	Name string
+	Read func(*Decoder, *T)
+}
+
+// Schema lists the fields of an object: 64 at most.
+type Schema[T any] []Field[T]
+
+// Within adapts the fields of a part of T to T itself.
+func Within[T, P any](fields Schema[P], part func(*T) *P) Schema[T] {
+	adapted := make(Schema[T], len(fields))
+	for i, f := range fields {
+		adapted[i] = Field[T]{f.Name, func(d *Decoder, t *T) { f.Read(d, part(t)) }}
+	}
+	return adapted
+}
+
+// Limits bound the lists of one request. Fixings is for each option.
+type Limits struct{ Options, Fixings, Quotes int }
+
+// Decoder walks JSON tokens. Reading by token rather than by reflection lets it count
+// items as they come, and confine a bad value to the item that holds it.
+type Decoder struct {
+	Limits
+	// Nested is for the fields to count what they read inside items.
+	Nested int
+
+	json  jsontext.Decoder
+	input bytes.Buffer
+	body  []byte
+	// text allows numbers and booleans inside strings, as query parameters have them.
+	text bool
+	// err ends the decoding.
+	err *fault.Error
+	// flaw, inside an item of a batch, takes the item's first bad value; the item began at itemDepth.
+	flaw      **fault.Error
+	itemDepth int
+	times     timeCache
+}
+
+var decoders = sync.Pool{New: func() any { return new(Decoder) }}
+
+// Duplicates are found here instead, at less cost.
+var decoderOptions = jsontext.AllowDuplicateNames(true)
+
+// Decode reads a JSON object into dst.
+func Decode[T any](body []byte, limits Limits, fields Schema[T], dst *T) error {
+	return decodeAs(false, body, limits, fields, dst)
+}
+
+func decodeAs[T any](text bool, body []byte, limits Limits, fields Schema[T], dst *T) error {
+	d := decoders.Get().(*Decoder)
+	d.body = bytes.TrimPrefix(body, utf8BOM)
+	d.input = *bytes.NewBuffer(d.body)
+	d.json.Reset(&d.input, decoderOptions)
+	d.Limits, d.text, d.err, d.flaw, d.Nested = limits, text, nil, nil, 0
+	Object(d, fields, dst)
+	if rest := bytes.TrimSpace(d.json.UnreadBuffer()); d.err == nil && len(rest) > 0 {
+		d.err = fault.New(fault.Malformed, "", "the body goes on after its JSON object ends, at byte %d",
+			d.json.InputOffset())
+		if startsComment(rest) {
+			d.err.Message += ": " + noComments
+		}
+	}
+	err := d.err
+	d.input, d.body = bytes.Buffer{}, nil // let go of the body
+	d.json.Reset(&d.input)
+	decoders.Put(d)
+	if err != nil {
+		return err
+	}
+	return nil
+}
+
+// DecodeQuery reads query parameters or form values through the same fields as JSON.
+func DecodeQuery[T any](query map[string][]string, fields Schema[T], dst *T) error {
+	body := []byte{'{'}
+	for _, name := range slices.Sorted(maps.Keys(query)) {
+		for _, value := range query[name] {
+			// Invalid UTF-8 comes out as U+FFFD, and is then refused as a bad name or value.
+			body, _ = jsontext.AppendQuote(body, name)
+			body, _ = jsontext.AppendQuote(append(body, ':'), value)
+			body = append(body, ',')
+		}
+	}
+	return decodeAs(true, append(bytes.TrimSuffix(body, []byte{','}), '}'), Limits{}, fields, dst)
+}
+
+// Object reads an object whose names must be in fields. A null value is skipped as absent.
+func Object[T any](d *Decoder, fields Schema[T], dst *T) {
+	if !d.Open('{', "an object") {
+		return
+	}
+	var seen uint64
+	for d.More('}') {
+		raw := d.value()
+		if d.err != nil {
+			return
+		}
+		name := unquote(raw)
+		i := 0
+		for i < len(fields) && fields[i].Name != string(name) {
+			i++
+		}
+		switch {
+		case i == len(fields):
+			d.Refuse(fault.UnknownField, "%s", unknownName(string(name), fields))
+		case seen&(1<<i) != 0:
+			d.Refuse(fault.DuplicateField, "%s is given twice", fields[i].Name)
+		case !d.Null():
+			fields[i].Read(d, dst)
+		}
+		seen |= 1 << i
+	}
+}
+
+// List calls each for every element of a list, and stops at once past most of them.
+func (d *Decoder) List(most int, flag string, each func()) {
+	if !d.Open('[', "a list") {
+		return
+	}
+	for n := 0; d.More(']'); n++ {
+		if n == most {
+			at := d.json.StackPointer()
+			if n > 0 {
+				at = at.Parent()
+			}
+			d.err = fault.New(fault.TooLarge, string(at[1:]), "%s has more than %d items (%s)",
+				at.LastToken(), most, flag)
+			return
+		}
+		each()
+	}
+}
+
+// Item reads one object of a batch. A bad value goes to flaw, and the batch goes on.
+func Item[T any](d *Decoder, fields Schema[T], dst *T, flaw **fault.Error) {
+	d.flaw, d.itemDepth = flaw, d.json.StackDepth()
+	Object(d, fields, dst)
+	d.flaw = nil
+}
+
+// Open enters an object or a list, or reports that the next value is not one.
+func (d *Decoder) Open(kind jsontext.Kind, want string) bool {
+	if d.json.PeekKind() != kind {
+		d.wrongType(d.value(), want)
+		return false
+	}
+	_, err := d.json.ReadToken()
+	return d.check(err)
+}
+
+// More reports whether the open object or list has another member, and otherwise leaves it.
+func (d *Decoder) More(end jsontext.Kind) bool {
+	if d.err != nil {
+		return false
+	}
+	if d.json.PeekKind() != end {
+		return true
+	}
+	_, err := d.json.ReadToken()
+	d.check(err)
+	return false
+}
+
+// value returns the next value as raw JSON, valid until the next read; nil after an error.
+func (d *Decoder) value() []byte {
+	raw, err := d.json.ReadValue()
+	if err != nil {
+		d.check(err)
+		return nil
+	}
+	return raw
+}
+
+// Null skips the next value if it is null, and reports whether it was.
+func (d *Decoder) Null() bool { return d.json.PeekKind() == 'n' && d.value() != nil }
+
+// check ends the decoding on a syntax error.
+func (d *Decoder) check(err error) bool {
+	if err == nil || d.err != nil {
+		return d.err == nil
+	}
+	syntax, located := errors.AsType[*jsontext.SyntacticError](err)
+	switch {
+	case errors.Is(err, io.ErrUnexpectedEOF):
+		d.Refuse(fault.Malformed, "the body ends in the middle of its JSON")
+	case located:
+		d.Refuse(fault.Malformed, "%s", explain(d.body, syntax))
+	default:
+		d.Refuse(fault.Malformed, "the body is empty; it must be a JSON object")
+	}
+	return false
+}
+
+// path returns the JSON pointer of the last token read, less its first depth parts and the slash after them.
+func (d *Decoder) path(depth int) string {
+	parts := strings.SplitN(string(d.json.StackPointer()), "/", depth+2)
+	if len(parts) < depth+2 || len(parts[depth+1]) > 256 { // a huge unknown name is not echoed
+		return ""
+	}
+	return parts[depth+1]
+}
+
+// Refuse ends the decoding with an error at the last token read.
+func (d *Decoder) Refuse(code fault.Code, format string, args ...any) {
+	d.Fail(fault.New(code, d.path(0), format, args...))
+}
+
+// Fail ends the decoding, unless an earlier error has.
+func (d *Decoder) Fail(err *fault.Error) { d.err = cmp.Or(d.err, err) }
+
+// bad reports the value just read: as its item's flaw if it is in one, and otherwise under code.
+func (d *Decoder) bad(code fault.Code, raw []byte, cause string) {
+	if d.err != nil || d.flaw != nil && *d.flaw != nil {
+		return
+	}
+	shown := fault.Quote(string(unquote(raw)))
+	if raw[0] != '"' && len(shown) == len(raw)+2 {
+		shown = string(raw)
+	}
+	if d.flaw == nil {
+		d.Refuse(code, "%s: %s %s", cmp.Or(d.path(0), "the body"), shown, cause)
+		return
+	}
+	path := d.path(d.itemDepth)
+	*d.flaw = fault.Invalid(path, "%s: %s %s", cmp.Or(path, "the item"), shown, cause)
+}
+
+func (d *Decoder) wrongType(raw []byte, want string) { d.bad(fault.Malformed, raw, "is not "+want) }
+
+// unquote returns the text of a raw JSON string, and any other raw value as it is.
+func unquote(raw []byte) []byte {
+	if raw[0] != '"' {
+		return raw
+	}
+	if bytes.IndexByte(raw, '\\') < 0 {
+		return raw[1 : len(raw)-1]
+	}
+	text, _ := jsontext.AppendUnquote(nil, raw) // the Decoder has validated it
+	return text
+}
