@@ -7,7 +7,7 @@ import (
 )
 
 func (w *worker) impliedVol(trade *Trade, r *Result) *fault.Error {
-	if trade.Barrier != nil || trade.Average != nil {
+	if !trade.Terminal() {
 		return fault.New(fault.Unsupported, "",
 			"a barrier or an average has no implied vol; leave it out to get the vanilla's")
 	}

@@ -58,7 +58,7 @@ func ImpliedVols(ctx context.Context, m *market.Snapshot, o Options, trades []Tr
 	return each(ctx, m, o, trades, out, (*worker).impliedVol)
 }
 
-// price is the one place that asks which product a trade is.
+// price hands a trade to the method of its product.
 func (w *worker) price(trade *Trade, r *Result) (err *fault.Error) {
 	switch {
 	case trade.Right == 0:

@@ -50,8 +50,11 @@ type Contract struct {
 	Average              *Average
 }
 
+// Terminal reports whether c pays on one future's price at expiry, and on nothing else.
+func (c *Contract) Terminal() bool { return c.Barrier == nil && c.Average == nil }
+
 // Plain reports whether c is a vanilla and nothing more.
-func (c *Contract) Plain() bool { return c.Payoff != Digital && c.Barrier == nil && c.Average == nil }
+func (c *Contract) Plain() bool { return c.Payoff != Digital && c.Terminal() }
 
 // Check refuses a contract that lacks a term that every option has, or whose terms contradict each other.
 func (c *Contract) Check() *fault.Error {

@@ -49,6 +49,8 @@ func Choose(name model.Name, inline *expansion.Params, fits *Fits,
 		return multiscale.New(*inline, nil), nil
 	case name == model.Bachelier:
 		return flat.Bachelier{}, nil
+	case name == model.Black, name == "":
+		return flat.Black{}, nil
 	}
-	return flat.Black{}, nil
+	return nil, fault.New(fault.Unsupported, "model", "there is no model %s", fault.Quote(string(name)))
 }
