@@ -21,11 +21,12 @@ var layers = []struct {
 	// numerical packages know nothing of HTTP, JSON, logging, metrics or the clock.
 	numerical bool
 }{
-	{[]string{"base/daycount", "base/fault", "base/opt", "base/parallel"}, true},
+	{[]string{"base/daycount", "base/fault", "base/opt", "base/parallel", "base/spelling"}, true},
 	{[]string{"numeric/black", "numeric/decay"}, true},
 	{[]string{"numeric/expansion"}, true},
 	{[]string{"numeric/average", "numeric/pde", "numeric/smile"}, true},
 	{[]string{"curve", "product"}, true},
+	{[]string{"catalog"}, true},
 	{[]string{"model"}, true},
 	{[]string{"model/flat", "model/multiscale", "model/surface"}, true},
 	{[]string{"model/models"}, true},

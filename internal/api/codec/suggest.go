@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/base/spelling"
 )
 
 // synonyms are other pricers' names, squeezed, which no spelling would lead to ours.
@@ -53,7 +54,7 @@ func nearest(given string, known []string) string {
 	best, least := "", 3 // three slips make another word
 	for _, name := range known {
 		ours := squeeze(name)
-		slips := editDistance(given, ours)
+		slips := spelling.Slips(given, ours)
 		switch {
 		case slices.Contains(synonyms[name], given), slices.Contains(synonyms[name], bare),
 			bare == ours, given == "option"+ours:
@@ -66,27 +67,4 @@ func nearest(given string, known []string) string {
 		}
 	}
 	return best
-}
-
-// editDistance counts the bytes to add, drop, change or swap with a neighbour to turn a into b.
-func editDistance(a, b string) int {
-	rows := make([][]int, len(a)+1)
-	for i := range rows {
-		rows[i] = make([]int, len(b)+1)
-		for j := range rows[i] {
-			if i == 0 || j == 0 {
-				rows[i][j] = i + j
-				continue
-			}
-			change := rows[i-1][j-1]
-			if a[i-1] != b[j-1] {
-				change++
-			}
-			rows[i][j] = min(change, rows[i-1][j]+1, rows[i][j-1]+1)
-			if i > 1 && j > 1 && a[i-1] == b[j-2] && a[i-2] == b[j-1] {
-				rows[i][j] = min(rows[i][j], rows[i-2][j-2]+1)
-			}
-		}
-	}
-	return rows[len(a)][len(b)]
 }

@@ -84,7 +84,7 @@ func (c Clock) Between(a, b Time) float64 {
 	case a.kind == date && b.kind == date:
 		return (b.sec - a.sec) / secondsPerDay / DaysPerYear
 	}
-	a, b = c.pin(a), c.pin(b)
+	a, b = c.Pin(a), c.Pin(b)
 	return (b.sec - a.sec + 1e-9*float64(b.nsec-a.nsec)) / secondsPerDay / DaysPerYear
 }
 
@@ -98,7 +98,7 @@ func (c Clock) Day(t Time) Time {
 		return Date(t.Std())
 	}
 	if t.kind == fraction {
-		t = Time{kind: instant, sec: c.pin(c.AsOf).sec + t.sec*DaysPerYear*secondsPerDay}
+		t = Time{kind: instant, sec: c.Pin(c.AsOf).sec + t.sec*DaysPerYear*secondsPerDay}
 	}
 	return Date(t.Std().In(c.Close.orDefault().zone))
 }
@@ -108,8 +108,8 @@ func (c Clock) NameOneDay(a, b Time) bool {
 	return a.kind == date && b.kind == instant && c.Day(b) == a || b.kind == date && a.kind == instant && c.Day(a) == b
 }
 
-// pin turns a date into the timestamp of its close.
-func (c Clock) pin(t Time) Time {
+// Pin turns a date into the timestamp of its close.
+func (c Clock) Pin(t Time) Time {
 	if t.kind != date {
 		return t
 	}

@@ -70,6 +70,12 @@ func (t Time) IsZero() bool { return t.kind == absent }
 // IsDate reports whether t is a bare date.
 func (t Time) IsDate() bool { return t.kind == date }
 
+// IsWeekend reports whether t is on a Saturday or a Sunday.
+func (t Time) IsWeekend() bool {
+	day := t.Std().Weekday()
+	return day == time.Saturday || day == time.Sunday
+}
+
 // IsMidnight reports whether t is a timestamp at the start of its own day.
 func (t Time) IsMidnight() bool {
 	return t.kind == instant && t.nsec == 0 && (int64(t.sec)+60*int64(t.offset))%secondsPerDay == 0

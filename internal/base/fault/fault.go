@@ -18,6 +18,8 @@ const (
 	AboveMaximum     Code = "above_maximum"
 	OutsideExpansion Code = "outside_expansion"
 	Unsupported      Code = "unsupported"
+	UnknownSymbol    Code = "unknown_symbol"
+	AmbiguousSymbol  Code = "ambiguous_symbol"
 )
 
 // Errors of a request.

@@ -1,0 +1,70 @@
+package catalog
+
+import (
+	"time"
+
+	"github.com/rickar/cal/v2"
+	"github.com/rickar/cal/v2/aa"
+	"github.com/rickar/cal/v2/gb"
+	"github.com/rickar/cal/v2/us"
+
+	"github.com/futvol/futvol/internal/base/daycount"
+)
+
+// bases are the holidays that a calendar may start from.
+var bases = map[string][]*cal.Holiday{
+	"none": nil,
+	"uk":   gb.Holidays,
+	// The US exchanges open on Columbus Day and Veterans Day, and close on Good Friday. They first kept
+	// Juneteenth in 2022, and take no day off for a New Year's Day that is a Saturday.
+	"us": {
+		us.NewYear.Clone(&cal.Holiday{Observed: []cal.AltDay{{Day: time.Sunday, Offset: 1}}}),
+		us.MlkDay, us.PresidentsDay, aa.GoodFriday, us.MemorialDay, us.Juneteenth.Clone(&cal.Holiday{StartYear: 2022}),
+		us.IndependenceDay, us.LaborDay, us.ThanksgivingDay, us.ChristmasDay,
+	},
+}
+
+// Calendar says which days count towards an expiry, and which days an average fixes on.
+type Calendar struct {
+	Name string
+	// MaySettle says that the exchange publishes settlements on some of the holidays.
+	MaySettle bool
+	holidays  map[daycount.Time]bool
+}
+
+// addBase adds the holidays of a base, for a year more on each side than a symbol can name.
+func (c *Calendar) addBase(base []*cal.Holiday) {
+	for year := firstYear - 1; year <= lastYear+1; year++ {
+		for _, holiday := range base {
+			if _, observed := holiday.Calc(year); !observed.IsZero() {
+				c.holidays[daycount.Date(observed)] = true
+			}
+		}
+	}
+}
+
+// Holiday reports whether a date is a holiday.
+func (c *Calendar) Holiday(day daycount.Time) bool { return c.holidays[day] }
+
+func (c *Calendar) counts(day daycount.Time) bool { return !day.IsWeekend() && !c.holidays[day] }
+
+// move returns the date so many business days later, or earlier if n is negative.
+func (c *Calendar) move(day daycount.Time, n int) daycount.Time {
+	direction := 1
+	if n < 0 {
+		direction = -1
+	}
+	for n != 0 {
+		day = day.AddDays(direction)
+		if c.counts(day) {
+			n -= direction
+		}
+	}
+	return day
+}
+
+// lastBefore reports whether a date is the last business day before the given day of the year.
+func (c *Calendar) lastBefore(day daycount.Time, month time.Month, dayOfMonth int) bool {
+	feast := NewMonth(MonthOf(day).year(), month).Day(dayOfMonth)
+	return day == c.move(feast, -1)
+}

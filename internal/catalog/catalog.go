@@ -1,0 +1,138 @@
+// Package catalog knows the exchanges' products: their symbols, calendars, expiry rules and lot sizes.
+// The facts are data, in catalog.yaml, and users add to them with a file of the same form.
+package catalog
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/futvol/futvol/internal/base/daycount"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/base/spelling"
+	"github.com/futvol/futvol/internal/product"
+)
+
+// Catalog is a set of products. It never changes once it is loaded.
+type Catalog struct {
+	// Products are in the order in which they were written.
+	Products []*Product
+	// roots has each product under its root and its aliases, and series each series under its code.
+	roots  map[string]*Product
+	series map[string]*Series
+}
+
+// Product is a future and the options on it.
+type Product struct {
+	Root, Name, Exchange, Currency, Unit string
+	Aliases                              []string
+	// PointValue is the money for one lot when the price moves by 1. With PerHour it is for each hour of the month.
+	PointValue float64
+	PerHour    bool
+	Tick       float64
+	// Close is when options expire, and so the time that a bare date stands for.
+	Close    daycount.Close
+	Calendar *Calendar
+	// Series begins with the monthly one that a future's symbol stands for, if there are any.
+	Series []*Series
+	// Bulletin is the future's code in CME's bulletins. Codes collide between
+	// exchanges, so its heading must hold one of BulletinWords too.
+	Bulletin      string
+	BulletinWords []string
+
+	schedule
+	// confirmedFrom is the first month to which today's rules applied.
+	confirmedFrom Month
+}
+
+// schedule says which months of a future or a series exist, and when they end.
+type schedule struct {
+	listing listing
+	months  monthSet
+	rule    rule
+	dates   map[Month]daycount.Time // which override the rule
+}
+
+// Kind tells apart the series of a product.
+type Kind string
+
+// The values are the API's own words.
+const (
+	Monthly Kind = "monthly"
+	// Weekly options are on the future of the next monthly one.
+	Weekly Kind = "weekly"
+	// ShortDated options expire early, on a new crop's future.
+	ShortDated Kind = "short_dated"
+	// Average options pay on the month's average of the front future.
+	Average Kind = "average"
+	// Spread options are on one month's future less a later one's.
+	Spread Kind = "spread"
+)
+
+// Series is the options that share a Globex code.
+type Series struct {
+	Product *Product
+	Code    string
+	Kind    Kind
+	Style   product.Style
+	Premium product.Premium
+	Tick    float64
+	// Bulletin is the code in CME's bulletins, if it is there.
+	Bulletin string
+	// A divisor turns a strike that is written without a point into a price. It is 0 if it is not known.
+	GlobexDivisor, BulletinDivisor, barchartDivisor float64
+	// Unconfirmed says which of its dates rest on no published date or rule.
+	Unconfirmed Doubt
+
+	schedule
+	// The future is the first of into that is gap months or more after the option's. In a spread that is the far leg.
+	into monthSet
+	gap  Month
+	// family is the code with # for the week.
+	family string
+	week   int
+	// yields says that a weekly is not listed on a day when the monthly expires.
+	yields bool
+	// since is the first month in which an expiry date is taken for this series without being named.
+	since Month
+}
+
+// Doubt says when a rule is unconfirmed.
+type Doubt string
+
+// The values are the catalogue's own words.
+const (
+	Never     Doubt = "never"
+	OnHoliday Doubt = "on_holiday"
+	Always    Doubt = "always"
+)
+
+// Outright reports whether the options are plain ones on one future, and so belong on its surface.
+func (s *Series) Outright() bool { return s.Kind != Average && s.Kind != Spread }
+
+// Lookup returns the product with that root or alias, or nil. Case is ignored.
+func (c *Catalog) Lookup(root string) *Product { return c.roots[strings.ToUpper(root)] }
+
+// Product is Lookup with an error about field, which names the nearest root.
+func (c *Catalog) Product(field, root string) (*Product, *fault.Error) {
+	if p := c.Lookup(root); p != nil {
+		return p, nil
+	}
+	if s := c.series[strings.ToUpper(root)]; s != nil {
+		return nil, fault.Invalid(field, "%s %s is a series of options; its product is %s",
+			field, fault.Quote(root), s.Product.Root)
+	}
+	var roots []string
+	for _, p := range c.Products {
+		roots = append(roots, p.Root)
+	}
+	return nil, fault.Invalid(field,
+		"%s %s is not in the catalogue; the nearest is %s, and GET /products lists them all",
+		field, fault.Quote(root), spelling.Nearest(strings.ToUpper(root), roots))
+}
+
+// Outrights returns the series that belong on the product's surface: those whose codes are given, or else all.
+func (p *Product) Outrights(codes ...string) []*Series {
+	return slices.DeleteFunc(slices.Clone(p.Series), func(s *Series) bool {
+		return !s.Outright() || len(codes) > 0 && !slices.Contains(codes, s.Code)
+	})
+}

@@ -1,0 +1,356 @@
+# The products that futvol knows. docs/contracts.md explains each field, and --catalog takes a file of this form.
+# The terms are CME Group's and ICE's. "unconfirmed" marks a rule that no published date or rule book backs.
+
+calendars:
+  US: {base: us}
+  # ICE settles on most bank holidays, though they do not count towards an expiry.
+  UK: {base: uk, holidays: [2022-09-19], may_settle: true}
+
+dates:
+  # ICE's older listings did not step back from Thanksgiving.
+  BRNF22 option: 2021-11-25
+
+products:
+  - root: CL
+    name: WTI crude oil
+    exchange: NYMEX
+    currency: USD
+    unit: USD/bbl
+    point_value: 1000
+    tick: 0.01
+    calendar: US
+    close: 13:30 America/Chicago
+    months: {all: 132}
+    last_day: [day 25 of M-1, preceding, back 3]
+    bulletin: {code: CL, words: [crude, wti]}
+    options:
+      {style: american, tick: 0.01, globex_divisor: 100, bulletin_divisor: 100, barchart_divisor: 10}
+    series:
+      - {code: LO, bulletin: LO, months: {all: 36, MZ: 120}, last_day: &crude [future, back 3]}
+      - {code: LCE, style: european, months: {all: 36, MZ: 120}, last_day: *crude}
+      - &friday_unless_monthly
+        code: LO#
+        bulletin: LO#
+        kind: weekly
+        last_day: &friday ["friday # of M", preceding]
+        unconfirmed: on_holiday
+        yields: true
+      - &weekday
+        code: ML#
+        bulletin: ML#
+        kind: weekly
+        last_day: &monday ["monday # of M", following]
+        unconfirmed: on_holiday
+        since: 2023-01
+      - {<<: *weekday, code: NL#, bulletin: NL#, last_day: &tuesday ["tuesday # of M", preceding]}
+      - {<<: *weekday, code: WL#, bulletin: WL#, last_day: &wednesday ["wednesday # of M", preceding]}
+      - {<<: *weekday, code: XL#, bulletin: XL#, last_day: &thursday ["thursday # of M", preceding]}
+      - {code: AAO, kind: average, style: european, months: {all: 72}, last_day: [business day -1 of M]}
+      - &energy_spread
+        code: WAY
+        bulletin: WA
+        kind: spread
+        gap: 1
+        style: european
+        months: {all: 24}
+        last_day: [future, back 1]
+        unconfirmed: always
+      - {<<: *energy_spread, code: B7A, bulletin: 7A, unconfirmed: never}
+
+  - root: BZ
+    name: Brent crude oil
+    exchange: NYMEX
+    currency: USD
+    unit: USD/bbl
+    point_value: 1000
+    tick: 0.01
+    calendar: UK
+    close: 13:30 America/Chicago
+    months: {all: 108}
+    last_day: &brent [business day -1 of M-2, avoid new_years_eve]
+    confirmed_from: 2016-03
+    options: {style: american, premium: futures_style, tick: 0.01, globex_divisor: 100}
+    series:
+      - {code: BZO, months: {all: 96}, last_day: [future, back 3, avoid christmas_eve new_years_eve]}
+
+  - root: NG
+    name: Henry Hub natural gas
+    exchange: NYMEX
+    currency: USD
+    unit: USD/MMBtu
+    point_value: 10000
+    tick: 0.001
+    calendar: US
+    close: 13:30 America/Chicago
+    months: {all: 156}
+    last_day: [business day -3 of M-1]
+    bulletin: {code: NG, words: [gas, henry]}
+    options: {style: american, tick: 0.001, globex_divisor: 1000, bulletin_divisor: 1000}
+    series:
+      - {code: "ON", bulletin: "ON", months: {all: 36}, last_day: &gas [business day -4 of M-1]}
+      - {code: LNE, bulletin: LN, style: european, tick: 0.0001, months: {all: 144}, last_day: *gas}
+      - &friday_weekly {code: ON#, bulletin: ON#, kind: weekly, last_day: *friday, unconfirmed: on_holiday}
+      - {<<: *friday_weekly, code: LN#, bulletin: LN#, style: european, tick: 0.0001}
+      - {<<: *energy_spread, code: G4X, bulletin: G4, gap: 1}
+      - {<<: *energy_spread, code: AG2, bulletin: G2, gap: 2}
+      - {<<: *energy_spread, code: G3B, bulletin: G3, gap: 3}
+      - {<<: *energy_spread, code: G10, bulletin: G10, gap: 4}
+      - {<<: *energy_spread, code: AG5, bulletin: G5, gap: 5}
+      - {<<: *energy_spread, code: G6B, bulletin: G6, gap: 6}
+      - {<<: *energy_spread, code: AG7, bulletin: G7, gap: 12}
+
+  - &refined
+    root: HO
+    name: NY Harbor ULSD
+    exchange: NYMEX
+    currency: USD
+    unit: USD/gal
+    point_value: 42000
+    tick: 0.0001
+    calendar: US
+    close: 13:30 America/Chicago
+    months: {all: 48}
+    last_day: [business day -1 of M-1]
+    bulletin: {code: HO, words: [ulsd, heating]}
+    options: {style: american, tick: 0.0001, globex_divisor: 10000, bulletin_divisor: 10000}
+    series:
+      - {code: OH, bulletin: OH, months: {all: 36}, last_day: *crude, unconfirmed: always}
+      - {<<: *energy_spread, code: FAY, bulletin: FA}
+
+  - <<: *refined
+    root: RB
+    aliases: [XB]
+    name: RBOB gasoline
+    bulletin: {code: RB, words: [rbob, gasoline]}
+    series:
+      - {code: OB, bulletin: OB, months: {all: 36}, last_day: *crude, unconfirmed: always}
+
+  - &metal
+    root: GC
+    name: Gold
+    exchange: COMEX
+    currency: USD
+    unit: USD/oz
+    point_value: 100
+    tick: 0.1
+    calendar: US
+    close: 12:30 America/Chicago
+    months: {all: 3, GJMQVZ: 24, MZ: 72}
+    last_day: [business day -3 of M]
+    bulletin: {code: GC, words: [gold]}
+    options: {style: american, tick: 0.1, into: GJMQVZ, globex_divisor: 1, bulletin_divisor: 1, barchart_divisor: 1}
+    series:
+      - code: OG
+        bulletin: OG
+        months: {all: 21, MZ: 72}
+        last_day: &metal_option [business day -4 of M-1, avoid friday holiday_eve]
+      - {<<: *friday_weekly, code: OG#, bulletin: OG#}
+      - {<<: *weekday, code: G#M, bulletin: G#M, since: 2021-12}
+      - {<<: *weekday, code: G#T, bulletin: G#T, last_day: *tuesday}
+      - {<<: *weekday, code: G#W, bulletin: G#W, last_day: *wednesday, since: 2021-12}
+      - {<<: *weekday, code: G#R, bulletin: G#R, last_day: *thursday}
+
+  - <<: *metal
+    root: SI
+    name: Silver
+    point_value: 5000
+    tick: 0.005
+    close: 12:25 America/Chicago
+    months: {all: 3, FHKNUZ: 24, NZ: 60}
+    bulletin: {code: SI, words: [silver]}
+    options: {style: american, tick: 0.001, into: HKNUZ, globex_divisor: 100, bulletin_divisor: 100}
+    series:
+      - {code: SO, bulletin: SO, months: {all: 7, HKNUZ: 15, NZ: 60}, last_day: *metal_option}
+      - {<<: *friday_weekly, code: SO#, bulletin: SO#}
+
+  - <<: *metal
+    root: HG
+    name: Copper
+    unit: USD/lb
+    point_value: 25000
+    tick: 0.0005
+    close: 12:00 America/Chicago
+    months: {all: 24, HKNUZ: 60}
+    bulletin: {code: HG, words: [copper]}
+    options: {style: american, tick: 0.0005, into: HKNUZ, globex_divisor: 100, bulletin_divisor: 100}
+    series:
+      - {code: HXE, bulletin: HX, months: {all: 23}, last_day: *metal_option}
+      - {<<: *friday_weekly, code: H#E, bulletin: H#E}
+
+  - &grain
+    root: ZC
+    aliases: [C]
+    name: Corn
+    exchange: CBOT
+    currency: USD
+    unit: cents/bu
+    point_value: 50
+    tick: 0.25
+    calendar: US
+    close: 13:20 America/Chicago
+    months: {HKNUZ: 30, NZ: 48}
+    last_day: [day 15 of M, back 1]
+    bulletin: {code: C, words: [corn]}
+    options: {style: american, tick: 0.125, globex_divisor: 1, bulletin_divisor: 10, barchart_divisor: 1}
+    series:
+      - &grain_monthly
+        code: OZC
+        bulletin: PY
+        months: {all: 4, HKNUZ: 18, NZ: 36}
+        last_day: &grain_option [business day -3 of M-1, latest friday, preceding]
+      - {<<: *friday_unless_monthly, code: ZC#, bulletin: PY#}
+      - &new_crop
+        code: OCD
+        bulletin: CDF
+        kind: short_dated
+        months: {all: 15}
+        into: Z
+        gap: 3
+        last_day: *grain_option
+        unconfirmed: always
+      - &grain_spread
+        code: CZC
+        bulletin: PYC
+        kind: spread
+        gap: 1
+        style: european
+        months: {HKNUZ: 12}
+        last_day: *grain_option
+        unconfirmed: always
+      - {<<: *grain_spread, code: CZ8, bulletin: 8CC, months: {Z: 24}, gap: 7}
+      - {<<: *grain_spread, code: 12C, bulletin: CCZ, months: {Z: 24}, gap: 12}
+
+  - <<: *grain
+    root: ZS
+    aliases: [S]
+    name: Soybeans
+    months: {FHKNQUX: 30, NX: 48}
+    bulletin: {code: S, words: [soy]}
+    series:
+      - {<<: *grain_monthly, code: OZS, bulletin: CZO, months: {all: 4, FHKNQUX: 18, NX: 36}}
+      - {<<: *friday_unless_monthly, code: ZS#, bulletin: CZ#}
+      - {<<: *new_crop, code: OSD, bulletin: SDF, into: X, gap: 2}
+      - {<<: *grain_spread, code: CZS, bulletin: ZSC, months: {FHKNQUX: 12}}
+      - {<<: *grain_spread, code: SZ4, bulletin: SC4, months: {Q: 24}, gap: 3}
+      - {<<: *grain_spread, code: SZ3, bulletin: SC3, months: {X: 24}, gap: 4}
+
+  - <<: *grain
+    root: ZW
+    aliases: [W]
+    name: Chicago wheat
+    months: {HKNUZ: 30}
+    bulletin: {code: W, words: [wheat]}
+    series:
+      - {<<: *grain_monthly, code: OZW, bulletin: WZ, months: {all: 4, HKNUZ: 24}}
+      - {<<: *friday_unless_monthly, code: ZW#, bulletin: WZ#}
+      - {<<: *new_crop, code: OWD, bulletin: WDF, months: {HKZ: 12}, into: N, gap: 1, unconfirmed: never}
+      - {<<: *grain_spread, code: CZW, bulletin: WZC}
+
+  - <<: *grain
+    root: KE
+    aliases: [KW]
+    name: KC wheat
+    months: {HKNUZ: 30}
+    bulletin: {code: KEF, words: [wheat]}
+    series:
+      - {<<: *grain_monthly, code: OKE, bulletin: OKE, months: {all: 4, HKNUZ: 24}}
+      - {<<: *friday_unless_monthly, code: OE#, bulletin: OK#}
+      - {<<: *new_crop, code: KWE, bulletin: KWO, months: {HKZ: 12}, into: N, gap: 1}
+
+  - <<: *grain
+    root: ZM
+    aliases: [SM]
+    name: Soybean meal
+    unit: USD/short ton
+    point_value: 100
+    tick: 0.1
+    months: {FHKNQUVZ: 30, NVZ: 48}
+    bulletin: {code: SM, words: [meal]}
+    options: {style: american, tick: 0.05, bulletin_divisor: 100}
+    series:
+      - {<<: *grain_monthly, code: OZM, bulletin: MY, months: {all: 4, FHKNQUVZ: 18}}
+      - {<<: *friday_unless_monthly, code: ZM#, bulletin: MZ#}
+      - &crush_new_crop
+        {code: OMD, kind: short_dated, months: {FHKNUV: 12}, into: Z, last_day: *grain_option, unconfirmed: always}
+
+  - <<: *grain
+    root: ZL
+    aliases: [BO]
+    name: Soybean oil
+    unit: cents/lb
+    point_value: 600
+    tick: 0.01
+    months: {FHKNQUVZ: 30, NVZ: 48}
+    bulletin: {code: BO, words: [soy]}
+    options: {style: american, tick: 0.005, bulletin_divisor: 1000}
+    series:
+      - {<<: *grain_monthly, code: OZL, bulletin: OYC, months: {all: 4, FHKNQUVZ: 18}}
+      - {<<: *friday_unless_monthly, code: ZL#, bulletin: OZ#}
+      - {<<: *crush_new_crop, code: OLD}
+
+  - &livestock
+    root: LE
+    aliases: [LC]
+    name: Live cattle
+    exchange: CME
+    currency: USD
+    unit: cents/lb
+    point_value: 400
+    tick: 0.025
+    calendar: US
+    close: 13:00 America/Chicago
+    months: {GJMQVZ: 18}
+    last_day: [business day -1 of M]
+    bulletin: {code: LC, words: [cattle]}
+    options: {style: american, tick: 0.025, bulletin_divisor: 1}
+    series:
+      - code: LE
+        bulletin: OK
+        months: {all: 2, GJMQVZ: 18}
+        last_day: [friday 1 of M, preceding]
+        unconfirmed: on_holiday
+
+  - <<: *livestock
+    root: HE
+    aliases: [LH]
+    name: Lean hogs
+    close: 12:00 America/Chicago
+    months: {GJKMNQVZ: 18}
+    last_day: [business day 10 of M]
+    bulletin: {code: LH, words: [hog]}
+    series:
+      - {code: HE, bulletin: OH, last_day: [future]}
+
+  - root: BRN
+    aliases: [B, CO, CB]
+    name: Brent crude oil
+    exchange: ICE Futures Europe
+    currency: USD
+    unit: USD/bbl
+    point_value: 1000
+    tick: 0.01
+    calendar: UK
+    close: 19:30 Europe/London
+    months: {all: 108}
+    last_day: *brent
+    confirmed_from: 2016-03
+    options: {style: american, premium: futures_style, tick: 0.01, globex_divisor: 1}
+    series:
+      - {code: BRN, last_day: [future, back 3, avoid christmas_eve new_years_eve thanksgiving]}
+
+  - root: TFM
+    aliases: [TZT, TG]
+    name: Dutch TTF natural gas
+    exchange: ICE Endex
+    currency: EUR
+    unit: EUR/MWh
+    point_value: 1
+    per_hour: true
+    tick: 0.005
+    calendar: UK
+    close: 14:00 Europe/Amsterdam
+    months: {all: 132}
+    last_day: [business day -2 of M-1]
+    options: {style: european, premium: futures_style, tick: 0.005, globex_divisor: 1}
+    series:
+      - {code: TFO, months: {all: 60}, last_day: [day 1 of M, back 5 days, preceding, avoid future]}

@@ -1,0 +1,189 @@
+package catalog
+
+import (
+	"math"
+	"slices"
+
+	"github.com/futvol/futvol/internal/base/daycount"
+	"github.com/futvol/futvol/internal/base/fault"
+)
+
+// Future is one month of a product.
+type Future struct {
+	Product *Product
+	Month   Month
+	Expiry  daycount.Time
+}
+
+// Symbol returns the canonical symbol, such as CLZ26.
+func (f Future) Symbol() string { return f.Product.Root + f.Month.code() }
+
+// PointValue returns the money for one lot when the price moves by 1.
+func (f Future) PointValue() float64 {
+	p := f.Product
+	if !p.PerHour {
+		return p.PointValue
+	}
+	clock := daycount.Clock{Close: p.Close} // in its own zone, so that a change of clocks counts
+	hours := clock.Pin((f.Month + 1).Day(1)).Std().Sub(clock.Pin(f.Month.Day(1)).Std()).Hours()
+	return p.PointValue * math.Round(hours)
+}
+
+// Future returns the future of a month, whether or not that month is listed.
+func (p *Product) Future(m Month) Future {
+	w := walk{Calendar: p.Calendar, month: m, day: p.dates[m]}
+	if w.day.IsZero() {
+		p.rule.apply(&w)
+	}
+	return Future{p, m, w.day}
+}
+
+// lag is how many months after its own a contract may expire. Loading holds every rule and date to it.
+const lag = 1
+
+// Front returns the first future to expire on or after a date, among the months that options exercise into.
+func (p *Product) Front(day daycount.Time) Future {
+	months := p.months
+	if len(p.Series) > 0 {
+		months = p.Series[0].into
+	}
+	for m := months.from(MonthOf(day) - lag); ; m = months.from(m + 1) {
+		if f := p.Future(m); !f.Expiry.Std().Before(day.Std()) {
+			return f
+		}
+	}
+}
+
+// Contract is a future, or one month of a series of options.
+type Contract struct {
+	// Series is nil for a future.
+	Series *Series
+	Month  Month
+	Expiry daycount.Time
+	// Future is what an option is on: a spread's near leg, or the last future of an average. A future is its own.
+	Future Future
+	// Far is a spread's other leg.
+	Far Future
+	// Unconfirmed says that Expiry comes of a rule that no published date or rule book backs.
+	Unconfirmed bool
+}
+
+// Symbol returns the canonical symbol, such as CLZ26 or LOZ26.
+func (c *Contract) Symbol() string {
+	if c.Series == nil {
+		return c.Future.Symbol()
+	}
+	return c.Series.Code + c.Month.code()
+}
+
+// Doubt warns if the expiry is unconfirmed.
+func (c *Contract) Doubt() fault.Warning {
+	if !c.Unconfirmed {
+		return fault.Warning{}
+	}
+	return fault.Warn(fault.WarnExpiryUnconfirmed, "%s is taken to expire on %v, by a rule that no published date "+
+		"confirms; check it with the exchange, and set it with --catalog", c.Symbol(), c.Expiry)
+}
+
+func (p *Product) contract(m Month) Contract {
+	f := p.Future(m)
+	return Contract{Month: m, Expiry: f.Expiry, Future: f, Unconfirmed: m < p.confirmedFrom && p.dates[m].IsZero()}
+}
+
+// Contract returns the options of a month, whether or not it is listed. The Expiry is absent if it has no such week.
+func (s *Series) Contract(m Month) Contract {
+	p, c := s.Product, Contract{Series: s, Month: m}
+	switch s.Kind {
+	case Monthly, ShortDated:
+		c.Future = p.Future(s.into.from(m + s.gap))
+	case Spread:
+		c.Future = p.Future(s.into.from(m))
+		c.Far = p.Future(s.into.from(c.Future.Month + s.gap))
+	}
+	w := walk{Calendar: p.Calendar, month: m, week: s.week, future: c.Future.Expiry, day: s.dates[m]}
+	if w.day.IsZero() {
+		s.rule.apply(&w)
+		c.Unconfirmed = s.Unconfirmed == Always || s.Unconfirmed == OnHoliday && w.rolled || m < p.confirmedFrom
+	}
+	c.Expiry = w.day
+	switch {
+	case c.Expiry.IsZero():
+	case s.Kind == Weekly:
+		c.Future = p.Series[0].Next(c.Expiry).Future
+	case s.Kind == Average:
+		c.Future = p.Front(c.Expiry)
+	}
+	return c
+}
+
+// listed reports whether the exchange ever lists this month of options. A date of the user's own says that it does.
+func (c *Contract) listed() bool {
+	s := c.Series
+	switch {
+	case !s.dates[c.Month].IsZero():
+		return true
+	case !s.months.has(c.Month) || c.Expiry.IsZero():
+		return false
+	}
+	return !s.yields || s.Product.Series[0].Next(c.Expiry).Expiry != c.Expiry
+}
+
+// Next returns the first listed month of the series that expires on or after a date.
+func (s *Series) Next(day daycount.Time) Contract {
+	for m := MonthOf(day) - lag; ; m++ {
+		if c := s.Contract(m); c.listed() && !c.Expiry.Std().Before(day.Std()) {
+			return c
+		}
+	}
+}
+
+// Expiring returns the month of the series that expires on a date, if the exchange would list one by asOf.
+// Only weeklies are held to their listing, since there is one for almost any date.
+func (s *Series) Expiring(day, asOf daycount.Time) (Contract, bool) {
+	c := s.Next(day)
+	live := s.Kind != Weekly || s.listing.lists(c.Month, MonthOf(asOf))
+	return c, c.Expiry == day && live && c.Month >= s.since
+}
+
+// Live returns the futures and the months of options that trade on a date, in order of expiry within each.
+func (p *Product) Live(day daycount.Time) []Contract {
+	now := MonthOf(day)
+	trades := func(c Contract) bool { return !c.Expiry.Std().Before(day.Std()) && c.Month.inRange() }
+	var futures, options []Contract
+	for m := now - lag; m <= now+Month(p.listing.depth()); m++ {
+		if c := p.contract(m); p.listing.lists(m, now) && trades(c) {
+			futures = append(futures, c)
+		}
+	}
+	for _, s := range p.Series {
+		for m := max(now-lag, s.since); m <= now+Month(s.listing.depth()); m++ {
+			if c := s.Contract(m); s.listing.lists(m, now) && c.listed() && trades(c) {
+				options = append(options, c)
+			}
+		}
+	}
+	slices.SortStableFunc(options, func(a, b Contract) int { return a.Expiry.Std().Compare(b.Expiry.Std()) })
+	return append(futures, options...)
+}
+
+// Fixing is a day of an average, and the future that it reads.
+type Fixing struct {
+	Date   daycount.Time
+	Future Future
+}
+
+// Fixings returns the days of an average-price option. A future is read up to its last day, and then the next.
+func (c *Contract) Fixings() []Fixing {
+	p := c.Series.Product
+	var fixings []Fixing
+	front := p.Front(c.Month.Day(1))
+	for day := c.Month.Day(1); MonthOf(day) == c.Month; day = day.AddDays(1) {
+		if front.Expiry.Std().Before(day.Std()) {
+			front = p.Front(day)
+		}
+		if p.Calendar.counts(day) {
+			fixings = append(fixings, Fixing{day, front})
+		}
+	}
+	return fixings
+}
