@@ -34,6 +34,7 @@ var layers = []struct {
 	{[]string{"pricer"}, true},
 	{[]string{"sheet"}, false},
 	{[]string{"chain"}, false},
+	{[]string{"bulletin"}, false},
 	{[]string{"calibrator/screen"}, true},
 	{[]string{"calibrator/fit"}, true},
 	{[]string{"calibrator"}, false},

@@ -138,7 +138,8 @@ func TestCodesAreListed(t *testing.T) {
 	same(t, "the errors of api.md", errors, matches(code, ofRequests+firstCells(tables)))
 
 	rejections := matches(`(?m)^\t\w+ += "(\w+)"`, read(t, "internal/calibrator/screen/reject.go"))
-	rejections = append(rejections, "invalid_input", "expired", "below_intrinsic", "above_maximum") // fault's names
+	rejections = append(rejections, "invalid_input", "expired", "below_intrinsic", "above_maximum", // fault's names
+		"unknown_symbol", "ambiguous_symbol", "unsupported")
 	same(t, "the rejections of openapi.yaml", rejections, inSpec("Rejection"))
 	same(t, "screening.md", rejections, matches(code, firstCells(between(read(t, "docs/screening.md"), "\n## Codes for one row", "\n## Limits"))))
 

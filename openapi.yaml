@@ -30,6 +30,7 @@ security: [{bearer: []}, {}]
 tags:
   - {name: pricing, description: "Prices, vols and futures."}
   - {name: calibration, description: Fitting chains and reading the stored fits.}
+  - {name: contracts, description: "The exchanges' products, symbols and dates."}
   - {name: operations, description: "Health, metrics and this document."}
   - {name: pages, description: Pages for a browser.}
 
@@ -55,6 +56,11 @@ paths:
                 value:
                   rate: 0.04
                   options: [{type: put, strike: 65, expiry: 0.5, future_price: 70, vol: 0.32}]
+              symbol:
+                summary: By the exchange's symbol, at a given vol
+                value:
+                  as_of: "2026-01-05"
+                  options: [{symbol: LOZ6 C7500, future_price: 70, vol: 0.32}]
               inline:
                 summary: From inline group parameters
                 value:
@@ -181,36 +187,38 @@ paths:
       tags: [calibration]
       summary: Fit the model to a chain and put the fit in service
       description: |
-        The body is JSON, a CSV, TSV or xlsx file, or a multipart form that holds one of them.
+        The body is JSON, a CSV, TSV or xlsx file, a CME settlement bulletin, or a multipart form that holds one of them.
         For a file the settings are query parameters or form fields; with JSON, a query
-        parameter overrides the body. `underlying` is required in one of the two. A bad quote is listed in
+        parameter overrides the body. `underlying` is required, unless the chain has a product. A bad quote is listed in
         `rejected` and does not fail the chain. A failed calibration leaves the previous one in service.
       parameters:
-        - {name: underlying, in: query, schema: {$ref: "#/components/schemas/Underlying"}}
-        - {name: as_of, in: query, description: "Default: the file's as_of column, else now.", schema: {$ref: "#/components/schemas/AsOf"}}
-        - {name: close, in: query, schema: {$ref: "#/components/schemas/Close"}}
-        - {name: rate, in: query, schema: {$ref: "#/components/schemas/Rate"}}
-        - {name: style, in: query, schema: {$ref: "#/components/schemas/Style"}}
-        - {name: premium, in: query, schema: {$ref: "#/components/schemas/Premium"}}
-        - {name: method, in: query, schema: {$ref: "#/components/schemas/Method"}}
-        - {name: min_days, in: query, schema: {$ref: "#/components/schemas/MinDays"}}
-        - {name: min_delta, in: query, schema: {$ref: "#/components/schemas/MinDelta"}}
-        - {name: kappa, in: query, schema: {$ref: "#/components/schemas/HeldKappa"}}
-        - {name: tick, in: query, schema: {$ref: "#/components/schemas/Tick"}}
-        - {name: max_rmse, in: query, schema: {$ref: "#/components/schemas/MaxRMSE"}}
-        - {name: detail, in: query, schema: {$ref: "#/components/schemas/Detail"}}
-        - {name: dry_run, in: query, schema: {$ref: "#/components/schemas/DryRun"}}
-        - {name: force, in: query, schema: {$ref: "#/components/schemas/Force"}}
-        - {name: expiry, in: query, description: "For a file with no such column: a date, a timestamp or years.", schema: {type: string}}
-        - {name: future_expiry, in: query, description: "For a file with no such column: a date, a timestamp or years.", schema: {type: string}}
-        - {name: future_price, in: query, description: For a file with no such column., schema: {type: number, format: double}}
-        - {name: date_order, in: query, description: "How a file writes dates such as 03/11/20. Default: decided from the file.", schema: {type: string, enum: [dmy, mdy, ymd]}}
-        - {name: decimal, in: query, description: "A file's decimal mark. Default: decided from the file.", schema: {type: string, enum: [point, comma]}}
-        - {name: vol_unit, in: query, description: "Whether a file writes 35% as 0.35 or 35. Default: decided from the file.", schema: {type: string, enum: [decimal, percent]}}
-        - {name: bid_ask, in: query, description: What a file's bid and ask columns hold., schema: {type: string, enum: [premiums, vols]}}
-        - {name: sheet, in: query, description: "The sheet of a workbook. Default: the first visible one that holds a chain.", schema: {type: string}}
-        - {name: symbol, in: query, description: The underlying to read from a file that holds several., schema: {type: string}}
-        - {name: columns, in: query, description: "What a file's headings mean, such as `Level:strike,Value:call_price,#7:ignore`.", schema: {type: string}}
+        - $ref: "#/components/parameters/UnderlyingSetting"
+        - $ref: "#/components/parameters/ProductSetting"
+        - $ref: "#/components/parameters/SeriesSetting"
+        - $ref: "#/components/parameters/AsOfSetting"
+        - $ref: "#/components/parameters/CloseSetting"
+        - $ref: "#/components/parameters/RateSetting"
+        - $ref: "#/components/parameters/StyleSetting"
+        - $ref: "#/components/parameters/PremiumSetting"
+        - $ref: "#/components/parameters/MethodSetting"
+        - $ref: "#/components/parameters/MinDaysSetting"
+        - $ref: "#/components/parameters/MinDeltaSetting"
+        - $ref: "#/components/parameters/KappaSetting"
+        - $ref: "#/components/parameters/TickSetting"
+        - $ref: "#/components/parameters/MaxRmseSetting"
+        - $ref: "#/components/parameters/DetailSetting"
+        - $ref: "#/components/parameters/DryRunSetting"
+        - $ref: "#/components/parameters/ForceSetting"
+        - $ref: "#/components/parameters/ExpirySetting"
+        - $ref: "#/components/parameters/FutureExpirySetting"
+        - $ref: "#/components/parameters/FuturePriceSetting"
+        - $ref: "#/components/parameters/DateOrderSetting"
+        - $ref: "#/components/parameters/DecimalSetting"
+        - $ref: "#/components/parameters/VolUnitSetting"
+        - $ref: "#/components/parameters/BidAskSetting"
+        - $ref: "#/components/parameters/SheetSetting"
+        - $ref: "#/components/parameters/SymbolSetting"
+        - $ref: "#/components/parameters/ColumnsSetting"
       requestBody:
         required: true
         content:
@@ -235,13 +243,7 @@ paths:
           application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
             schema: {type: string, format: binary}
           multipart/form-data:
-            schema:
-              type: object
-              description: Any other field is a setting, named as in the query, which overrides it.
-              required: [file]
-              properties:
-                file: {type: string, format: binary, description: "CSV, TSV, xlsx or JSON, gzipped or not."}
-              additionalProperties: {type: string}
+            schema: {$ref: "#/components/schemas/ChainForm"}
       responses:
         "200":
           description: The fit.
@@ -259,6 +261,70 @@ paths:
         default: {$ref: "#/components/responses/Failure"}
 
   /calibrations:
+    post:
+      operationId: calibrateAll
+      tags: [calibration]
+      summary: Calibrate every product in a file
+      description: |
+        The body is a CME settlement bulletin, or JSON or a table whose quotes have symbols. Each product that the
+        catalogue knows is calibrated under its root, with the settings of /calibrate. `product` and `series` narrow
+        the choice. One product's failure stops no other: the status is 200, and its slot holds `error`.
+      parameters:
+        - $ref: "#/components/parameters/ProductSetting"
+        - $ref: "#/components/parameters/SeriesSetting"
+        - $ref: "#/components/parameters/AsOfSetting"
+        - $ref: "#/components/parameters/CloseSetting"
+        - $ref: "#/components/parameters/RateSetting"
+        - $ref: "#/components/parameters/StyleSetting"
+        - $ref: "#/components/parameters/PremiumSetting"
+        - $ref: "#/components/parameters/MethodSetting"
+        - $ref: "#/components/parameters/MinDaysSetting"
+        - $ref: "#/components/parameters/MinDeltaSetting"
+        - $ref: "#/components/parameters/KappaSetting"
+        - $ref: "#/components/parameters/TickSetting"
+        - $ref: "#/components/parameters/MaxRmseSetting"
+        - $ref: "#/components/parameters/DetailSetting"
+        - $ref: "#/components/parameters/DryRunSetting"
+        - $ref: "#/components/parameters/ForceSetting"
+        - $ref: "#/components/parameters/ExpirySetting"
+        - $ref: "#/components/parameters/FutureExpirySetting"
+        - $ref: "#/components/parameters/FuturePriceSetting"
+        - $ref: "#/components/parameters/DateOrderSetting"
+        - $ref: "#/components/parameters/DecimalSetting"
+        - $ref: "#/components/parameters/VolUnitSetting"
+        - $ref: "#/components/parameters/BidAskSetting"
+        - $ref: "#/components/parameters/SheetSetting"
+        - $ref: "#/components/parameters/SymbolSetting"
+        - $ref: "#/components/parameters/ColumnsSetting"
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/CalibrateRequest"}
+            example:
+              as_of: "2026-01-05"
+              dry_run: true
+              quotes:
+                - {symbol: LOZ26 P60.00, future_price: 68.4, implied_vol: 0.305}
+                - {symbol: LOZ26 C76.00, future_price: 68.4, implied_vol: 0.28}
+                - {symbol: LNEZ26 P3.00, future_price: 3.9, implied_vol: 0.44}
+                - {symbol: LNEZ26 C5.00, future_price: 3.9, implied_vol: 0.5}
+          application/octet-stream:
+            schema: {type: string, format: binary, description: "A bulletin, or a CSV, TSV or xlsx file."}
+          multipart/form-data:
+            schema: {$ref: "#/components/schemas/ChainForm"}
+      responses:
+        "200":
+          description: One entry for each product, in the catalogue's order.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/CalibrationSet"}
+        "400": {$ref: "#/components/responses/Malformed"}
+        "413": {$ref: "#/components/responses/TooLarge"}
+        "415": {$ref: "#/components/responses/UnsupportedMedia"}
+        "422": {$ref: "#/components/responses/Unusable"}
+        "503": {$ref: "#/components/responses/Unavailable"}
+        default: {$ref: "#/components/responses/Failure"}
     get:
       operationId: listCalibrations
       tags: [calibration]
@@ -335,6 +401,66 @@ paths:
         "204": {description: Withdrawn.}
         "400": {$ref: "#/components/responses/Malformed"}
         "404": {$ref: "#/components/responses/NotFound"}
+        "422": {$ref: "#/components/responses/Unusable"}
+        "503": {$ref: "#/components/responses/Unavailable"}
+        default: {$ref: "#/components/responses/Failure"}
+
+  /products:
+    get:
+      operationId: listProducts
+      tags: [contracts]
+      summary: The catalogue's products
+      responses:
+        "200":
+          description: The built-in products, and then those of `--catalog`.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/ProductList"}
+        "400": {$ref: "#/components/responses/Malformed"}
+        "503": {$ref: "#/components/responses/Unavailable"}
+        default: {$ref: "#/components/responses/Failure"}
+
+  /products/{root}:
+    get:
+      operationId: getProduct
+      tags: [contracts]
+      summary: One product, with its live contracts
+      parameters:
+        - {name: root, in: path, required: true, schema: {$ref: "#/components/schemas/Root"}}
+        - {name: as_of, in: query, description: "Default: now.", schema: {$ref: "#/components/schemas/AsOf"}}
+      responses:
+        "200":
+          description: The product, with `as_of` and `contracts`.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Product"}
+        "400": {$ref: "#/components/responses/Malformed"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "422": {$ref: "#/components/responses/Unusable"}
+        "503": {$ref: "#/components/responses/Unavailable"}
+        default: {$ref: "#/components/responses/Failure"}
+
+  /contracts:
+    post:
+      operationId: resolveContracts
+      tags: [contracts]
+      summary: The terms and dates of symbols
+      description: Expired and far contracts resolve too. `as_of`, by default now, only settles a year of one digit.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/ContractsRequest"}
+            example: {as_of: "2026-01-05", symbols: [CLZ6, LOZ6 C7500, AAOF27 P60.00]}
+      responses:
+        "200":
+          description: One result for each symbol, in order.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/ContractsAnswer"}
+        "400": {$ref: "#/components/responses/Malformed"}
+        "413": {$ref: "#/components/responses/TooLarge"}
+        "415": {$ref: "#/components/responses/UnsupportedMedia"}
         "422": {$ref: "#/components/responses/Unusable"}
         "503": {$ref: "#/components/responses/Unavailable"}
         default: {$ref: "#/components/responses/Failure"}
@@ -473,6 +599,33 @@ components:
 
   parameters:
     UnderlyingPath: {name: underlying, in: path, required: true, schema: {$ref: "#/components/schemas/Underlying"}}
+    UnderlyingSetting: {name: underlying, in: query, schema: {$ref: "#/components/schemas/Underlying"}}
+    ProductSetting: {name: product, in: query, schema: {$ref: "#/components/schemas/Root"}}
+    SeriesSetting: {name: series, in: query, schema: {$ref: "#/components/schemas/SeriesChoice"}}
+    AsOfSetting: {name: as_of, in: query, description: "Default: the file's as_of column, else now.", schema: {$ref: "#/components/schemas/AsOf"}}
+    CloseSetting: {name: close, in: query, schema: {$ref: "#/components/schemas/Close"}}
+    RateSetting: {name: rate, in: query, schema: {$ref: "#/components/schemas/Rate"}}
+    StyleSetting: {name: style, in: query, schema: {$ref: "#/components/schemas/Style"}}
+    PremiumSetting: {name: premium, in: query, schema: {$ref: "#/components/schemas/Premium"}}
+    MethodSetting: {name: method, in: query, schema: {$ref: "#/components/schemas/Method"}}
+    MinDaysSetting: {name: min_days, in: query, schema: {$ref: "#/components/schemas/MinDays"}}
+    MinDeltaSetting: {name: min_delta, in: query, schema: {$ref: "#/components/schemas/MinDelta"}}
+    KappaSetting: {name: kappa, in: query, schema: {$ref: "#/components/schemas/HeldKappa"}}
+    TickSetting: {name: tick, in: query, schema: {$ref: "#/components/schemas/Tick"}}
+    MaxRmseSetting: {name: max_rmse, in: query, schema: {$ref: "#/components/schemas/MaxRMSE"}}
+    DetailSetting: {name: detail, in: query, schema: {$ref: "#/components/schemas/Detail"}}
+    DryRunSetting: {name: dry_run, in: query, schema: {$ref: "#/components/schemas/DryRun"}}
+    ForceSetting: {name: force, in: query, schema: {$ref: "#/components/schemas/Force"}}
+    ExpirySetting: {name: expiry, in: query, description: "For a file with no such column: a date, a timestamp or years.", schema: {type: string}}
+    FutureExpirySetting: {name: future_expiry, in: query, description: "For a file with no such column: a date, a timestamp or years.", schema: {type: string}}
+    FuturePriceSetting: {name: future_price, in: query, description: For a file with no such column., schema: {type: number, format: double}}
+    DateOrderSetting: {name: date_order, in: query, description: "How a file writes dates such as 03/11/20. Default: decided from the file.", schema: {type: string, enum: [dmy, mdy, ymd]}}
+    DecimalSetting: {name: decimal, in: query, description: "A file's decimal mark. Default: decided from the file.", schema: {type: string, enum: [point, comma]}}
+    VolUnitSetting: {name: vol_unit, in: query, description: "Whether a file writes 35% as 0.35 or 35. Default: decided from the file.", schema: {type: string, enum: [decimal, percent]}}
+    BidAskSetting: {name: bid_ask, in: query, description: What a file's bid and ask columns hold., schema: {type: string, enum: [premiums, vols]}}
+    SheetSetting: {name: sheet, in: query, description: "The sheet of a workbook. Default: the first visible one that holds a chain.", schema: {type: string}}
+    SymbolSetting: {name: symbol, in: query, description: The underlying to read from a file that holds several., schema: {type: string}}
+    ColumnsSetting: {name: columns, in: query, description: "What a file's headings mean, such as `Level:strike,Value:call_price,#7:ignore`.", schema: {type: string}}
 
   headers:
     ETag:
@@ -492,7 +645,7 @@ components:
         application/problem+json:
           schema: {$ref: "#/components/schemas/Problem"}
     NotFound:
-      description: "`unknown_underlying` or `unknown_version`."
+      description: "`unknown_underlying`, `unknown_version` or `not_found`."
       content:
         application/problem+json:
           schema: {$ref: "#/components/schemas/Problem"}
@@ -570,6 +723,7 @@ components:
     Time:
       description: A date (`2020-11-17`), an RFC 3339 timestamp, or a number of years after `as_of`; at most 100 years ahead.
       type: [string, number]
+      x-go-type-skip-optional-pointer: true
       format: double
       examples: ["2026-11-13"]
     AsOf:
@@ -590,6 +744,24 @@ components:
       type: integer
       minimum: 1
       description: Versions count up from 1 for each underlying, and a store never reuses one.
+    Versions:
+      type: object
+      description: A version for each underlying, by name. In a request it pins them; an answer has all that were used.
+      additionalProperties: {$ref: "#/components/schemas/Version"}
+    Root:
+      type: string
+      description: A product of the catalogue, such as `CL`. Case is ignored.
+      examples: [CL]
+    Symbol:
+      type: string
+      description: |
+        A future (`CLZ26`), a month of options (`LOZ26`) or one option (`LOZ26 C75.00`). Answers use those forms. Requests may
+        also use Globex's (`LOZ6 C7500`), Bloomberg's, Barchart's, TradingView's or Yahoo's. Case is ignored.
+      examples: [LOZ26 C75.00]
+    Fixed:
+      type: object
+      description: The prices of an average's past fixings, by date.
+      additionalProperties: {type: number, format: double}
     Model:
       type: string
       enum: [black, bachelier, multiscale, surface]
@@ -661,6 +833,7 @@ components:
         params: {$ref: "#/components/schemas/InlineParams"}
         underlying: {$ref: "#/components/schemas/Underlying"}
         version: {$ref: "#/components/schemas/Version"}
+        versions: {$ref: "#/components/schemas/Versions"}
         as_of: {$ref: "#/components/schemas/AsOf"}
         close: {$ref: "#/components/schemas/Close"}
         rate: {$ref: "#/components/schemas/Rate"}
@@ -675,10 +848,16 @@ components:
         or after `expiry` (the nearest future, if several). Without it `future_price` is required and
         `future_expiry` defaults to `expiry`. `rate` and `style` override the request's. An option at its expiry
         is worth its intrinsic value; after it, the error is `expired`.
+
+        `type`, `strike` and `expiry` are required, unless `symbol` stands for them. It stands for `future_expiry`, `style`,
+        `premium` and `underlying` too, and a field that contradicts it is an error. With a product, the default future is
+        that of the next monthly option.
       additionalProperties: false
-      required: [type, strike, expiry]
       properties:
         id: {$ref: "#/components/schemas/OptionID"}
+        symbol: {$ref: "#/components/schemas/Symbol"}
+        underlying: {$ref: "#/components/schemas/Underlying"}
+        premium: {$ref: "#/components/schemas/Premium"}
         type: {$ref: "#/components/schemas/OptionType"}
         strike: {type: number, format: double}
         expiry: {$ref: "#/components/schemas/Time"}
@@ -691,6 +870,7 @@ components:
         style: {$ref: "#/components/schemas/Style"}
         barrier: {$ref: "#/components/schemas/Barrier"}
         average: {$ref: "#/components/schemas/Average"}
+        fixed: {$ref: "#/components/schemas/Fixed"}
     Barrier:
       type: object
       description: |
@@ -707,17 +887,15 @@ components:
       type: object
       description: |
         A European vanilla on an arithmetic average, paid at `expiry`, under `black`, `multiscale` or `surface`.
-        Give `fixings`, or `from` and `to` for every weekday of a period. At most 2,000 fixings by default.
+        Give `fixings`, or `from` and `to` for every weekday of a period. With a product, a period skips the exchange's
+        holidays too. At most 2,000 fixings by default.
       additionalProperties: false
       properties:
         fixings: {type: array, items: {$ref: "#/components/schemas/Fixing"}}
         from: {type: string, format: date}
         to: {type: string, format: date}
         holidays: {type: array, items: {type: string, format: date}}
-        fixed:
-          type: object
-          description: The prices of the period's past fixings, by date.
-          additionalProperties: {type: number, format: double}
+        fixed: {$ref: "#/components/schemas/Fixed"}
     Fixing:
       type: object
       description: The future defaults to the option's or, with `underlying` and no `future_expiry` on the option, to the front future on that date.
@@ -736,6 +914,7 @@ components:
         as_of: {$ref: "#/components/schemas/AsOf"}
         underlying: {$ref: "#/components/schemas/Underlying"}
         version: {$ref: "#/components/schemas/Version"}
+        versions: {$ref: "#/components/schemas/Versions"}
         rate: {$ref: "#/components/schemas/Rate"}
         model: {$ref: "#/components/schemas/Model"}
         style: {$ref: "#/components/schemas/Style"}
@@ -750,6 +929,9 @@ components:
         `multiscale` adds `terms`, and `price` is their sum. Where the sum breaks a no-arbitrage bound, `price` is
         that bound; there, and where first-order prices near the strike have arbitrage, the result warns
         `outside_expansion`. For an average, `future_price` is the weighted mean of the futures still to fix.
+
+        An option with a symbol echoes `symbol`, `type`, `strike`, `expiry` and `future_expiry`. One with a symbol or its own
+        `underlying` echoes `underlying`, `style` and `premium`, and `as_of`, `rate` and `model` where they differ from the answer's.
       properties:
         id: {$ref: "#/components/schemas/OptionID"}
         price: {type: number, format: double, minimum: 0}
@@ -775,6 +957,16 @@ components:
         future_price: {$ref: "#/components/schemas/FuturePrice"}
         future_expiry: {$ref: "#/components/schemas/Time"}
         time_to_expiry: {type: number, format: double, description: Years.}
+        symbol: {$ref: "#/components/schemas/Symbol"}
+        type: {$ref: "#/components/schemas/OptionType"}
+        strike: {type: number, format: double}
+        expiry: {$ref: "#/components/schemas/Time"}
+        underlying: {$ref: "#/components/schemas/Underlying"}
+        style: {$ref: "#/components/schemas/Style"}
+        premium: {$ref: "#/components/schemas/Premium"}
+        as_of: {$ref: "#/components/schemas/AsOf"}
+        rate: {$ref: "#/components/schemas/Rate"}
+        model: {$ref: "#/components/schemas/Model"}
         warnings: {$ref: "#/components/schemas/Warnings"}
         error: {$ref: "#/components/schemas/ItemError"}
     Greeks:
@@ -808,6 +1000,7 @@ components:
       description: The risk to one future.
       required: [future_expiry, delta, gamma, vega_per_point]
       properties:
+        underlying: {type: string, description: "In the total of a batch that spans several."}
         future_expiry: {$ref: "#/components/schemas/Time"}
         delta: {type: number, format: double}
         gamma: {type: number, format: double}
@@ -824,6 +1017,7 @@ components:
         params: {$ref: "#/components/schemas/InlineParams"}
         underlying: {$ref: "#/components/schemas/Underlying"}
         version: {$ref: "#/components/schemas/Version"}
+        versions: {$ref: "#/components/schemas/Versions"}
         as_of: {$ref: "#/components/schemas/AsOf"}
         close: {$ref: "#/components/schemas/Close"}
         rate: {$ref: "#/components/schemas/Rate"}
@@ -833,11 +1027,13 @@ components:
         options: {type: array, items: {$ref: "#/components/schemas/ImpliedVolOption"}}
     ImpliedVolOption:
       type: object
-      description: As PriceOption, less `barrier` and `average`, plus `price`. `type` is required only with `price`.
+      description: As PriceOption, less `barrier`, `average` and `fixed`, plus `price`. `type` is required only with `price`.
       additionalProperties: false
-      required: [strike, expiry]
       properties:
         id: {$ref: "#/components/schemas/OptionID"}
+        symbol: {$ref: "#/components/schemas/Symbol"}
+        underlying: {$ref: "#/components/schemas/Underlying"}
+        premium: {$ref: "#/components/schemas/Premium"}
         type: {$ref: "#/components/schemas/OptionType"}
         strike: {type: number, format: double}
         expiry: {$ref: "#/components/schemas/Time"}
@@ -856,6 +1052,7 @@ components:
         as_of: {$ref: "#/components/schemas/AsOf"}
         underlying: {$ref: "#/components/schemas/Underlying"}
         version: {$ref: "#/components/schemas/Version"}
+        versions: {$ref: "#/components/schemas/Versions"}
         rate: {$ref: "#/components/schemas/Rate"}
         model: {$ref: "#/components/schemas/Model"}
         style: {$ref: "#/components/schemas/Style"}
@@ -865,13 +1062,23 @@ components:
         results: {type: array, items: {$ref: "#/components/schemas/ImpliedVolResult"}}
     ImpliedVolResult:
       type: object
-      description: Either `error`, or `implied_vol`, `future_price` and `time_to_expiry`. `future_expiry` comes with `underlying`.
+      description: Either `error`, or `implied_vol`, `future_price` and `time_to_expiry`. The rest is echoed as in PriceResult.
       properties:
         id: {$ref: "#/components/schemas/OptionID"}
         implied_vol: {type: number, format: double, minimum: 0}
         future_price: {$ref: "#/components/schemas/FuturePrice"}
         future_expiry: {$ref: "#/components/schemas/Time"}
         time_to_expiry: {type: number, format: double, description: Years.}
+        symbol: {$ref: "#/components/schemas/Symbol"}
+        type: {$ref: "#/components/schemas/OptionType"}
+        strike: {type: number, format: double}
+        expiry: {$ref: "#/components/schemas/Time"}
+        underlying: {$ref: "#/components/schemas/Underlying"}
+        style: {$ref: "#/components/schemas/Style"}
+        premium: {$ref: "#/components/schemas/Premium"}
+        as_of: {$ref: "#/components/schemas/AsOf"}
+        rate: {$ref: "#/components/schemas/Rate"}
+        model: {$ref: "#/components/schemas/Model"}
         warnings: {$ref: "#/components/schemas/Warnings"}
         error: {$ref: "#/components/schemas/ItemError"}
 
@@ -910,6 +1117,7 @@ components:
         as_of: {$ref: "#/components/schemas/AsOf"}
         underlying: {$ref: "#/components/schemas/Underlying"}
         version: {$ref: "#/components/schemas/Version"}
+        versions: {$ref: "#/components/schemas/Versions"}
         warnings: {$ref: "#/components/schemas/Warnings"}
         spot: {type: number, format: double}
         results: {type: array, items: {$ref: "#/components/schemas/FutureResult"}}
@@ -957,6 +1165,9 @@ components:
       type: number
       format: double
       description: The price increment, above 0. By default it is inferred from the premiums.
+    SeriesChoice:
+      type: string
+      description: "Which of a product's options to take, with commas between: Globex codes such as `LNE`, or `monthly`, `weekly` or `short_dated`. Default all."
     DryRun:
       type: boolean
       description: Fit and report, but store nothing.
@@ -968,10 +1179,15 @@ components:
       description: |
         `as_of`, `close`, `rate`, `style` and `premium` default to now, the default close, 0, `european` and
         `upfront`. If premiums come without `rate` or `style`, a warning says what was assumed.
+
+        `product` ties the chain to the catalogue, as symbols on its quotes do. That supplies `underlying`, `close`, `style`,
+        `premium`, `tick` and each `future_expiry`.
       additionalProperties: false
       required: [quotes]
       properties:
         underlying: {$ref: "#/components/schemas/Underlying"}
+        product: {$ref: "#/components/schemas/Root"}
+        series: {$ref: "#/components/schemas/SeriesChoice"}
         as_of: {$ref: "#/components/schemas/AsOf"}
         close: {$ref: "#/components/schemas/Close"}
         rate: {$ref: "#/components/schemas/Rate"}
@@ -987,14 +1203,24 @@ components:
         dry_run: {$ref: "#/components/schemas/DryRun"}
         force: {$ref: "#/components/schemas/Force"}
         quotes: {type: array, items: {$ref: "#/components/schemas/Quote"}}
+    ChainForm:
+      type: object
+      description: Any other field is a setting, named as in the query, which overrides it.
+      required: [file]
+      properties:
+        file: {type: string, format: binary, description: "CSV, TSV, xlsx, a bulletin or JSON, gzipped or not."}
+      additionalProperties: {type: string}
     Quote:
       type: object
       description: |
         A usable quote has `expiry`, `strike` and `type`, and then `price`, or `bid` and `ask`, or `implied_vol`, in
         that order of preference. `type` is optional with `implied_vol`. A missing `future_price` is implied from
-        put-call parity, and a missing `future_expiry` is taken as `expiry`; both warn.
+        put-call parity, and a missing `future_expiry` is taken as `expiry`; both warn. `symbol` stands for `type`, `strike`,
+        `expiry`, `future_expiry` and `style`.
       additionalProperties: false
       properties:
+        symbol: {$ref: "#/components/schemas/Symbol"}
+        style: {$ref: "#/components/schemas/Style"}
         expiry: {$ref: "#/components/schemas/Time"}
         future_expiry: {$ref: "#/components/schemas/Time"}
         future_price: {$ref: "#/components/schemas/FuturePrice"}
@@ -1013,6 +1239,8 @@ components:
       properties:
         underlying: {$ref: "#/components/schemas/Underlying"}
         version: {$ref: "#/components/schemas/Version"}
+        product: {$ref: "#/components/schemas/Root"}
+        dry_run: {$ref: "#/components/schemas/DryRun"}
         withdrawn: {type: boolean, description: Present when true.}
         as_of: {$ref: "#/components/schemas/AsOf"}
         close: {$ref: "#/components/schemas/Close"}
@@ -1032,32 +1260,58 @@ components:
         - type: object
           required: [std_errors, slices, rejected]
           properties:
-            dry_run: {$ref: "#/components/schemas/DryRun"}
             tick: {$ref: "#/components/schemas/Tick"}
             std_errors: {$ref: "#/components/schemas/GroupParams"}
             surface_kappa: {type: number, format: double, description: The mean reversion that carries the surface to what is not listed.}
             residuals: {type: array, description: "With `detail=quotes`, one for each quote received.", items: {$ref: "#/components/schemas/Residual"}}
             slices: {type: array, items: {$ref: "#/components/schemas/Slice"}}
+            futures: {type: array, description: "Every future that has a price, with options or without.", items: {$ref: "#/components/schemas/CurvePoint"}}
             rejected: {type: array, items: {$ref: "#/components/schemas/Rejection"}}
             file: {$ref: "#/components/schemas/FileAccount"}
+    CurvePoint:
+      type: object
+      required: [future_expiry, price]
+      properties:
+        symbol: {$ref: "#/components/schemas/Symbol"}
+        future_expiry: {$ref: "#/components/schemas/Time"}
+        price: {type: number, format: double}
+    CalibrationSet:
+      type: object
+      required: [calibrations, skipped]
+      properties:
+        calibrations:
+          type: array
+          description: Summaries, or whole calibrations with `detail=quotes`. A product that failed has `underlying` and `error`.
+          items:
+            anyOf:
+              - $ref: "#/components/schemas/CalibrationSummary"
+              - $ref: "#/components/schemas/FailedCalibration"
+        skipped: {type: array, description: "The file's own codes for what was not calibrated.", items: {type: string}}
+        warnings: {$ref: "#/components/schemas/Warnings"}
+    FailedCalibration:
+      type: object
+      required: [underlying, error]
+      properties:
+        underlying: {$ref: "#/components/schemas/Underlying"}
+        error: {$ref: "#/components/schemas/ItemError"}
     FileAccount:
       type: object
       description: How the chain was read, if it came as a file.
       required: [format, heading_row, layout, columns, skipped_rows]
       properties:
-        format: {type: string, description: "`csv` for any delimited text, or `xlsx`."}
+        format: {type: string, description: "`csv` for any delimited text, `xlsx` or `bulletin`."}
         encoding: {type: string}
         delimiter: {type: string, description: "`comma`, `semicolon`, `tab` or `pipe`."}
         sheet: {type: string}
         heading_row: {type: integer}
-        layout: {type: string, description: "`one_per_row` or `side_by_side`."}
+        layout: {type: string, description: "`one_per_row` or `side_by_side`; for a bulletin, `narrow` or `wide`."}
         columns:
           type: array
           items:
             type: object
             required: [column, heading, field]
             properties:
-              column: {type: integer, description: From 1.}
+              column: {type: integer, description: "From 1. In a bulletin, the first character of the field."}
               heading: {type: string}
               field: {type: string, description: "What the column was taken for, or `ignore`."}
               side: {type: string, description: "`call` or `put`, unless the column serves both."}
@@ -1071,7 +1325,7 @@ components:
             required: [row, reason]
             properties:
               row: {type: integer}
-              reason: {type: string, description: "`title`, `note`, `repeated_headings`, `other_date` or `other_symbol`."}
+              reason: {type: string, description: "`title`, `note`, `repeated_headings`, `other_date` or `other_symbol`; in a bulletin, `no_settlement`, `expired` or `unreadable`."}
               text: {type: string}
     GroupParams:
       type: object
@@ -1110,6 +1364,7 @@ components:
       description: One expiry on one future. A figure that its quotes do not determine is left out.
       required: [expiry, future_expiry, future_price, time_to_expiry, quotes]
       properties:
+        symbol: {$ref: "#/components/schemas/Symbol"}
         expiry: {$ref: "#/components/schemas/Time"}
         future_expiry: {$ref: "#/components/schemas/Time"}
         future_price: {$ref: "#/components/schemas/FuturePrice"}
@@ -1123,12 +1378,13 @@ components:
         shift: {type: number, format: double, description: "How far below zero the smile lets the future go, in price units. Left out if 0."}
     Residual:
       type: object
-      description: One quote beside the models, with the chain's exercise style. A figure that does not exist is left out.
+      description: One quote beside the models, with its own exercise style. A figure that does not exist is left out.
       required: [row, status]
       properties:
         row: {type: integer}
         status: {type: string, description: "`used`, `unused` or `rejected`."}
         code: {type: string, description: Why it was rejected.}
+        symbol: {$ref: "#/components/schemas/Symbol"}
         expiry: {$ref: "#/components/schemas/Time"}
         future_expiry: {$ref: "#/components/schemas/Time"}
         future_price: {$ref: "#/components/schemas/FuturePrice"}
@@ -1153,7 +1409,8 @@ components:
           type: string
           description: |
             Known values for one row: `unreadable`, `incomplete`, `invalid_input`, `expired`, `zero_bid`, `crossed`, `cabinet`,
-            `minimum_tick`, `below_intrinsic`, `above_maximum`, `conflicting_duplicate`, `conflicting_future`, `outlier`, `parity`.
+            `minimum_tick`, `below_intrinsic`, `above_maximum`, `conflicting_duplicate`, `conflicting_future`, `outlier`, `parity`,
+            `unknown_symbol`, `ambiguous_symbol`, `unsupported`.
             For a whole expiry: `no_future`, `nonpositive_future`, `future_mismatch`, `swapped_types`, `strike_scale`, `bad_expiry`.
         message: {type: string}
     CalibrationList:
@@ -1167,6 +1424,98 @@ components:
       properties:
         versions: {type: array, items: {$ref: "#/components/schemas/CalibrationSummary"}}
         next_before: {type: integer, description: Pass it as `before` for the next page. The last page has none.}
+
+    # ---- /products and /contracts
+    ProductList:
+      type: object
+      required: [products]
+      properties:
+        products: {type: array, items: {$ref: "#/components/schemas/Product"}}
+    Product:
+      type: object
+      required: [root, name, exchange, currency, unit, point_value, tick, close, calendar, aliases, series, series_terms]
+      properties:
+        root: {$ref: "#/components/schemas/Root"}
+        name: {type: string}
+        exchange: {type: string}
+        currency: {type: string}
+        unit: {type: string, description: "Of a price, such as `USD/bbl` or `cents/bu`."}
+        point_value: {type: number, format: double, description: The money for one lot when the price moves by 1.}
+        per_hour: {type: boolean, description: "Present when `point_value` is for each hour of the month. A contract's own is for the whole month."}
+        tick: {type: number, format: double, description: The future's.}
+        close: {$ref: "#/components/schemas/Close"}
+        calendar: {type: string}
+        aliases: {type: array, description: Vendors' roots for it., items: {type: string}}
+        series: {type: array, description: The Globex codes of its options., items: {type: string}}
+        series_terms: {type: array, items: {$ref: "#/components/schemas/SeriesTerms"}}
+        as_of: {$ref: "#/components/schemas/AsOf"}
+        contracts: {type: array, description: "Its live futures, and then its live months of options.", items: {$ref: "#/components/schemas/Contract"}}
+    SeriesTerms:
+      type: object
+      required: [code, kind, style, premium, tick, unconfirmed]
+      properties:
+        code: {type: string}
+        kind: {type: string, description: "`monthly`, `weekly`, `short_dated`, `average` or `spread`."}
+        style: {$ref: "#/components/schemas/Style"}
+        premium: {$ref: "#/components/schemas/Premium"}
+        tick: {type: number, format: double}
+        bulletin_code: {type: string}
+        strike_divisor: {type: number, format: double, description: Turns a Globex strike into a price. Left out if it is not known.}
+        unconfirmed: {type: string, description: "When its dates warn `expiry_unconfirmed`: `never`, `on_holiday` or `always`."}
+    ContractsRequest:
+      type: object
+      additionalProperties: false
+      required: [symbols]
+      properties:
+        as_of: {$ref: "#/components/schemas/AsOf"}
+        symbols: {type: array, items: {$ref: "#/components/schemas/Symbol"}}
+    ContractsAnswer:
+      type: object
+      required: [as_of, results]
+      properties:
+        as_of: {$ref: "#/components/schemas/AsOf"}
+        results: {type: array, items: {$ref: "#/components/schemas/Contract"}}
+    Contract:
+      type: object
+      description: Either `error`, or the terms. Only an option has `series`, `style`, `premium` and `close`.
+      properties:
+        symbol: {$ref: "#/components/schemas/Symbol"}
+        root: {$ref: "#/components/schemas/Root"}
+        kind: {type: string, description: "`future` or `option`."}
+        series: {type: string}
+        month: {type: string, description: "The contract's own, such as `2026-12`."}
+        expiry: {type: string, format: date}
+        close: {$ref: "#/components/schemas/Close"}
+        future: {type: string, description: "What it exercises into. For a spread that is the near leg, and for an average the last future."}
+        future_expiry: {type: string, format: date}
+        type: {$ref: "#/components/schemas/OptionType"}
+        strike: {type: number, format: double}
+        style: {$ref: "#/components/schemas/Style"}
+        premium: {$ref: "#/components/schemas/Premium"}
+        point_value: {type: number, format: double}
+        currency: {type: string}
+        legs:
+          type: array
+          description: Of a spread option.
+          items:
+            type: object
+            required: [symbol, future_expiry, weight]
+            properties:
+              symbol: {$ref: "#/components/schemas/Symbol"}
+              future_expiry: {type: string, format: date}
+              weight: {type: number, format: double}
+        fixings:
+          type: array
+          description: Of an average-price option, from /contracts.
+          items:
+            type: object
+            required: [date, future, future_expiry]
+            properties:
+              date: {type: string, format: date}
+              future: {$ref: "#/components/schemas/Symbol"}
+              future_expiry: {type: string, format: date}
+        warnings: {$ref: "#/components/schemas/Warnings"}
+        error: {$ref: "#/components/schemas/ItemError"}
 
     # ---- Errors, warnings and health
     Problem:
@@ -1184,7 +1533,7 @@ components:
             `forbidden` (403); `not_found`,
             `unknown_underlying`, `unknown_version` (404); `method_not_allowed` (405); `stale_chain` (409);
             `too_large` (413); `unsupported_media_type` (415); `invalid_input`, `expired`, `unreadable_file`, `ambiguous_file`,
-            `no_usable_quotes`, `poor_fit` (422); `internal` (500); `overloaded`, `store_unavailable`, `timeout` (503).
+            `no_usable_quotes`, `poor_fit`, `unknown_symbol`, `ambiguous_symbol`, `unsupported` (422); `internal` (500); `overloaded`, `store_unavailable`, `timeout` (503).
         detail: {type: string}
         pointer: {type: string, description: A JSON pointer to the field at fault.}
         reasons:
@@ -1199,7 +1548,9 @@ components:
       properties:
         code:
           type: string
-          description: Known values are `invalid_input`, `expired`, `below_intrinsic`, `above_maximum`, `outside_expansion` and `unsupported`.
+          description: |
+            Known values are `invalid_input`, `expired`, `below_intrinsic`, `above_maximum`, `outside_expansion`, `unsupported`,
+            `unknown_symbol`, `ambiguous_symbol` and `unknown_underlying`. A product that fails to calibrate has a Problem's code.
         message: {type: string, description: Gives the offending value and the bound that it broke.}
         field: {type: string}
     Warnings:
@@ -1215,14 +1566,15 @@ components:
           description: |
             Known values in pricing: `outside_expansion`, `no_time_value`, `input_ignored`, `looks_like_percentage`,
             `before_calibration`, `old_calibration`, `extrapolated`, `future_assumed`, `barrier_crossed`, `approximate`,
-            `mixed_units`, `withdrawn`.
+            `mixed_units`, `withdrawn`, `as_of_differs`, `mixed_underlyings`, `holidays_assumed`.
+            Of a symbol: `expiry_unconfirmed`, `year_assumed`.
             In calibration: `as_of_assumed`, `rate_assumed`, `style_assumed`,
             `future_expiry_assumed`, `future_price_shared`, `future_implied`, `future_varies`, `future_doubtful`, `expiry_rejected`,
-            `many_rejected`, `market_jumped`,
+            `many_rejected`, `market_jumped`, `expiry_not_listed`,
             `looks_like_percentage`, `few_quotes`, `few_expiries`, `kappa_at_bound`,
             `kappa_not_identified`, `not_converged`, `corrections_not_small`, `calendar_arbitrage`, `poor_slice_fit`.
             In reading a file: `sides_assumed`, `column_ignored`, `other_sheets`, `other_dates_skipped`, `as_of_overridden`,
-            `parameter_unused`, `line_breaks_restored`.
+            `parameter_unused`, `line_breaks_restored`, `file_truncated`, `future_ignored`.
         message: {type: string}
     Health:
       type: object

@@ -208,21 +208,96 @@ func (e VolType) Valid() bool {
 	}
 }
 
+// Defines values for BidAskSetting.
+const (
+	BidAskSettingPremiums BidAskSetting = "premiums"
+	BidAskSettingVols     BidAskSetting = "vols"
+)
+
+// Valid indicates whether the value is a known member of the BidAskSetting enum.
+func (e BidAskSetting) Valid() bool {
+	switch e {
+	case BidAskSettingPremiums:
+		return true
+	case BidAskSettingVols:
+		return true
+	default:
+		return false
+	}
+}
+
+// Defines values for DateOrderSetting.
+const (
+	DateOrderSettingDmy DateOrderSetting = "dmy"
+	DateOrderSettingMdy DateOrderSetting = "mdy"
+	DateOrderSettingYmd DateOrderSetting = "ymd"
+)
+
+// Valid indicates whether the value is a known member of the DateOrderSetting enum.
+func (e DateOrderSetting) Valid() bool {
+	switch e {
+	case DateOrderSettingDmy:
+		return true
+	case DateOrderSettingMdy:
+		return true
+	case DateOrderSettingYmd:
+		return true
+	default:
+		return false
+	}
+}
+
+// Defines values for DecimalSetting.
+const (
+	DecimalSettingComma DecimalSetting = "comma"
+	DecimalSettingPoint DecimalSetting = "point"
+)
+
+// Valid indicates whether the value is a known member of the DecimalSetting enum.
+func (e DecimalSetting) Valid() bool {
+	switch e {
+	case DecimalSettingComma:
+		return true
+	case DecimalSettingPoint:
+		return true
+	default:
+		return false
+	}
+}
+
+// Defines values for VolUnitSetting.
+const (
+	VolUnitSettingDecimal VolUnitSetting = "decimal"
+	VolUnitSettingPercent VolUnitSetting = "percent"
+)
+
+// Valid indicates whether the value is a known member of the VolUnitSetting enum.
+func (e VolUnitSetting) Valid() bool {
+	switch e {
+	case VolUnitSettingDecimal:
+		return true
+	case VolUnitSettingPercent:
+		return true
+	default:
+		return false
+	}
+}
+
 // Defines values for CalibrateParamsDateOrder.
 const (
-	Dmy CalibrateParamsDateOrder = "dmy"
-	Mdy CalibrateParamsDateOrder = "mdy"
-	Ymd CalibrateParamsDateOrder = "ymd"
+	CalibrateParamsDateOrderDmy CalibrateParamsDateOrder = "dmy"
+	CalibrateParamsDateOrderMdy CalibrateParamsDateOrder = "mdy"
+	CalibrateParamsDateOrderYmd CalibrateParamsDateOrder = "ymd"
 )
 
 // Valid indicates whether the value is a known member of the CalibrateParamsDateOrder enum.
 func (e CalibrateParamsDateOrder) Valid() bool {
 	switch e {
-	case Dmy:
+	case CalibrateParamsDateOrderDmy:
 		return true
-	case Mdy:
+	case CalibrateParamsDateOrderMdy:
 		return true
-	case Ymd:
+	case CalibrateParamsDateOrderYmd:
 		return true
 	default:
 		return false
@@ -231,16 +306,16 @@ func (e CalibrateParamsDateOrder) Valid() bool {
 
 // Defines values for CalibrateParamsDecimal.
 const (
-	Comma CalibrateParamsDecimal = "comma"
-	Point CalibrateParamsDecimal = "point"
+	CalibrateParamsDecimalComma CalibrateParamsDecimal = "comma"
+	CalibrateParamsDecimalPoint CalibrateParamsDecimal = "point"
 )
 
 // Valid indicates whether the value is a known member of the CalibrateParamsDecimal enum.
 func (e CalibrateParamsDecimal) Valid() bool {
 	switch e {
-	case Comma:
+	case CalibrateParamsDecimalComma:
 		return true
-	case Point:
+	case CalibrateParamsDecimalPoint:
 		return true
 	default:
 		return false
@@ -249,16 +324,16 @@ func (e CalibrateParamsDecimal) Valid() bool {
 
 // Defines values for CalibrateParamsVolUnit.
 const (
-	Decimal CalibrateParamsVolUnit = "decimal"
-	Percent CalibrateParamsVolUnit = "percent"
+	CalibrateParamsVolUnitDecimal CalibrateParamsVolUnit = "decimal"
+	CalibrateParamsVolUnitPercent CalibrateParamsVolUnit = "percent"
 )
 
 // Valid indicates whether the value is a known member of the CalibrateParamsVolUnit enum.
 func (e CalibrateParamsVolUnit) Valid() bool {
 	switch e {
-	case Decimal:
+	case CalibrateParamsVolUnitDecimal:
 		return true
-	case Percent:
+	case CalibrateParamsVolUnitPercent:
 		return true
 	default:
 		return false
@@ -267,16 +342,91 @@ func (e CalibrateParamsVolUnit) Valid() bool {
 
 // Defines values for CalibrateParamsBidAsk.
 const (
-	Premiums CalibrateParamsBidAsk = "premiums"
-	Vols     CalibrateParamsBidAsk = "vols"
+	CalibrateParamsBidAskPremiums CalibrateParamsBidAsk = "premiums"
+	CalibrateParamsBidAskVols     CalibrateParamsBidAsk = "vols"
 )
 
 // Valid indicates whether the value is a known member of the CalibrateParamsBidAsk enum.
 func (e CalibrateParamsBidAsk) Valid() bool {
 	switch e {
-	case Premiums:
+	case CalibrateParamsBidAskPremiums:
 		return true
-	case Vols:
+	case CalibrateParamsBidAskVols:
+		return true
+	default:
+		return false
+	}
+}
+
+// Defines values for CalibrateAllParamsDateOrder.
+const (
+	CalibrateAllParamsDateOrderDmy CalibrateAllParamsDateOrder = "dmy"
+	CalibrateAllParamsDateOrderMdy CalibrateAllParamsDateOrder = "mdy"
+	CalibrateAllParamsDateOrderYmd CalibrateAllParamsDateOrder = "ymd"
+)
+
+// Valid indicates whether the value is a known member of the CalibrateAllParamsDateOrder enum.
+func (e CalibrateAllParamsDateOrder) Valid() bool {
+	switch e {
+	case CalibrateAllParamsDateOrderDmy:
+		return true
+	case CalibrateAllParamsDateOrderMdy:
+		return true
+	case CalibrateAllParamsDateOrderYmd:
+		return true
+	default:
+		return false
+	}
+}
+
+// Defines values for CalibrateAllParamsDecimal.
+const (
+	CalibrateAllParamsDecimalComma CalibrateAllParamsDecimal = "comma"
+	CalibrateAllParamsDecimalPoint CalibrateAllParamsDecimal = "point"
+)
+
+// Valid indicates whether the value is a known member of the CalibrateAllParamsDecimal enum.
+func (e CalibrateAllParamsDecimal) Valid() bool {
+	switch e {
+	case CalibrateAllParamsDecimalComma:
+		return true
+	case CalibrateAllParamsDecimalPoint:
+		return true
+	default:
+		return false
+	}
+}
+
+// Defines values for CalibrateAllParamsVolUnit.
+const (
+	CalibrateAllParamsVolUnitDecimal CalibrateAllParamsVolUnit = "decimal"
+	CalibrateAllParamsVolUnitPercent CalibrateAllParamsVolUnit = "percent"
+)
+
+// Valid indicates whether the value is a known member of the CalibrateAllParamsVolUnit enum.
+func (e CalibrateAllParamsVolUnit) Valid() bool {
+	switch e {
+	case CalibrateAllParamsVolUnitDecimal:
+		return true
+	case CalibrateAllParamsVolUnitPercent:
+		return true
+	default:
+		return false
+	}
+}
+
+// Defines values for CalibrateAllParamsBidAsk.
+const (
+	CalibrateAllParamsBidAskPremiums CalibrateAllParamsBidAsk = "premiums"
+	CalibrateAllParamsBidAskVols     CalibrateAllParamsBidAsk = "vols"
+)
+
+// Valid indicates whether the value is a known member of the CalibrateAllParamsBidAsk enum.
+func (e CalibrateAllParamsBidAsk) Valid() bool {
+	switch e {
+	case CalibrateAllParamsBidAskPremiums:
+		return true
+	case CalibrateAllParamsBidAskVols:
 		return true
 	default:
 		return false
@@ -296,10 +446,11 @@ type Anchor struct {
 type AsOf = string
 
 // Average A European vanilla on an arithmetic average, paid at `expiry`, under `black`, `multiscale` or `surface`.
-// Give `fixings`, or `from` and `to` for every weekday of a period. At most 2,000 fixings by default.
+// Give `fixings`, or `from` and `to` for every weekday of a period. With a product, a period skips the exchange's
+// holidays too. At most 2,000 fixings by default.
 type Average struct {
-	// Fixed The prices of the period's past fixings, by date.
-	Fixed    *map[string]float64   `json:"fixed,omitempty"`
+	// Fixed The prices of an average's past fixings, by date.
+	Fixed    *Fixed                `json:"fixed,omitempty"`
 	Fixings  *[]Fixing             `json:"fixings,omitempty"`
 	From     *openapi_types.Date   `json:"from,omitempty"`
 	Holidays *[]openapi_types.Date `json:"holidays,omitempty"`
@@ -327,6 +478,9 @@ type BarrierMonitoring string
 
 // CalibrateRequest `as_of`, `close`, `rate`, `style` and `premium` default to now, the default close, 0, `european` and
 // `upfront`. If premiums come without `rate` or `style`, a warning says what was assumed.
+//
+// `product` ties the chain to the catalogue, as symbols on its quotes do. That supplies `underlying`, `close`, `style`,
+// `premium`, `tick` and each `future_expiry`.
 type CalibrateRequest struct {
 	// AsOf The valuation time, a date or an RFC 3339 timestamp.
 	AsOf *AsOf `json:"as_of,omitempty"`
@@ -360,10 +514,18 @@ type CalibrateRequest struct {
 
 	// Premium A `futures_style` premium is margined daily, so it is not discounted and is never exercised early.
 	Premium *Premium `json:"premium,omitempty"`
-	Quotes  []Quote  `json:"quotes"`
+
+	// Product A product of the catalogue, such as `CL`. Case is ignored.
+	//
+	// Examples: CL
+	Product *Root   `json:"product,omitempty"`
+	Quotes  []Quote `json:"quotes"`
 
 	// Rate Continuously compounded, as a decimal.
 	Rate *Rate `json:"rate,omitempty"`
+
+	// Series Which of a product's options to take, with commas between: Globex codes such as `LNE`, or `monthly`, `weekly` or `short_dated`. Default all.
+	Series *SeriesChoice `json:"series,omitempty"`
 
 	// Style When the option may be exercised. An inherited style applies to plain vanillas only.
 	Style *Style `json:"style,omitempty"`
@@ -394,6 +556,9 @@ type Calibration struct {
 	File *FileAccount `json:"file,omitempty"`
 	Fit  Fits         `json:"fit"`
 
+	// Futures Every future that has a price, with options or without.
+	Futures *[]CurvePoint `json:"futures,omitempty"`
+
 	// Method Default `joint`. `three_stage` is the paper's procedure.
 	Method Method `json:"method"`
 
@@ -402,6 +567,11 @@ type Calibration struct {
 
 	// Premium A `futures_style` premium is margined daily, so it is not discounted and is never exercised early.
 	Premium Premium `json:"premium"`
+
+	// Product A product of the catalogue, such as `CL`. Case is ignored.
+	//
+	// Examples: CL
+	Product *Root `json:"product,omitempty"`
 
 	// Quotes The last three add up to `received`.
 	Quotes QuoteCounts `json:"quotes"`
@@ -442,6 +612,21 @@ type CalibrationList struct {
 	Calibrations []CalibrationSummary `json:"calibrations"`
 }
 
+// CalibrationSet defines model for CalibrationSet.
+type CalibrationSet struct {
+	// Calibrations Summaries, or whole calibrations with `detail=quotes`. A product that failed has `underlying` and `error`.
+	Calibrations []CalibrationSet_Calibrations_Item `json:"calibrations"`
+
+	// Skipped The file's own codes for what was not calibrated.
+	Skipped  []string  `json:"skipped"`
+	Warnings *Warnings `json:"warnings,omitempty"`
+}
+
+// CalibrationSet_Calibrations_Item defines model for CalibrationSet.calibrations.Item.
+type CalibrationSet_Calibrations_Item struct {
+	union json.RawMessage
+}
+
 // CalibrationSummary A dry run has no `version`.
 type CalibrationSummary struct {
 	// AsOf The valuation time, a date or an RFC 3339 timestamp.
@@ -453,7 +638,10 @@ type CalibrationSummary struct {
 
 	// CreatedBy The name of the API key that made this version. Absent without keys.
 	CreatedBy *string `json:"created_by,omitempty"`
-	Fit       Fits    `json:"fit"`
+
+	// DryRun Fit and report, but store nothing.
+	DryRun *DryRun `json:"dry_run,omitempty"`
+	Fit    Fits    `json:"fit"`
 
 	// Method Default `joint`. `three_stage` is the paper's procedure.
 	Method Method `json:"method"`
@@ -463,6 +651,11 @@ type CalibrationSummary struct {
 
 	// Premium A `futures_style` premium is margined daily, so it is not discounted and is never exercised early.
 	Premium Premium `json:"premium"`
+
+	// Product A product of the catalogue, such as `CL`. Case is ignored.
+	//
+	// Examples: CL
+	Product *Root `json:"product,omitempty"`
 
 	// Quotes The last three add up to `received`.
 	Quotes QuoteCounts `json:"quotes"`
@@ -484,8 +677,115 @@ type CalibrationSummary struct {
 	Withdrawn *bool `json:"withdrawn,omitempty"`
 }
 
+// ChainForm Any other field is a setting, named as in the query, which overrides it.
+type ChainForm struct {
+	// File CSV, TSV, xlsx, a bulletin or JSON, gzipped or not.
+	File                 openapi_types.File `json:"file"`
+	AdditionalProperties map[string]string  `json:"-"`
+}
+
 // Close The time of day and IANA zone that a bare date stands for against a timestamp. Default `14:30 America/New_York`.
 type Close = string
+
+// Contract Either `error`, or the terms. Only an option has `series`, `style`, `premium` and `close`.
+type Contract struct {
+	// Close The time of day and IANA zone that a bare date stands for against a timestamp. Default `14:30 America/New_York`.
+	Close    *Close  `json:"close,omitempty"`
+	Currency *string `json:"currency,omitempty"`
+
+	// Error Why one slot of a batch has no answer.
+	Error  *ItemError          `json:"error,omitempty"`
+	Expiry *openapi_types.Date `json:"expiry,omitempty"`
+
+	// Fixings Of an average-price option, from /contracts.
+	Fixings *[]struct {
+		Date openapi_types.Date `json:"date"`
+
+		// Future A future (`CLZ26`), a month of options (`LOZ26`) or one option (`LOZ26 C75.00`). Answers use those forms. Requests may
+		// also use Globex's (`LOZ6 C7500`), Bloomberg's, Barchart's, TradingView's or Yahoo's. Case is ignored.
+		//
+		//
+		// Examples: LOZ26 C75.00
+		Future       Symbol             `json:"future"`
+		FutureExpiry openapi_types.Date `json:"future_expiry"`
+	} `json:"fixings,omitempty"`
+
+	// Future What it exercises into. For a spread that is the near leg, and for an average the last future.
+	Future       *string             `json:"future,omitempty"`
+	FutureExpiry *openapi_types.Date `json:"future_expiry,omitempty"`
+
+	// Kind `future` or `option`.
+	Kind *string `json:"kind,omitempty"`
+
+	// Legs Of a spread option.
+	Legs *[]struct {
+		FutureExpiry openapi_types.Date `json:"future_expiry"`
+
+		// Symbol A future (`CLZ26`), a month of options (`LOZ26`) or one option (`LOZ26 C75.00`). Answers use those forms. Requests may
+		// also use Globex's (`LOZ6 C7500`), Bloomberg's, Barchart's, TradingView's or Yahoo's. Case is ignored.
+		//
+		//
+		// Examples: LOZ26 C75.00
+		Symbol Symbol  `json:"symbol"`
+		Weight float64 `json:"weight"`
+	} `json:"legs,omitempty"`
+
+	// Month The contract's own, such as `2026-12`.
+	Month      *string  `json:"month,omitempty"`
+	PointValue *float64 `json:"point_value,omitempty"`
+
+	// Premium A `futures_style` premium is margined daily, so it is not discounted and is never exercised early.
+	Premium *Premium `json:"premium,omitempty"`
+
+	// Root A product of the catalogue, such as `CL`. Case is ignored.
+	//
+	// Examples: CL
+	Root   *Root    `json:"root,omitempty"`
+	Series *string  `json:"series,omitempty"`
+	Strike *float64 `json:"strike,omitempty"`
+
+	// Style When the option may be exercised. An inherited style applies to plain vanillas only.
+	Style *Style `json:"style,omitempty"`
+
+	// Symbol A future (`CLZ26`), a month of options (`LOZ26`) or one option (`LOZ26 C75.00`). Answers use those forms. Requests may
+	// also use Globex's (`LOZ6 C7500`), Bloomberg's, Barchart's, TradingView's or Yahoo's. Case is ignored.
+	//
+	//
+	// Examples: LOZ26 C75.00
+	Symbol   *Symbol     `json:"symbol,omitempty"`
+	Type     *OptionType `json:"type,omitempty"`
+	Warnings *Warnings   `json:"warnings,omitempty"`
+}
+
+// ContractsAnswer defines model for ContractsAnswer.
+type ContractsAnswer struct {
+	// AsOf The valuation time, a date or an RFC 3339 timestamp.
+	AsOf    AsOf       `json:"as_of"`
+	Results []Contract `json:"results"`
+}
+
+// ContractsRequest defines model for ContractsRequest.
+type ContractsRequest struct {
+	// AsOf The valuation time, a date or an RFC 3339 timestamp.
+	AsOf    *AsOf    `json:"as_of,omitempty"`
+	Symbols []Symbol `json:"symbols"`
+}
+
+// CurvePoint defines model for CurvePoint.
+type CurvePoint struct {
+	// FutureExpiry A date (`2020-11-17`), an RFC 3339 timestamp, or a number of years after `as_of`; at most 100 years ahead.
+	//
+	// Examples: 2026-11-13
+	FutureExpiry Time    `json:"future_expiry"`
+	Price        float64 `json:"price"`
+
+	// Symbol A future (`CLZ26`), a month of options (`LOZ26`) or one option (`LOZ26 C75.00`). Answers use those forms. Requests may
+	// also use Globex's (`LOZ6 C7500`), Bloomberg's, Barchart's, TradingView's or Yahoo's. Case is ignored.
+	//
+	//
+	// Examples: LOZ26 C75.00
+	Symbol *Symbol `json:"symbol,omitempty"`
+}
 
 // Detail Adds `residuals`, with each quote's market and model vols and prices.
 type Detail string
@@ -493,10 +793,19 @@ type Detail string
 // DryRun Fit and report, but store nothing.
 type DryRun = bool
 
+// FailedCalibration defines model for FailedCalibration.
+type FailedCalibration struct {
+	// Error Why one slot of a batch has no answer.
+	Error ItemError `json:"error"`
+
+	// Underlying The name of a calibration. Case is ignored, and answers use upper case.
+	Underlying Underlying `json:"underlying"`
+}
+
 // FileAccount How the chain was read, if it came as a file.
 type FileAccount struct {
 	Columns []struct {
-		// Column From 1.
+		// Column From 1. In a bulletin, the first character of the field.
 		Column int `json:"column"`
 
 		// Field What the column was taken for, or `ignore`.
@@ -514,17 +823,17 @@ type FileAccount struct {
 	Delimiter *string `json:"delimiter,omitempty"`
 	Encoding  *string `json:"encoding,omitempty"`
 
-	// Format `csv` for any delimited text, or `xlsx`.
+	// Format `csv` for any delimited text, `xlsx` or `bulletin`.
 	Format     string `json:"format"`
 	HeadingRow int    `json:"heading_row"`
 
-	// Layout `one_per_row` or `side_by_side`.
+	// Layout `one_per_row` or `side_by_side`; for a bulletin, `narrow` or `wide`.
 	Layout string  `json:"layout"`
 	Sheet  *string `json:"sheet,omitempty"`
 
 	// Skipped The first 50 of them.
 	Skipped *[]struct {
-		// Reason `title`, `note`, `repeated_headings`, `other_date` or `other_symbol`.
+		// Reason `title`, `note`, `repeated_headings`, `other_date` or `other_symbol`; in a bulletin, `no_settlement`, `expired` or `unreadable`.
 		Reason string  `json:"reason"`
 		Row    int     `json:"row"`
 		Text   *string `json:"text,omitempty"`
@@ -550,6 +859,9 @@ type Fits struct {
 	Surface Fit `json:"surface"`
 }
 
+// Fixed The prices of an average's past fixings, by date.
+type Fixed map[string]float64
+
 // Fixing The future defaults to the option's or, with `underlying` and no `future_expiry` on the option, to the front future on that date.
 type Fixing struct {
 	// Date A date (`2020-11-17`), an RFC 3339 timestamp, or a number of years after `as_of`; at most 100 years ahead.
@@ -563,7 +875,7 @@ type Fixing struct {
 	// FutureExpiry A date (`2020-11-17`), an RFC 3339 timestamp, or a number of years after `as_of`; at most 100 years ahead.
 	//
 	// Examples: 2026-11-13
-	FutureExpiry *Time `json:"future_expiry,omitempty"`
+	FutureExpiry Time `json:"future_expiry,omitempty"`
 
 	// FuturePrice The price of the option's future.
 	FuturePrice *FuturePrice `json:"future_price,omitempty"`
@@ -607,6 +919,9 @@ type FutureRisk struct {
 	// Examples: 2026-11-13
 	FutureExpiry Time    `json:"future_expiry"`
 	Gamma        float64 `json:"gamma"`
+
+	// Underlying In the total of a batch that spans several.
+	Underlying   *string `json:"underlying,omitempty"`
 	VegaPerPoint float64 `json:"vega_per_point"`
 }
 
@@ -621,7 +936,10 @@ type FuturesAnswer struct {
 	Underlying *Underlying `json:"underlying,omitempty"`
 
 	// Version Versions count up from 1 for each underlying, and a store never reuses one.
-	Version  *Version  `json:"version,omitempty"`
+	Version *Version `json:"version,omitempty"`
+
+	// Versions A version for each underlying, by name. In a request it pins them; an answer has all that were used.
+	Versions *Versions `json:"versions,omitempty"`
 	Warnings *Warnings `json:"warnings,omitempty"`
 }
 
@@ -721,22 +1039,25 @@ type ImpliedVolAnswer struct {
 	// Version Versions count up from 1 for each underlying, and a store never reuses one.
 	Version *Version `json:"version,omitempty"`
 
+	// Versions A version for each underlying, by name. In a request it pins them; an answer has all that were used.
+	Versions *Versions `json:"versions,omitempty"`
+
 	// VolType Default `black`. A `normal` vol is Bachelier's, in price units a square root of a year.
 	VolType  *VolType  `json:"vol_type,omitempty"`
 	Warnings *Warnings `json:"warnings,omitempty"`
 }
 
-// ImpliedVolOption As PriceOption, less `barrier` and `average`, plus `price`. `type` is required only with `price`.
+// ImpliedVolOption As PriceOption, less `barrier`, `average` and `fixed`, plus `price`. `type` is required only with `price`.
 type ImpliedVolOption struct {
 	// Expiry A date (`2020-11-17`), an RFC 3339 timestamp, or a number of years after `as_of`; at most 100 years ahead.
 	//
 	// Examples: 2026-11-13
-	Expiry Time `json:"expiry"`
+	Expiry Time `json:"expiry,omitempty"`
 
 	// FutureExpiry A date (`2020-11-17`), an RFC 3339 timestamp, or a number of years after `as_of`; at most 100 years ahead.
 	//
 	// Examples: 2026-11-13
-	FutureExpiry *Time `json:"future_expiry,omitempty"`
+	FutureExpiry Time `json:"future_expiry,omitempty"`
 
 	// FuturePrice The price of the option's future.
 	FuturePrice *FuturePrice `json:"future_price,omitempty"`
@@ -747,6 +1068,9 @@ type ImpliedVolOption struct {
 	// Payoff Default `vanilla`. A `digital` pays 1.
 	Payoff *Payoff `json:"payoff,omitempty"`
 
+	// Premium A `futures_style` premium is margined daily, so it is not discounted and is never exercised early.
+	Premium *Premium `json:"premium,omitempty"`
+
 	// Price The premium to invert. A digital's is `unsupported`.
 	Price *float64 `json:"price,omitempty"`
 
@@ -754,12 +1078,22 @@ type ImpliedVolOption struct {
 	Quantity *Quantity `json:"quantity,omitempty"`
 
 	// Rate Continuously compounded, as a decimal.
-	Rate   *Rate   `json:"rate,omitempty"`
-	Strike float64 `json:"strike"`
+	Rate   *Rate    `json:"rate,omitempty"`
+	Strike *float64 `json:"strike,omitempty"`
 
 	// Style When the option may be exercised. An inherited style applies to plain vanillas only.
-	Style *Style      `json:"style,omitempty"`
-	Type  *OptionType `json:"type,omitempty"`
+	Style *Style `json:"style,omitempty"`
+
+	// Symbol A future (`CLZ26`), a month of options (`LOZ26`) or one option (`LOZ26 C75.00`). Answers use those forms. Requests may
+	// also use Globex's (`LOZ6 C7500`), Bloomberg's, Barchart's, TradingView's or Yahoo's. Case is ignored.
+	//
+	//
+	// Examples: LOZ26 C75.00
+	Symbol *Symbol     `json:"symbol,omitempty"`
+	Type   *OptionType `json:"type,omitempty"`
+
+	// Underlying The name of a calibration. Case is ignored, and answers use upper case.
+	Underlying *Underlying `json:"underlying,omitempty"`
 
 	// Vol The vol for `black`, or the normal vol in price units for `bachelier`; 0 or more. Other models ignore it, with a warning.
 	Vol *Vol `json:"vol,omitempty"`
@@ -795,19 +1129,30 @@ type ImpliedVolRequest struct {
 	// Version Versions count up from 1 for each underlying, and a store never reuses one.
 	Version *Version `json:"version,omitempty"`
 
+	// Versions A version for each underlying, by name. In a request it pins them; an answer has all that were used.
+	Versions *Versions `json:"versions,omitempty"`
+
 	// VolType Default `black`. A `normal` vol is Bachelier's, in price units a square root of a year.
 	VolType *VolType `json:"vol_type,omitempty"`
 }
 
-// ImpliedVolResult Either `error`, or `implied_vol`, `future_price` and `time_to_expiry`. `future_expiry` comes with `underlying`.
+// ImpliedVolResult Either `error`, or `implied_vol`, `future_price` and `time_to_expiry`. The rest is echoed as in PriceResult.
 type ImpliedVolResult struct {
+	// AsOf The valuation time, a date or an RFC 3339 timestamp.
+	AsOf *AsOf `json:"as_of,omitempty"`
+
 	// Error Why one slot of a batch has no answer.
 	Error *ItemError `json:"error,omitempty"`
+
+	// Expiry A date (`2020-11-17`), an RFC 3339 timestamp, or a number of years after `as_of`; at most 100 years ahead.
+	//
+	// Examples: 2026-11-13
+	Expiry Time `json:"expiry,omitempty"`
 
 	// FutureExpiry A date (`2020-11-17`), an RFC 3339 timestamp, or a number of years after `as_of`; at most 100 years ahead.
 	//
 	// Examples: 2026-11-13
-	FutureExpiry *Time `json:"future_expiry,omitempty"`
+	FutureExpiry Time `json:"future_expiry,omitempty"`
 
 	// FuturePrice The price of the option's future.
 	FuturePrice *FuturePrice `json:"future_price,omitempty"`
@@ -816,9 +1161,33 @@ type ImpliedVolResult struct {
 	Id         *OptionID `json:"id,omitempty"`
 	ImpliedVol *float64  `json:"implied_vol,omitempty"`
 
+	// Model Only `bachelier` takes negative futures. Default `multiscale` with `params`, `surface` with `underlying`, else `black`.
+	Model *Model `json:"model,omitempty"`
+
+	// Premium A `futures_style` premium is margined daily, so it is not discounted and is never exercised early.
+	Premium *Premium `json:"premium,omitempty"`
+
+	// Rate Continuously compounded, as a decimal.
+	Rate   *Rate    `json:"rate,omitempty"`
+	Strike *float64 `json:"strike,omitempty"`
+
+	// Style When the option may be exercised. An inherited style applies to plain vanillas only.
+	Style *Style `json:"style,omitempty"`
+
+	// Symbol A future (`CLZ26`), a month of options (`LOZ26`) or one option (`LOZ26 C75.00`). Answers use those forms. Requests may
+	// also use Globex's (`LOZ6 C7500`), Bloomberg's, Barchart's, TradingView's or Yahoo's. Case is ignored.
+	//
+	//
+	// Examples: LOZ26 C75.00
+	Symbol *Symbol `json:"symbol,omitempty"`
+
 	// TimeToExpiry Years.
-	TimeToExpiry *float64  `json:"time_to_expiry,omitempty"`
-	Warnings     *Warnings `json:"warnings,omitempty"`
+	TimeToExpiry *float64    `json:"time_to_expiry,omitempty"`
+	Type         *OptionType `json:"type,omitempty"`
+
+	// Underlying The name of a calibration. Case is ignored, and answers use upper case.
+	Underlying *Underlying `json:"underlying,omitempty"`
+	Warnings   *Warnings   `json:"warnings,omitempty"`
 }
 
 // InlineParams The group parameters, inline. They need no stored state, and override those of `underlying`.
@@ -838,7 +1207,8 @@ type InlineParams struct {
 
 // ItemError Why one slot of a batch has no answer.
 type ItemError struct {
-	// Code Known values are `invalid_input`, `expired`, `below_intrinsic`, `above_maximum`, `outside_expansion` and `unsupported`.
+	// Code Known values are `invalid_input`, `expired`, `below_intrinsic`, `above_maximum`, `outside_expansion`, `unsupported`,
+	// `unknown_symbol`, `ambiguous_symbol` and `unknown_underlying`. A product that fails to calibrate has a Problem's code.
 	Code  string  `json:"code"`
 	Field *string `json:"field,omitempty"`
 
@@ -898,7 +1268,10 @@ type PriceAnswer struct {
 	Underlying *Underlying `json:"underlying,omitempty"`
 
 	// Version Versions count up from 1 for each underlying, and a store never reuses one.
-	Version  *Version  `json:"version,omitempty"`
+	Version *Version `json:"version,omitempty"`
+
+	// Versions A version for each underlying, by name. In a request it pins them; an answer has all that were used.
+	Versions *Versions `json:"versions,omitempty"`
 	Warnings *Warnings `json:"warnings,omitempty"`
 }
 
@@ -906,9 +1279,14 @@ type PriceAnswer struct {
 // or after `expiry` (the nearest future, if several). Without it `future_price` is required and
 // `future_expiry` defaults to `expiry`. `rate` and `style` override the request's. An option at its expiry
 // is worth its intrinsic value; after it, the error is `expired`.
+//
+// `type`, `strike` and `expiry` are required, unless `symbol` stands for them. It stands for `future_expiry`, `style`,
+// `premium` and `underlying` too, and a field that contradicts it is an error. With a product, the default future is
+// that of the next monthly option.
 type PriceOption struct {
 	// Average A European vanilla on an arithmetic average, paid at `expiry`, under `black`, `multiscale` or `surface`.
-	// Give `fixings`, or `from` and `to` for every weekday of a period. At most 2,000 fixings by default.
+	// Give `fixings`, or `from` and `to` for every weekday of a period. With a product, a period skips the exchange's
+	// holidays too. At most 2,000 fixings by default.
 	Average *Average `json:"average,omitempty"`
 
 	// Barrier One barrier on a European vanilla or digital, under `black`, `multiscale` or `surface`. If the future is at
@@ -918,12 +1296,15 @@ type PriceOption struct {
 	// Expiry A date (`2020-11-17`), an RFC 3339 timestamp, or a number of years after `as_of`; at most 100 years ahead.
 	//
 	// Examples: 2026-11-13
-	Expiry Time `json:"expiry"`
+	Expiry Time `json:"expiry,omitempty"`
+
+	// Fixed The prices of an average's past fixings, by date.
+	Fixed *Fixed `json:"fixed,omitempty"`
 
 	// FutureExpiry A date (`2020-11-17`), an RFC 3339 timestamp, or a number of years after `as_of`; at most 100 years ahead.
 	//
 	// Examples: 2026-11-13
-	FutureExpiry *Time `json:"future_expiry,omitempty"`
+	FutureExpiry Time `json:"future_expiry,omitempty"`
 
 	// FuturePrice The price of the option's future.
 	FuturePrice *FuturePrice `json:"future_price,omitempty"`
@@ -934,16 +1315,29 @@ type PriceOption struct {
 	// Payoff Default `vanilla`. A `digital` pays 1.
 	Payoff *Payoff `json:"payoff,omitempty"`
 
+	// Premium A `futures_style` premium is margined daily, so it is not discounted and is never exercised early.
+	Premium *Premium `json:"premium,omitempty"`
+
 	// Quantity Default 1. It counts only in the `total` of /price.
 	Quantity *Quantity `json:"quantity,omitempty"`
 
 	// Rate Continuously compounded, as a decimal.
-	Rate   *Rate   `json:"rate,omitempty"`
-	Strike float64 `json:"strike"`
+	Rate   *Rate    `json:"rate,omitempty"`
+	Strike *float64 `json:"strike,omitempty"`
 
 	// Style When the option may be exercised. An inherited style applies to plain vanillas only.
-	Style *Style     `json:"style,omitempty"`
-	Type  OptionType `json:"type"`
+	Style *Style `json:"style,omitempty"`
+
+	// Symbol A future (`CLZ26`), a month of options (`LOZ26`) or one option (`LOZ26 C75.00`). Answers use those forms. Requests may
+	// also use Globex's (`LOZ6 C7500`), Bloomberg's, Barchart's, TradingView's or Yahoo's. Case is ignored.
+	//
+	//
+	// Examples: LOZ26 C75.00
+	Symbol *Symbol     `json:"symbol,omitempty"`
+	Type   *OptionType `json:"type,omitempty"`
+
+	// Underlying The name of a calibration. Case is ignored, and answers use upper case.
+	Underlying *Underlying `json:"underlying,omitempty"`
 
 	// Vol The vol for `black`, or the normal vol in price units for `bachelier`; 0 or more. Other models ignore it, with a warning.
 	Vol *Vol `json:"vol,omitempty"`
@@ -983,13 +1377,22 @@ type PriceRequest struct {
 
 	// Version Versions count up from 1 for each underlying, and a store never reuses one.
 	Version *Version `json:"version,omitempty"`
+
+	// Versions A version for each underlying, by name. In a request it pins them; an answer has all that were used.
+	Versions *Versions `json:"versions,omitempty"`
 }
 
 // PriceResult Either `error`, or `price`, `future_price` and `time_to_expiry`. `future_expiry` comes with `underlying`.
 // `multiscale` adds `terms`, and `price` is their sum. Where the sum breaks a no-arbitrage bound, `price` is
 // that bound; there, and where first-order prices near the strike have arbitrage, the result warns
 // `outside_expansion`. For an average, `future_price` is the weighted mean of the futures still to fix.
+//
+// An option with a symbol echoes `symbol`, `type`, `strike`, `expiry` and `future_expiry`. One with a symbol or its own
+// `underlying` echoes `underlying`, `style` and `premium`, and `as_of`, `rate` and `model` where they differ from the answer's.
 type PriceResult struct {
+	// AsOf The valuation time, a date or an RFC 3339 timestamp.
+	AsOf *AsOf `json:"as_of,omitempty"`
+
 	// AverageVol For an average, the one vol at which `black` gives its price. Left out where there is none, as when exercise is certain.
 	AverageVol *float64 `json:"average_vol,omitempty"`
 
@@ -999,10 +1402,15 @@ type PriceResult struct {
 	// Error Why one slot of a batch has no answer.
 	Error *ItemError `json:"error,omitempty"`
 
+	// Expiry A date (`2020-11-17`), an RFC 3339 timestamp, or a number of years after `as_of`; at most 100 years ahead.
+	//
+	// Examples: 2026-11-13
+	Expiry Time `json:"expiry,omitempty"`
+
 	// FutureExpiry A date (`2020-11-17`), an RFC 3339 timestamp, or a number of years after `as_of`; at most 100 years ahead.
 	//
 	// Examples: 2026-11-13
-	FutureExpiry *Time `json:"future_expiry,omitempty"`
+	FutureExpiry Time `json:"future_expiry,omitempty"`
 
 	// FuturePrice The price of the option's future.
 	FuturePrice *FuturePrice `json:"future_price,omitempty"`
@@ -1018,20 +1426,44 @@ type PriceResult struct {
 
 	// ImpliedVol The vol of the European vanilla at this strike and expiry; the paper's first-order vol under `multiscale`. Left out where there is none.
 	ImpliedVol *float64 `json:"implied_vol,omitempty"`
-	Price      *float64 `json:"price,omitempty"`
+
+	// Model Only `bachelier` takes negative futures. Default `multiscale` with `params`, `surface` with `underlying`, else `black`.
+	Model *Model `json:"model,omitempty"`
+
+	// Premium A `futures_style` premium is margined daily, so it is not discounted and is never exercised early.
+	Premium *Premium `json:"premium,omitempty"`
+	Price   *float64 `json:"price,omitempty"`
+
+	// Rate Continuously compounded, as a decimal.
+	Rate *Rate `json:"rate,omitempty"`
 
 	// Shift How far below zero the smile lets the future go, in price units. Left out unless it is above 0.
 	Shift *float64 `json:"shift,omitempty"`
 
 	// ShiftedVol With `shift`, the Black vol when that is added to the future and the strike. It is the vol that the Greeks hold.
 	ShiftedVol *float64 `json:"shifted_vol,omitempty"`
+	Strike     *float64 `json:"strike,omitempty"`
+
+	// Style When the option may be exercised. An inherited style applies to plain vanillas only.
+	Style *Style `json:"style,omitempty"`
+
+	// Symbol A future (`CLZ26`), a month of options (`LOZ26`) or one option (`LOZ26 C75.00`). Answers use those forms. Requests may
+	// also use Globex's (`LOZ6 C7500`), Bloomberg's, Barchart's, TradingView's or Yahoo's. Case is ignored.
+	//
+	//
+	// Examples: LOZ26 C75.00
+	Symbol *Symbol `json:"symbol,omitempty"`
 
 	// Terms The paper's three terms, never clamped.
 	Terms *Terms `json:"terms,omitempty"`
 
 	// TimeToExpiry Years.
-	TimeToExpiry *float64  `json:"time_to_expiry,omitempty"`
-	Warnings     *Warnings `json:"warnings,omitempty"`
+	TimeToExpiry *float64    `json:"time_to_expiry,omitempty"`
+	Type         *OptionType `json:"type,omitempty"`
+
+	// Underlying The name of a calibration. Case is ignored, and answers use upper case.
+	Underlying *Underlying `json:"underlying,omitempty"`
+	Warnings   *Warnings   `json:"warnings,omitempty"`
 }
 
 // Problem RFC 9457.
@@ -1040,7 +1472,7 @@ type Problem struct {
 	// `forbidden` (403); `not_found`,
 	// `unknown_underlying`, `unknown_version` (404); `method_not_allowed` (405); `stale_chain` (409);
 	// `too_large` (413); `unsupported_media_type` (415); `invalid_input`, `expired`, `unreadable_file`, `ambiguous_file`,
-	// `no_usable_quotes`, `poor_fit` (422); `internal` (500); `overloaded`, `store_unavailable`, `timeout` (503).
+	// `no_usable_quotes`, `poor_fit`, `unknown_symbol`, `ambiguous_symbol`, `unsupported` (422); `internal` (500); `overloaded`, `store_unavailable`, `timeout` (503).
 	Code   string `json:"code"`
 	Detail string `json:"detail"`
 
@@ -1055,12 +1487,58 @@ type Problem struct {
 	Type      string          `json:"type"`
 }
 
+// Product defines model for Product.
+type Product struct {
+	// Aliases Vendors' roots for it.
+	Aliases []string `json:"aliases"`
+
+	// AsOf The valuation time, a date or an RFC 3339 timestamp.
+	AsOf     *AsOf  `json:"as_of,omitempty"`
+	Calendar string `json:"calendar"`
+
+	// Close The time of day and IANA zone that a bare date stands for against a timestamp. Default `14:30 America/New_York`.
+	Close Close `json:"close"`
+
+	// Contracts Its live futures, and then its live months of options.
+	Contracts *[]Contract `json:"contracts,omitempty"`
+	Currency  string      `json:"currency"`
+	Exchange  string      `json:"exchange"`
+	Name      string      `json:"name"`
+
+	// PerHour Present when `point_value` is for each hour of the month. A contract's own is for the whole month.
+	PerHour *bool `json:"per_hour,omitempty"`
+
+	// PointValue The money for one lot when the price moves by 1.
+	PointValue float64 `json:"point_value"`
+
+	// Root A product of the catalogue, such as `CL`. Case is ignored.
+	//
+	// Examples: CL
+	Root Root `json:"root"`
+
+	// Series The Globex codes of its options.
+	Series      []string      `json:"series"`
+	SeriesTerms []SeriesTerms `json:"series_terms"`
+
+	// Tick The future's.
+	Tick float64 `json:"tick"`
+
+	// Unit Of a price, such as `USD/bbl` or `cents/bu`.
+	Unit string `json:"unit"`
+}
+
+// ProductList defines model for ProductList.
+type ProductList struct {
+	Products []Product `json:"products"`
+}
+
 // Quantity Default 1. It counts only in the `total` of /price.
 type Quantity = float64
 
 // Quote A usable quote has `expiry`, `strike` and `type`, and then `price`, or `bid` and `ask`, or `implied_vol`, in
 // that order of preference. `type` is optional with `implied_vol`. A missing `future_price` is implied from
-// put-call parity, and a missing `future_expiry` is taken as `expiry`; both warn.
+// put-call parity, and a missing `future_expiry` is taken as `expiry`; both warn. `symbol` stands for `type`, `strike`,
+// `expiry`, `future_expiry` and `style`.
 type Quote struct {
 	Ask *float64 `json:"ask,omitempty"`
 	Bid *float64 `json:"bid,omitempty"`
@@ -1068,12 +1546,12 @@ type Quote struct {
 	// Expiry A date (`2020-11-17`), an RFC 3339 timestamp, or a number of years after `as_of`; at most 100 years ahead.
 	//
 	// Examples: 2026-11-13
-	Expiry *Time `json:"expiry,omitempty"`
+	Expiry Time `json:"expiry,omitempty"`
 
 	// FutureExpiry A date (`2020-11-17`), an RFC 3339 timestamp, or a number of years after `as_of`; at most 100 years ahead.
 	//
 	// Examples: 2026-11-13
-	FutureExpiry *Time `json:"future_expiry,omitempty"`
+	FutureExpiry Time `json:"future_expiry,omitempty"`
 
 	// FuturePrice The price of the option's future.
 	FuturePrice  *FuturePrice `json:"future_price,omitempty"`
@@ -1081,8 +1559,18 @@ type Quote struct {
 	OpenInterest *float64     `json:"open_interest,omitempty"`
 	Price        *float64     `json:"price,omitempty"`
 	Strike       *float64     `json:"strike,omitempty"`
-	Type         *OptionType  `json:"type,omitempty"`
-	Volume       *float64     `json:"volume,omitempty"`
+
+	// Style When the option may be exercised. An inherited style applies to plain vanillas only.
+	Style *Style `json:"style,omitempty"`
+
+	// Symbol A future (`CLZ26`), a month of options (`LOZ26`) or one option (`LOZ26 C75.00`). Answers use those forms. Requests may
+	// also use Globex's (`LOZ6 C7500`), Bloomberg's, Barchart's, TradingView's or Yahoo's. Case is ignored.
+	//
+	//
+	// Examples: LOZ26 C75.00
+	Symbol *Symbol     `json:"symbol,omitempty"`
+	Type   *OptionType `json:"type,omitempty"`
+	Volume *float64    `json:"volume,omitempty"`
 }
 
 // QuoteCounts The last three add up to `received`.
@@ -1101,7 +1589,8 @@ type Rate = float64
 // Rejection defines model for Rejection.
 type Rejection struct {
 	// Code Known values for one row: `unreadable`, `incomplete`, `invalid_input`, `expired`, `zero_bid`, `crossed`, `cabinet`,
-	// `minimum_tick`, `below_intrinsic`, `above_maximum`, `conflicting_duplicate`, `conflicting_future`, `outlier`, `parity`.
+	// `minimum_tick`, `below_intrinsic`, `above_maximum`, `conflicting_duplicate`, `conflicting_future`, `outlier`, `parity`,
+	// `unknown_symbol`, `ambiguous_symbol`, `unsupported`.
 	// For a whole expiry: `no_future`, `nonpositive_future`, `future_mismatch`, `swapped_types`, `strike_scale`, `bad_expiry`.
 	Code    string `json:"code"`
 	Message string `json:"message"`
@@ -1110,7 +1599,7 @@ type Rejection struct {
 	Row int `json:"row"`
 }
 
-// Residual One quote beside the models, with the chain's exercise style. A figure that does not exist is left out.
+// Residual One quote beside the models, with its own exercise style. A figure that does not exist is left out.
 type Residual struct {
 	Ask    *float64 `json:"ask,omitempty"`
 	AskVol *float64 `json:"ask_vol,omitempty"`
@@ -1123,12 +1612,12 @@ type Residual struct {
 	// Expiry A date (`2020-11-17`), an RFC 3339 timestamp, or a number of years after `as_of`; at most 100 years ahead.
 	//
 	// Examples: 2026-11-13
-	Expiry *Time `json:"expiry,omitempty"`
+	Expiry Time `json:"expiry,omitempty"`
 
 	// FutureExpiry A date (`2020-11-17`), an RFC 3339 timestamp, or a number of years after `as_of`; at most 100 years ahead.
 	//
 	// Examples: 2026-11-13
-	FutureExpiry *Time `json:"future_expiry,omitempty"`
+	FutureExpiry Time `json:"future_expiry,omitempty"`
 
 	// FuturePrice The price of the option's future.
 	FuturePrice *FuturePrice `json:"future_price,omitempty"`
@@ -1143,11 +1632,48 @@ type Residual struct {
 	Row             int      `json:"row"`
 
 	// Status `used`, `unused` or `rejected`.
-	Status       string      `json:"status"`
-	Strike       *float64    `json:"strike,omitempty"`
-	SurfacePrice *float64    `json:"surface_price,omitempty"`
-	SurfaceVol   *float64    `json:"surface_vol,omitempty"`
-	Type         *OptionType `json:"type,omitempty"`
+	Status       string   `json:"status"`
+	Strike       *float64 `json:"strike,omitempty"`
+	SurfacePrice *float64 `json:"surface_price,omitempty"`
+	SurfaceVol   *float64 `json:"surface_vol,omitempty"`
+
+	// Symbol A future (`CLZ26`), a month of options (`LOZ26`) or one option (`LOZ26 C75.00`). Answers use those forms. Requests may
+	// also use Globex's (`LOZ6 C7500`), Bloomberg's, Barchart's, TradingView's or Yahoo's. Case is ignored.
+	//
+	//
+	// Examples: LOZ26 C75.00
+	Symbol *Symbol     `json:"symbol,omitempty"`
+	Type   *OptionType `json:"type,omitempty"`
+}
+
+// Root A product of the catalogue, such as `CL`. Case is ignored.
+//
+// Examples: CL
+type Root = string
+
+// SeriesChoice Which of a product's options to take, with commas between: Globex codes such as `LNE`, or `monthly`, `weekly` or `short_dated`. Default all.
+type SeriesChoice = string
+
+// SeriesTerms defines model for SeriesTerms.
+type SeriesTerms struct {
+	BulletinCode *string `json:"bulletin_code,omitempty"`
+	Code         string  `json:"code"`
+
+	// Kind `monthly`, `weekly`, `short_dated`, `average` or `spread`.
+	Kind string `json:"kind"`
+
+	// Premium A `futures_style` premium is margined daily, so it is not discounted and is never exercised early.
+	Premium Premium `json:"premium"`
+
+	// StrikeDivisor Turns a Globex strike into a price. Left out if it is not known.
+	StrikeDivisor *float64 `json:"strike_divisor,omitempty"`
+
+	// Style When the option may be exercised. An inherited style applies to plain vanillas only.
+	Style Style   `json:"style"`
+	Tick  float64 `json:"tick"`
+
+	// Unconfirmed When its dates warn `expiry_unconfirmed`: `never`, `on_holiday` or `always`.
+	Unconfirmed string `json:"unconfirmed"`
 }
 
 // Slice One expiry on one future. A figure that its quotes do not determine is left out.
@@ -1184,12 +1710,25 @@ type Slice struct {
 	// SurfaceRmse Over the slice's quotes of 10 delta or more.
 	SurfaceRmse *float64 `json:"surface_rmse,omitempty"`
 
+	// Symbol A future (`CLZ26`), a month of options (`LOZ26`) or one option (`LOZ26 C75.00`). Answers use those forms. Requests may
+	// also use Globex's (`LOZ6 C7500`), Bloomberg's, Barchart's, TradingView's or Yahoo's. Case is ignored.
+	//
+	//
+	// Examples: LOZ26 C75.00
+	Symbol *Symbol `json:"symbol,omitempty"`
+
 	// TimeToExpiry Years.
 	TimeToExpiry float64 `json:"time_to_expiry"`
 }
 
 // Style When the option may be exercised. An inherited style applies to plain vanillas only.
 type Style string
+
+// Symbol A future (`CLZ26`), a month of options (`LOZ26`) or one option (`LOZ26 C75.00`). Answers use those forms. Requests may
+// also use Globex's (`LOZ6 C7500`), Bloomberg's, Barchart's, TradingView's or Yahoo's. Case is ignored.
+//
+// Examples: LOZ26 C75.00
+type Symbol = string
 
 // Terms The paper's three terms, never clamped.
 type Terms struct {
@@ -1232,6 +1771,9 @@ type VersionPage struct {
 	Versions   []CalibrationSummary `json:"versions"`
 }
 
+// Versions A version for each underlying, by name. In a request it pins them; an answer has all that were used.
+type Versions map[string]Version
+
 // Vol The vol for `black`, or the normal vol in price units for `bachelier`; 0 or more. Other models ignore it, with a warning.
 type Vol = float64
 
@@ -1242,14 +1784,15 @@ type VolType string
 type Warning struct {
 	// Code Known values in pricing: `outside_expansion`, `no_time_value`, `input_ignored`, `looks_like_percentage`,
 	// `before_calibration`, `old_calibration`, `extrapolated`, `future_assumed`, `barrier_crossed`, `approximate`,
-	// `mixed_units`, `withdrawn`.
+	// `mixed_units`, `withdrawn`, `as_of_differs`, `mixed_underlyings`, `holidays_assumed`.
+	// Of a symbol: `expiry_unconfirmed`, `year_assumed`.
 	// In calibration: `as_of_assumed`, `rate_assumed`, `style_assumed`,
 	// `future_expiry_assumed`, `future_price_shared`, `future_implied`, `future_varies`, `future_doubtful`, `expiry_rejected`,
-	// `many_rejected`, `market_jumped`,
+	// `many_rejected`, `market_jumped`, `expiry_not_listed`,
 	// `looks_like_percentage`, `few_quotes`, `few_expiries`, `kappa_at_bound`,
 	// `kappa_not_identified`, `not_converged`, `corrections_not_small`, `calendar_arbitrage`, `poor_slice_fit`.
 	// In reading a file: `sides_assumed`, `column_ignored`, `other_sheets`, `other_dates_skipped`, `as_of_overridden`,
-	// `parameter_unused`, `line_breaks_restored`.
+	// `parameter_unused`, `line_breaks_restored`, `file_truncated`, `future_ignored`.
 	Code    string `json:"code"`
 	Message string `json:"message"`
 }
@@ -1257,8 +1800,91 @@ type Warning struct {
 // Warnings defines model for Warnings.
 type Warnings = []Warning
 
+// AsOfSetting The valuation time, a date or an RFC 3339 timestamp.
+type AsOfSetting = AsOf
+
+// BidAskSetting defines model for BidAskSetting.
+type BidAskSetting string
+
+// CloseSetting The time of day and IANA zone that a bare date stands for against a timestamp. Default `14:30 America/New_York`.
+type CloseSetting = Close
+
+// ColumnsSetting defines model for ColumnsSetting.
+type ColumnsSetting = string
+
+// DateOrderSetting defines model for DateOrderSetting.
+type DateOrderSetting string
+
+// DecimalSetting defines model for DecimalSetting.
+type DecimalSetting string
+
+// DetailSetting Adds `residuals`, with each quote's market and model vols and prices.
+type DetailSetting = Detail
+
+// DryRunSetting Fit and report, but store nothing.
+type DryRunSetting = DryRun
+
+// ExpirySetting defines model for ExpirySetting.
+type ExpirySetting = string
+
+// ForceSetting Accept a chain older than the latest one, which otherwise gets 409 `stale_chain`.
+type ForceSetting = Force
+
+// FutureExpirySetting defines model for FutureExpirySetting.
+type FutureExpirySetting = string
+
+// FuturePriceSetting defines model for FuturePriceSetting.
+type FuturePriceSetting = float64
+
+// KappaSetting Hold mean reversion at this value.
+type KappaSetting = HeldKappa
+
+// MaxRmseSetting Refuse the chain (422 `poor_fit`) if the surface's vol RMSE, as a decimal, is higher.
+type MaxRmseSetting = MaxRMSE
+
+// MethodSetting Default `joint`. `three_stage` is the paper's procedure.
+type MethodSetting = Method
+
+// MinDaysSetting Only expiries beyond this many days fit the group parameters; default 90. If fewer than three remain, all are used, with a warning.
+type MinDaysSetting = MinDays
+
+// MinDeltaSetting Only quotes of at least this absolute delta fit the group parameters; default 0.10, and under 0.5.
+type MinDeltaSetting = MinDelta
+
+// PremiumSetting A `futures_style` premium is margined daily, so it is not discounted and is never exercised early.
+type PremiumSetting = Premium
+
+// ProductSetting A product of the catalogue, such as `CL`. Case is ignored.
+//
+// Examples: CL
+type ProductSetting = Root
+
+// RateSetting Continuously compounded, as a decimal.
+type RateSetting = Rate
+
+// SeriesSetting Which of a product's options to take, with commas between: Globex codes such as `LNE`, or `monthly`, `weekly` or `short_dated`. Default all.
+type SeriesSetting = SeriesChoice
+
+// SheetSetting defines model for SheetSetting.
+type SheetSetting = string
+
+// StyleSetting When the option may be exercised. An inherited style applies to plain vanillas only.
+type StyleSetting = Style
+
+// SymbolSetting defines model for SymbolSetting.
+type SymbolSetting = string
+
+// TickSetting The price increment, above 0. By default it is inferred from the premiums.
+type TickSetting = Tick
+
 // UnderlyingPath The name of a calibration. Case is ignored, and answers use upper case.
 type UnderlyingPath = Underlying
+
+// UnderlyingSetting The name of a calibration. Case is ignored, and answers use upper case.
+type UnderlyingSetting = Underlying
+
+// VolUnitSetting defines model for VolUnitSetting.
+type VolUnitSetting string
 
 // Failure RFC 9457.
 type Failure = Problem
@@ -1287,41 +1913,36 @@ type UnsupportedMedia = Problem
 // Unusable RFC 9457.
 type Unusable = Problem
 
-// CalibrateMultipartBody defines body for Calibrate for multipart/form-data ContentType.
-type CalibrateMultipartBody struct {
-	// File CSV, TSV, xlsx or JSON, gzipped or not.
-	File                 openapi_types.File `json:"file"`
-	AdditionalProperties map[string]string  `json:"-"`
-}
-
 // CalibrateParams defines parameters for Calibrate.
 type CalibrateParams struct {
-	Underlying *Underlying `form:"underlying,omitempty" json:"underlying,omitempty"`
+	Underlying *UnderlyingSetting `form:"underlying,omitempty" json:"underlying,omitempty"`
+	Product    *ProductSetting    `form:"product,omitempty" json:"product,omitempty"`
+	Series     *SeriesSetting     `form:"series,omitempty" json:"series,omitempty"`
 
 	// AsOf Default: the file's as_of column, else now.
-	AsOf     *AsOf      `form:"as_of,omitempty" json:"as_of,omitempty"`
-	Close    *Close     `form:"close,omitempty" json:"close,omitempty"`
-	Rate     *Rate      `form:"rate,omitempty" json:"rate,omitempty"`
-	Style    *Style     `form:"style,omitempty" json:"style,omitempty"`
-	Premium  *Premium   `form:"premium,omitempty" json:"premium,omitempty"`
-	Method   *Method    `form:"method,omitempty" json:"method,omitempty"`
-	MinDays  *MinDays   `form:"min_days,omitempty" json:"min_days,omitempty"`
-	MinDelta *MinDelta  `form:"min_delta,omitempty" json:"min_delta,omitempty"`
-	Kappa    *HeldKappa `form:"kappa,omitempty" json:"kappa,omitempty"`
-	Tick     *Tick      `form:"tick,omitempty" json:"tick,omitempty"`
-	MaxRmse  *MaxRMSE   `form:"max_rmse,omitempty" json:"max_rmse,omitempty"`
-	Detail   *Detail    `form:"detail,omitempty" json:"detail,omitempty"`
-	DryRun   *DryRun    `form:"dry_run,omitempty" json:"dry_run,omitempty"`
-	Force    *Force     `form:"force,omitempty" json:"force,omitempty"`
+	AsOf     *AsOfSetting     `form:"as_of,omitempty" json:"as_of,omitempty"`
+	Close    *CloseSetting    `form:"close,omitempty" json:"close,omitempty"`
+	Rate     *RateSetting     `form:"rate,omitempty" json:"rate,omitempty"`
+	Style    *StyleSetting    `form:"style,omitempty" json:"style,omitempty"`
+	Premium  *PremiumSetting  `form:"premium,omitempty" json:"premium,omitempty"`
+	Method   *MethodSetting   `form:"method,omitempty" json:"method,omitempty"`
+	MinDays  *MinDaysSetting  `form:"min_days,omitempty" json:"min_days,omitempty"`
+	MinDelta *MinDeltaSetting `form:"min_delta,omitempty" json:"min_delta,omitempty"`
+	Kappa    *KappaSetting    `form:"kappa,omitempty" json:"kappa,omitempty"`
+	Tick     *TickSetting     `form:"tick,omitempty" json:"tick,omitempty"`
+	MaxRmse  *MaxRmseSetting  `form:"max_rmse,omitempty" json:"max_rmse,omitempty"`
+	Detail   *DetailSetting   `form:"detail,omitempty" json:"detail,omitempty"`
+	DryRun   *DryRunSetting   `form:"dry_run,omitempty" json:"dry_run,omitempty"`
+	Force    *ForceSetting    `form:"force,omitempty" json:"force,omitempty"`
 
 	// Expiry For a file with no such column: a date, a timestamp or years.
-	Expiry *string `form:"expiry,omitempty" json:"expiry,omitempty"`
+	Expiry *ExpirySetting `form:"expiry,omitempty" json:"expiry,omitempty"`
 
 	// FutureExpiry For a file with no such column: a date, a timestamp or years.
-	FutureExpiry *string `form:"future_expiry,omitempty" json:"future_expiry,omitempty"`
+	FutureExpiry *FutureExpirySetting `form:"future_expiry,omitempty" json:"future_expiry,omitempty"`
 
 	// FuturePrice For a file with no such column.
-	FuturePrice *float64 `form:"future_price,omitempty" json:"future_price,omitempty"`
+	FuturePrice *FuturePriceSetting `form:"future_price,omitempty" json:"future_price,omitempty"`
 
 	// DateOrder How a file writes dates such as 03/11/20. Default: decided from the file.
 	DateOrder *CalibrateParamsDateOrder `form:"date_order,omitempty" json:"date_order,omitempty"`
@@ -1336,13 +1957,13 @@ type CalibrateParams struct {
 	BidAsk *CalibrateParamsBidAsk `form:"bid_ask,omitempty" json:"bid_ask,omitempty"`
 
 	// Sheet The sheet of a workbook. Default: the first visible one that holds a chain.
-	Sheet *string `form:"sheet,omitempty" json:"sheet,omitempty"`
+	Sheet *SheetSetting `form:"sheet,omitempty" json:"sheet,omitempty"`
 
 	// Symbol The underlying to read from a file that holds several.
-	Symbol *string `form:"symbol,omitempty" json:"symbol,omitempty"`
+	Symbol *SymbolSetting `form:"symbol,omitempty" json:"symbol,omitempty"`
 
 	// Columns What a file's headings mean, such as `Level:strike,Value:call_price,#7:ignore`.
-	Columns *string `form:"columns,omitempty" json:"columns,omitempty"`
+	Columns *ColumnsSetting `form:"columns,omitempty" json:"columns,omitempty"`
 }
 
 // CalibrateParamsDateOrder defines parameters for Calibrate.
@@ -1356,6 +1977,70 @@ type CalibrateParamsVolUnit string
 
 // CalibrateParamsBidAsk defines parameters for Calibrate.
 type CalibrateParamsBidAsk string
+
+// CalibrateAllParams defines parameters for CalibrateAll.
+type CalibrateAllParams struct {
+	Product *ProductSetting `form:"product,omitempty" json:"product,omitempty"`
+	Series  *SeriesSetting  `form:"series,omitempty" json:"series,omitempty"`
+
+	// AsOf Default: the file's as_of column, else now.
+	AsOf     *AsOfSetting     `form:"as_of,omitempty" json:"as_of,omitempty"`
+	Close    *CloseSetting    `form:"close,omitempty" json:"close,omitempty"`
+	Rate     *RateSetting     `form:"rate,omitempty" json:"rate,omitempty"`
+	Style    *StyleSetting    `form:"style,omitempty" json:"style,omitempty"`
+	Premium  *PremiumSetting  `form:"premium,omitempty" json:"premium,omitempty"`
+	Method   *MethodSetting   `form:"method,omitempty" json:"method,omitempty"`
+	MinDays  *MinDaysSetting  `form:"min_days,omitempty" json:"min_days,omitempty"`
+	MinDelta *MinDeltaSetting `form:"min_delta,omitempty" json:"min_delta,omitempty"`
+	Kappa    *KappaSetting    `form:"kappa,omitempty" json:"kappa,omitempty"`
+	Tick     *TickSetting     `form:"tick,omitempty" json:"tick,omitempty"`
+	MaxRmse  *MaxRmseSetting  `form:"max_rmse,omitempty" json:"max_rmse,omitempty"`
+	Detail   *DetailSetting   `form:"detail,omitempty" json:"detail,omitempty"`
+	DryRun   *DryRunSetting   `form:"dry_run,omitempty" json:"dry_run,omitempty"`
+	Force    *ForceSetting    `form:"force,omitempty" json:"force,omitempty"`
+
+	// Expiry For a file with no such column: a date, a timestamp or years.
+	Expiry *ExpirySetting `form:"expiry,omitempty" json:"expiry,omitempty"`
+
+	// FutureExpiry For a file with no such column: a date, a timestamp or years.
+	FutureExpiry *FutureExpirySetting `form:"future_expiry,omitempty" json:"future_expiry,omitempty"`
+
+	// FuturePrice For a file with no such column.
+	FuturePrice *FuturePriceSetting `form:"future_price,omitempty" json:"future_price,omitempty"`
+
+	// DateOrder How a file writes dates such as 03/11/20. Default: decided from the file.
+	DateOrder *CalibrateAllParamsDateOrder `form:"date_order,omitempty" json:"date_order,omitempty"`
+
+	// Decimal A file's decimal mark. Default: decided from the file.
+	Decimal *CalibrateAllParamsDecimal `form:"decimal,omitempty" json:"decimal,omitempty"`
+
+	// VolUnit Whether a file writes 35% as 0.35 or 35. Default: decided from the file.
+	VolUnit *CalibrateAllParamsVolUnit `form:"vol_unit,omitempty" json:"vol_unit,omitempty"`
+
+	// BidAsk What a file's bid and ask columns hold.
+	BidAsk *CalibrateAllParamsBidAsk `form:"bid_ask,omitempty" json:"bid_ask,omitempty"`
+
+	// Sheet The sheet of a workbook. Default: the first visible one that holds a chain.
+	Sheet *SheetSetting `form:"sheet,omitempty" json:"sheet,omitempty"`
+
+	// Symbol The underlying to read from a file that holds several.
+	Symbol *SymbolSetting `form:"symbol,omitempty" json:"symbol,omitempty"`
+
+	// Columns What a file's headings mean, such as `Level:strike,Value:call_price,#7:ignore`.
+	Columns *ColumnsSetting `form:"columns,omitempty" json:"columns,omitempty"`
+}
+
+// CalibrateAllParamsDateOrder defines parameters for CalibrateAll.
+type CalibrateAllParamsDateOrder string
+
+// CalibrateAllParamsDecimal defines parameters for CalibrateAll.
+type CalibrateAllParamsDecimal string
+
+// CalibrateAllParamsVolUnit defines parameters for CalibrateAll.
+type CalibrateAllParamsVolUnit string
+
+// CalibrateAllParamsBidAsk defines parameters for CalibrateAll.
+type CalibrateAllParamsBidAsk string
 
 // GetCalibrationParams defines parameters for GetCalibration.
 type GetCalibrationParams struct {
@@ -1376,11 +2061,26 @@ type ListVersionsParams struct {
 	Limit *int `form:"limit,omitempty" json:"limit,omitempty"`
 }
 
+// GetProductParams defines parameters for GetProduct.
+type GetProductParams struct {
+	// AsOf Default: now.
+	AsOf *AsOf `form:"as_of,omitempty" json:"as_of,omitempty"`
+}
+
 // CalibrateJSONRequestBody defines body for Calibrate for application/json ContentType.
 type CalibrateJSONRequestBody = CalibrateRequest
 
 // CalibrateMultipartRequestBody defines body for Calibrate for multipart/form-data ContentType.
-type CalibrateMultipartRequestBody CalibrateMultipartBody
+type CalibrateMultipartRequestBody = ChainForm
+
+// CalibrateAllJSONRequestBody defines body for CalibrateAll for application/json ContentType.
+type CalibrateAllJSONRequestBody = CalibrateRequest
+
+// CalibrateAllMultipartRequestBody defines body for CalibrateAll for multipart/form-data ContentType.
+type CalibrateAllMultipartRequestBody = ChainForm
+
+// ResolveContractsJSONRequestBody defines body for ResolveContracts for application/json ContentType.
+type ResolveContractsJSONRequestBody = ContractsRequest
 
 // FuturesJSONRequestBody defines body for Futures for application/json ContentType.
 type FuturesJSONRequestBody = FuturesRequest
@@ -1391,25 +2091,25 @@ type ImpliedVolJSONRequestBody = ImpliedVolRequest
 // PriceJSONRequestBody defines body for Price for application/json ContentType.
 type PriceJSONRequestBody = PriceRequest
 
-// Getter for additional properties for CalibrateMultipartBody. Returns the specified
+// Getter for additional properties for ChainForm. Returns the specified
 // element and whether it was found
-func (a CalibrateMultipartBody) Get(fieldName string) (value string, found bool) {
+func (a ChainForm) Get(fieldName string) (value string, found bool) {
 	if a.AdditionalProperties != nil {
 		value, found = a.AdditionalProperties[fieldName]
 	}
 	return
 }
 
-// Setter for additional properties for CalibrateMultipartBody
-func (a *CalibrateMultipartBody) Set(fieldName string, value string) {
+// Setter for additional properties for ChainForm
+func (a *ChainForm) Set(fieldName string, value string) {
 	if a.AdditionalProperties == nil {
 		a.AdditionalProperties = make(map[string]string)
 	}
 	a.AdditionalProperties[fieldName] = value
 }
 
-// Override default JSON handling for CalibrateMultipartBody to handle AdditionalProperties
-func (a *CalibrateMultipartBody) UnmarshalJSON(b []byte) error {
+// Override default JSON handling for ChainForm to handle AdditionalProperties
+func (a *ChainForm) UnmarshalJSON(b []byte) error {
 	object := make(map[string]json.RawMessage)
 	err := runtime.JSONUnmarshal(b, &object)
 	if err != nil {
@@ -1438,8 +2138,8 @@ func (a *CalibrateMultipartBody) UnmarshalJSON(b []byte) error {
 	return nil
 }
 
-// Override default JSON handling for CalibrateMultipartBody to handle AdditionalProperties
-func (a CalibrateMultipartBody) MarshalJSON() ([]byte, error) {
+// Override default JSON handling for ChainForm to handle AdditionalProperties
+func (a ChainForm) MarshalJSON() ([]byte, error) {
 	var err error
 	object := make(map[string]json.RawMessage)
 
@@ -1455,6 +2155,68 @@ func (a CalibrateMultipartBody) MarshalJSON() ([]byte, error) {
 		}
 	}
 	return runtime.JSONMarshal(object)
+}
+
+// AsCalibrationSummary returns the union data inside the CalibrationSet_Calibrations_Item as a CalibrationSummary
+func (t CalibrationSet_Calibrations_Item) AsCalibrationSummary() (CalibrationSummary, error) {
+	var body CalibrationSummary
+	err := runtime.JSONUnmarshal(t.union, &body)
+	return body, err
+}
+
+// FromCalibrationSummary overwrites any union data inside the CalibrationSet_Calibrations_Item as the provided CalibrationSummary
+func (t *CalibrationSet_Calibrations_Item) FromCalibrationSummary(v CalibrationSummary) error {
+	b, err := runtime.JSONMarshal(v)
+	t.union = b
+	return err
+}
+
+// MergeCalibrationSummary performs a merge with any union data inside the CalibrationSet_Calibrations_Item, using the provided CalibrationSummary
+func (t *CalibrationSet_Calibrations_Item) MergeCalibrationSummary(v CalibrationSummary) error {
+	b, err := runtime.JSONMarshal(v)
+	if err != nil {
+		return err
+	}
+
+	merged, err := runtime.JSONMerge(t.union, b)
+	t.union = merged
+	return err
+}
+
+// AsFailedCalibration returns the union data inside the CalibrationSet_Calibrations_Item as a FailedCalibration
+func (t CalibrationSet_Calibrations_Item) AsFailedCalibration() (FailedCalibration, error) {
+	var body FailedCalibration
+	err := runtime.JSONUnmarshal(t.union, &body)
+	return body, err
+}
+
+// FromFailedCalibration overwrites any union data inside the CalibrationSet_Calibrations_Item as the provided FailedCalibration
+func (t *CalibrationSet_Calibrations_Item) FromFailedCalibration(v FailedCalibration) error {
+	b, err := runtime.JSONMarshal(v)
+	t.union = b
+	return err
+}
+
+// MergeFailedCalibration performs a merge with any union data inside the CalibrationSet_Calibrations_Item, using the provided FailedCalibration
+func (t *CalibrationSet_Calibrations_Item) MergeFailedCalibration(v FailedCalibration) error {
+	b, err := runtime.JSONMarshal(v)
+	if err != nil {
+		return err
+	}
+
+	merged, err := runtime.JSONMerge(t.union, b)
+	t.union = merged
+	return err
+}
+
+func (t CalibrationSet_Calibrations_Item) MarshalJSON() ([]byte, error) {
+	b, err := t.union.MarshalJSON()
+	return b, err
+}
+
+func (t *CalibrationSet_Calibrations_Item) UnmarshalJSON(b []byte) error {
+	err := t.union.UnmarshalJSON(b)
+	return err
 }
 
 // RequestEditorFn is the function signature for the RequestEditor callback function
@@ -1538,9 +2300,9 @@ type ClientInterface interface {
 
 	// CalibrateWithBody Fit the model to a chain and put the fit in service
 	//
-	// The body is JSON, a CSV, TSV or xlsx file, or a multipart form that holds one of them.
+	// The body is JSON, a CSV, TSV or xlsx file, a CME settlement bulletin, or a multipart form that holds one of them.
 	// For a file the settings are query parameters or form fields; with JSON, a query
-	// parameter overrides the body. `underlying` is required in one of the two. A bad quote is listed in
+	// parameter overrides the body. `underlying` is required, unless the chain has a product. A bad quote is listed in
 	// `rejected` and does not fail the chain. A failed calibration leaves the previous one in service.
 	//
 	// Takes any type of body and a specified content type.
@@ -1550,9 +2312,9 @@ type ClientInterface interface {
 
 	// Calibrate Fit the model to a chain and put the fit in service
 	//
-	// The body is JSON, a CSV, TSV or xlsx file, or a multipart form that holds one of them.
+	// The body is JSON, a CSV, TSV or xlsx file, a CME settlement bulletin, or a multipart form that holds one of them.
 	// For a file the settings are query parameters or form fields; with JSON, a query
-	// parameter overrides the body. `underlying` is required in one of the two. A bad quote is listed in
+	// parameter overrides the body. `underlying` is required, unless the chain has a product. A bad quote is listed in
 	// `rejected` and does not fail the chain. A failed calibration leaves the previous one in service.
 	//
 	// Takes a body of the `application/json` content type.
@@ -1564,6 +2326,28 @@ type ClientInterface interface {
 	//
 	// Corresponds with GET /calibrations (the `ListCalibrations` operationId).
 	ListCalibrations(ctx context.Context, reqEditors ...RequestEditorFn) (*http.Response, error)
+
+	// CalibrateAllWithBody Calibrate every product in a file
+	//
+	// The body is a CME settlement bulletin, or JSON or a table whose quotes have symbols. Each product that the
+	// catalogue knows is calibrated under its root, with the settings of /calibrate. `product` and `series` narrow
+	// the choice. One product's failure stops no other: the status is 200, and its slot holds `error`.
+	//
+	// Takes any type of body and a specified content type.
+	//
+	// Corresponds with POST /calibrations (the `CalibrateAll` operationId).
+	CalibrateAllWithBody(ctx context.Context, params *CalibrateAllParams, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*http.Response, error)
+
+	// CalibrateAll Calibrate every product in a file
+	//
+	// The body is a CME settlement bulletin, or JSON or a table whose quotes have symbols. Each product that the
+	// catalogue knows is calibrated under its root, with the settings of /calibrate. `product` and `series` narrow
+	// the choice. One product's failure stops no other: the status is 200, and its slot holds `error`.
+	//
+	// Takes a body of the `application/json` content type.
+	//
+	// Corresponds with POST /calibrations (the `CalibrateAll` operationId).
+	CalibrateAll(ctx context.Context, params *CalibrateAllParams, body CalibrateAllJSONRequestBody, reqEditors ...RequestEditorFn) (*http.Response, error)
 
 	// GetCalibration One calibration, as /calibrate answered
 	//
@@ -1586,6 +2370,24 @@ type ClientInterface interface {
 	//
 	// Corresponds with GET /console/{file} (the `GetConsoleFile` operationId).
 	GetConsoleFile(ctx context.Context, file string, reqEditors ...RequestEditorFn) (*http.Response, error)
+
+	// ResolveContractsWithBody The terms and dates of symbols
+	//
+	// Expired and far contracts resolve too. `as_of`, by default now, only settles a year of one digit.
+	//
+	// Takes any type of body and a specified content type.
+	//
+	// Corresponds with POST /contracts (the `ResolveContracts` operationId).
+	ResolveContractsWithBody(ctx context.Context, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*http.Response, error)
+
+	// ResolveContracts The terms and dates of symbols
+	//
+	// Expired and far contracts resolve too. `as_of`, by default now, only settles a year of one digit.
+	//
+	// Takes a body of the `application/json` content type.
+	//
+	// Corresponds with POST /contracts (the `ResolveContracts` operationId).
+	ResolveContracts(ctx context.Context, body ResolveContractsJSONRequestBody, reqEditors ...RequestEditorFn) (*http.Response, error)
 
 	// GetDocs This document, as a page for a browser
 	//
@@ -1677,6 +2479,16 @@ type ClientInterface interface {
 	// Corresponds with POST /price (the `Price` operationId).
 	Price(ctx context.Context, body PriceJSONRequestBody, reqEditors ...RequestEditorFn) (*http.Response, error)
 
+	// ListProducts The catalogue's products
+	//
+	// Corresponds with GET /products (the `ListProducts` operationId).
+	ListProducts(ctx context.Context, reqEditors ...RequestEditorFn) (*http.Response, error)
+
+	// GetProduct One product, with its live contracts
+	//
+	// Corresponds with GET /products/{root} (the `GetProduct` operationId).
+	GetProduct(ctx context.Context, root Root, params *GetProductParams, reqEditors ...RequestEditorFn) (*http.Response, error)
+
 	// GetReadiness Readiness
 	//
 	// Answers 503 once the server is shutting down.
@@ -1702,9 +2514,9 @@ func (c *Client) GetConsole(ctx context.Context, reqEditors ...RequestEditorFn) 
 
 // CalibrateWithBody Fit the model to a chain and put the fit in service
 //
-// The body is JSON, a CSV, TSV or xlsx file, or a multipart form that holds one of them.
+// The body is JSON, a CSV, TSV or xlsx file, a CME settlement bulletin, or a multipart form that holds one of them.
 // For a file the settings are query parameters or form fields; with JSON, a query
-// parameter overrides the body. `underlying` is required in one of the two. A bad quote is listed in
+// parameter overrides the body. `underlying` is required, unless the chain has a product. A bad quote is listed in
 // `rejected` and does not fail the chain. A failed calibration leaves the previous one in service.
 //
 // Takes any type of body and a specified content type.
@@ -1724,9 +2536,9 @@ func (c *Client) CalibrateWithBody(ctx context.Context, params *CalibrateParams,
 
 // Calibrate Fit the model to a chain and put the fit in service
 //
-// The body is JSON, a CSV, TSV or xlsx file, or a multipart form that holds one of them.
+// The body is JSON, a CSV, TSV or xlsx file, a CME settlement bulletin, or a multipart form that holds one of them.
 // For a file the settings are query parameters or form fields; with JSON, a query
-// parameter overrides the body. `underlying` is required in one of the two. A bad quote is listed in
+// parameter overrides the body. `underlying` is required, unless the chain has a product. A bad quote is listed in
 // `rejected` and does not fail the chain. A failed calibration leaves the previous one in service.
 //
 // Takes a body of the `application/json` content type.
@@ -1749,6 +2561,48 @@ func (c *Client) Calibrate(ctx context.Context, params *CalibrateParams, body Ca
 // Corresponds with GET /calibrations (the `ListCalibrations` operationId).
 func (c *Client) ListCalibrations(ctx context.Context, reqEditors ...RequestEditorFn) (*http.Response, error) {
 	req, err := NewListCalibrationsRequest(c.Server)
+	if err != nil {
+		return nil, err
+	}
+	req = req.WithContext(ctx)
+	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
+		return nil, err
+	}
+	return c.Client.Do(req)
+}
+
+// CalibrateAllWithBody Calibrate every product in a file
+//
+// The body is a CME settlement bulletin, or JSON or a table whose quotes have symbols. Each product that the
+// catalogue knows is calibrated under its root, with the settings of /calibrate. `product` and `series` narrow
+// the choice. One product's failure stops no other: the status is 200, and its slot holds `error`.
+//
+// Takes any type of body and a specified content type.
+//
+// Corresponds with POST /calibrations (the `CalibrateAll` operationId).
+func (c *Client) CalibrateAllWithBody(ctx context.Context, params *CalibrateAllParams, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*http.Response, error) {
+	req, err := NewCalibrateAllRequestWithBody(c.Server, params, contentType, body)
+	if err != nil {
+		return nil, err
+	}
+	req = req.WithContext(ctx)
+	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
+		return nil, err
+	}
+	return c.Client.Do(req)
+}
+
+// CalibrateAll Calibrate every product in a file
+//
+// The body is a CME settlement bulletin, or JSON or a table whose quotes have symbols. Each product that the
+// catalogue knows is calibrated under its root, with the settings of /calibrate. `product` and `series` narrow
+// the choice. One product's failure stops no other: the status is 200, and its slot holds `error`.
+//
+// Takes a body of the `application/json` content type.
+//
+// Corresponds with POST /calibrations (the `CalibrateAll` operationId).
+func (c *Client) CalibrateAll(ctx context.Context, params *CalibrateAllParams, body CalibrateAllJSONRequestBody, reqEditors ...RequestEditorFn) (*http.Response, error) {
+	req, err := NewCalibrateAllRequest(c.Server, params, body)
 	if err != nil {
 		return nil, err
 	}
@@ -1811,6 +2665,44 @@ func (c *Client) WithdrawVersion(ctx context.Context, underlying UnderlyingPath,
 // Corresponds with GET /console/{file} (the `GetConsoleFile` operationId).
 func (c *Client) GetConsoleFile(ctx context.Context, file string, reqEditors ...RequestEditorFn) (*http.Response, error) {
 	req, err := NewGetConsoleFileRequest(c.Server, file)
+	if err != nil {
+		return nil, err
+	}
+	req = req.WithContext(ctx)
+	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
+		return nil, err
+	}
+	return c.Client.Do(req)
+}
+
+// ResolveContractsWithBody The terms and dates of symbols
+//
+// Expired and far contracts resolve too. `as_of`, by default now, only settles a year of one digit.
+//
+// Takes any type of body and a specified content type.
+//
+// Corresponds with POST /contracts (the `ResolveContracts` operationId).
+func (c *Client) ResolveContractsWithBody(ctx context.Context, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*http.Response, error) {
+	req, err := NewResolveContractsRequestWithBody(c.Server, contentType, body)
+	if err != nil {
+		return nil, err
+	}
+	req = req.WithContext(ctx)
+	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
+		return nil, err
+	}
+	return c.Client.Do(req)
+}
+
+// ResolveContracts The terms and dates of symbols
+//
+// Expired and far contracts resolve too. `as_of`, by default now, only settles a year of one digit.
+//
+// Takes a body of the `application/json` content type.
+//
+// Corresponds with POST /contracts (the `ResolveContracts` operationId).
+func (c *Client) ResolveContracts(ctx context.Context, body ResolveContractsJSONRequestBody, reqEditors ...RequestEditorFn) (*http.Response, error) {
+	req, err := NewResolveContractsRequest(c.Server, body)
 	if err != nil {
 		return nil, err
 	}
@@ -2021,6 +2913,36 @@ func (c *Client) Price(ctx context.Context, body PriceJSONRequestBody, reqEditor
 	return c.Client.Do(req)
 }
 
+// ListProducts The catalogue's products
+//
+// Corresponds with GET /products (the `ListProducts` operationId).
+func (c *Client) ListProducts(ctx context.Context, reqEditors ...RequestEditorFn) (*http.Response, error) {
+	req, err := NewListProductsRequest(c.Server)
+	if err != nil {
+		return nil, err
+	}
+	req = req.WithContext(ctx)
+	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
+		return nil, err
+	}
+	return c.Client.Do(req)
+}
+
+// GetProduct One product, with its live contracts
+//
+// Corresponds with GET /products/{root} (the `GetProduct` operationId).
+func (c *Client) GetProduct(ctx context.Context, root Root, params *GetProductParams, reqEditors ...RequestEditorFn) (*http.Response, error) {
+	req, err := NewGetProductRequest(c.Server, root, params)
+	if err != nil {
+		return nil, err
+	}
+	req = req.WithContext(ctx)
+	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
+		return nil, err
+	}
+	return c.Client.Do(req)
+}
+
 // GetReadiness Readiness
 //
 // Answers 503 once the server is shutting down.
@@ -2107,6 +3029,30 @@ func NewCalibrateRequestWithBody(server string, params *CalibrateParams, content
 		if params.Underlying != nil {
 
 			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "underlying", *params.Underlying, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Product != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "product", *params.Product, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Series != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "series", *params.Series, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
 				return nil, err
 			} else {
 				for _, qp := range strings.Split(queryFrag, "&") {
@@ -2447,6 +3393,373 @@ func NewListCalibrationsRequest(server string) (*http.Request, error) {
 	return req, nil
 }
 
+// NewCalibrateAllRequest calls the generic CalibrateAll builder with application/json body
+func NewCalibrateAllRequest(server string, params *CalibrateAllParams, body CalibrateAllJSONRequestBody) (*http.Request, error) {
+	var bodyReader io.Reader
+	buf, err := runtime.JSONMarshal(body)
+	if err != nil {
+		return nil, err
+	}
+	bodyReader = bytes.NewReader(buf)
+	return NewCalibrateAllRequestWithBody(server, params, "application/json", bodyReader)
+}
+
+// NewCalibrateAllRequestWithBody constructs an http.Request for the CalibrateAll method, with any body, and a specified content type
+func NewCalibrateAllRequestWithBody(server string, params *CalibrateAllParams, contentType string, body io.Reader) (*http.Request, error) {
+	var err error
+
+	serverURL, err := url.Parse(server)
+	if err != nil {
+		return nil, err
+	}
+
+	operationPath := "/calibrations"
+	if operationPath[0] == '/' {
+		operationPath = "." + operationPath
+	}
+
+	queryURL, err := serverURL.Parse(operationPath)
+	if err != nil {
+		return nil, err
+	}
+
+	if params != nil {
+		// queryValues collects non-styled parameters (passthrough, JSON)
+		// that are safe to round-trip through url.Values.Encode().
+		queryValues := queryURL.Query()
+		// rawQueryFragments collects pre-encoded query fragments from
+		// styled parameters, preserving literal commas as delimiters
+		// per the OpenAPI spec (e.g. "color=blue,black,brown").
+		var rawQueryFragments []string
+
+		if params.Product != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "product", *params.Product, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Series != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "series", *params.Series, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.AsOf != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "as_of", *params.AsOf, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Close != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "close", *params.Close, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Rate != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "rate", *params.Rate, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "number", Format: "double"}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Style != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "style", *params.Style, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Premium != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "premium", *params.Premium, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Method != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "method", *params.Method, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.MinDays != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "min_days", *params.MinDays, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "number", Format: "double"}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.MinDelta != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "min_delta", *params.MinDelta, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "number", Format: "double"}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Kappa != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "kappa", *params.Kappa, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "number", Format: "double"}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Tick != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "tick", *params.Tick, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "number", Format: "double"}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.MaxRmse != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "max_rmse", *params.MaxRmse, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "number", Format: "double"}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Detail != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "detail", *params.Detail, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.DryRun != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "dry_run", *params.DryRun, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "boolean", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Force != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "force", *params.Force, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "boolean", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Expiry != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "expiry", *params.Expiry, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.FutureExpiry != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "future_expiry", *params.FutureExpiry, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.FuturePrice != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "future_price", *params.FuturePrice, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "number", Format: "double"}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.DateOrder != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "date_order", *params.DateOrder, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Decimal != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "decimal", *params.Decimal, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.VolUnit != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "vol_unit", *params.VolUnit, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.BidAsk != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "bid_ask", *params.BidAsk, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Sheet != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "sheet", *params.Sheet, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Symbol != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "symbol", *params.Symbol, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Columns != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "columns", *params.Columns, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if encoded := queryValues.Encode(); encoded != "" {
+			rawQueryFragments = append(rawQueryFragments, encoded)
+		}
+		queryURL.RawQuery = strings.Join(rawQueryFragments, "&")
+	}
+
+	req, err := http.NewRequest(http.MethodPost, queryURL.String(), body)
+	if err != nil {
+		return nil, err
+	}
+
+	req.Header.Add("Content-Type", contentType)
+
+	return req, nil
+}
+
 // NewGetCalibrationRequest constructs an http.Request for the GetCalibration method
 func NewGetCalibrationRequest(server string, underlying UnderlyingPath, params *GetCalibrationParams) (*http.Request, error) {
 	var err error
@@ -2679,6 +3992,46 @@ func NewGetConsoleFileRequest(server string, file string) (*http.Request, error)
 	if err != nil {
 		return nil, err
 	}
+
+	return req, nil
+}
+
+// NewResolveContractsRequest calls the generic ResolveContracts builder with application/json body
+func NewResolveContractsRequest(server string, body ResolveContractsJSONRequestBody) (*http.Request, error) {
+	var bodyReader io.Reader
+	buf, err := runtime.JSONMarshal(body)
+	if err != nil {
+		return nil, err
+	}
+	bodyReader = bytes.NewReader(buf)
+	return NewResolveContractsRequestWithBody(server, "application/json", bodyReader)
+}
+
+// NewResolveContractsRequestWithBody constructs an http.Request for the ResolveContracts method, with any body, and a specified content type
+func NewResolveContractsRequestWithBody(server string, contentType string, body io.Reader) (*http.Request, error) {
+	var err error
+
+	serverURL, err := url.Parse(server)
+	if err != nil {
+		return nil, err
+	}
+
+	operationPath := "/contracts"
+	if operationPath[0] == '/' {
+		operationPath = "." + operationPath
+	}
+
+	queryURL, err := serverURL.Parse(operationPath)
+	if err != nil {
+		return nil, err
+	}
+
+	req, err := http.NewRequest(http.MethodPost, queryURL.String(), body)
+	if err != nil {
+		return nil, err
+	}
+
+	req.Header.Add("Content-Type", contentType)
 
 	return req, nil
 }
@@ -2945,6 +4298,94 @@ func NewPriceRequestWithBody(server string, contentType string, body io.Reader) 
 	return req, nil
 }
 
+// NewListProductsRequest constructs an http.Request for the ListProducts method
+func NewListProductsRequest(server string) (*http.Request, error) {
+	var err error
+
+	serverURL, err := url.Parse(server)
+	if err != nil {
+		return nil, err
+	}
+
+	operationPath := "/products"
+	if operationPath[0] == '/' {
+		operationPath = "." + operationPath
+	}
+
+	queryURL, err := serverURL.Parse(operationPath)
+	if err != nil {
+		return nil, err
+	}
+
+	req, err := http.NewRequest(http.MethodGet, queryURL.String(), nil)
+	if err != nil {
+		return nil, err
+	}
+
+	return req, nil
+}
+
+// NewGetProductRequest constructs an http.Request for the GetProduct method
+func NewGetProductRequest(server string, root Root, params *GetProductParams) (*http.Request, error) {
+	var err error
+
+	var pathParam0 string
+
+	pathParam0, err = runtime.StyleParamWithOptions("simple", false, "root", root, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	if err != nil {
+		return nil, err
+	}
+
+	serverURL, err := url.Parse(server)
+	if err != nil {
+		return nil, err
+	}
+
+	operationPath := "/products/" + pathParam0
+	if operationPath[0] == '/' {
+		operationPath = "." + operationPath
+	}
+
+	queryURL, err := serverURL.Parse(operationPath)
+	if err != nil {
+		return nil, err
+	}
+
+	if params != nil {
+		// queryValues collects non-styled parameters (passthrough, JSON)
+		// that are safe to round-trip through url.Values.Encode().
+		queryValues := queryURL.Query()
+		// rawQueryFragments collects pre-encoded query fragments from
+		// styled parameters, preserving literal commas as delimiters
+		// per the OpenAPI spec (e.g. "color=blue,black,brown").
+		var rawQueryFragments []string
+
+		if params.AsOf != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "as_of", *params.AsOf, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if encoded := queryValues.Encode(); encoded != "" {
+			rawQueryFragments = append(rawQueryFragments, encoded)
+		}
+		queryURL.RawQuery = strings.Join(rawQueryFragments, "&")
+	}
+
+	req, err := http.NewRequest(http.MethodGet, queryURL.String(), nil)
+	if err != nil {
+		return nil, err
+	}
+
+	return req, nil
+}
+
 // NewGetReadinessRequest constructs an http.Request for the GetReadiness method
 func NewGetReadinessRequest(server string) (*http.Request, error) {
 	var err error
@@ -3025,9 +4466,9 @@ type ClientWithResponsesInterface interface {
 
 	// CalibrateWithBodyWithResponse Fit the model to a chain and put the fit in service
 	//
-	// The body is JSON, a CSV, TSV or xlsx file, or a multipart form that holds one of them.
+	// The body is JSON, a CSV, TSV or xlsx file, a CME settlement bulletin, or a multipart form that holds one of them.
 	// For a file the settings are query parameters or form fields; with JSON, a query
-	// parameter overrides the body. `underlying` is required in one of the two. A bad quote is listed in
+	// parameter overrides the body. `underlying` is required, unless the chain has a product. A bad quote is listed in
 	// `rejected` and does not fail the chain. A failed calibration leaves the previous one in service.
 	//
 	// Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
@@ -3037,9 +4478,9 @@ type ClientWithResponsesInterface interface {
 
 	// CalibrateWithResponse Fit the model to a chain and put the fit in service
 	//
-	// The body is JSON, a CSV, TSV or xlsx file, or a multipart form that holds one of them.
+	// The body is JSON, a CSV, TSV or xlsx file, a CME settlement bulletin, or a multipart form that holds one of them.
 	// For a file the settings are query parameters or form fields; with JSON, a query
-	// parameter overrides the body. `underlying` is required in one of the two. A bad quote is listed in
+	// parameter overrides the body. `underlying` is required, unless the chain has a product. A bad quote is listed in
 	// `rejected` and does not fail the chain. A failed calibration leaves the previous one in service.
 	//
 	// Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
@@ -3053,6 +4494,28 @@ type ClientWithResponsesInterface interface {
 	//
 	// Corresponds with GET /calibrations (the `ListCalibrations` operationId).
 	ListCalibrationsWithResponse(ctx context.Context, reqEditors ...RequestEditorFn) (*ListCalibrationsResponse, error)
+
+	// CalibrateAllWithBodyWithResponse Calibrate every product in a file
+	//
+	// The body is a CME settlement bulletin, or JSON or a table whose quotes have symbols. Each product that the
+	// catalogue knows is calibrated under its root, with the settings of /calibrate. `product` and `series` narrow
+	// the choice. One product's failure stops no other: the status is 200, and its slot holds `error`.
+	//
+	// Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
+	//
+	// Corresponds with POST /calibrations (the `CalibrateAll` operationId).
+	CalibrateAllWithBodyWithResponse(ctx context.Context, params *CalibrateAllParams, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*CalibrateAllResponse, error)
+
+	// CalibrateAllWithResponse Calibrate every product in a file
+	//
+	// The body is a CME settlement bulletin, or JSON or a table whose quotes have symbols. Each product that the
+	// catalogue knows is calibrated under its root, with the settings of /calibrate. `product` and `series` narrow
+	// the choice. One product's failure stops no other: the status is 200, and its slot holds `error`.
+	//
+	// Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
+	//
+	// Corresponds with POST /calibrations (the `CalibrateAll` operationId).
+	CalibrateAllWithResponse(ctx context.Context, params *CalibrateAllParams, body CalibrateAllJSONRequestBody, reqEditors ...RequestEditorFn) (*CalibrateAllResponse, error)
 
 	// GetCalibrationWithResponse One calibration, as /calibrate answered
 	//
@@ -3083,6 +4546,24 @@ type ClientWithResponsesInterface interface {
 	//
 	// Corresponds with GET /console/{file} (the `GetConsoleFile` operationId).
 	GetConsoleFileWithResponse(ctx context.Context, file string, reqEditors ...RequestEditorFn) (*GetConsoleFileResponse, error)
+
+	// ResolveContractsWithBodyWithResponse The terms and dates of symbols
+	//
+	// Expired and far contracts resolve too. `as_of`, by default now, only settles a year of one digit.
+	//
+	// Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
+	//
+	// Corresponds with POST /contracts (the `ResolveContracts` operationId).
+	ResolveContractsWithBodyWithResponse(ctx context.Context, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*ResolveContractsResponse, error)
+
+	// ResolveContractsWithResponse The terms and dates of symbols
+	//
+	// Expired and far contracts resolve too. `as_of`, by default now, only settles a year of one digit.
+	//
+	// Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
+	//
+	// Corresponds with POST /contracts (the `ResolveContracts` operationId).
+	ResolveContractsWithResponse(ctx context.Context, body ResolveContractsJSONRequestBody, reqEditors ...RequestEditorFn) (*ResolveContractsResponse, error)
 
 	// GetDocsWithResponse This document, as a page for a browser
 	//
@@ -3183,6 +4664,20 @@ type ClientWithResponsesInterface interface {
 	//
 	// Corresponds with POST /price (the `Price` operationId).
 	PriceWithResponse(ctx context.Context, body PriceJSONRequestBody, reqEditors ...RequestEditorFn) (*PriceResponse, error)
+
+	// ListProductsWithResponse The catalogue's products
+	//
+	// Returns a wrapper object for the known response body format(s).
+	//
+	// Corresponds with GET /products (the `ListProducts` operationId).
+	ListProductsWithResponse(ctx context.Context, reqEditors ...RequestEditorFn) (*ListProductsResponse, error)
+
+	// GetProductWithResponse One product, with its live contracts
+	//
+	// Returns a wrapper object for the known response body format(s).
+	//
+	// Corresponds with GET /products/{root} (the `GetProduct` operationId).
+	GetProductWithResponse(ctx context.Context, root Root, params *GetProductParams, reqEditors ...RequestEditorFn) (*GetProductResponse, error)
 
 	// GetReadinessWithResponse Readiness
 	//
@@ -3374,6 +4869,96 @@ func (r ListCalibrationsResponse) StatusCode() int {
 
 // ContentType is a convenience method to retrieve the Content-Type value from the HTTP response headers
 func (r ListCalibrationsResponse) ContentType() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Header.Get("Content-Type")
+	}
+	return ""
+}
+
+// CalibrateAllResponse503Headers the declared response headers of an HTTP 503 response for CalibrateAll
+type CalibrateAllResponse503Headers struct {
+	RetryAfter *int
+}
+
+type CalibrateAllResponse struct {
+	Body         []byte
+	HTTPResponse *http.Response
+	// JSON200 the response for an HTTP 200 `application/json` response
+	JSON200 *CalibrationSet
+	// ApplicationproblemJSON400 the response for an HTTP 400 `application/problem+json` response
+	ApplicationproblemJSON400 *Malformed
+	// ApplicationproblemJSON413 the response for an HTTP 413 `application/problem+json` response
+	ApplicationproblemJSON413 *TooLarge
+	// ApplicationproblemJSON415 the response for an HTTP 415 `application/problem+json` response
+	ApplicationproblemJSON415 *UnsupportedMedia
+	// ApplicationproblemJSON422 the response for an HTTP 422 `application/problem+json` response
+	ApplicationproblemJSON422 *Unusable
+	// ApplicationproblemJSON503 the response for an HTTP 503 `application/problem+json` response
+	ApplicationproblemJSON503 *Unavailable
+	// ApplicationproblemJSONDefault the response for an HTTP default `application/problem+json` response
+	ApplicationproblemJSONDefault *Failure
+	// Headers503 the parsed response headers for an HTTP 503 response
+	Headers503 *CalibrateAllResponse503Headers
+}
+
+// GetJSON200 returns the response for an HTTP 200 `application/json` response
+func (r CalibrateAllResponse) GetJSON200() *CalibrationSet {
+	return r.JSON200
+}
+
+// GetApplicationproblemJSON400 returns the response for an HTTP 400 `application/problem+json` response
+func (r CalibrateAllResponse) GetApplicationproblemJSON400() *Malformed {
+	return r.ApplicationproblemJSON400
+}
+
+// GetApplicationproblemJSON413 returns the response for an HTTP 413 `application/problem+json` response
+func (r CalibrateAllResponse) GetApplicationproblemJSON413() *TooLarge {
+	return r.ApplicationproblemJSON413
+}
+
+// GetApplicationproblemJSON415 returns the response for an HTTP 415 `application/problem+json` response
+func (r CalibrateAllResponse) GetApplicationproblemJSON415() *UnsupportedMedia {
+	return r.ApplicationproblemJSON415
+}
+
+// GetApplicationproblemJSON422 returns the response for an HTTP 422 `application/problem+json` response
+func (r CalibrateAllResponse) GetApplicationproblemJSON422() *Unusable {
+	return r.ApplicationproblemJSON422
+}
+
+// GetApplicationproblemJSON503 returns the response for an HTTP 503 `application/problem+json` response
+func (r CalibrateAllResponse) GetApplicationproblemJSON503() *Unavailable {
+	return r.ApplicationproblemJSON503
+}
+
+// GetApplicationproblemJSONDefault returns the response for an HTTP default `application/problem+json` response
+func (r CalibrateAllResponse) GetApplicationproblemJSONDefault() *Failure {
+	return r.ApplicationproblemJSONDefault
+}
+
+// GetBody returns the raw response body bytes
+func (r CalibrateAllResponse) GetBody() []byte {
+	return r.Body
+}
+
+// Status returns HTTPResponse.Status
+func (r CalibrateAllResponse) Status() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Status
+	}
+	return http.StatusText(0)
+}
+
+// StatusCode returns HTTPResponse.StatusCode
+func (r CalibrateAllResponse) StatusCode() int {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.StatusCode
+	}
+	return 0
+}
+
+// ContentType is a convenience method to retrieve the Content-Type value from the HTTP response headers
+func (r CalibrateAllResponse) ContentType() string {
 	if r.HTTPResponse != nil {
 		return r.HTTPResponse.Header.Get("Content-Type")
 	}
@@ -3671,6 +5256,96 @@ func (r GetConsoleFileResponse) StatusCode() int {
 
 // ContentType is a convenience method to retrieve the Content-Type value from the HTTP response headers
 func (r GetConsoleFileResponse) ContentType() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Header.Get("Content-Type")
+	}
+	return ""
+}
+
+// ResolveContractsResponse503Headers the declared response headers of an HTTP 503 response for ResolveContracts
+type ResolveContractsResponse503Headers struct {
+	RetryAfter *int
+}
+
+type ResolveContractsResponse struct {
+	Body         []byte
+	HTTPResponse *http.Response
+	// JSON200 the response for an HTTP 200 `application/json` response
+	JSON200 *ContractsAnswer
+	// ApplicationproblemJSON400 the response for an HTTP 400 `application/problem+json` response
+	ApplicationproblemJSON400 *Malformed
+	// ApplicationproblemJSON413 the response for an HTTP 413 `application/problem+json` response
+	ApplicationproblemJSON413 *TooLarge
+	// ApplicationproblemJSON415 the response for an HTTP 415 `application/problem+json` response
+	ApplicationproblemJSON415 *UnsupportedMedia
+	// ApplicationproblemJSON422 the response for an HTTP 422 `application/problem+json` response
+	ApplicationproblemJSON422 *Unusable
+	// ApplicationproblemJSON503 the response for an HTTP 503 `application/problem+json` response
+	ApplicationproblemJSON503 *Unavailable
+	// ApplicationproblemJSONDefault the response for an HTTP default `application/problem+json` response
+	ApplicationproblemJSONDefault *Failure
+	// Headers503 the parsed response headers for an HTTP 503 response
+	Headers503 *ResolveContractsResponse503Headers
+}
+
+// GetJSON200 returns the response for an HTTP 200 `application/json` response
+func (r ResolveContractsResponse) GetJSON200() *ContractsAnswer {
+	return r.JSON200
+}
+
+// GetApplicationproblemJSON400 returns the response for an HTTP 400 `application/problem+json` response
+func (r ResolveContractsResponse) GetApplicationproblemJSON400() *Malformed {
+	return r.ApplicationproblemJSON400
+}
+
+// GetApplicationproblemJSON413 returns the response for an HTTP 413 `application/problem+json` response
+func (r ResolveContractsResponse) GetApplicationproblemJSON413() *TooLarge {
+	return r.ApplicationproblemJSON413
+}
+
+// GetApplicationproblemJSON415 returns the response for an HTTP 415 `application/problem+json` response
+func (r ResolveContractsResponse) GetApplicationproblemJSON415() *UnsupportedMedia {
+	return r.ApplicationproblemJSON415
+}
+
+// GetApplicationproblemJSON422 returns the response for an HTTP 422 `application/problem+json` response
+func (r ResolveContractsResponse) GetApplicationproblemJSON422() *Unusable {
+	return r.ApplicationproblemJSON422
+}
+
+// GetApplicationproblemJSON503 returns the response for an HTTP 503 `application/problem+json` response
+func (r ResolveContractsResponse) GetApplicationproblemJSON503() *Unavailable {
+	return r.ApplicationproblemJSON503
+}
+
+// GetApplicationproblemJSONDefault returns the response for an HTTP default `application/problem+json` response
+func (r ResolveContractsResponse) GetApplicationproblemJSONDefault() *Failure {
+	return r.ApplicationproblemJSONDefault
+}
+
+// GetBody returns the raw response body bytes
+func (r ResolveContractsResponse) GetBody() []byte {
+	return r.Body
+}
+
+// Status returns HTTPResponse.Status
+func (r ResolveContractsResponse) Status() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Status
+	}
+	return http.StatusText(0)
+}
+
+// StatusCode returns HTTPResponse.StatusCode
+func (r ResolveContractsResponse) StatusCode() int {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.StatusCode
+	}
+	return 0
+}
+
+// ContentType is a convenience method to retrieve the Content-Type value from the HTTP response headers
+func (r ResolveContractsResponse) ContentType() string {
 	if r.HTTPResponse != nil {
 		return r.HTTPResponse.Header.Get("Content-Type")
 	}
@@ -4187,6 +5862,158 @@ func (r PriceResponse) ContentType() string {
 	return ""
 }
 
+// ListProductsResponse503Headers the declared response headers of an HTTP 503 response for ListProducts
+type ListProductsResponse503Headers struct {
+	RetryAfter *int
+}
+
+type ListProductsResponse struct {
+	Body         []byte
+	HTTPResponse *http.Response
+	// JSON200 the response for an HTTP 200 `application/json` response
+	JSON200 *ProductList
+	// ApplicationproblemJSON400 the response for an HTTP 400 `application/problem+json` response
+	ApplicationproblemJSON400 *Malformed
+	// ApplicationproblemJSON503 the response for an HTTP 503 `application/problem+json` response
+	ApplicationproblemJSON503 *Unavailable
+	// ApplicationproblemJSONDefault the response for an HTTP default `application/problem+json` response
+	ApplicationproblemJSONDefault *Failure
+	// Headers503 the parsed response headers for an HTTP 503 response
+	Headers503 *ListProductsResponse503Headers
+}
+
+// GetJSON200 returns the response for an HTTP 200 `application/json` response
+func (r ListProductsResponse) GetJSON200() *ProductList {
+	return r.JSON200
+}
+
+// GetApplicationproblemJSON400 returns the response for an HTTP 400 `application/problem+json` response
+func (r ListProductsResponse) GetApplicationproblemJSON400() *Malformed {
+	return r.ApplicationproblemJSON400
+}
+
+// GetApplicationproblemJSON503 returns the response for an HTTP 503 `application/problem+json` response
+func (r ListProductsResponse) GetApplicationproblemJSON503() *Unavailable {
+	return r.ApplicationproblemJSON503
+}
+
+// GetApplicationproblemJSONDefault returns the response for an HTTP default `application/problem+json` response
+func (r ListProductsResponse) GetApplicationproblemJSONDefault() *Failure {
+	return r.ApplicationproblemJSONDefault
+}
+
+// GetBody returns the raw response body bytes
+func (r ListProductsResponse) GetBody() []byte {
+	return r.Body
+}
+
+// Status returns HTTPResponse.Status
+func (r ListProductsResponse) Status() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Status
+	}
+	return http.StatusText(0)
+}
+
+// StatusCode returns HTTPResponse.StatusCode
+func (r ListProductsResponse) StatusCode() int {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.StatusCode
+	}
+	return 0
+}
+
+// ContentType is a convenience method to retrieve the Content-Type value from the HTTP response headers
+func (r ListProductsResponse) ContentType() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Header.Get("Content-Type")
+	}
+	return ""
+}
+
+// GetProductResponse503Headers the declared response headers of an HTTP 503 response for GetProduct
+type GetProductResponse503Headers struct {
+	RetryAfter *int
+}
+
+type GetProductResponse struct {
+	Body         []byte
+	HTTPResponse *http.Response
+	// JSON200 the response for an HTTP 200 `application/json` response
+	JSON200 *Product
+	// ApplicationproblemJSON400 the response for an HTTP 400 `application/problem+json` response
+	ApplicationproblemJSON400 *Malformed
+	// ApplicationproblemJSON404 the response for an HTTP 404 `application/problem+json` response
+	ApplicationproblemJSON404 *NotFound
+	// ApplicationproblemJSON422 the response for an HTTP 422 `application/problem+json` response
+	ApplicationproblemJSON422 *Unusable
+	// ApplicationproblemJSON503 the response for an HTTP 503 `application/problem+json` response
+	ApplicationproblemJSON503 *Unavailable
+	// ApplicationproblemJSONDefault the response for an HTTP default `application/problem+json` response
+	ApplicationproblemJSONDefault *Failure
+	// Headers503 the parsed response headers for an HTTP 503 response
+	Headers503 *GetProductResponse503Headers
+}
+
+// GetJSON200 returns the response for an HTTP 200 `application/json` response
+func (r GetProductResponse) GetJSON200() *Product {
+	return r.JSON200
+}
+
+// GetApplicationproblemJSON400 returns the response for an HTTP 400 `application/problem+json` response
+func (r GetProductResponse) GetApplicationproblemJSON400() *Malformed {
+	return r.ApplicationproblemJSON400
+}
+
+// GetApplicationproblemJSON404 returns the response for an HTTP 404 `application/problem+json` response
+func (r GetProductResponse) GetApplicationproblemJSON404() *NotFound {
+	return r.ApplicationproblemJSON404
+}
+
+// GetApplicationproblemJSON422 returns the response for an HTTP 422 `application/problem+json` response
+func (r GetProductResponse) GetApplicationproblemJSON422() *Unusable {
+	return r.ApplicationproblemJSON422
+}
+
+// GetApplicationproblemJSON503 returns the response for an HTTP 503 `application/problem+json` response
+func (r GetProductResponse) GetApplicationproblemJSON503() *Unavailable {
+	return r.ApplicationproblemJSON503
+}
+
+// GetApplicationproblemJSONDefault returns the response for an HTTP default `application/problem+json` response
+func (r GetProductResponse) GetApplicationproblemJSONDefault() *Failure {
+	return r.ApplicationproblemJSONDefault
+}
+
+// GetBody returns the raw response body bytes
+func (r GetProductResponse) GetBody() []byte {
+	return r.Body
+}
+
+// Status returns HTTPResponse.Status
+func (r GetProductResponse) Status() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Status
+	}
+	return http.StatusText(0)
+}
+
+// StatusCode returns HTTPResponse.StatusCode
+func (r GetProductResponse) StatusCode() int {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.StatusCode
+	}
+	return 0
+}
+
+// ContentType is a convenience method to retrieve the Content-Type value from the HTTP response headers
+func (r GetProductResponse) ContentType() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Header.Get("Content-Type")
+	}
+	return ""
+}
+
 type GetReadinessResponse struct {
 	Body         []byte
 	HTTPResponse *http.Response
@@ -4250,9 +6077,9 @@ func (c *ClientWithResponses) GetConsoleWithResponse(ctx context.Context, reqEdi
 
 // CalibrateWithBodyWithResponse Fit the model to a chain and put the fit in service
 //
-// The body is JSON, a CSV, TSV or xlsx file, or a multipart form that holds one of them.
+// The body is JSON, a CSV, TSV or xlsx file, a CME settlement bulletin, or a multipart form that holds one of them.
 // For a file the settings are query parameters or form fields; with JSON, a query
-// parameter overrides the body. `underlying` is required in one of the two. A bad quote is listed in
+// parameter overrides the body. `underlying` is required, unless the chain has a product. A bad quote is listed in
 // `rejected` and does not fail the chain. A failed calibration leaves the previous one in service.
 //
 // Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
@@ -4268,9 +6095,9 @@ func (c *ClientWithResponses) CalibrateWithBodyWithResponse(ctx context.Context,
 
 // CalibrateWithResponse Fit the model to a chain and put the fit in service
 //
-// The body is JSON, a CSV, TSV or xlsx file, or a multipart form that holds one of them.
+// The body is JSON, a CSV, TSV or xlsx file, a CME settlement bulletin, or a multipart form that holds one of them.
 // For a file the settings are query parameters or form fields; with JSON, a query
-// parameter overrides the body. `underlying` is required in one of the two. A bad quote is listed in
+// parameter overrides the body. `underlying` is required, unless the chain has a product. A bad quote is listed in
 // `rejected` and does not fail the chain. A failed calibration leaves the previous one in service.
 //
 // Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
@@ -4295,6 +6122,40 @@ func (c *ClientWithResponses) ListCalibrationsWithResponse(ctx context.Context, 
 		return nil, err
 	}
 	return ParseListCalibrationsResponse(rsp)
+}
+
+// CalibrateAllWithBodyWithResponse Calibrate every product in a file
+//
+// The body is a CME settlement bulletin, or JSON or a table whose quotes have symbols. Each product that the
+// catalogue knows is calibrated under its root, with the settings of /calibrate. `product` and `series` narrow
+// the choice. One product's failure stops no other: the status is 200, and its slot holds `error`.
+//
+// Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
+//
+// Corresponds with POST /calibrations (the `CalibrateAll` operationId).
+func (c *ClientWithResponses) CalibrateAllWithBodyWithResponse(ctx context.Context, params *CalibrateAllParams, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*CalibrateAllResponse, error) {
+	rsp, err := c.CalibrateAllWithBody(ctx, params, contentType, body, reqEditors...)
+	if err != nil {
+		return nil, err
+	}
+	return ParseCalibrateAllResponse(rsp)
+}
+
+// CalibrateAllWithResponse Calibrate every product in a file
+//
+// The body is a CME settlement bulletin, or JSON or a table whose quotes have symbols. Each product that the
+// catalogue knows is calibrated under its root, with the settings of /calibrate. `product` and `series` narrow
+// the choice. One product's failure stops no other: the status is 200, and its slot holds `error`.
+//
+// Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
+//
+// Corresponds with POST /calibrations (the `CalibrateAll` operationId).
+func (c *ClientWithResponses) CalibrateAllWithResponse(ctx context.Context, params *CalibrateAllParams, body CalibrateAllJSONRequestBody, reqEditors ...RequestEditorFn) (*CalibrateAllResponse, error) {
+	rsp, err := c.CalibrateAll(ctx, params, body, reqEditors...)
+	if err != nil {
+		return nil, err
+	}
+	return ParseCalibrateAllResponse(rsp)
 }
 
 // GetCalibrationWithResponse One calibration, as /calibrate answered
@@ -4349,6 +6210,36 @@ func (c *ClientWithResponses) GetConsoleFileWithResponse(ctx context.Context, fi
 		return nil, err
 	}
 	return ParseGetConsoleFileResponse(rsp)
+}
+
+// ResolveContractsWithBodyWithResponse The terms and dates of symbols
+//
+// Expired and far contracts resolve too. `as_of`, by default now, only settles a year of one digit.
+//
+// Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
+//
+// Corresponds with POST /contracts (the `ResolveContracts` operationId).
+func (c *ClientWithResponses) ResolveContractsWithBodyWithResponse(ctx context.Context, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*ResolveContractsResponse, error) {
+	rsp, err := c.ResolveContractsWithBody(ctx, contentType, body, reqEditors...)
+	if err != nil {
+		return nil, err
+	}
+	return ParseResolveContractsResponse(rsp)
+}
+
+// ResolveContractsWithResponse The terms and dates of symbols
+//
+// Expired and far contracts resolve too. `as_of`, by default now, only settles a year of one digit.
+//
+// Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
+//
+// Corresponds with POST /contracts (the `ResolveContracts` operationId).
+func (c *ClientWithResponses) ResolveContractsWithResponse(ctx context.Context, body ResolveContractsJSONRequestBody, reqEditors ...RequestEditorFn) (*ResolveContractsResponse, error) {
+	rsp, err := c.ResolveContracts(ctx, body, reqEditors...)
+	if err != nil {
+		return nil, err
+	}
+	return ParseResolveContractsResponse(rsp)
 }
 
 // GetDocsWithResponse This document, as a page for a browser
@@ -4517,6 +6408,32 @@ func (c *ClientWithResponses) PriceWithResponse(ctx context.Context, body PriceJ
 	return ParsePriceResponse(rsp)
 }
 
+// ListProductsWithResponse The catalogue's products
+//
+// Returns a wrapper object for the known response body format(s).
+//
+// Corresponds with GET /products (the `ListProducts` operationId).
+func (c *ClientWithResponses) ListProductsWithResponse(ctx context.Context, reqEditors ...RequestEditorFn) (*ListProductsResponse, error) {
+	rsp, err := c.ListProducts(ctx, reqEditors...)
+	if err != nil {
+		return nil, err
+	}
+	return ParseListProductsResponse(rsp)
+}
+
+// GetProductWithResponse One product, with its live contracts
+//
+// Returns a wrapper object for the known response body format(s).
+//
+// Corresponds with GET /products/{root} (the `GetProduct` operationId).
+func (c *ClientWithResponses) GetProductWithResponse(ctx context.Context, root Root, params *GetProductParams, reqEditors ...RequestEditorFn) (*GetProductResponse, error) {
+	rsp, err := c.GetProduct(ctx, root, params, reqEditors...)
+	if err != nil {
+		return nil, err
+	}
+	return ParseGetProductResponse(rsp)
+}
+
 // GetReadinessWithResponse Readiness
 //
 // Answers 503 once the server is shutting down.
@@ -4674,6 +6591,87 @@ func ParseListCalibrationsResponse(rsp *http.Response) (*ListCalibrationsRespons
 		}
 		response.ApplicationproblemJSONDefault = &dest
 
+	}
+
+	return response, nil
+}
+
+// ParseCalibrateAllResponse parses an HTTP response from a CalibrateAllWithResponse call
+func ParseCalibrateAllResponse(rsp *http.Response) (*CalibrateAllResponse, error) {
+	bodyBytes, err := io.ReadAll(rsp.Body)
+	defer func() { _ = rsp.Body.Close() }()
+	if err != nil {
+		return nil, err
+	}
+
+	response := &CalibrateAllResponse{
+		Body:         bodyBytes,
+		HTTPResponse: rsp,
+	}
+
+	switch {
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 200:
+		var dest CalibrationSet
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON200 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 400:
+		var dest Malformed
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationproblemJSON400 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 413:
+		var dest TooLarge
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationproblemJSON413 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 415:
+		var dest UnsupportedMedia
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationproblemJSON415 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 422:
+		var dest Unusable
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationproblemJSON422 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 503:
+		var dest Unavailable
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationproblemJSON503 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && true:
+		var dest Failure
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationproblemJSONDefault = &dest
+
+	}
+
+	switch {
+	case rsp.StatusCode == 503:
+		var headers CalibrateAllResponse503Headers
+		if values := rsp.Header.Values("Retry-After"); len(values) > 0 {
+			var value int
+			if err := runtime.BindStyledParameterWithOptions("simple", "Retry-After", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: false, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.RetryAfter = &value
+		}
+		response.Headers503 = &headers
 	}
 
 	return response, nil
@@ -4941,6 +6939,87 @@ func ParseGetConsoleFileResponse(rsp *http.Response) (*GetConsoleFileResponse, e
 		}
 		response.ApplicationproblemJSONDefault = &dest
 
+	}
+
+	return response, nil
+}
+
+// ParseResolveContractsResponse parses an HTTP response from a ResolveContractsWithResponse call
+func ParseResolveContractsResponse(rsp *http.Response) (*ResolveContractsResponse, error) {
+	bodyBytes, err := io.ReadAll(rsp.Body)
+	defer func() { _ = rsp.Body.Close() }()
+	if err != nil {
+		return nil, err
+	}
+
+	response := &ResolveContractsResponse{
+		Body:         bodyBytes,
+		HTTPResponse: rsp,
+	}
+
+	switch {
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 200:
+		var dest ContractsAnswer
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON200 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 400:
+		var dest Malformed
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationproblemJSON400 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 413:
+		var dest TooLarge
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationproblemJSON413 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 415:
+		var dest UnsupportedMedia
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationproblemJSON415 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 422:
+		var dest Unusable
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationproblemJSON422 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 503:
+		var dest Unavailable
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationproblemJSON503 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && true:
+		var dest Failure
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationproblemJSONDefault = &dest
+
+	}
+
+	switch {
+	case rsp.StatusCode == 503:
+		var headers ResolveContractsResponse503Headers
+		if values := rsp.Header.Values("Retry-After"); len(values) > 0 {
+			var value int
+			if err := runtime.BindStyledParameterWithOptions("simple", "Retry-After", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: false, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.RetryAfter = &value
+		}
+		response.Headers503 = &headers
 	}
 
 	return response, nil
@@ -5341,6 +7420,140 @@ func ParsePriceResponse(rsp *http.Response) (*PriceResponse, error) {
 	switch {
 	case rsp.StatusCode == 503:
 		var headers PriceResponse503Headers
+		if values := rsp.Header.Values("Retry-After"); len(values) > 0 {
+			var value int
+			if err := runtime.BindStyledParameterWithOptions("simple", "Retry-After", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: false, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.RetryAfter = &value
+		}
+		response.Headers503 = &headers
+	}
+
+	return response, nil
+}
+
+// ParseListProductsResponse parses an HTTP response from a ListProductsWithResponse call
+func ParseListProductsResponse(rsp *http.Response) (*ListProductsResponse, error) {
+	bodyBytes, err := io.ReadAll(rsp.Body)
+	defer func() { _ = rsp.Body.Close() }()
+	if err != nil {
+		return nil, err
+	}
+
+	response := &ListProductsResponse{
+		Body:         bodyBytes,
+		HTTPResponse: rsp,
+	}
+
+	switch {
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 200:
+		var dest ProductList
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON200 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 400:
+		var dest Malformed
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationproblemJSON400 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 503:
+		var dest Unavailable
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationproblemJSON503 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && true:
+		var dest Failure
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationproblemJSONDefault = &dest
+
+	}
+
+	switch {
+	case rsp.StatusCode == 503:
+		var headers ListProductsResponse503Headers
+		if values := rsp.Header.Values("Retry-After"); len(values) > 0 {
+			var value int
+			if err := runtime.BindStyledParameterWithOptions("simple", "Retry-After", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: false, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.RetryAfter = &value
+		}
+		response.Headers503 = &headers
+	}
+
+	return response, nil
+}
+
+// ParseGetProductResponse parses an HTTP response from a GetProductWithResponse call
+func ParseGetProductResponse(rsp *http.Response) (*GetProductResponse, error) {
+	bodyBytes, err := io.ReadAll(rsp.Body)
+	defer func() { _ = rsp.Body.Close() }()
+	if err != nil {
+		return nil, err
+	}
+
+	response := &GetProductResponse{
+		Body:         bodyBytes,
+		HTTPResponse: rsp,
+	}
+
+	switch {
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 200:
+		var dest Product
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON200 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 400:
+		var dest Malformed
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationproblemJSON400 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 404:
+		var dest NotFound
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationproblemJSON404 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 422:
+		var dest Unusable
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationproblemJSON422 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 503:
+		var dest Unavailable
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationproblemJSON503 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && true:
+		var dest Failure
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationproblemJSONDefault = &dest
+
+	}
+
+	switch {
+	case rsp.StatusCode == 503:
+		var headers GetProductResponse503Headers
 		if values := rsp.Header.Values("Retry-After"); len(values) > 0 {
 			var value int
 			if err := runtime.BindStyledParameterWithOptions("simple", "Retry-After", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: false, Type: "integer", Format: ""}); err != nil {

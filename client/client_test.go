@@ -79,7 +79,8 @@ func TestRoundTrip(t *testing.T) {
 	priced, err := futvol.PriceWithResponse(t.Context(), client.PriceRequest{
 		Underlying: new("FLAT"), Version: fit.JSON200.Version,
 		Options: []client.PriceOption{
-			{Type: client.Call, Strike: future, Expiry: expiry}, {Type: client.Put, Strike: future, Expiry: 1.0},
+			{Type: new(client.Call), Strike: new(float64(future)), Expiry: expiry},
+			{Type: new(client.Put), Strike: new(float64(future)), Expiry: 1.0},
 		},
 	})
 	must(t, err)
@@ -97,7 +98,7 @@ func TestRoundTrip(t *testing.T) {
 func TestErrors(t *testing.T) {
 	futvol := connect(t)
 	options := []client.PriceOption{
-		{Type: client.Call, Strike: 70, Expiry: "2025-12-15", FuturePrice: new(70.0), Vol: new(0.3)},
+		{Type: new(client.Call), Strike: new(70.0), Expiry: "2025-12-15", FuturePrice: new(70.0), Vol: new(0.3)},
 	}
 	late, err := futvol.PriceWithResponse(t.Context(), client.PriceRequest{AsOf: new("2026-01-05"), Options: options})
 	must(t, err)

@@ -16,7 +16,7 @@ func Example() {
 	}
 	answer, err := futvol.PriceWithResponse(context.Background(), client.PriceRequest{
 		Underlying: new("DEMO"),
-		Options:    []client.PriceOption{{Type: client.Call, Strike: 70, Expiry: "2026-11-13"}},
+		Options:    []client.PriceOption{{Type: new(client.Call), Strike: new(70.0), Expiry: "2026-11-13"}},
 	})
 	if err != nil {
 		log.Fatal(err)

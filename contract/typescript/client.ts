@@ -27,8 +27,8 @@ export async function deltas(underlying: string): Promise<(number | undefined)[]
 }
 
 export const refused: Schemas["PriceOption"][] = [
-  // @ts-expect-error: strike is required
-  { type: "call", expiry: 1 },
+  // @ts-expect-error: a strike is a number
+  { type: "call", strike: "70", expiry: 1 },
   // @ts-expect-error: there is no such type
   { type: "straddle", strike: 70, expiry: 1 },
   // @ts-expect-error: a time is text or a number

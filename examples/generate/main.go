@@ -1,8 +1,9 @@
-// Command generate writes the synthetic sample chain to standard output:
+// Command generate writes the synthetic sample chain, or the sample bulletin, to standard output:
 //
 //	go run ./examples/generate > examples/synthetic-wti.csv
+//	go run ./examples/generate bulletin > examples/synthetic-bulletin.txt
 //
-// No number in it is market data. It is shaped like WTI crude: monthly expiries, a
+// No number in them is market data. The chain is shaped like WTI crude: monthly expiries, a
 // backwardated curve, vols that fall with maturity, a put skew, and premiums in cents.
 package main
 
@@ -28,7 +29,11 @@ const (
 var asOf = time.Date(2026, time.January, 5, 0, 0, 0, 0, time.UTC)
 
 func main() {
-	if err := write(os.Stdout); err != nil {
+	sample := write
+	if len(os.Args) > 1 && os.Args[1] == "bulletin" {
+		sample = writeBulletin
+	}
+	if err := sample(os.Stdout); err != nil {
 		log.Fatal(err)
 	}
 }

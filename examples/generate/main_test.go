@@ -2,17 +2,19 @@ package main
 
 import (
 	"bytes"
+	"io"
+	"os"
 	"testing"
-
-	"github.com/futvol/futvol"
 )
 
-func TestSampleIsCurrent(t *testing.T) {
-	var fresh bytes.Buffer
-	if err := write(&fresh); err != nil {
-		t.Fatal(err)
-	}
-	if !bytes.Equal(fresh.Bytes(), futvol.SampleChain) {
-		t.Error("the sample is stale: go run ./examples/generate > examples/synthetic-wti.csv")
+func TestSamplesAreCurrent(t *testing.T) {
+	for name, write := range map[string]func(io.Writer) error{"synthetic-wti.csv": write, "synthetic-bulletin.txt": writeBulletin} {
+		var fresh bytes.Buffer
+		if err := write(&fresh); err != nil {
+			t.Fatal(err)
+		}
+		if kept, err := os.ReadFile("../" + name); err != nil || !bytes.Equal(fresh.Bytes(), kept) {
+			t.Errorf("%s is stale; examples/README.md says how to write it again (%v)", name, err)
+		}
 	}
 }

@@ -17,6 +17,7 @@ import (
 	"github.com/futvol/futvol/internal/api/lanes"
 	"github.com/futvol/futvol/internal/base/fault"
 	"github.com/futvol/futvol/internal/calibrator"
+	"github.com/futvol/futvol/internal/catalog"
 	"github.com/futvol/futvol/internal/metrics"
 )
 
@@ -35,11 +36,13 @@ type Limits struct {
 // Config is what a server is made of.
 type Config struct {
 	Calibrator *calibrator.Calibrator
-	Metrics    *metrics.Metrics
-	Log        *zap.Logger
-	Now        func() time.Time
-	Limits     Limits
-	Access     Access
+	// Catalog is the built-in one by default.
+	Catalog *catalog.Catalog
+	Metrics *metrics.Metrics
+	Log     *zap.Logger
+	Now     func() time.Time
+	Limits  Limits
+	Access  Access
 	// Draining, once true, fails /readyz and ends each connection after its answer. It may be nil.
 	Draining *atomic.Bool
 }
@@ -65,6 +68,7 @@ func newServer(config Config) *server {
 	s.lanes = lanes.New(cmp.Or(limits.Cores, runtime.GOMAXPROCS(0)), cmp.Or(limits.Memory, lanes.DefaultMemory),
 		limits.BodyBytes, cmp.Or(limits.QueueWait, limits.Timeout), config.Metrics)
 	s.quotePools, s.bulkPools = newPools(s.lanes.Quote.Slots()), newPools(s.lanes.Batch.Slots())
+	s.Catalog = cmp.Or(s.Catalog, catalog.Default())
 	if s.Draining == nil {
 		s.Draining = new(atomic.Bool)
 	}
@@ -81,11 +85,15 @@ func newServer(config Config) *server {
 	route(http.MethodPost, "/price", access.Read, s.price)
 	route(http.MethodPost, "/impliedvol", access.Read, s.impliedVol)
 	route(http.MethodPost, "/futures", access.Read, s.futures)
-	route(http.MethodPost, "/calibrate", access.Read, s.calibrate) // Write, unless the body asks for a dry run
+	route(http.MethodPost, "/calibrate", access.Read, s.calibrate)       // Write, unless the body asks for a dry run
+	route(http.MethodPost, "/calibrations", access.Read, s.calibrateAll) // likewise
 	route(http.MethodGet, "/calibrations", access.Read, s.fromHistory(s.listCalibrations))
 	route(http.MethodGet, "/calibrations/{underlying}", access.Read, s.fromHistory(s.getCalibration))
 	route(http.MethodGet, "/calibrations/{underlying}/versions", access.Read, s.fromHistory(s.listVersions))
 	route(http.MethodDelete, "/calibrations/{underlying}/versions/{n}", access.Write, s.fromHistory(s.withdraw))
+	route(http.MethodGet, "/products", access.Read, s.fromHistory(s.listProducts))
+	route(http.MethodGet, "/products/{root}", access.Read, s.fromHistory(s.getProduct))
+	route(http.MethodPost, "/contracts", access.Read, s.contracts)
 	route(http.MethodGet, "/healthz", access.Public, healthy)
 	route(http.MethodGet, "/readyz", access.Public, s.ready)
 	route(http.MethodGet, "/metrics", s.Access.metricsRole(), adapt(s.Metrics.Handler()))

@@ -37,6 +37,9 @@ var optionFields = slices.Concat(codec.Schema[pricer.Trade]{
 	{"payoff", func(d *codec.Decoder, o *pricer.Trade) { o.Payoff = codec.OneOf(d, product.Vanilla, product.Digital) }},
 	{"rate", func(d *codec.Decoder, o *pricer.Trade) { o.Rate = d.Number() }},
 	{"style", func(d *codec.Decoder, o *pricer.Trade) { o.Style = d.Style() }},
+	{"symbol", func(d *codec.Decoder, o *pricer.Trade) { o.Symbol = d.Text() }},
+	{"underlying", func(d *codec.Decoder, o *pricer.Trade) { o.Underlying = d.Text() }},
+	{"premium", func(d *codec.Decoder, o *pricer.Trade) { o.Premium = d.Premium() }},
 }, pathFields)
 
 // batchFields returns the fields of a batch whose options have the given fields.
@@ -56,6 +59,7 @@ func batchFields(option codec.Schema[pricer.Trade], more ...codec.Field[batch]) 
 		{"rate", func(d *codec.Decoder, b *batch) { b.Rate = d.Number() }},
 		{"style", func(d *codec.Decoder, b *batch) { b.Style = d.Style() }},
 		{"premium", func(d *codec.Decoder, b *batch) { b.Premium = d.Premium() }},
+		{"versions", func(d *codec.Decoder, b *batch) { readVersions(d, &b.valuation) }},
 	}, codec.Within(valuationFields, (*batch).part), more)
 }
 
@@ -64,7 +68,7 @@ type batchRoute struct {
 	fields codec.Schema[batch]
 	value  func(context.Context, *market.Snapshot, pricer.Options, []pricer.Trade, []pricer.Result) error
 	// result appends the members of one good result, and end those after the results.
-	result func(codec.Writer, *batch, *pricer.Result) codec.Writer
+	result func(codec.Writer, *batch, *market.Underlying, *pricer.Result) codec.Writer
 	end    func(codec.Writer, *batch) codec.Writer
 }
 
@@ -84,7 +88,7 @@ var impliedVolRoute = batchRoute{
 			b.VolType = codec.OneOf(d, model.BlackVol, model.NormalVol)
 		}}),
 	value: pricer.ImpliedVols,
-	result: func(w codec.Writer, _ *batch, r *pricer.Result) codec.Writer {
+	result: func(w codec.Writer, _ *batch, _ *market.Underlying, r *pricer.Result) codec.Writer {
 		return w.Number(`"implied_vol":`, r.ImpliedVol.V)
 	},
 	end: func(w codec.Writer, b *batch) codec.Writer {
@@ -142,7 +146,16 @@ func (s *server) prepare(x *exchange, route *batchRoute, body []byte, b *batch) 
 	if !b.hasOptions {
 		return fault.Required("options")
 	}
-	if err := s.resolve(x, &b.valuation); err != nil {
+	if err := s.resolve(x, &b.valuation, b.options); err != nil {
+		return err
+	}
+	if !x.ticket.Lane.Bulk && b.symbols() > lightSymbols {
+		err = x.ticket.Enter(s.lanes.Batch)
+	}
+	if err == nil {
+		err = x.timed(func(ctx context.Context) error { return pricer.Complete(ctx, b.snapshot, b.options) })
+	}
+	if err != nil {
 		return err
 	}
 	if !x.ticket.Lane.Bulk && pricer.Cost(b.snapshot, b.options) > lightCost {
@@ -154,14 +167,33 @@ func (s *server) prepare(x *exchange, route *batchRoute, body []byte, b *batch) 
 	return nil
 }
 
-func (s *server) countOptions(b *batch) {
-	good := 0
-	for i := range b.results {
-		if err := b.results[i].Err; err != nil {
-			s.Metrics.Options(string(b.sole.Traits.Name), string(err.Code), 1)
-		} else {
-			good++
+func (b *batch) symbols() (count int) {
+	for i := range b.options {
+		if b.options[i].Symbol != "" {
+			count++
 		}
 	}
-	s.Metrics.Options(string(b.sole.Traits.Name), metrics.OK, good)
+	return count
 }
+
+func (s *server) countOptions(b *batch) {
+	good, usual := 0, b.modelName()
+	for i := range b.results {
+		name, outcome := usual, metrics.OK
+		if u := b.snapshot.Of(b.options[i].Underlying); u != nil && u != b.lead {
+			name = u.Traits.Name
+		}
+		if err := b.results[i].Err; err != nil {
+			outcome = string(err.Code)
+		}
+		if name == usual && outcome == metrics.OK {
+			good++
+		} else {
+			s.Metrics.Options(string(name), outcome, 1)
+		}
+	}
+	s.Metrics.Options(string(usual), metrics.OK, good)
+}
+
+// modelName returns the model that was asked for, or else that of the first underlying.
+func (b *batch) modelName() model.Name { return cmp.Or(b.Model, b.lead.Traits.Name) }

@@ -200,7 +200,8 @@ func (s *server) readJSON(x *exchange, decode func(body []byte) error) error {
 
 // Work within these bounds takes well under a millisecond, and goes in the quote lane.
 const (
-	lightBytes = 16 << 10
-	lightItems = 512 // by the count of mostItems
-	lightCost  = 256 // in the units of pricer's Cost
+	lightBytes   = 16 << 10
+	lightItems   = 512 // by the count of mostItems
+	lightCost    = 256 // in the units of pricer's Cost
+	lightSymbols = 16  // a wrong one takes longest, since the nearest valid one is sought
 )

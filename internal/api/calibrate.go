@@ -2,6 +2,8 @@ package api
 
 import (
 	"bytes"
+	"cmp"
+	"context"
 	"net/url"
 	"regexp"
 	"slices"
@@ -10,7 +12,9 @@ import (
 
 	"github.com/futvol/futvol/internal/api/access"
 	"github.com/futvol/futvol/internal/api/codec"
+	"github.com/futvol/futvol/internal/base/daycount"
 	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/bulletin"
 	"github.com/futvol/futvol/internal/calibrator/fit"
 	"github.com/futvol/futvol/internal/calibrator/screen"
 	"github.com/futvol/futvol/internal/chain"
@@ -28,6 +32,8 @@ type chainRequest struct {
 
 var settingFields = codec.Schema[chainRequest]{
 	{"underlying", func(d *codec.Decoder, r *chainRequest) { r.Underlying = d.Text() }},
+	{"product", func(d *codec.Decoder, r *chainRequest) { r.Product = d.Text() }},
+	{"series", func(d *codec.Decoder, r *chainRequest) { r.Series = d.Text() }},
 	{"as_of", func(d *codec.Decoder, r *chainRequest) { r.AsOf = d.Date() }},
 	{"close", func(d *codec.Decoder, r *chainRequest) { r.Close = d.CloseTime() }},
 	{"rate", func(d *codec.Decoder, r *chainRequest) { r.Rate = d.Number() }},
@@ -79,6 +85,8 @@ var quoteFields = codec.Schema[chain.Quote]{
 	{"implied_vol", func(d *codec.Decoder, q *chain.Quote) { q.ImpliedVol = d.Number() }},
 	{"volume", func(d *codec.Decoder, q *chain.Quote) { q.Volume = d.Number() }},
 	{"open_interest", func(d *codec.Decoder, q *chain.Quote) { q.OpenInterest = d.Number() }},
+	{"symbol", func(d *codec.Decoder, q *chain.Quote) { q.Symbol = d.Text() }},
+	{"style", func(d *codec.Decoder, q *chain.Quote) { q.Style = d.Style() }},
 }
 
 var chainFields = slices.Concat(settingFields, codec.Schema[chainRequest]{
@@ -97,10 +105,42 @@ var chainFields = slices.Concat(settingFields, codec.Schema[chainRequest]{
 
 func (s *server) calibrate(x *exchange) error {
 	var c *fit.Published
-	req := &chainRequest{file: chain.Options{MaxQuotes: s.Limits.Quotes}}
+	req, err := s.receiveChains(x, s.readChain)
+	if err == nil {
+		ctx, cancel := x.context()
+		defer cancel()
+		c, err = s.Calibrator.Calibrate(ctx, req.Request)
+	}
+	s.countCalibration(x, req.DryRun, c, err)
+	if err != nil {
+		return err
+	}
+	if !req.DryRun {
+		x.fields = append(x.fields, zap.String("underlying", c.Underlying), zap.Int("version", c.Version))
+	}
+	return x.sendReport(c, req.detail)
+}
+
+func (s *server) countCalibration(x *exchange, dryRun bool, c *fit.Published, err error) {
+	switch {
+	case x.clientLeft(err): // nothing was refused, and the request's own metric counts it
+	case dryRun:
+		s.Metrics.Calibration(metrics.DryRun, nil)
+	case err != nil:
+		f := asFault(err)
+		s.Metrics.Calibration(string(f.Code), f.Reasons)
+	default:
+		s.Metrics.Calibration(metrics.OK, screen.Reasons(c.Rejected))
+	}
+}
+
+// receiveChains reads a request to calibrate, and checks the caller's role.
+// Even with an error, the request says whether it was meant as a dry run.
+func (s *server) receiveChains(x *exchange, read readFile) (*chainRequest, error) {
+	req := &chainRequest{}
 	body, settings, err := s.upload(x)
 	if err == nil {
-		err = s.readChain(x, body, settings, req)
+		err = s.decodeChains(x, body, settings, req, read)
 	}
 	if err != nil {
 		req.DryRun = meantAsDryRun(x, settings, body)
@@ -108,29 +148,8 @@ func (s *server) calibrate(x *exchange) error {
 	if err == nil && !req.DryRun {
 		err = x.require(access.Write)
 	}
-	if err == nil {
-		req.CreatedBy = x.caller.Name
-		ctx, cancel := x.context()
-		defer cancel()
-		c, err = s.Calibrator.Calibrate(ctx, req.Request)
-	}
-	switch {
-	case x.clientLeft(err):
-		return err // nothing was refused, and the request's own metric counts it
-	case err != nil && req.DryRun:
-		s.Metrics.Calibration(metrics.DryRun, nil)
-		return err
-	case err != nil:
-		f := asFault(err)
-		s.Metrics.Calibration(string(f.Code), f.Reasons)
-		return err
-	case req.DryRun:
-		s.Metrics.Calibration(metrics.DryRun, nil)
-	default:
-		s.Metrics.Calibration(metrics.OK, screen.Reasons(c.Rejected))
-		x.fields = append(x.fields, zap.String("underlying", c.Underlying), zap.Int("version", c.Version))
-	}
-	return x.sendReport(c, req.detail)
+	req.CreatedBy = x.caller.Name
+	return req, err
 }
 
 // dryRunMember finds the setting even in JSON that is broken. Inside a string its quotes would be escaped.
@@ -158,28 +177,56 @@ func (s *server) chainBytes(body []byte) int {
 	return workBytes(body, min(2*mostItems(body, ',', '\n', '\r'), s.Limits.Quotes)) // a row may hold a call and a put
 }
 
-// readChain reads a chain from JSON or a file, whichever the body turns out to be.
-func (s *server) readChain(x *exchange, body []byte, settings url.Values, req *chainRequest) error {
-	if err := x.ticket.EnterWith(s.lanes.Calibration, s.chainBytes(body)); err != nil {
-		return err
-	}
-	if codec.LooksLikeJSON(head(body)) || codec.LooksLikeJSON(body) {
+// readFile reads the quotes of a file into a request. The file is nil if they came as JSON.
+type readFile func(ctx context.Context, file []byte, req *chainRequest) error
+
+// decodeChains reads JSON or a file, whichever the body turns out to be.
+func (s *server) decodeChains(x *exchange, body []byte, settings url.Values, req *chainRequest, read readFile) error {
+	err := x.ticket.EnterWith(s.lanes.Calibration, s.chainBytes(body))
+	switch {
+	case err != nil:
+	case codec.LooksLikeJSON(head(body)) || codec.LooksLikeJSON(body):
 		body, _ = sheet.ToUTF8(body)
-		if err := codec.Decode(body, s.lists, chainFields, req); err != nil {
-			return err
+		err = codec.Decode(body, s.lists, chainFields, req)
+		if err == nil {
+			err = codec.DecodeQuery(settings, settingFields, req) // the query overrides the body
 		}
-		return codec.DecodeQuery(settings, settingFields, req) // the query overrides the body
+		body = nil
+	default:
+		err = codec.DecodeQuery(settings, fileFields, req)
 	}
-	if err := codec.DecodeQuery(settings, fileFields, req); err != nil {
-		return err
-	}
-	req.file.AsOf = req.AsOf
-	ctx, cancel := x.context()
-	defer cancel()
-	file, err := chain.Read(ctx, body, req.file)
 	if err != nil {
 		return err
 	}
-	req.Quotes, req.AsOf, req.File, req.FileWarnings = file.Quotes, file.AsOf, &file.Account, file.Warnings
-	return nil
+	choice, bad := s.Catalog.Choose(req.Product, req.Series)
+	if bad != nil {
+		return bad
+	}
+	o := &req.file
+	req.Catalog, o.Catalog, o.Choice = s.Catalog, s.Catalog, choice
+	o.AsOf, o.Now, o.MaxQuotes = req.AsOf, daycount.Instant(s.Now().UTC()), s.Limits.Quotes
+	ctx, cancel := x.context()
+	defer cancel()
+	return read(ctx, body, req)
+}
+
+// readChain is the readFile of one chain.
+func (s *server) readChain(ctx context.Context, data []byte, req *chainRequest) (err error) {
+	var file *chain.File
+	switch {
+	case data == nil:
+		return nil
+	case bulletin.Is(head(data)):
+		// The symbol setting picks an underlying from any file, and a root as the name says which is meant.
+		if req.file.Choice.Product == nil {
+			req.file.Choice.Product = s.Catalog.Lookup(cmp.Or(req.file.Symbol, req.Underlying))
+		}
+		file, err = bulletin.ReadOne(ctx, data, req.file)
+	default:
+		file, err = chain.Read(ctx, data, req.file)
+	}
+	if err == nil {
+		req.Take(file)
+	}
+	return err
 }

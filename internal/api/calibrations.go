@@ -114,17 +114,22 @@ func (s *server) getCalibration(x *exchange) error {
 
 // sendReport answers with a calibration, and with each quote's residual if detail asks for it.
 func (x *exchange) sendReport(c *fit.Published, detail string) error {
-	w := writeReport(codec.Writer("{"), c.Calibration)
-	if detail != "" {
-		ctx, cancel := x.context()
-		defer cancel()
-		residuals, err := c.Residuals(ctx)
-		if err != nil {
-			return err
-		}
-		w = codec.List(w, `"residuals":`, residuals, writeResidual)
+	w, err := x.writeDetailed(codec.Writer("{"), c, detail)
+	if err != nil {
+		return err
 	}
 	return x.send(http.StatusOK, mediaJSON, w.Finish())
+}
+
+func (x *exchange) writeDetailed(w codec.Writer, c *fit.Published, detail string) (codec.Writer, error) {
+	w = x.server.writeReport(w, c)
+	if detail == "" {
+		return w, nil
+	}
+	ctx, cancel := x.context()
+	defer cancel()
+	residuals, err := c.Residuals(ctx)
+	return codec.List(w, `"residuals":`, residuals, writeResidual), err
 }
 
 // unchanged sets the ETag, and answers 304 if the client already has it.

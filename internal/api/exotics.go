@@ -18,6 +18,7 @@ var pathFields = codec.Schema[pricer.Trade]{
 		o.Average = new(product.Average)
 		codec.Object(d, averageFields, o.Average)
 	}},
+	{"fixed", func(d *codec.Decoder, o *pricer.Trade) { o.Fixed = readFixed(d) }},
 }
 
 var barrierFields = codec.Schema[product.Barrier]{
@@ -47,7 +48,7 @@ var averageFields = codec.Schema[product.Average]{
 			countFixing(d)
 		})
 	}},
-	{"fixed", readFixed},
+	{"fixed", func(d *codec.Decoder, a *product.Average) { a.Fixed = readFixed(d) }},
 }
 
 var fixingFields = codec.Schema[product.Fixing]{
@@ -72,22 +73,23 @@ func countFixing(d *codec.Decoder) {
 }
 
 // readFixed reads an object of prices by date.
-func readFixed(d *codec.Decoder, a *product.Average) {
+func readFixed(d *codec.Decoder) map[daycount.Time]float64 {
 	if !d.Open('{', "an object of prices by date") {
-		return
+		return nil
 	}
-	a.Fixed = map[daycount.Time]float64{}
+	fixed := map[daycount.Time]float64{}
 	for d.More('}') {
 		day := d.Day()
-		if _, known := a.Fixed[day]; known && !day.IsZero() {
+		if _, known := fixed[day]; known && !day.IsZero() {
 			d.Refuse(fault.DuplicateField, "%v is given twice", day)
 		}
-		if len(a.Fixed) == d.Fixings {
+		if len(fixed) == d.Fixings {
 			d.Refuse(fault.TooLarge, "fixed has more than %d prices (--max-fixings)", d.Fixings)
 		}
 		if !d.Null() {
-			a.Fixed[day] = d.Number().V
+			fixed[day] = d.Number().V
 		}
 		countFixing(d)
 	}
+	return fixed
 }

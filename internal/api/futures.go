@@ -47,10 +47,10 @@ func (s *server) futures(x *exchange) error {
 	if req.expiries == nil {
 		return fault.Required("future_expiries")
 	}
-	if err := s.resolve(x, &req.valuation); err != nil {
+	if err := s.resolve(x, &req.valuation, nil); err != nil {
 		return err
 	}
-	spot, results, err := pricer.Futures(req.sole, &req.Curve, req.expiries)
+	spot, results, err := pricer.Futures(req.lead, &req.Curve, req.expiries)
 	if err != nil {
 		return err
 	}

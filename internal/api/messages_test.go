@@ -74,14 +74,14 @@ func TestOnlyCloseNamesAreSuggested(t *testing.T) {
 		{"/price", `{"options":[{%q:1}]}`, map[string]string{
 			"strik": "strike", "stirke": "strike", "tpye": "type", "strike_price": "strike", "option_type": "type",
 			"futurePrice": "future_price", "futures_price": "future_price", "expiration_date": "expiry",
-			"volatility": "vol", "symbol": "", "multiplier": "", "volume": "",
+			"volatility": "vol", "isin": "", "multiplier": "", "volume": "",
 			"bid": "", "price": "", "date": "", "": "",
 		}},
 		{"/price", `{%q:1}`, map[string]string{
 			"symbol": "underlying", "date": "as_of", "option": "options", "multiplier": "",
 		}},
 		{"/calibrate", `{"quotes":[{%q:1}]}`, map[string]string{
-			"iv": "implied_vol", "option_price": "price", "ask_price": "ask", "symbol": "", "bid_size": "",
+			"iv": "implied_vol", "option_price": "price", "ask_price": "ask", "isin": "", "bid_size": "",
 		}},
 	} {
 		for name, want := range c.suggestions {

@@ -3,10 +3,7 @@ package api
 import (
 	"context"
 	"errors"
-	"maps"
 	"net/http"
-	"slices"
-	"strconv"
 
 	"go.uber.org/zap"
 
@@ -71,11 +68,7 @@ func problem(f *fault.Error, status int, requestID string) []byte {
 		w = w.Text(`"pointer":`, "/"+f.Field)
 	}
 	if f.Reasons != nil {
-		w = w.Raw(`"reasons":{`)
-		for _, code := range slices.Sorted(maps.Keys(f.Reasons)) {
-			w = w.Count(strconv.Quote(code)+":", f.Reasons[code])
-		}
-		w = w.End('}')
+		w = codec.Counts(w, `"reasons":`, f.Reasons)
 	}
 	return w.Text(`"request_id":`, requestID).Finish()
 }

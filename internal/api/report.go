@@ -8,13 +8,15 @@ import (
 	"github.com/futvol/futvol/internal/calibrator/fit"
 	"github.com/futvol/futvol/internal/calibrator/screen"
 	"github.com/futvol/futvol/internal/chain"
+	"github.com/futvol/futvol/internal/curve"
 	"github.com/futvol/futvol/internal/numeric/expansion"
 )
 
 // This file writes a calibration under the API's names.
 
 func writeSummary(w codec.Writer, s *fit.Summary) codec.Writer {
-	w = w.Text(`"underlying":`, s.Underlying).Optional(`"version":`, opt.Positive(float64(s.Version))).
+	w = w.Text(`"underlying":`, s.Underlying).Label(`"product":`, s.Product).
+		Optional(`"version":`, opt.Positive(float64(s.Version))).
 		Mark(`"withdrawn":`, s.Withdrawn).Time(`"as_of":`, s.AsOf).Text(`"close":`, s.Close.String()).
 		Text(`"created_at":`, s.CreatedAt.Format(time.RFC3339Nano)).Label(`"created_by":`, s.CreatedBy).
 		Text(`"method":`, string(s.Method)).Number(`"rate":`, s.Rate).Text(`"style":`, string(s.Style)).
@@ -37,10 +39,19 @@ func writeFit(w codec.Writer, key string, f fit.Fit) codec.Writer {
 		Count(`"quotes":`, f.Quotes).End('}')
 }
 
-func writeReport(w codec.Writer, c *fit.Calibration) codec.Writer {
+func (s *server) writeReport(w codec.Writer, c *fit.Published) codec.Writer {
 	w = writeSummary(w, &c.Summary).Mark(`"dry_run":`, c.Settings.DryRun).Optional(`"tick":`, c.Tick)
 	w = writeParams(w, `"std_errors":`, c.StdErrors).Number(`"surface_kappa":`, c.SurfaceKappa)
 	w = codec.List(w, `"slices":`, c.Slices, writeSlice)
+	product := s.Catalog.Lookup(c.Product)
+	w = codec.List(w, `"futures":`, c.Market.Futures.All(), func(w codec.Writer, f *curve.Future) codec.Writer {
+		if product != nil {
+			if listed, ok := product.FutureOn(c.Clock().Day(f.Expiry)); ok {
+				w = w.Text(`"symbol":`, listed.Symbol())
+			}
+		}
+		return w.Time(`"future_expiry":`, f.Expiry).Number(`"price":`, f.Price)
+	})
 	w = codec.List(w, `"rejected":`, c.Rejected, func(w codec.Writer, r *screen.Rejection) codec.Writer {
 		return w.Count(`"row":`, r.Row).Text(`"code":`, r.Code).Text(`"message":`, r.Message)
 	})
@@ -51,7 +62,7 @@ func writeReport(w codec.Writer, c *fit.Calibration) codec.Writer {
 }
 
 func writeSlice(w codec.Writer, s *fit.Slice) codec.Writer {
-	return w.Time(`"expiry":`, s.Expiry).Time(`"future_expiry":`, s.FutureExpiry).
+	return w.Label(`"symbol":`, s.Symbol).Time(`"expiry":`, s.Expiry).Time(`"future_expiry":`, s.FutureExpiry).
 		Number(`"future_price":`, s.FuturePrice).Number(`"time_to_expiry":`, s.TimeToExpiry).
 		Optional(`"atm_vol":`, s.ATMVol).Optional(`"slope":`, s.Slope).Optional(`"intercept":`, s.Intercept).
 		Count(`"quotes":`, s.Quotes).Optional(`"multiscale_rmse":`, s.MultiscaleRMSE).
@@ -76,10 +87,7 @@ func writeFile(w codec.Writer, f *chain.Account) codec.Writer {
 func writeResidual(w codec.Writer, r *fit.Residual) codec.Writer {
 	w = w.Count(`"row":`, r.Row).Text(`"status":`, r.Status).Label(`"code":`, r.Code).Time(`"expiry":`, r.Expiry).
 		Time(`"future_expiry":`, r.FutureExpiry).Optional(`"future_price":`, r.FuturePrice).
-		Optional(`"strike":`, r.Strike)
-	if r.Right != 0 {
-		w = w.Text(`"type":`, r.Right.String())
-	}
+		Optional(`"strike":`, r.Strike).Label(`"type":`, rightName(r.Right)).Label(`"symbol":`, r.Symbol)
 	return w.Optional(`"market_price":`, r.MarketPrice).Optional(`"bid":`, r.Bid).Optional(`"ask":`, r.Ask).
 		Optional(`"surface_price":`, r.SurfacePrice).Optional(`"multiscale_price":`, r.MultiscalePrice).
 		Optional(`"market_vol":`, r.MarketVol).Optional(`"bid_vol":`, r.BidVol).Optional(`"ask_vol":`, r.AskVol).

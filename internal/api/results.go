@@ -1,6 +1,7 @@
 package api
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"strings"
@@ -10,20 +11,25 @@ import (
 	"github.com/futvol/futvol/internal/base/fault"
 	"github.com/futvol/futvol/internal/base/opt"
 	"github.com/futvol/futvol/internal/base/parallel"
+	"github.com/futvol/futvol/internal/market"
 	"github.com/futvol/futvol/internal/model"
 	"github.com/futvol/futvol/internal/numeric/black"
 	"github.com/futvol/futvol/internal/numeric/expansion"
 	"github.com/futvol/futvol/internal/pricer"
+	"github.com/futvol/futvol/internal/product"
 )
 
 // pointsPerUnit turns a Greek per unit of vol or rate into one per point.
 const pointsPerUnit = 100
 
-// writeAssumptions echoes the valuation time and the calibration used.
+// writeAssumptions echoes the valuation time and the calibrations used.
 func writeAssumptions(w codec.Writer, v *valuation) codec.Writer {
-	w = w.Time(`"as_of":`, v.sole.AsOf)
-	if v.underlying != "" {
-		w = w.Text(`"underlying":`, v.underlying).Count(`"version":`, v.version)
+	w = w.Time(`"as_of":`, v.lead.AsOf)
+	if v.lead.Fitted != nil && (v.underlying != "" || !v.snapshot.Several()) {
+		w = w.Text(`"underlying":`, v.lead.Name).Count(`"version":`, v.versions[v.lead.Name])
+	}
+	if len(v.versions) > 0 {
+		w = codec.Counts(w, `"versions":`, v.versions)
 	}
 	return writeWarnings(w, v.snapshot.Warnings)
 }
@@ -51,26 +57,66 @@ func writeResult(w codec.Writer, route *batchRoute, b *batch, i int) codec.Write
 	if r.Err != nil {
 		return writeFailure(w, r.Err).End('}')
 	}
-	w = route.result(w, b, r).Number(`"future_price":`, r.FuturePrice).Number(`"time_to_expiry":`, r.TimeToExpiry)
-	if b.sole.Fitted != nil {
+	trade := &b.options[i]
+	u := b.snapshot.Of(trade.Underlying)
+	if l := trade.Listed; l != nil {
+		w = w.Text(`"symbol":`, l.String())
+	}
+	w = route.result(w, b, u, r).Number(`"future_price":`, r.FuturePrice).Number(`"time_to_expiry":`, r.TimeToExpiry)
+	switch l := trade.Listed; {
+	case l != nil:
+		w = w.Time(`"future_expiry":`, l.Future.Expiry).Time(`"expiry":`, l.Expiry).Optional(`"strike":`, l.Strike).
+			Label(`"type":`, rightName(l.Right))
+	case u.Fitted != nil:
 		w = w.Time(`"future_expiry":`, r.FutureExpiry)
+	}
+	if trade.Underlying != "" {
+		w = writeOwnMarket(w, b.lead, u, trade)
 	}
 	return writeWarnings(w, r.Warnings).End('}')
 }
 
-func writePriced(w codec.Writer, b *batch, r *pricer.Result) codec.Writer {
+// rightName is empty if there is no right.
+func rightName(right black.Right) string {
+	if right == 0 {
+		return ""
+	}
+	return right.String()
+}
+
+// writeOwnMarket echoes the underlying that a trade named, and where that departs from the top of the answer.
+func writeOwnMarket(w codec.Writer, lead, u *market.Underlying, trade *pricer.Trade) codec.Writer {
+	style := cmp.Or(trade.Style, u.Style)
+	if !trade.Plain() {
+		style = product.European
+	}
+	w = w.Text(`"underlying":`, u.Name).Text(`"style":`, string(style)).
+		Text(`"premium":`, string(cmp.Or(trade.Premium, u.Premium)))
+	if u.AsOf != lead.AsOf {
+		w = w.Time(`"as_of":`, u.AsOf)
+	}
+	if rate := u.Discount.Rate(0); rate != lead.Discount.Rate(0) {
+		w = w.Number(`"rate":`, trade.Rate.Or(rate))
+	}
+	if u.Traits.Name != lead.Traits.Name {
+		w = w.Text(`"model":`, string(u.Traits.Name))
+	}
+	return w
+}
+
+func writePriced(w codec.Writer, b *batch, u *market.Underlying, r *pricer.Result) codec.Writer {
 	w = w.Number(`"price":`, r.Price).Optional(`"implied_vol":`, r.ImpliedVol).Optional(`"average_vol":`, r.AverageVol)
 	if r.Shift > 0 {
 		w = w.Number(`"shift":`, r.Shift).Optional(`"shifted_vol":`, r.ShiftedVol)
 	}
-	if b.sole.Traits.Terms {
+	if u.Traits.Terms {
 		w = writeTerms(w, r.Terms)
 	}
 	if b.Greeks {
 		w = writeGreeks(w, &r.Greeks, r.SmileDelta)
 	}
 	if r.ByFuture != nil {
-		w = writeBuckets(w, r.ByFuture)
+		w = codec.List(w, `"by_future":`, r.ByFuture, writeBucket)
 	}
 	return w
 }
@@ -96,16 +142,19 @@ func writeTotal(w codec.Writer, b *batch) codec.Writer {
 	w = w.Number(`"total":{"price":`, total.Price)
 	if b.Greeks {
 		w = writeGreeks(w, &total.Greeks, total.SmileDelta)
-		w = writeBuckets(w, total.ByFuture)
+		w = codec.List(w, `"by_future":`, total.ByFuture, func(w codec.Writer, bucket *pricer.Bucket) codec.Writer {
+			if b.snapshot.Several() {
+				w = w.Label(`"underlying":`, bucket.Underlying.Name)
+			}
+			return writeBucket(w, &bucket.Bucket)
+		})
 	}
 	return writeWarnings(w, total.Warnings).End('}')
 }
 
-func writeBuckets(w codec.Writer, buckets []model.Bucket) codec.Writer {
-	return codec.List(w, `"by_future":`, buckets, func(w codec.Writer, b *model.Bucket) codec.Writer {
-		return w.Time(`"future_expiry":`, b.FutureExpiry).Number(`"delta":`, b.Delta).Number(`"gamma":`, b.Gamma).
-			Number(`"vega_per_point":`, b.Vega/pointsPerUnit)
-	})
+func writeBucket(w codec.Writer, b *model.Bucket) codec.Writer {
+	return w.Time(`"future_expiry":`, b.FutureExpiry).Number(`"delta":`, b.Delta).Number(`"gamma":`, b.Gamma).
+		Number(`"vega_per_point":`, b.Vega/pointsPerUnit)
 }
 
 // resultsPerPart makes each part of an answer about a hundred kilobytes.
@@ -128,9 +177,9 @@ func (b *batch) encode(ctx context.Context, route *batchRoute, buffers *[][]byte
 			w = make(codec.Writer, 0, resultsPerPart*b.resultBytes()) // growing would leave four times the garbage
 		}
 		if part == 0 {
-			w = writeAssumptions(w.Raw("{"), &b.valuation).Number(`"rate":`, b.sole.Discount.Rate(0)).
-				Text(`"model":`, string(b.sole.Traits.Name)).Text(`"style":`, string(b.sole.Style)).
-				Text(`"premium":`, string(b.sole.Premium)).Raw(`"results":[`)
+			w = writeAssumptions(w.Raw("{"), &b.valuation).Number(`"rate":`, b.lead.Discount.Rate(0)).
+				Text(`"model":`, string(b.modelName())).Text(`"style":`, string(b.lead.Style)).
+				Text(`"premium":`, string(b.lead.Premium)).Raw(`"results":[`)
 		}
 		for i := part * resultsPerPart; i < min(len(b.results), (part+1)*resultsPerPart); i++ {
 			w = writeResult(w, route, b, i)
@@ -149,8 +198,11 @@ func (b *batch) resultBytes() int {
 	if b.Greeks {
 		size += 256
 	}
-	if !b.sole.Traits.TakesVol || b.sole.Fitted != nil {
+	if !b.lead.Traits.TakesVol || b.lead.Fitted != nil {
 		size += 128
+	}
+	if b.options[0].Listed != nil {
+		size += 192
 	}
 	return size
 }

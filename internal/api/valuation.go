@@ -2,9 +2,9 @@ package api
 
 import (
 	"math"
+	"strings"
 
 	"github.com/futvol/futvol/internal/api/codec"
-	"github.com/futvol/futvol/internal/base/daycount"
 	"github.com/futvol/futvol/internal/base/fault"
 	"github.com/futvol/futvol/internal/base/opt"
 	"github.com/futvol/futvol/internal/market"
@@ -16,9 +16,11 @@ type valuation struct {
 	market.Settings
 	underlying string
 	version    int
-	// snapshot is the market that these resolve to, and sole its one underlying.
+	// versions pins underlyings by name. Once resolved, it has the version of each calibration in use.
+	versions map[string]int
+	// snapshot is the market that these resolve to. The top of the answer speaks for lead, its first underlying.
 	snapshot *market.Snapshot
-	sole     *market.Underlying
+	lead     *market.Underlying
 }
 
 // part finds the valuation in a request that embeds one.
@@ -55,27 +57,22 @@ func readParams(d *codec.Decoder) *expansion.Params {
 	return &expansion.Params{Kappa: p[0].V, EtaBar: p[1].V, V3: p[2].V, V0: p[3].V}
 }
 
-// resolve finds the calibration that v names, once for the whole request, and fills in the defaults.
-func (s *server) resolve(x *exchange, v *valuation) (err error) {
-	var fitted []*market.Fitted
-	withdrawn := false
-	if v.underlying != "" {
-		stored, err := s.calibration(x, v.underlying, v.version)
-		if err != nil {
-			return err
+// readVersions reads an object of version numbers by underlying.
+func readVersions(d *codec.Decoder, v *valuation) {
+	if !d.Open('{', "an object of versions by underlying") {
+		return
+	}
+	v.versions = map[string]int{}
+	for d.More('}') {
+		name := strings.ToUpper(d.Text())
+		if v.versions[name] != 0 {
+			d.Refuse(fault.DuplicateField, "%s is given twice", fault.Quote(name))
 		}
-		fitted = append(fitted, stored.Market)
-		v.underlying, v.version, withdrawn = stored.Underlying, stored.Version, stored.Withdrawn
-	} else if v.version != 0 {
-		return fault.Invalid("version", "version %d needs an underlying", v.version)
+		if len(v.versions) == d.Options {
+			d.Refuse(fault.TooLarge, "versions has more than %d underlyings (--max-options)", d.Options)
+		}
+		if !d.Null() {
+			v.versions[name] = d.Count(math.MaxInt32)
+		}
 	}
-	v.snapshot, err = market.New(&v.Settings, daycount.Instant(s.Now().UTC()), fitted...)
-	if err != nil {
-		return err
-	}
-	v.sole = v.snapshot.Of("")
-	if withdrawn {
-		v.snapshot.Warnings.Add(fault.WarnWithdrawn, "version %d of %s has been withdrawn", v.version, v.underlying)
-	}
-	return nil
 }

@@ -17,9 +17,11 @@ import (
 	"github.com/futvol/futvol/internal/base/opt"
 	"github.com/futvol/futvol/internal/calibrator"
 	"github.com/futvol/futvol/internal/calibrator/fit"
+	"github.com/futvol/futvol/internal/catalog"
 	"github.com/futvol/futvol/internal/chain"
 	"github.com/futvol/futvol/internal/metrics"
 	"github.com/futvol/futvol/internal/product"
+	"github.com/futvol/futvol/internal/sheet"
 	"github.com/futvol/futvol/internal/store"
 )
 
@@ -37,6 +39,10 @@ func (c *Config) Serve(ctx context.Context, build Build, logTo io.Writer) error 
 
 	if c.KeepVersions < 0 {
 		return fmt.Errorf("--keep-versions is %d; it must be 0, to keep everything, or more", c.KeepVersions)
+	}
+	products, err := loadCatalog(c.Catalog)
+	if err != nil {
+		return fmt.Errorf("--catalog: %w", err)
 	}
 	if c.Demo {
 		c.Store = "memory"
@@ -72,8 +78,27 @@ func (c *Config) Serve(ctx context.Context, build Build, logTo io.Writer) error 
 			return fmt.Errorf("calibrating the demo chain: %w", err)
 		}
 	}
-	service := api.Config{Calibrator: calibrations, Metrics: watch(calibrations, log), Log: log, Now: time.Now}
+	service := api.Config{
+		Calibrator: calibrations, Catalog: products, Metrics: watch(calibrations, log), Log: log, Now: time.Now,
+	}
 	return c.listenAndServe(ctx, build, service)
+}
+
+// loadCatalog lays the file at path, if there is one, over the built-in catalogue.
+func loadCatalog(path string) (*catalog.Catalog, error) {
+	if path == "" {
+		return catalog.Default(), nil
+	}
+	text, err := os.ReadFile(path)
+	if err != nil {
+		return nil, err
+	}
+	text, _ = sheet.ToUTF8(text)
+	products, err := catalog.Load(text)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return products, nil
 }
 
 // newLogger returns a JSON logger. It buffers for a tenth of a second, because a write

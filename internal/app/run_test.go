@@ -7,6 +7,8 @@ import (
 	"io"
 	"net"
 	"net/http"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -66,5 +68,28 @@ func TestBusyAddressIsReported(t *testing.T) {
 	err = config.Serve(t.Context(), app.Build{}, io.Discard)
 	if err == nil || !strings.Contains(err.Error(), "--listen") {
 		t.Errorf("got %v, want an error that names --listen", err)
+	}
+}
+
+func TestCatalogFlag(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "catalog.yaml")
+	write := func(text string) {
+		if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
+			t.Fatal(err)
+		}
+	}
+	write("dates:\n  LOZ26: 2026-11-16\n  LOF27: soon\n")
+	if _, err := server.StartIn(t.TempDir(), "--catalog", path); err == nil || !strings.Contains(err.Error(), path+": line 3") {
+		t.Errorf("a bad catalogue gave %v", err)
+	}
+	write("\ufeffdates:\r\n  LOZ26: 2026-11-16\r\n")
+	address := server.Start(t, "--catalog", path).Address
+	answer, err := http.Post("http://"+address+"/contracts", "", strings.NewReader(`{"symbols": ["LOZ26"]}`))
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer answer.Body.Close()
+	if body, _ := io.ReadAll(answer.Body); !strings.Contains(string(body), `"expiry":"2026-11-16"`) {
+		t.Errorf("got %s", body)
 	}
 }

@@ -3,7 +3,6 @@
 package catalog
 
 import (
-	"slices"
 	"strings"
 
 	"github.com/futvol/futvol/internal/base/daycount"
@@ -130,9 +129,14 @@ func (c *Catalog) Product(field, root string) (*Product, *fault.Error) {
 		field, fault.Quote(root), spelling.Nearest(strings.ToUpper(root), roots))
 }
 
-// Outrights returns the series that belong on the product's surface: those whose codes are given, or else all.
-func (p *Product) Outrights(codes ...string) []*Series {
-	return slices.DeleteFunc(slices.Clone(p.Series), func(s *Series) bool {
-		return !s.Outright() || len(codes) > 0 && !slices.Contains(codes, s.Code)
-	})
+// Owner returns the product of a symbol or a bare code, and its series if it has one. Both are nil if it is unknown.
+func (c *Catalog) Owner(text string) (*Product, *Series) {
+	code := strings.ToUpper(text)
+	if written, ok := split(text); ok {
+		code = written.code
+	}
+	if s := c.series[code]; s != nil {
+		return s.Product, s
+	}
+	return c.roots[code], nil
 }

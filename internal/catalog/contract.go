@@ -54,6 +54,17 @@ func (p *Product) Front(day daycount.Time) Future {
 	}
 }
 
+// FutureOn returns the listed future that expires on a date, if there is one.
+func (p *Product) FutureOn(day daycount.Time) (Future, bool) {
+	const lead = 6 // months; no future expires further ahead of its own
+	for m := MonthOf(day) - lag; m <= MonthOf(day)+lead; m++ {
+		if f := p.Future(m); f.Expiry == day && (p.months.has(m) || !p.dates[m].IsZero()) {
+			return f, m.inRange()
+		}
+	}
+	return Future{}, false
+}
+
 // Contract is a future, or one month of a series of options.
 type Contract struct {
 	// Series is nil for a future.
@@ -116,8 +127,8 @@ func (s *Series) Contract(m Month) Contract {
 	return c
 }
 
-// listed reports whether the exchange ever lists this month of options. A date of the user's own says that it does.
-func (c *Contract) listed() bool {
+// Listed reports whether the exchange ever lists this month of options. A date of the user's own says that it does.
+func (c *Contract) Listed() bool {
 	s := c.Series
 	switch {
 	case !s.dates[c.Month].IsZero():
@@ -131,7 +142,7 @@ func (c *Contract) listed() bool {
 // Next returns the first listed month of the series that expires on or after a date.
 func (s *Series) Next(day daycount.Time) Contract {
 	for m := MonthOf(day) - lag; ; m++ {
-		if c := s.Contract(m); c.listed() && !c.Expiry.Std().Before(day.Std()) {
+		if c := s.Contract(m); c.Listed() && !c.Expiry.Std().Before(day.Std()) {
 			return c
 		}
 	}
@@ -157,7 +168,7 @@ func (p *Product) Live(day daycount.Time) []Contract {
 	}
 	for _, s := range p.Series {
 		for m := max(now-lag, s.since); m <= now+Month(s.listing.depth()); m++ {
-			if c := s.Contract(m); s.listing.lists(m, now) && c.listed() && trades(c) {
+			if c := s.Contract(m); s.listing.lists(m, now) && c.Listed() && trades(c) {
 				options = append(options, c)
 			}
 		}

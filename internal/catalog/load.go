@@ -241,7 +241,7 @@ func (l *loader) tryRule(at scalar, s *Series) {
 	listed := false
 	for m := NewMonth(2026, 1); m < NewMonth(2028, 1); m++ {
 		c := s.Contract(m)
-		if !c.listed() {
+		if !c.Listed() {
 			continue
 		}
 		listed = true

@@ -58,7 +58,7 @@ func TestBadFilesNameTheirLine(t *testing.T) {
 		{"LO2G20: 2020-02-14", "OCDU26: 2026-08-21", "line 5: "},
 		{"root: SB", "root: LO", "line 7: the code LO belongs to CL"},
 		{"    name: Sugar 11\n", "", "line 7: the product SB has no name"},
-		{"name:", "nmae:", "line 8: field nmae not found here"},
+		{"name:", "title:", "line 8: field title not found here"},
 		{"1120", "1,120", `line 12: point_value "1,120" is not a number`},
 		{"tick: 0.01", "tick: [1]", "line 13: one value"},
 		{"    tick", "\ttick", "line 1"},

@@ -50,7 +50,7 @@ func (c *Catalog) example(code string, written parts, month Month) Symbol {
 // from returns the first listed month that is m or later.
 func (s *Series) from(m Month) Contract {
 	for ; ; m++ {
-		if c := s.Contract(m); c.listed() {
+		if c := s.Contract(m); c.Listed() {
 			return c
 		}
 	}
@@ -136,6 +136,7 @@ type Terms struct {
 	Right                black.Right
 	Strike               opt.Float
 	Style                product.Style
+	Premium              product.Premium
 	Expiry, FutureExpiry daycount.Time
 }
 
@@ -161,6 +162,8 @@ func (s *Symbol) Complete(given Terms) *fault.Error {
 				meant.Contract = c
 			}
 		}
+	case given.Premium != "" && given.Premium != s.Series.Premium:
+		field, said, own = "premium", given.Premium, s.Series.Premium
 	case other(given.Expiry, s.Expiry):
 		field, said, own = "expiry", given.Expiry, s.Expiry
 		if !given.Expiry.IsYears() && MonthOf(given.Expiry).inRange() {

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/futvol/futvol/internal/base/daycount"
+	"github.com/futvol/futvol/internal/base/fault"
 )
 
 // letters are the exchanges' codes for January to December.
@@ -31,6 +32,14 @@ func MonthOf(t daycount.Time) Month {
 func (m Month) year() int { return int(m) / 12 }
 
 func (m Month) inRange() bool { return firstYear <= m.year() && m.year() <= lastYear }
+
+// CheckTime refuses a date or a timestamp outside the catalogue's years.
+func CheckTime(field string, t daycount.Time) *fault.Error {
+	if MonthOf(t).inRange() {
+		return nil
+	}
+	return fault.Invalid(field, "%s is %v; the catalogue runs from %d to %d", field, t, firstYear, lastYear)
+}
 
 // Day returns a day of the month, from 1.
 func (m Month) Day(n int) daycount.Time {

@@ -173,7 +173,7 @@ func (l *loader) date(v scalar) daycount.Time {
 
 func (l *loader) month(v scalar) Month {
 	month, ok := ParseMonth(v.text, daycount.Time{})
-	if v.text != "" && !(ok && month.inRange()) {
+	if v.text != "" && (!ok || !month.inRange()) {
 		l.refuse(v, "%s is not a month such as 2026-12", fault.Quote(v.text))
 	}
 	return month

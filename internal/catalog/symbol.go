@@ -32,11 +32,15 @@ func (s Symbol) String() string {
 	if s.Right == 0 || !s.Strike.Set {
 		return s.Symbol()
 	}
-	side := " C"
-	if s.Right == black.Put {
-		side = " P"
+	return OptionSymbol(s.Symbol(), s.Right, s.Strike.V)
+}
+
+// OptionSymbol adds a type and a strike to the symbol of a month.
+func OptionSymbol(month string, right black.Right, strike float64) string {
+	if right == black.Put {
+		return month + " P" + withPoint(strike)
 	}
-	return s.Symbol() + side + withPoint(s.Strike.V)
+	return month + " C" + withPoint(strike)
 }
 
 // withPoint writes a strike exactly, with two decimals at least.
@@ -151,7 +155,7 @@ func (c *Catalog) parse(text string, asOf daycount.Time, option bool) (Symbol, *
 	if err := s.readStrike(written); err != nil {
 		return s, err
 	}
-	if !s.listed() {
+	if !s.Listed() {
 		return s, s.unlisted()
 	}
 	return s, nil
@@ -205,7 +209,8 @@ func (s *Symbol) readStrike(written parts) *fault.Error {
 		s.Strike.V /= 10
 		return fault.New(fault.AmbiguousSymbol, "symbol",
 			"symbol %s has a strike without a point, and %s scale for %s "+
-				"is not known; write it with one, as in %s or %s", fault.Quote(s.text), whose, s.Series.Code, asWritten, s)
+				"is not known; write it with one, as in %s or %s", fault.Quote(s.text), whose, s.Series.Code,
+			asWritten, s)
 	}
 	s.Strike.V /= divisor
 	return nil

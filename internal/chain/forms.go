@@ -49,10 +49,9 @@ func (t *table) decideVolUnits() error {
 				return fault.New(fault.AmbiguousFile, "vol_unit", "%s, and its vols could be decimals or percentages; "+
 					"set vol_unit=decimal or vol_unit=percent", t.Cite(&c.Column, cell))
 			}
-			t.warn(fault.WarnColumnIgnored, "%v could hold decimals or percentages, so only the premiums "+
+			t.Warnings.Add(fault.WarnColumnIgnored, "%v could hold decimals or percentages, so only the premiums "+
 				"were used; set vol_unit to use it", c)
-			c.field, c.Form = ignored, ""
-			clear(c.Cells)
+			c.field, c.Form, c.Cells = ignored, "", make([]string, len(c.Cells))
 			continue
 		}
 		c.Numbers.Percent = unit == Percent

@@ -86,6 +86,12 @@ type meaning struct {
 // money a contract, and a bare "Calls" the option's symbol.
 const doubtful = 100
 
+// monthHeadings name the option's contract month. That gives its expiry if there is a product, and no date does.
+var (
+	monthHeadings = strings.Fields("month contractmonth optionmonth expirymonth monthyear mmy strip")
+	contractMonth = meaning{field: expiry, rank: doubtful - 1}
+)
+
 // meanings is the vocabulary by heading.
 var meanings = func() map[string]meaning {
 	m := map[string]meaning{}
@@ -125,6 +131,9 @@ func (t *table) meaningOf(heading string) meaning {
 	heading = strings.ToLower(heading)
 	if m, ok := t.named[heading]; ok {
 		return m
+	}
+	if t.months && slices.Contains(monthHeadings, squeeze(heading)) {
+		return contractMonth
 	}
 	m := usualMeaning(squeeze(heading))
 	if m.field == ignored && !notAUnit.MatchString(heading) {

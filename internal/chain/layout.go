@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/catalog"
 	"github.com/futvol/futvol/internal/numeric/black"
 	"github.com/futvol/futvol/internal/sheet"
 )
@@ -38,7 +39,7 @@ func (t *table) headings(cells []string) []*column {
 			m = t.meaningOf(cell)
 		}
 		columns[i] = &column{meaning: m, Column: sheet.Column{Index: i, Heading: cell}}
-		strikes, values = strikes || m.field == strike, values || m.isValue()
+		strikes, values = strikes || m.field == strike || t.strikeless && m.field == symbol, values || m.isValue()
 	}
 	if !strikes || !values {
 		return nil
@@ -112,7 +113,7 @@ func (t *table) pairRepeats() {
 	case label >= 0 && parseRight(t.banner[label]) == black.Put:
 		sides[0], sides[1] = black.Put, black.Call
 	case label < 0 && !typed:
-		t.warn(fault.WarnSidesAssumed, "the headings repeat and nothing says which side is which; "+
+		t.Warnings.Add(fault.WarnSidesAssumed, "the headings repeat and nothing says which side is which; "+
 			"calls were taken to be on the left")
 	}
 	for _, p := range pairs {
@@ -129,6 +130,11 @@ func (t *table) pairRepeats() {
 func (t *table) resolveHeadings() {
 	for _, c := range t.used {
 		switch c.field {
+		case symbol:
+			isMonth := func(cell string) bool { _, ok := catalog.ParseMonth(cell, t.options.Now); return ok }
+			if t.months && t.column(expiry) == nil && c.mostly(isMonth) {
+				c.meaning = contractMonth
+			}
 		case futureOrSymbol:
 			c.field = symbol
 			if c.mostly(sheet.IsDate) {

@@ -41,7 +41,7 @@ func root(cell string) string {
 func (t *table) exclude(i int, reason, cell string) {
 	if !t.excluded[i] {
 		t.excluded[i] = true
-		t.skip(t.Lines[i], reason, cell)
+		t.Skip(t.Lines[i], reason, cell)
 	}
 }
 
@@ -52,10 +52,13 @@ func (t *table) pickSymbol() error {
 		return fault.Invalid("symbol", "symbol is %s, but the file has no symbol column; name it, "+
 			"as in columns=Code:symbol", fault.Quote(t.options.Symbol))
 	}
-	if c == nil {
+	picked := t.options.Symbol != ""
+	if t.bySymbol && !picked {
+		t.pickProduct(c)
+	}
+	if c == nil || t.bySymbol && !picked {
 		return nil
 	}
-	picked := t.options.Symbol != ""
 	first, name, wanted := -1, "", strings.ToUpper(t.options.Symbol)
 	for i, cell := range c.Cells {
 		if i == 0 || cell != c.Cells[i-1] { // root is slow, and symbols come in runs
@@ -118,7 +121,8 @@ func (t *table) pickDate() error {
 				t.exclude(i, "other_date", cell)
 			}
 		}
-		t.warn(fault.WarnOtherDatesSkipped, "%v holds several dates; only the rows of %v were read", c, day(given))
+		t.Warnings.Add(fault.WarnOtherDatesSkipped, "%v holds several dates; only the rows of %v were read", c,
+			day(given))
 	case first < 0 && given.IsZero():
 		if i := c.firstFilled(); i >= 0 {
 			return fault.New(fault.UnreadableFile, "as_of", "%s, which is not a date; give the as_of parameter",
@@ -127,7 +131,7 @@ func (t *table) pickDate() error {
 	case given.IsZero():
 		t.AsOf = latest
 	case first >= 0 && !matched:
-		t.warn(fault.WarnAsOfOverridden, "as_of is %v, as the parameter says, although %s",
+		t.Warnings.Add(fault.WarnAsOfOverridden, "as_of is %v, as the parameter says, although %s",
 			given, t.Cite(&c.Column, first))
 	}
 	return nil

@@ -1,17 +1,28 @@
 package chain
 
 import (
+	"cmp"
+	"slices"
+
 	"github.com/futvol/futvol/internal/base/daycount"
 	"github.com/futvol/futvol/internal/base/fault"
 	"github.com/futvol/futvol/internal/base/opt"
+	"github.com/futvol/futvol/internal/catalog"
+	"github.com/futvol/futvol/internal/curve"
 	"github.com/futvol/futvol/internal/numeric/black"
+	"github.com/futvol/futvol/internal/product"
 	"github.com/futvol/futvol/internal/sheet"
 )
 
 // Quote is one option of a chain as it was sent; any field may be absent.
 type Quote struct {
 	// Row is the quote's index in a JSON list, or its line in a file.
-	Row          int
+	Row int
+	// Symbol is the option's or its month's. Once a chain is tied to a product, it is the month's, such as LOZ26.
+	Symbol string
+	// Style and Tick are set if the quote has its own, rather than the chain's.
+	Style        product.Style
+	Tick         opt.Float
 	Expiry       daycount.Time
 	FutureExpiry daycount.Time
 	FuturePrice  opt.Float
@@ -25,14 +36,20 @@ type Quote struct {
 	OpenInterest opt.Float
 	// Cabinet marks a quote given as CAB: a token premium below the tick, with no Price.
 	Cabinet bool
-	// Flaw says why the row could not be read; such a quote is rejected.
-	Flaw string
+	// Flaw says why the row could not be read; such a quote is rejected, as FlawCode if that is set.
+	Flaw     string
+	FlawCode fault.Code
 }
 
 // Options are the settings that bear on reading a file. A form left empty is decided from the file.
 type Options struct {
 	// AsOf overrides the file's valuation date, or picks one of several.
 	AsOf daycount.Time
+	// Catalog reads symbols; it may be nil. Now settles their years if there is no valuation date.
+	Catalog *catalog.Catalog
+	Now     daycount.Time
+	// Choice picks a product and its series, and lets a month stand for an expiry.
+	Choice catalog.Choice
 	// Expiry, FutureExpiry and FuturePrice stand in for columns that the file lacks.
 	Expiry, FutureExpiry daycount.Time
 	FuturePrice          opt.Float
@@ -50,13 +67,30 @@ type Options struct {
 	MaxQuotes int
 }
 
+// DescribesTable reports whether any option is set that only a table has a use for.
+func (o *Options) DescribesTable() bool {
+	return !o.Expiry.IsZero() || !o.FutureExpiry.IsZero() || o.FuturePrice.Set || o.BidAskAreVols ||
+		o.BidAskArePremiums || cmp.Or(string(o.DateOrder), string(o.Decimal), string(o.VolUnit), o.Sheet,
+		o.Columns) != ""
+}
+
+// TooManyQuotes is the error for a file that passes MaxQuotes.
+func (o *Options) TooManyQuotes() error {
+	return fault.New(fault.TooLarge, "", "the file has more than %d quotes (--max-quotes)", o.MaxQuotes)
+}
+
 // File is a chain as read.
 type File struct {
-	Quotes []Quote
+	// Product is a root, if the chain is one of a Set. Then Err may say why it could not be read.
+	Product string
+	Err     error
+	Quotes  []Quote
+	// Futures are those that have rows of their own.
+	Futures []curve.Future
 	// AsOf is the valuation time, from the options or else the file; it may be absent.
 	AsOf     daycount.Time
 	Account  Account
-	Warnings []fault.Warning
+	Warnings fault.Warnings
 }
 
 // Account says how a file was read.
@@ -89,11 +123,24 @@ type Skipped struct {
 	Text   string
 }
 
-func (f *File) warn(code fault.WarningCode, format string, args ...any) {
-	f.Warnings = append(f.Warnings, fault.Warn(code, format, args...))
+// AddFuture takes the price of a future. A second price for it is left out.
+func (f *File) AddFuture(row int, future curve.Future) {
+	const most = 1000 // over 80 years of months
+	i := slices.IndexFunc(f.Futures, func(other curve.Future) bool { return other.Expiry == future.Expiry })
+	switch {
+	case len(f.Futures) == most:
+		f.Warnings.Once(fault.WarnFutureIgnored, "the futures from line %d on are left out: there are over %d", row,
+			most)
+	case i < 0:
+		f.Futures = append(f.Futures, future)
+	case f.Futures[i].Price != future.Price:
+		f.Warnings.Once(fault.WarnFutureIgnored, "line %d gives the future of %v the price %v; the earlier %v is used",
+			row, future.Expiry, future.Price, f.Futures[i].Price)
+	}
 }
 
-func (f *File) skip(row int, reason string, cells ...string) {
+// Skip gives account of a row that is no quote.
+func (f *File) Skip(row int, reason string, cells ...string) {
 	const listed = 50 // enough to show what kinds of row were skipped
 	f.Account.SkippedRows++
 	if f.Account.SkippedRows <= listed {

@@ -20,7 +20,16 @@ import (
 // with a Flaw. A file that could mean two things is refused, with the setting that resolves it.
 // If ctx ends first, its error is returned.
 func Read(ctx context.Context, data []byte, o Options) (*File, error) {
-	named, err := parseColumns(o.Columns)
+	t, err := gather(data, table{ctx: ctx, options: o, months: o.Choice.Product != nil})
+	if err != nil {
+		return nil, err
+	}
+	return t.finish()
+}
+
+// gather fills a copy of the blank table with the file's cells.
+func gather(data []byte, blank table) (t *table, err error) {
+	blank.named, err = parseColumns(blank.options.Columns)
 	if err != nil {
 		return nil, err
 	}
@@ -28,14 +37,23 @@ func Read(ctx context.Context, data []byte, o Options) (*File, error) {
 	if sheet.IsZip(data) {
 		find = findInWorkbook
 	}
-	t, err := find(data, table{ctx: ctx, options: o, named: named})
-	if err == nil {
-		err = t.interpret()
+	t, err = find(data, blank)
+	// Headings without a strike come second, since a quote of the future above the chain has such headings too.
+	if f, ok := errors.AsType[*fault.Error](err); ok && f.Code == fault.UnreadableFile && f.Field == "columns" {
+		blank.strikeless = true
+		if second, secondErr := find(data, blank); secondErr == nil && second.hasKnownSymbols() {
+			t, err = second, nil
+		}
 	}
 	if err != nil {
-		return nil, cmp.Or(ctx.Err(), err) // a file that was left half read is not at fault
+		return nil, cmp.Or(blank.ctx.Err(), err) // a file that was left half read is not at fault
 	}
-	return new(t.File), nil // a copy, so that the cells can be freed
+	if len(t.Lines) == 0 {
+		return nil, fault.New(fault.UnreadableFile, "", "the file has headings on line %d and no quotes under them",
+			t.Account.HeadingRow)
+	}
+	t.resolveHeadings()
+	return t, nil
 }
 
 // findInText fills a copy of the blank table, with the first delimiter under which a row of headings appears.
@@ -52,7 +70,7 @@ func findInText(data []byte, blank table) (*table, error) {
 		t.Account = Account{Format: "csv", Encoding: text.Encoding, Delimiter: delimiter.Name}
 		if oneLine {
 			text = whole.RestoreLines(delimiter, func(heading string) bool { return t.meaningOf(heading).isDate() })
-			t.warn(fault.WarnLineBreaksRestored, "the file came without line breaks, as curl -d sends it; "+
+			t.Warnings.Add(fault.WarnLineBreaksRestored, "the file came without line breaks, as curl -d sends it; "+
 				"row numbers leave out blank lines. Use --data-binary")
 		}
 		t.expectedRows = min(strings.Count(text.Content, "\n"), t.options.MaxQuotes)
@@ -108,10 +126,10 @@ func findInWorkbook(data []byte, blank table) (*table, error) {
 			continue
 		}
 		if unsaved != nil {
-			t.warn(fault.WarnOtherSheets, "the sheet %s was read, since %v", fault.Quote(s.Name), unsaved)
+			t.Warnings.Add(fault.WarnOtherSheets, "the sheet %s was read, since %v", fault.Quote(s.Name), unsaved)
 		}
 		if rest := sheets[i+1:]; len(rest) > 0 {
-			t.warn(fault.WarnOtherSheets, "only the sheet %s was read; set sheet to read another of %s",
+			t.Warnings.Add(fault.WarnOtherSheets, "only the sheet %s was read; set sheet to read another of %s",
 				fault.Quote(s.Name), sheet.Names(rest))
 		}
 		return &t, nil
@@ -128,20 +146,15 @@ func noHeadings(opening string) error {
 			"If its headings are unusual, name them, as in columns=Level:strike,Value:price", fault.Quote(opening))
 }
 
-// interpret turns the gathered cells into quotes, and gives account of it.
-func (t *table) interpret() error {
-	if len(t.Lines) == 0 {
-		return fault.New(fault.UnreadableFile, "", "the file has headings on line %d and no quotes under them",
-			t.Account.HeadingRow)
-	}
+// finish turns the gathered cells into quotes, and gives account of it.
+func (t *table) finish() (*File, error) {
 	t.excluded = make([]bool, len(t.Lines))
-	t.resolveHeadings()
 	for _, stage := range []func() error{
-		t.checkColumns, t.findSides, t.decideForms, t.pickSymbol, t.pickDate, t.decideVolUnits,
+		t.decideSymbols, t.checkColumns, t.findSides, t.decideForms, t.pickSymbol, t.pickDate, t.decideVolUnits,
 		t.readQuotes, t.refuseVolsAsPremiums,
 	} {
-		if err := cmp.Or(stage(), t.ctx.Err()); err != nil {
-			return err
+		if err := stage(); cmp.Or(err, t.ctx.Err()) != nil {
+			return nil, cmp.Or(t.ctx.Err(), err)
 		}
 	}
 	for _, c := range slices.DeleteFunc(t.columns, (*column).isSpare) {
@@ -151,5 +164,5 @@ func (t *table) interpret() error {
 		}
 		t.Account.Columns = append(t.Account.Columns, entry)
 	}
-	return nil
+	return new(t.File), nil // a copy, so that the cells can be freed
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/futvol/futvol/internal/base/daycount"
 	"github.com/futvol/futvol/internal/base/fault"
 	"github.com/futvol/futvol/internal/base/opt"
+	"github.com/futvol/futvol/internal/catalog"
 	"github.com/futvol/futvol/internal/sheet"
 )
 
@@ -18,7 +19,8 @@ func (t *table) readQuotes() error {
 	given := []bool{expiry: !o.Expiry.IsZero(), futureExpiry: !o.FutureExpiry.IsZero(), futurePrice: o.FuturePrice.Set}
 	for f := range given {
 		if c := t.column(field(f)); given[f] && c != nil {
-			t.warn(fault.WarnParameterUnused, "the %v parameter serves only for rows that leave %v empty", c.field, c)
+			t.Warnings.Add(fault.WarnParameterUnused, "the %v parameter serves only for rows that leave %v empty",
+				c.field, c)
 		}
 	}
 	sides, narrowest := t.sides, t.narrowest()
@@ -33,7 +35,7 @@ func (t *table) readQuotes() error {
 		}
 		before := len(t.Quotes)
 		for j := range sides {
-			r = rowReader{options: o, side: &sides[j], row: i, quote: Quote{Row: t.Lines[i], Right: sides[j].right}}
+			r = rowReader{table: t, side: &sides[j], row: i, quote: Quote{Row: t.Lines[i], Right: sides[j].right}}
 			if width > len(t.columns) || width < narrowest {
 				r.quote.Flaw = fmt.Sprintf("the row has %d cells and the headings %d, "+
 					"so its values may be in the wrong columns", width, len(t.columns))
@@ -43,7 +45,7 @@ func (t *table) readQuotes() error {
 				continue
 			}
 			if len(t.Quotes) == o.MaxQuotes {
-				return t.tooManyQuotes()
+				return t.options.TooManyQuotes()
 			}
 			r.read()
 			t.Quotes = append(t.Quotes, r.quote)
@@ -53,7 +55,7 @@ func (t *table) readQuotes() error {
 		return cmp.Or(q.FutureExpiry, q.Expiry) != cmp.Or(t.Quotes[0].FutureExpiry, t.Quotes[0].Expiry)
 	}
 	if o.FuturePrice.Set && t.column(futurePrice) == nil && slices.ContainsFunc(t.Quotes, otherFuture) {
-		t.warn(fault.WarnFuturePriceShared, "future_price %v is used for several futures; "+
+		t.Warnings.Add(fault.WarnFuturePriceShared, "future_price %v is used for several futures; "+
 			"give each its own in a column, or leave it out to have them implied", o.FuturePrice.V)
 	}
 	return nil
@@ -82,10 +84,10 @@ func (t *table) narrowest() int {
 
 // rowReader reads one side of one row.
 type rowReader struct {
-	options *Options
-	side    *side
-	row     int
-	quote   Quote
+	*table
+	side  *side
+	row   int
+	quote Quote
 }
 
 // cell returns the text of a field, or "" if it is missing.
@@ -144,8 +146,20 @@ func (r *rowReader) time(f field, fallback daycount.Time) daycount.Time {
 	if cell == "" {
 		return fallback
 	}
-	at, ok := r.side.columns[f].Dates[cell]
-	if !ok {
+	c := r.side.columns[f]
+	at, isDate := c.Dates[cell]
+	month, isMonth := catalog.Month(0), false
+	switch {
+	case f == asOf:
+	case !isDate:
+		month, isMonth = catalog.ParseMonth(cell, r.today())
+	case c.meaning == contractMonth && at == catalog.MonthOf(at).Day(1): // as a spreadsheet keeps Dec-26
+		month, isMonth = catalog.MonthOf(at), true
+	}
+	switch {
+	case isMonth:
+		return r.expiryOf(f, month)
+	case !isDate:
 		r.flaw(f, "a date")
 	}
 	return at
@@ -165,6 +179,9 @@ func (r *rowReader) read() {
 		if q.Right == 0 {
 			r.flaw(right, "call or put")
 		}
+	}
+	if r.bySymbol {
+		r.readSymbol()
 	}
 	q.Price = r.number(price)
 	q.Bid, q.Ask = r.number(bid), r.number(ask)

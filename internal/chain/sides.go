@@ -15,7 +15,7 @@ type side struct {
 
 // checkColumns refuses a table that lacks a column which the options do not make up for.
 func (t *table) checkColumns() error {
-	if t.column(expiry) == nil && t.options.Expiry.IsZero() {
+	if t.column(expiry) == nil && t.options.Expiry.IsZero() && !t.bySymbol {
 		return fault.New(fault.UnreadableFile, "expiry", "the headings on line %d have no expiry; give the expiry "+
 			"parameter, or name the column, as in columns=Ends:expiry", t.Account.HeadingRow)
 	}
@@ -24,7 +24,7 @@ func (t *table) checkColumns() error {
 			t.Account.HeadingRow)
 	}
 	untyped := t.find((*column).needsType)
-	if untyped == nil || t.column(right) != nil {
+	if untyped == nil || t.column(right) != nil || t.bySymbol {
 		return nil
 	}
 	if c := t.column(ask); c != nil && c.side == 0 {
@@ -39,7 +39,8 @@ func (t *table) checkColumns() error {
 	}
 	for _, c := range t.used {
 		if c.needsType() {
-			t.warn(fault.WarnColumnIgnored, "%v was not used, since no column tells calls from puts; the vols were", c)
+			t.Warnings.Add(fault.WarnColumnIgnored,
+				"%v was not used, since no column tells calls from puts; the vols were", c)
 			c.field = ignored
 		}
 	}

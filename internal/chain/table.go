@@ -29,6 +29,10 @@ type table struct {
 	ctx     context.Context
 	options Options
 	named   map[string]meaning // options.Columns, parsed
+	// months lets a heading name contract months. strikeless lets a row of headings do with a symbol for a strike.
+	months, strikeless bool
+	// bySymbol says that the catalogue reads the symbol column.
+	bySymbol bool
 
 	columns []*column // nil until the headings are found
 	used    []*column // those whose cells are kept
@@ -42,6 +46,20 @@ type table struct {
 	banner       []string // the last row before the headings
 	noteCells    int      // in the rows under the headings that are not quotes
 	unsavedTitle int      // the last line, down to the headings, that has a formula with no value
+}
+
+// clone returns a table with the same cells, to be read under other options.
+func (t *table) clone(o Options) *table {
+	c := *t
+	c.options, c.Warnings, c.Account.Skipped = o, slices.Clone(t.Warnings), slices.Clone(t.Account.Skipped)
+	c.columns, c.used = nil, nil
+	for _, original := range t.columns {
+		c.columns = append(c.columns, new(*original))
+		if slices.Contains(t.used, original) {
+			c.used = append(c.used, c.columns[len(c.columns)-1])
+		}
+	}
+	return &c
 }
 
 // add takes the file's next row: a title, the headings, a quote or a note.
@@ -68,7 +86,7 @@ func (t *table) seekHeadings(cells []string, line int) error {
 	if t.Account.SkippedRows == maxTitleRows {
 		return errNoHeadings
 	}
-	t.skip(line, "title", cells...)
+	t.Skip(line, "title", cells...)
 	t.banner = slices.Clone(cells)
 	return nil
 }
@@ -112,7 +130,7 @@ func (t *table) isData(cells []string) bool {
 func (t *table) keep(cells []string, line int) error {
 	maxQuotes := t.options.MaxQuotes
 	if len(t.Lines) == maxQuotes {
-		return t.tooManyQuotes()
+		return t.options.TooManyQuotes()
 	}
 	// The floor keeps a low limit on quotes from refusing a short file with many columns.
 	if most := cellsPerQuote * max(maxQuotes, 200_000); len(t.Lines)*len(t.used) > most {
@@ -144,10 +162,6 @@ func (t *table) keep(cells []string, line int) error {
 	return nil
 }
 
-func (t *table) tooManyQuotes() error {
-	return fault.New(fault.TooLarge, "", "the file has more than %d quotes (--max-quotes)", t.options.MaxQuotes)
-}
-
 // skipNote passes over a row that is not a quote, unless it starts a table with other columns.
 func (t *table) skipNote(cells []string, line int) error {
 	t.noteCells += len(cells)
@@ -155,7 +169,7 @@ func (t *table) skipNote(cells []string, line int) error {
 		return fault.New(fault.TooLarge, "", "by line %d the file has too many rows of text that are not quotes", line)
 	}
 	if t.headings(cells) == nil {
-		t.skip(line, "note", cells...)
+		t.Skip(line, "note", cells...)
 		return nil
 	}
 	for _, c := range t.used {
@@ -164,6 +178,6 @@ func (t *table) skipNote(cells []string, line int) error {
 				"those on line %d at %v; give both the same columns", line, t.Account.HeadingRow, c)
 		}
 	}
-	t.skip(line, "repeated_headings", cells...)
+	t.Skip(line, "repeated_headings", cells...)
 	return nil
 }

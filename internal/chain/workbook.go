@@ -52,7 +52,7 @@ const recalculate = "open the workbook in Excel and save it"
 // checkFormulas refuses a sheet if a column that it needs has formulas with no value.
 func (t *table) checkFormulas() error {
 	if t.unsavedTitle == t.Account.HeadingRow {
-		t.warn(fault.WarnColumnIgnored,
+		t.Warnings.Add(fault.WarnColumnIgnored,
 			"a heading on line %d is a formula with no saved value, so its column was not used; %s",
 			t.Account.HeadingRow, recalculate)
 	}
@@ -62,7 +62,7 @@ func (t *table) checkFormulas() error {
 		switch {
 		case line == 0, c.field == asOf && !t.options.AsOf.IsZero():
 		case c.isCount():
-			t.warn(fault.WarnColumnIgnored, "%s, and such cells were left out; %s", found, recalculate)
+			t.Warnings.Add(fault.WarnColumnIgnored, "%s, and such cells were left out; %s", found, recalculate)
 		case c.field == asOf:
 			return fault.New(fault.UnreadableFile, "as_of", "%s; %s, or give the as_of parameter", found, recalculate)
 		default:

@@ -16,6 +16,12 @@ type Listing struct {
 	FuturePrice  float64
 }
 
+// Future is the price of one future.
+type Future struct {
+	Expiry daycount.Time
+	Price  float64
+}
+
 // Timed is a listing with its two expiries in years from the curve's valuation time.
 type Timed struct {
 	Listing
@@ -25,7 +31,8 @@ type Timed struct {
 // Futures are the futures of one underlying, and the option expiries listed on them. It never changes.
 type Futures struct {
 	clock daycount.Clock
-	// The same listings in two orders: by expiry and then future, and by future and then expiry.
+	// The listings in two orders: by expiry and then future, and by future and then expiry.
+	// The second also has the futures without options, whose Expiry is absent.
 	byExpiry, byFuture []Timed
 	// unpriced are the chain's expiries that have no future, because all their quotes were rejected.
 	unpriced []Timed
@@ -33,8 +40,9 @@ type Futures struct {
 	expiryDays, futureDays map[daycount.Time]daycount.Time
 }
 
-// NewFutures takes listings in order of expiry and then of future expiry, and the expiries that gave no price.
-func NewFutures(clock daycount.Clock, listings, unpriced []Listing) *Futures {
+// NewFutures takes listings in order of expiry and then of future expiry, the expiries that gave no price,
+// and more futures. Of those, one that has a listing keeps the listing's price.
+func NewFutures(clock daycount.Clock, listings, unpriced []Listing, more ...Future) *Futures {
 	timed := func(listings []Listing) (all []Timed) {
 		for _, l := range listings {
 			all = append(all, Timed{l, clock.Years(l.Expiry), clock.Years(l.FutureExpiry)})
@@ -42,12 +50,38 @@ func NewFutures(clock daycount.Clock, listings, unpriced []Listing) *Futures {
 		return all
 	}
 	f := &Futures{clock: clock, byExpiry: timed(listings), byFuture: timed(listings), unpriced: timed(unpriced)}
-	slices.SortStableFunc(f.byFuture, func(a, b Timed) int { return cmp.Compare(a.T, b.T) })
 	f.expiryDays, f.futureDays = map[daycount.Time]daycount.Time{}, map[daycount.Time]daycount.Time{}
 	for _, l := range slices.Backward(listings) {
 		f.expiryDays[clock.Day(l.Expiry)], f.futureDays[clock.Day(l.FutureExpiry)] = l.Expiry, l.FutureExpiry
 	}
+	for _, future := range more {
+		if day, t := clock.Day(future.Expiry), clock.Years(future.Expiry); f.futureDays[day].IsZero() && t >= 0 {
+			f.futureDays[day] = future.Expiry
+			f.byFuture = append(f.byFuture,
+				Timed{Listing{FutureExpiry: future.Expiry, FuturePrice: future.Price}, t, t})
+		}
+	}
+	slices.SortStableFunc(f.byFuture, func(a, b Timed) int { return cmp.Compare(a.T, b.T) })
 	return f
+}
+
+// All returns each future once, in order of expiry.
+func (f *Futures) All() []Future {
+	var all []Future
+	for i, l := range f.byFuture {
+		if i == 0 || l.T != f.byFuture[i-1].T {
+			all = append(all, Future{l.FutureExpiry, l.FuturePrice})
+		}
+	}
+	return all
+}
+
+// Listed returns the first listing that expires on the same day as t0, or nil.
+func (f *Futures) Listed(t0 float64) *Timed {
+	if l := f.Default(t0); l != nil && !l.Expiry.IsZero() && l.T0 < t0+halfDay {
+		return l
+	}
+	return nil
 }
 
 // ListedExpiry returns the option expiry that t names: a timestamp on its date, or the date of its timestamp.
@@ -127,5 +161,5 @@ func (f *Futures) PriceNear(t float64) float64 {
 // InChain reports whether the chain had the expiry t0, on l's future or with no price at all. l may be nil.
 func (f *Futures) InChain(t0 float64, l *Timed) bool {
 	matches := func(l Timed) bool { return math.Abs(l.T0-t0) < sameTime }
-	return l != nil && matches(*l) || slices.ContainsFunc(f.unpriced, matches)
+	return l != nil && !l.Expiry.IsZero() && matches(*l) || slices.ContainsFunc(f.unpriced, matches)
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/futvol/futvol/internal/base/daycount"
 	"github.com/futvol/futvol/internal/base/fault"
 	"github.com/futvol/futvol/internal/base/opt"
+	"github.com/futvol/futvol/internal/catalog"
 	"github.com/futvol/futvol/internal/curve"
 	"github.com/futvol/futvol/internal/model"
 	"github.com/futvol/futvol/internal/model/models"
@@ -26,6 +27,8 @@ type Conventions struct {
 // Fitted is what pricing needs of one calibration.
 type Fitted struct {
 	Name string
+	// Product is the root that the chain was tied to, if any.
+	Product string
 	Conventions
 	Futures *curve.Futures
 	models.Fits
@@ -40,10 +43,16 @@ type Settings struct {
 	Model   model.Name
 	// Params are the group parameters, if they were sent inline.
 	Params *expansion.Params
+	// Catalog is the built-in one by default.
+	Catalog *catalog.Catalog
 }
 
 // Underlying is the market of one underlying, as a request sees it.
 type Underlying struct {
+	// Name is empty if the request names none.
+	Name string
+	// Product is nil unless the underlying is tied to the catalogue.
+	Product *catalog.Product
 	Conventions
 	Model  model.Model
 	Traits model.Traits
@@ -51,33 +60,6 @@ type Underlying struct {
 	Fitted *Fitted
 
 	elapsed float64 // years since the calibration's valuation time
-}
-
-// Snapshot is the market of a request: one underlying or several.
-type Snapshot struct {
-	underlyings []Underlying
-	Warnings    fault.Warnings
-}
-
-// New applies the settings to each calibration. With none, the snapshot has one underlying that has no name.
-func New(settings *Settings, now daycount.Time, calibrations ...*Fitted) (*Snapshot, error) {
-	s := &Snapshot{underlyings: make([]Underlying, max(len(calibrations), 1))}
-	for i := range s.underlyings {
-		u := &s.underlyings[i]
-		u.Conventions = Conventions{Clock: daycount.Clock{AsOf: now}, Style: product.European, Premium: product.Upfront}
-		var fits *models.Fits
-		if i < len(calibrations) {
-			u.Fitted, u.Conventions, fits = calibrations[i], calibrations[i].Conventions, &calibrations[i].Fits
-		}
-		var err *fault.Error
-		u.Model, err = models.Choose(settings.Model, settings.Params, fits, &s.Warnings)
-		if err != nil {
-			return nil, err
-		}
-		u.Traits = u.Model.Traits()
-		u.apply(settings, &s.Warnings)
-	}
-	return s, nil
 }
 
 func (u *Underlying) apply(settings *Settings, warnings *fault.Warnings) {
@@ -91,22 +73,12 @@ func (u *Underlying) apply(settings *Settings, warnings *fault.Warnings) {
 		u.elapsed = u.Between(u.Fitted.AsOf, u.AsOf)
 		switch days := u.elapsed * daycount.DaysPerYear; {
 		case days <= -1:
-			warnings.Add(fault.WarnBeforeCalibration, "as_of %v is before the calibration's, %v", u.AsOf, u.Fitted.AsOf)
+			warnings.Add(fault.WarnBeforeCalibration, "as_of %v is before the calibration of %s, %v",
+				u.AsOf, u.Name, u.Fitted.AsOf)
 		case days > old:
-			warnings.Add(fault.WarnOldCalibration, "the calibration is of %v, %.0f days before as_of",
-				u.Fitted.AsOf, days)
+			warnings.Add(fault.WarnOldCalibration, "the calibration of %s is of %v, %.0f days before as_of",
+				u.Name, u.Fitted.AsOf, days)
 		}
 	}
 	*warnings = append(*warnings, curve.RateWarnings(u.Discount.Rate(0))...)
-}
-
-// Of returns the underlying of that name, or nil. The empty name stands for the first.
-func (s *Snapshot) Of(name string) *Underlying {
-	for i := range s.underlyings {
-		u := &s.underlyings[i]
-		if name == "" || u.Fitted != nil && u.Fitted.Name == name {
-			return u
-		}
-	}
-	return nil
 }

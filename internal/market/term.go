@@ -4,6 +4,7 @@ import (
 	"github.com/futvol/futvol/internal/base/daycount"
 	"github.com/futvol/futvol/internal/base/fault"
 	"github.com/futvol/futvol/internal/base/opt"
+	"github.com/futvol/futvol/internal/catalog"
 	"github.com/futvol/futvol/internal/curve"
 	"github.com/futvol/futvol/internal/model"
 )
@@ -54,6 +55,9 @@ func (u *Underlying) Locate(t *Term, expiry, futureExpiry daycount.Time) (err *f
 func (u *Underlying) findFuture(t *Term, expiry, listedExpiry, futureExpiry daycount.Time) daycount.Time {
 	futures, at := u.Fitted.Futures, u.fitTime(listedExpiry)
 	t.FitT0 = u.fitTime(expiry)
+	if futureExpiry.IsZero() && u.Product != nil && len(u.Product.Series) > 0 {
+		futureExpiry, t.Guess = u.monthlyFuture(listedExpiry, at)
+	}
 	var l *curve.Timed
 	if futureExpiry.IsZero() {
 		l, t.FitT = futures.Default(at), t.FitT0
@@ -74,8 +78,37 @@ func (u *Underlying) findFuture(t *Term, expiry, listedExpiry, futureExpiry dayc
 	return futureExpiry
 }
 
-// Front returns the expiry of the front future on a date, if one is listed, and a warning if it may be another.
-func (u *Underlying) Front(date daycount.Time) (daycount.Time, fault.Warning) {
+// monthlyFuture returns the expiry of the future that the next monthly option is on, as a weekly would be.
+// It returns none if that has no price, and the chain lists the expiry on another.
+func (u *Underlying) monthlyFuture(expiry daycount.Time, at float64) (daycount.Time, fault.Warning) {
+	futures := u.Fitted.Futures
+	monthly := u.Product.Series[0].Next(u.Day(expiry)).Future
+	own, listed := futures.On(at, u.fitTime(futures.ListedFuture(monthly.Expiry))), futures.Listed(at)
+	switch {
+	case listed == nil && u.Before(monthly.Expiry, expiry):
+		return expiry, fault.Warning{} // it is after the close on the future's last day
+	case listed == nil:
+		return monthly.Expiry, fault.Warning{}
+	case own == nil, own.T == listed.T:
+		return daycount.Time{}, fault.Warning{}
+	case own.T0 == listed.T0:
+		return monthly.Expiry, fault.Warning{}
+	}
+	return monthly.Expiry, fault.Warn(fault.WarnFutureAssumed, "%v is taken to be on %s, as a monthly option is; "+
+		"the chain lists that expiry on the future of %v, so give future_expiry or symbol if that is meant",
+		expiry, monthly.Symbol(), listed.FutureExpiry)
+}
+
+// Front returns the expiry of the front future on a date, and a warning if it may be another.
+// It is the product's, if p is not nil. Otherwise it is the next that is listed, and may be absent.
+func (u *Underlying) Front(p *catalog.Product, date daycount.Time) (daycount.Time, fault.Warning) {
+	if p != nil && u.Years(date) <= daycount.Horizon {
+		front := p.Front(u.Day(date))
+		if u.Before(front.Expiry, date) { // after the close on its last day
+			front = p.Front(front.Expiry.AddDays(1))
+		}
+		return front.Expiry, fault.Warning{}
+	}
 	if u.Fitted == nil {
 		return daycount.Time{}, fault.Warning{}
 	}
@@ -91,7 +124,7 @@ func (u *Underlying) Front(date daycount.Time) (daycount.Time, fault.Warning) {
 // NoFuture is the error for a future whose price is neither given nor listed.
 func (u *Underlying) NoFuture(expiry daycount.Time) *fault.Error {
 	if u.Fitted == nil {
-		return fault.Invalid("future_price", "future_price is required without underlying")
+		return fault.Invalid("future_price", "future_price is required without a calibrated underlying")
 	}
 	return fault.Invalid("future_price", "future_price is required: the calibration lists no future for %v; "+
 		"the nearest expires on %v", expiry, u.Fitted.Futures.Nearest(u.fitTime(expiry)).FutureExpiry)

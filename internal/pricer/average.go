@@ -8,6 +8,7 @@ import (
 	"github.com/futvol/futvol/internal/base/daycount"
 	"github.com/futvol/futvol/internal/base/fault"
 	"github.com/futvol/futvol/internal/base/opt"
+	"github.com/futvol/futvol/internal/catalog"
 	"github.com/futvol/futvol/internal/market"
 	"github.com/futvol/futvol/internal/model"
 	"github.com/futvol/futvol/internal/product"
@@ -71,9 +72,30 @@ func (w *worker) vanillaVol(trade *Trade, t *term) opt.Float {
 	return european.ImpliedVol
 }
 
+// product returns the catalogue's product of a trade, or nil.
+func (w *worker) product(trade *Trade) *catalog.Product {
+	if trade.Listed != nil {
+		return trade.Listed.Series.Product
+	}
+	return w.market.Product
+}
+
+// fixings returns the fixings of an average. A period skips the holidays of its product.
+func (w *worker) fixings(trade *Trade, r *Result) ([]product.Fixing, *fault.Error) {
+	p := w.product(trade)
+	return trade.Average.Schedule(w.MaxFixings, func(day daycount.Time) bool {
+		holiday := p != nil && p.Calendar.Holiday(day)
+		if holiday && p.Calendar.MaySettle {
+			r.Warnings.Once(fault.WarnHolidaysAssumed, "the period skips %v, a holiday on which %s may settle; "+
+				"if it fixes then, list the fixings", day, p.Root)
+		}
+		return holiday
+	})
+}
+
 // observe sorts the fixings into those that are past and those still to come, in order of time.
 func (w *worker) observe(trade *Trade, s *schedule, r *Result) *fault.Error {
-	fixings, err := trade.Average.Schedule(w.MaxFixings)
+	fixings, err := w.fixings(trade, r)
 	if err != nil {
 		return err
 	}
@@ -127,7 +149,7 @@ func (w *worker) observe(trade *Trade, s *schedule, r *Result) *fault.Error {
 func (w *worker) findFuture(trade *Trade, r *Result, f product.Fixing, open *openTerm) *fault.Error {
 	u, futureExpiry, price := w.market, cmp.Or(f.FutureExpiry, trade.FutureExpiry), f.FuturePrice
 	if futureExpiry.IsZero() {
-		front, guess := u.Front(f.Date)
+		front, guess := u.Front(w.product(trade), f.Date)
 		futureExpiry = cmp.Or(front, trade.Expiry)
 		r.Warnings.Note(guess)
 	}

@@ -22,6 +22,11 @@ type Trade struct {
 	// Underlying names one of the snapshot's underlyings; by default it is the first.
 	Underlying string
 	product.Contract
+	// Symbol stands for the terms of a listed option. Complete fills them in, and sets Listed.
+	Symbol string
+	Listed *Listed
+	// Fixed holds the past fixings of an average's period by date. Complete moves it to the average.
+	Fixed                            map[daycount.Time]float64
 	FuturePrice, Vol, Rate, Quantity opt.Float
 	// Price is a premium to invert.
 	Price opt.Float
@@ -70,7 +75,7 @@ func (w *worker) price(trade *Trade, r *Result) (err *fault.Error) {
 	default:
 		_, err = w.priceVanilla(trade, r)
 	}
-	if w.market.Premium == product.FuturesStyle {
+	if cmp.Or(trade.Premium, w.market.Premium) == product.FuturesStyle {
 		r.Rho = 0
 	}
 	if !w.Greeks {
@@ -103,8 +108,7 @@ func (w *worker) try(do method, trade *Trade, r *Result) *fault.Error {
 		return trade.Flaw
 	}
 	if w.market == nil {
-		return fault.New(fault.UnknownUnderlying, "underlying", "underlying %s is not in the market",
-			fault.Quote(trade.Underlying))
+		return notInService(trade.Underlying, "")
 	}
 	err := do(w, trade, r)
 	if err == nil && !finite(&r.Figures, r.ImpliedVol.V) {

@@ -14,9 +14,15 @@ import (
 // Total is the sum of a batch, weighted by quantity.
 type Total struct {
 	model.Figures
-	ByFuture []model.Bucket
+	ByFuture []Bucket
 	// Warnings has one entry for each code that any trade warns of.
 	Warnings fault.Warnings
+}
+
+// Bucket is the risk to one future of one underlying.
+type Bucket struct {
+	Underlying *market.Underlying
+	model.Bucket
 }
 
 // Sum adds up a priced batch. It reports false if a trade failed or the sum
@@ -45,10 +51,18 @@ func Sum(m *market.Snapshot, o Options, trades []Trade, results []Result) (Total
 		}
 	}
 	total.ByFuture, total.Warnings = buckets.buckets, summarise(results)
-	slices.SortFunc(total.ByFuture, func(x, y model.Bucket) int {
-		return cmp.Compare(m.Of("").Between(y.FutureExpiry, x.FutureExpiry), 0)
+	slices.SortFunc(total.ByFuture, func(x, y Bucket) int {
+		if x.Underlying != y.Underlying {
+			return cmp.Compare(x.Underlying.Name, y.Underlying.Name)
+		}
+		return cmp.Compare(x.Underlying.Between(y.FutureExpiry, x.FutureExpiry), 0)
 	})
-	overflows := func(b model.Bucket) bool { return !opt.Finite(b.Delta + b.Gamma + b.Vega).Set }
+	elsewhere := func(t Trade) bool { return m.Of(t.Underlying) != m.Of(trades[0].Underlying) }
+	if m.Several() && slices.ContainsFunc(trades, elsewhere) {
+		total.Warnings.Add(fault.WarnMixedUnderlyings, "the total adds prices and Greeks of several underlyings, "+
+			"each in its own unit and for one unit, not one lot; by_future keeps them apart")
+	}
+	overflows := func(b Bucket) bool { return !opt.Finite(b.Delta + b.Gamma + b.Vega).Set }
 	return total, finite(&total.Figures, 0) && !slices.ContainsFunc(total.ByFuture, overflows)
 }
 
@@ -82,9 +96,11 @@ type spelling struct {
 	expiry daycount.Time
 }
 
+func (s spelling) bucket() Bucket { return Bucket{s.market, model.Bucket{FutureExpiry: s.expiry}} }
+
 // bucketer merges risk by future.
 type bucketer struct {
-	buckets    []model.Bucket
+	buckets    []Bucket
 	first      spelling
 	bySpelling map[spelling]int
 	byFuture   map[market.FutureID]int
@@ -92,7 +108,7 @@ type bucketer struct {
 
 func (b *bucketer) find(s spelling) int {
 	if len(b.buckets) == 0 {
-		b.first, b.buckets = s, []model.Bucket{{FutureExpiry: s.expiry}}
+		b.first, b.buckets = s, []Bucket{s.bucket()}
 	}
 	if s == b.first {
 		return 0 // most requests have one future, and need no map
@@ -108,7 +124,7 @@ func (b *bucketer) find(s spelling) int {
 	i, known = b.byFuture[future]
 	if !known {
 		i = len(b.buckets)
-		b.buckets = append(b.buckets, model.Bucket{FutureExpiry: s.expiry})
+		b.buckets = append(b.buckets, s.bucket())
 	}
 	b.byFuture[future], b.bySpelling[s] = i, i
 	return i

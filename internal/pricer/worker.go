@@ -92,6 +92,12 @@ func (w *worker) resolve(trade *Trade, r *Result) (*term, *fault.Error) {
 	rate := trade.Rate.Or(t.Rate)
 	r.FuturePrice, r.FutureExpiry, r.TimeToExpiry = future.V, t.FutureExpiry, t.T0
 	r.Warnings = curve.RateWarnings(rate)
+	if listed := trade.Listed; listed != nil {
+		r.Warnings = append(r.Warnings, listed.Doubts...)
+		if err := listed.CheckStrike(future.Or(trade.Strike.V)); err != nil {
+			return nil, err
+		}
+	}
 	if !trade.FuturePrice.Set && trade.Average == nil {
 		r.Warnings.Note(t.Guess)
 	}
@@ -99,7 +105,8 @@ func (w *worker) resolve(trade *Trade, r *Result) (*term, *fault.Error) {
 		warnOfUnits("future_price", future.V, t.FuturePrice.V, nil, r)
 	}
 	in := &w.in
-	in.Right, in.F, in.K, in.T, in.Rate = trade.Right, future.V, trade.Strike.V, t.T0, u.Premium.Discounting(rate)
+	in.Right, in.F, in.K, in.T = trade.Right, future.V, trade.Strike.V, t.T0
+	in.Rate = cmp.Or(trade.Premium, u.Premium).Discounting(rate)
 	in.American, in.Normal = trade.Plain() && cmp.Or(trade.Style, u.Style) == product.American, u.Traits.Normal
 	in.Payoff, in.FlatVol, in.WantGreeks = trade.Payoff, trade.Vol.V, w.Greeks
 	return t, nil

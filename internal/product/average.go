@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"time"
 
 	"github.com/futvol/futvol/internal/base/daycount"
 	"github.com/futvol/futvol/internal/base/fault"
@@ -36,7 +35,8 @@ func (a *Average) Count() int {
 }
 
 // Schedule returns the fixings. It spells out a period, which may have up to most of them.
-func (a *Average) Schedule(most int) ([]Fixing, *fault.Error) {
+// The period skips the weekdays on which the exchange is closed too.
+func (a *Average) Schedule(most int, closed func(day daycount.Time) bool) ([]Fixing, *fault.Error) {
 	period := !a.From.IsZero() || !a.To.IsZero() || a.Holidays != nil || a.Fixed != nil
 	switch {
 	case period && a.Fixings != nil:
@@ -55,8 +55,7 @@ func (a *Average) Schedule(most int) ([]Fixing, *fault.Error) {
 	var fixings []Fixing
 	unused := maps.Clone(a.Fixed)
 	for day := a.From; !day.Std().After(a.To.Std()); day = day.AddDays(1) {
-		weekday := day.Std().Weekday()
-		if weekday == time.Saturday || weekday == time.Sunday || holidays[day] {
+		if day.IsWeekend() || holidays[day] || closed(day) {
 			continue
 		}
 		if len(fixings) == most {

@@ -44,6 +44,7 @@ type Contract struct {
 	Right                black.Right
 	Payoff               Payoff
 	Style                Style
+	Premium              Premium
 	Strike               opt.Float
 	Expiry, FutureExpiry daycount.Time
 	Barrier              *Barrier

@@ -17,7 +17,7 @@ import (
 func storedForm(c *fit.Calibration) calibration {
 	stored := calibration{
 		summary: summary{
-			c.Underlying, c.AsOf, c.Close, c.CreatedAt, c.CreatedBy, c.Method, c.Rate, c.Style, c.Premium,
+			c.Underlying, c.Product, c.AsOf, c.Close, c.CreatedAt, c.CreatedBy, c.Method, c.Rate, c.Style, c.Premium,
 			params(c.Params), fits{quality(c.Fit.Multiscale), quality(c.Fit.Surface)}, counts(c.Quotes),
 			each(c.Warnings, func(w *fault.Warning) warning { return warning(*w) }),
 		},
@@ -27,12 +27,13 @@ func storedForm(c *fit.Calibration) calibration {
 		Rejected:       each(c.Rejected, func(r *screen.Rejection) rejection { return rejection(*r) }),
 		RejectedQuotes: each(c.Rejected, func(r *screen.Rejection) int { return r.Quote }),
 		Futures:        each(c.Futures, func(l *curve.Listing) listing { return listing(*l) }),
+		Curve:          each(c.Curve, func(f *curve.Future) future { return future(*f) }),
 		Smiles: each(c.Smiles, func(s *fit.Smile) mixture {
 			return mixture{s.T0, s.T, s.Shift, s.Weights, s.Means, s.Devs}
 		}),
 		Slices: each(c.Slices, func(s *fit.Slice) slice {
 			return slice{
-				listing(s.Listing), s.TimeToExpiry, s.ATMVol, s.Slope, s.Intercept,
+				listing(s.Listing), s.Symbol, s.TimeToExpiry, s.ATMVol, s.Slope, s.Intercept,
 				s.Quotes, s.MultiscaleRMSE, s.SurfaceRMSE, s.Shift,
 			}
 		}),
@@ -51,7 +52,7 @@ func (s *summary) restore(version int, withdrawn bool) fit.Summary {
 	return fit.Summary{
 		Underlying: s.Underlying, Version: version, Withdrawn: withdrawn, AsOf: s.AsOf, Close: s.Close,
 		CreatedAt: s.CreatedAt, CreatedBy: s.CreatedBy, Method: s.Method, Rate: s.Rate, Style: s.Style,
-		Premium: s.Premium, Params: expansion.Params(s.Params), Quotes: fit.Counts(s.Quotes),
+		Premium: s.Premium, Product: s.Product, Params: expansion.Params(s.Params), Quotes: fit.Counts(s.Quotes),
 		Fit:      fit.Fits{Multiscale: fit.Fit(s.Fit.Multiscale), Surface: fit.Fit(s.Fit.Surface)},
 		Warnings: each(s.Warnings, func(w *warning) fault.Warning { return fault.Warning(*w) }),
 	}
@@ -65,6 +66,7 @@ func (c *calibration) restore(version int, withdrawn bool) *fit.Calibration {
 		Points:   each(c.Points, func(p **point) fit.Point { return fit.Point(**p) }),
 		Rejected: each(c.Rejected, func(r *rejection) screen.Rejection { return screen.Rejection(*r) }),
 		Futures:  each(c.Futures, func(l *listing) curve.Listing { return curve.Listing(*l) }),
+		Curve:    each(c.Curve, func(f *future) curve.Future { return curve.Future(*f) }),
 		Smiles: each(c.Smiles, func(m *mixture) fit.Smile {
 			shape := smile.Mixture{Shift: m.Shift, Weights: m.Weights, Means: m.Means, Devs: m.Devs}
 			return fit.Smile{T0: m.T0, T: m.T, Mixture: shape}
@@ -73,7 +75,7 @@ func (c *calibration) restore(version int, withdrawn bool) *fit.Calibration {
 			return fit.Slice{
 				Listing: curve.Listing(s.listing), TimeToExpiry: s.TimeToExpiry, ATMVol: s.ATMVol, Slope: s.Slope,
 				Intercept: s.Intercept, Quotes: s.Quotes, MultiscaleRMSE: s.MultiscaleRMSE, SurfaceRMSE: s.SurfaceRMSE,
-				Shift: s.Shift,
+				Shift: s.Shift, Symbol: s.Symbol,
 			}
 		}),
 	}

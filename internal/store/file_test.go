@@ -26,7 +26,7 @@ func readFile(t *testing.T, path string) []byte {
 
 // edited returns the fixture after a change.
 func edited(t *testing.T, change func(*bolt.Tx) error) []byte {
-	path := writeFile(t, readFile(t, fixtureFile))
+	path := writeFile(t, readFile(t, fixtures[0].file()))
 	db, err := bolt.Open(path, 0, nil)
 	must(t, err)
 	must(t, db.Update(change))
@@ -35,7 +35,7 @@ func edited(t *testing.T, change func(*bolt.Tx) error) []byte {
 }
 
 func TestBadFilesAreRefusedAndLeftAlone(t *testing.T) {
-	good := readFile(t, fixtureFile)
+	good := readFile(t, fixtures[0].file())
 	for name, c := range map[string]struct {
 		data []byte
 		want string
@@ -66,7 +66,7 @@ func TestBadFilesAreRefusedAndLeftAlone(t *testing.T) {
 
 // Damage anywhere past the two header pages is reported, or is harmless. It never changes a calibration.
 func TestRandomDamage(t *testing.T) {
-	good := readFile(t, fixtureFile)
+	good := readFile(t, fixtures[0].file())
 	want := get(t, replica(t, open(t, writeFile(t, good), 0)), "CL", 1)
 	random := rand.New(rand.NewPCG(1, 2))
 	const page = 4096

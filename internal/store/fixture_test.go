@@ -10,16 +10,40 @@ import (
 
 	"github.com/go-json-experiment/json"
 
+	"github.com/futvol/futvol/internal/base/daycount"
 	"github.com/futvol/futvol/internal/calibrator"
 	"github.com/futvol/futvol/internal/calibrator/fit"
+	"github.com/futvol/futvol/internal/curve"
 )
 
-var newFixture = flag.Bool("new-fixture", false, "write the fixture of a new format")
+var newFixture = flag.Bool("new-fixture", false, "write the fixtures that do not exist yet")
 
-const (
-	fixtureFile     = "testdata/format1.bolt"
-	fixtureExpected = "testdata/format1.json"
-)
+// fixture is a store that a release wrote, and the requests that made it. The second of them is withdrawn.
+type fixture struct {
+	name     string
+	requests func(*testing.T) []fit.Request
+}
+
+func (f fixture) file() string     { return "testdata/" + f.name + ".bolt" }
+func (f fixture) expected() string { return "testdata/" + f.name + ".json" }
+
+var fixtures = []fixture{
+	{"format1", func(t *testing.T) []fit.Request {
+		return []fit.Request{smallChain("CL", 0.3), smallChain("CL", 0.4), fileChain(t, "CSV", []byte(fixtureCSV))}
+	}},
+	{"format1-products", func(t *testing.T) []fit.Request {
+		return []fit.Request{smallChain("CL", 0.3), smallChain("CL", 0.4), tiedChain(t)}
+	}},
+}
+
+// tiedChain has all that a product adds to a record: symbols, two styles and ticks, and a future without options.
+func tiedChain(t *testing.T) fit.Request {
+	req := fileChain(t, "", []byte("as_of,symbol,future_price,price\n"+
+		"2026-01-05,ONN6 P3000,3.5,0.211\n2026-01-05,ONN6 C4000,3.5,0.302\n2026-01-05,LNEN6 P3250,3.5,0.3301\n"+
+		"2026-01-05,LNEN6 C3750,3.5,0.3791\n2026-01-05,LNEN6 C4,3.5,0.3\n"))
+	req.Series, req.Futures = "monthly", []curve.Future{{Expiry: daycount.Date(today).AddDays(23), Price: 3.1}}
+	return req
+}
 
 const fixtureCSV = `as_of,expiry,future_expiry,future_price,strike,type,price
 2026-01-05,2026-07-06,2026-07-10,70,60,put,2.05
@@ -55,14 +79,14 @@ func content(t *testing.T, c *fit.Calibration) any {
 	return members
 }
 
-func writeFixture(t *testing.T) {
-	if _, err := os.Stat(fixtureFile); err == nil {
-		t.Fatalf("%s is of a released format, and must stay as it is", fixtureFile)
+func (f fixture) write(t *testing.T) {
+	if _, err := os.Stat(f.file()); err == nil {
+		return // it may be of a release, and must stay as it is
 	}
 	s := open(t, writeFile(t, nil), 0)
 	c := calibrator.New(s, func() time.Time { return today.Add(20*time.Hour + 123456789) }, 3)
 	var versions []expected
-	for _, req := range []fit.Request{smallChain("CL", 0.3), smallChain("CL", 0.4), fileChain(t, "CSV", []byte(fixtureCSV))} {
+	for _, req := range f.requests(t) {
 		p := calibrate(t, c, req)
 		held := *p.Calibration
 		held.Withdrawn = p.Version == 2
@@ -73,10 +97,10 @@ func writeFixture(t *testing.T) {
 	}
 	backup, err := s.(*File).Backup(today)
 	must(t, err)
-	must(t, os.WriteFile(fixtureFile, readFile(t, backup), 0o644))
+	must(t, os.WriteFile(f.file(), readFile(t, backup), 0o644))
 	data, err := json.Marshal(versions, json.Deterministic(true))
 	must(t, err)
-	must(t, os.WriteFile(fixtureExpected, append(data, '\n'), 0o644))
+	must(t, os.WriteFile(f.expected(), append(data, '\n'), 0o644))
 }
 
 // contains checks that got has all of want. A later release may add members.
@@ -98,15 +122,21 @@ func contains(t *testing.T, path string, got, want any) {
 	}
 }
 
-// Every release must open format 1, find all that was put in it, price as before and add to it.
-func TestFormat1(t *testing.T) {
-	if *newFixture {
-		writeFixture(t)
+// Every release must open each fixture, find all that was put in it, price as before and add to it.
+func TestFixtures(t *testing.T) {
+	for _, f := range fixtures {
+		if *newFixture {
+			f.write(t)
+		}
+		t.Run(f.name, f.check)
 	}
+}
+
+func (f fixture) check(t *testing.T) {
 	var versions []expected
-	must(t, json.Unmarshal(readFile(t, fixtureExpected), &versions))
+	must(t, json.Unmarshal(readFile(t, f.expected()), &versions))
 	same(t, "versions", len(versions), 3)
-	c := replica(t, open(t, writeFile(t, readFile(t, fixtureFile)), 0))
+	c := replica(t, open(t, writeFile(t, readFile(t, f.file())), 0))
 	for _, want := range versions {
 		p := get(t, c, want.Underlying, want.Version)
 		contains(t, fmt.Sprint(want.Underlying, want.Version), content(t, p.Calibration), want.Content)

@@ -27,11 +27,13 @@ type calibration struct {
 	Points         []*point    `json:"points,omitzero"`
 	RejectedQuotes []int       `json:"rejected_quotes"` // the index in Input of each of Rejected
 	Futures        []listing   `json:"futures"`
+	Curve          []future    `json:"curve,omitzero"`
 	Smiles         []mixture   `json:"smiles"`
 }
 
 type summary struct {
 	Underlying string           `json:"underlying"`
+	Product    string           `json:"product,omitzero"`
 	AsOf       daycount.Time    `json:"as_of"`
 	Close      daycount.Close   `json:"close"`
 	CreatedAt  time.Time        `json:"created_at"`
@@ -82,8 +84,14 @@ type listing struct {
 	FuturePrice  float64       `json:"future_price"`
 }
 
+type future struct {
+	Expiry daycount.Time `json:"future_expiry"`
+	Price  float64       `json:"price"`
+}
+
 type slice struct {
 	listing
+	Symbol         string    `json:"symbol,omitzero"`
 	TimeToExpiry   float64   `json:"time_to_expiry"`
 	ATMVol         opt.Float `json:"atm_vol,omitzero"`
 	Slope          opt.Float `json:"slope,omitzero"`
@@ -112,6 +120,8 @@ type rejection struct {
 
 type settings struct {
 	Underlying string           `json:"underlying"`
+	Product    string           `json:"product,omitzero"`
+	Series     string           `json:"series,omitzero"`
 	AsOf       daycount.Time    `json:"as_of,omitzero"`
 	Close      daycount.Close   `json:"close,omitzero"`
 	Rate       opt.Float        `json:"rate,omitzero"`
@@ -129,6 +139,9 @@ type settings struct {
 
 type quote struct {
 	Row          int           `json:"row"`
+	Symbol       string        `json:"symbol,omitzero"`
+	Style        product.Style `json:"style,omitzero"`
+	Tick         opt.Float     `json:"tick,omitzero"`
 	Expiry       daycount.Time `json:"expiry,omitzero"`
 	FutureExpiry daycount.Time `json:"future_expiry,omitzero"`
 	FuturePrice  opt.Float     `json:"future_price,omitzero"`
@@ -142,6 +155,7 @@ type quote struct {
 	OpenInterest opt.Float     `json:"open_interest,omitzero"`
 	Cabinet      bool          `json:"cabinet,omitzero"`
 	Flaw         string        `json:"flaw,omitzero"`
+	FlawCode     fault.Code    `json:"flaw_code,omitzero"`
 }
 
 type point struct {

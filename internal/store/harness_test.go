@@ -14,6 +14,7 @@ import (
 	"github.com/futvol/futvol/internal/base/opt"
 	"github.com/futvol/futvol/internal/calibrator"
 	"github.com/futvol/futvol/internal/calibrator/fit"
+	"github.com/futvol/futvol/internal/catalog"
 	"github.com/futvol/futvol/internal/chain"
 	"github.com/futvol/futvol/internal/product"
 )
@@ -82,10 +83,10 @@ func smallChain(underlying string, vol float64) fit.Request {
 }
 
 func fileChain(t testing.TB, underlying string, data []byte) fit.Request {
-	file, err := chain.Read(t.Context(), data, chain.Options{MaxQuotes: len(data)})
+	file, err := chain.Read(t.Context(), data, chain.Options{Catalog: catalog.Default(), MaxQuotes: len(data)})
 	must(t, err)
 	settings := fit.Settings{Underlying: underlying, AsOf: file.AsOf, Rate: opt.Of(0.04), Style: product.American}
-	return fit.Request{Settings: settings, Quotes: file.Quotes, File: &file.Account, FileWarnings: file.Warnings}
+	return fit.Request{Settings: settings, Quotes: file.Quotes, File: &file.Account, Warnings: file.Warnings}
 }
 
 func sampleChain(t testing.TB) fit.Request { return fileChain(t, "DEMO", futvol.SampleChain) }

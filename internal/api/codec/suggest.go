@@ -17,6 +17,7 @@ var synonyms = map[string][]string{
 	"vol":           {"sigma", "volatility", "iv", "impliedvol", "impliedvolatility"},
 	"implied_vol":   {"sigma", "volatility", "iv", "vol", "impliedvolatility"},
 	"type":          {"right", "putcall", "callput"},
+	"symbol":        {"ticker", "contract"},
 	"underlying":    {"symbol", "ticker"},
 	"as_of":         {"date", "valuationdate"},
 	"quantity":      {"qty"},

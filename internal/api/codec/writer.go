@@ -1,6 +1,9 @@
 package codec
 
 import (
+	"maps"
+	"slices"
+
 	"github.com/go-json-experiment/json/jsontext"
 
 	"github.com/futvol/futvol/internal/base/daycount"
@@ -88,4 +91,23 @@ func (w Writer) Time(key string, t daycount.Time) Writer {
 		return w
 	}
 	return append(t.AppendJSON(w.Raw(key)), ',')
+}
+
+// Counts writes an object of whole numbers, in order of name.
+func Counts(w Writer, key string, counts map[string]int) Writer {
+	w = w.Raw(key).Raw("{")
+	for _, name := range slices.Sorted(maps.Keys(counts)) {
+		w = w.Text("", name)
+		w = w[:len(w)-1].Count(":", counts[name])
+	}
+	return w.End('}')
+}
+
+// Texts writes a list of strings.
+func (w Writer) Texts(key string, texts []string) Writer {
+	w = w.Raw(key).Raw("[")
+	for _, text := range texts {
+		w = w.Text("", text)
+	}
+	return w.End(']')
 }

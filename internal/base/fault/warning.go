@@ -29,6 +29,7 @@ const (
 	WarnFutureAssumed       WarningCode = "future_assumed"
 	WarnFutureDoubtful      WarningCode = "future_doubtful"
 	WarnFutureExpiryAssumed WarningCode = "future_expiry_assumed"
+	WarnFutureIgnored       WarningCode = "future_ignored"
 	WarnFutureImplied       WarningCode = "future_implied"
 	WarnFuturePriceShared   WarningCode = "future_price_shared"
 	WarnFutureVaries        WarningCode = "future_varies"

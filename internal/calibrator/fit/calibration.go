@@ -18,7 +18,7 @@ import (
 // Calibration is one fit of one chain. It never changes once published.
 type Calibration struct {
 	Summary
-	// Settings and Input are the request as it came, so that the fit can be repeated.
+	// Settings and Input are the request, with what the catalogue added, so that the fit can be repeated.
 	Settings Settings
 	Input    []chain.Quote
 	// File says how the chain was read, if it came as a file.
@@ -29,6 +29,8 @@ type Calibration struct {
 	Rejected []screen.Rejection
 	// Futures are those of every listed expiry, even one whose quotes were all rejected.
 	Futures []curve.Listing
+	// Curve has the futures that were given apart from the quotes. They need have no options.
+	Curve []curve.Future
 	// Smiles has the fitted smile of each of Slices.
 	Slices []Slice
 	Smiles []Smile
@@ -46,6 +48,8 @@ type Smile struct {
 // Summary is the short form of a calibration, for lists.
 type Summary struct {
 	Underlying string
+	// Product is the root of the catalogue's product, if the chain was tied to one.
+	Product string
 	// Version is 0 in a dry run.
 	Version   int
 	Withdrawn bool
@@ -80,6 +84,8 @@ type Counts struct{ Received, Used, Unused, Rejected int }
 // Slice reports on one expiry of one future.
 type Slice struct {
 	curve.Listing
+	// Symbol names the month of options, if the catalogue knows it.
+	Symbol       string
 	TimeToExpiry float64
 	ATMVol       opt.Float
 	// Slope and Intercept are the paper's line of vol against ln(K/F)/T0.

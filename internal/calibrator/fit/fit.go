@@ -2,6 +2,7 @@
 package fit
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -13,6 +14,7 @@ import (
 	"github.com/futvol/futvol/internal/base/opt"
 	"github.com/futvol/futvol/internal/base/parallel"
 	"github.com/futvol/futvol/internal/calibrator/screen"
+	"github.com/futvol/futvol/internal/catalog"
 	"github.com/futvol/futvol/internal/chain"
 	"github.com/futvol/futvol/internal/curve"
 	"github.com/futvol/futvol/internal/numeric/smile"
@@ -23,15 +25,32 @@ import (
 type Request struct {
 	Settings
 	Quotes []chain.Quote
-	// File and FileWarnings tell how the quotes were read, if they came as a file.
-	File         *chain.Account
-	FileWarnings []fault.Warning
+	// Futures give their prices to the quotes that have none.
+	Futures []curve.Future
+	// Catalog reads Product and the quotes' symbols. By default it is the built-in one.
+	Catalog *catalog.Catalog
+	// File tells how the quotes were read, if they came as a file, and Warnings what was doubtful in that.
+	File     *chain.Account
+	Warnings fault.Warnings
 	// CreatedBy is the name of the API key that sent the chain, if any.
 	CreatedBy string
 }
 
+// Take gives the request the chain of a file.
+func (r *Request) Take(f *chain.File) {
+	r.Product, r.AsOf, r.Quotes, r.Futures, r.Warnings = cmp.Or(f.Product, r.Product), f.AsOf, f.Quotes, f.Futures,
+		f.Warnings
+	if f.Account.Format != "" {
+		r.File = &f.Account
+	}
+}
+
 // Chain screens and fits a chain.
 func Chain(ctx context.Context, req Request, now time.Time) (*Published, error) {
+	symbols, err := req.tie(daycount.Instant(now))
+	if err != nil {
+		return nil, err
+	}
 	s, err := req.resolved(daycount.Instant(now))
 	if err != nil {
 		return nil, err
@@ -42,9 +61,10 @@ func Chain(ctx context.Context, req Request, now time.Time) (*Published, error) 
 	if err := req.checkVolUnit(); err != nil {
 		return nil, err
 	}
-	c := &Calibration{Settings: req.Settings, Input: req.Quotes, File: req.File}
+	req.lendFutures(daycount.Clock{AsOf: s.AsOf, Close: s.Close})
+	c := &Calibration{Settings: req.Settings, Input: req.Quotes, Curve: req.Futures, File: req.File}
 	c.Summary = Summary{
-		Underlying: s.Underlying, AsOf: s.AsOf, Close: s.Close, CreatedAt: now,
+		Underlying: s.Underlying, Product: s.Product, AsOf: s.AsOf, Close: s.Close, CreatedAt: now,
 		CreatedBy: req.CreatedBy, Method: s.Method,
 		Rate: s.Rate.V, Style: s.Style, Premium: s.Premium, Warnings: assumptions(req, s),
 	}
@@ -58,6 +78,10 @@ func Chain(ctx context.Context, req Request, now time.Time) (*Published, error) 
 	if err := c.fitModels(ctx, &screened, s); err != nil {
 		return nil, err
 	}
+	for i := range c.Slices {
+		slice := &c.Slices[i]
+		slice.Symbol = symbols[c.days(slice.Expiry, slice.FutureExpiry)]
+	}
 	published := c.Publish()
 	if err := c.measureSurface(ctx, screened.Slices, published.Market.Surface); err != nil {
 		return nil, err
@@ -69,6 +93,23 @@ func Chain(ctx context.Context, req Request, now time.Time) (*Published, error) 
 			got, s.MaxRMSE.V)
 	}
 	return published, nil
+}
+
+// lendFutures gives each quote that has no future's price the one in Futures.
+func (r *Request) lendFutures(clock daycount.Clock) {
+	if len(r.Futures) == 0 {
+		return
+	}
+	prices := map[daycount.Time]opt.Float{}
+	for _, f := range r.Futures {
+		prices[clock.Day(f.Expiry)] = opt.Of(f.Price)
+	}
+	r.Quotes = slices.Clone(r.Quotes)
+	for i := range r.Quotes {
+		if q := &r.Quotes[i]; !q.FuturePrice.Set && !q.FutureExpiry.IsZero() {
+			q.FuturePrice = prices[clock.Day(q.FutureExpiry)]
+		}
+	}
 }
 
 // checkVolUnit refuses JSON whose vols are percentages. A file's reader settles its own unit.
@@ -118,7 +159,7 @@ func (c *Calibration) fitModels(ctx context.Context, screened *screen.Result, s 
 
 // assumptions warns of each default that changes what the quotes mean.
 func assumptions(req Request, s Settings) []fault.Warning {
-	warnings := append(curve.RateWarnings(s.Rate.V), req.FileWarnings...)
+	warnings := append(curve.RateWarnings(s.Rate.V), req.Warnings...)
 	if req.AsOf.IsZero() {
 		warnings = append(warnings,
 			fault.Warn(fault.WarnAsOfAssumed, "as_of was not given; it is taken as now, %v", s.AsOf))
@@ -130,7 +171,7 @@ func assumptions(req Request, s Settings) []fault.Warning {
 	if !req.Rate.Set {
 		warnings = append(warnings, fault.Warn(fault.WarnRateAssumed, "premiums came without rate; it is taken as 0"))
 	}
-	if req.Style == "" {
+	if req.Style == "" && slices.ContainsFunc(req.Quotes, func(q chain.Quote) bool { return q.Style == "" }) {
 		warnings = append(warnings,
 			fault.Warn(fault.WarnStyleAssumed, "premiums came without style; they are taken as european"))
 	}

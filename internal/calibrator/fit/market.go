@@ -23,20 +23,23 @@ func (c *Calibration) Publish() *Published {
 	conventions := market.Conventions{Clock: c.Clock(), Discount: curve.Flat(c.Rate),
 		Style: c.Style, Premium: c.Premium}
 	return &Published{c, &market.Fitted{
-		Name: c.Underlying, Conventions: conventions, Futures: curve.NewFutures(c.Clock(), c.Futures, c.unpriced()),
-		Fits: models.Fits{Params: c.Params, Surface: smile.New(c.surfaceSlices(), c.SurfaceKappa)},
+		Name: c.Underlying, Product: c.Product, Conventions: conventions,
+		Futures: curve.NewFutures(c.Clock(), c.Futures, c.unpriced(), c.Curve...),
+		Fits:    models.Fits{Params: c.Params, Surface: smile.New(c.surfaceSlices(), c.SurfaceKappa)},
 	}}
 }
 
-// days names a slice by the days on which its options and its future expire.
-func (c *Calibration) days(expiry, futureExpiry daycount.Time) [2]daycount.Time {
-	return [2]daycount.Time{c.Clock().Day(expiry), c.Clock().Day(cmp.Or(futureExpiry, expiry))}
+// sliceDays names a slice by the days on which its options and its future expire.
+type sliceDays [2]daycount.Time
+
+func (c *Calibration) days(expiry, futureExpiry daycount.Time) sliceDays {
+	return sliceDays{c.Clock().Day(expiry), c.Clock().Day(cmp.Or(futureExpiry, expiry))}
 }
 
 // surfaceSlices returns the smiles, each with the range of strikes that its quotes speak for.
 // A quote at the minimum tick counts, because it shows that the wing is worth no more.
 func (c *Calibration) surfaceSlices() []smile.Slice {
-	listed, index := make([]smile.Slice, len(c.Smiles)), map[[2]daycount.Time]int{}
+	listed, index := make([]smile.Slice, len(c.Smiles)), map[sliceDays]int{}
 	for i, s := range c.Smiles {
 		listed[i] = smile.Slice{T0: s.T0, T: s.T, Mixture: s.Mixture, Lowest: math.Inf(1), Highest: math.Inf(-1)}
 		index[c.days(c.Slices[i].Expiry, c.Slices[i].FutureExpiry)] = i

@@ -9,16 +9,20 @@ import (
 	"github.com/futvol/futvol/internal/base/opt"
 	"github.com/futvol/futvol/internal/base/parallel"
 	"github.com/futvol/futvol/internal/calibrator/screen"
+	"github.com/futvol/futvol/internal/catalog"
 	"github.com/futvol/futvol/internal/chain"
 	"github.com/futvol/futvol/internal/curve"
 	"github.com/futvol/futvol/internal/model"
 	"github.com/futvol/futvol/internal/model/surface"
 	"github.com/futvol/futvol/internal/numeric/black"
+	"github.com/futvol/futvol/internal/product"
 )
 
 // Residual sets one quote beside the models. A figure that does not exist is absent.
 type Residual struct {
 	Row int
+	// Symbol is the option's, if the catalogue knows it.
+	Symbol string
 	// Status is used, unused or rejected; Code says why for the last.
 	Status, Code         string
 	Expiry, FutureExpiry daycount.Time
@@ -61,10 +65,14 @@ func (p *Published) Residuals(ctx context.Context) ([]Residual, error) {
 	})
 }
 
-// compare fills in a quote's vols and the models' prices, with the chain's own exercise style.
+// compare fills in a quote's vols and the models' prices, with the quote's own exercise style.
 func (p *Published) compare(q *chain.Quote, l curve.Listing, r *Residual) {
 	right := cmp.Or(q.Right, model.OutOfTheMoney(l.FuturePrice, q.Strike.V))
 	c, t := p.flat(l, right, q.Strike.V), p.Clock().Years(l.FutureExpiry)
+	c.American = cmp.Or(q.Style, p.Style) == product.American
+	if q.Symbol != "" && q.Flaw == "" {
+		r.Symbol = catalog.OptionSymbol(q.Symbol, right, q.Strike.V)
+	}
 	r.Expiry, r.FutureExpiry, r.FuturePrice, r.Right = l.Expiry, l.FutureExpiry, opt.Of(l.FuturePrice), right
 	if !q.Price.Set && q.Bid.Set && q.Ask.Set {
 		r.MarketPrice = opt.Finite(q.Bid.V/2 + q.Ask.V/2)

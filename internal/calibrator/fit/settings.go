@@ -15,19 +15,21 @@ import (
 // Settings say how a chain is quoted and how to fit it. Absent ones take their defaults.
 type Settings struct {
 	Underlying string
-	AsOf       daycount.Time
-	Close      daycount.Close
-	Rate       opt.Float
-	Style      product.Style
-	Premium    product.Premium
-	Method     expansion.Method
-	MinDays    opt.Float
-	MinDelta   opt.Float
-	Kappa      opt.Float
-	Tick       opt.Float
-	MaxRMSE    opt.Float
-	DryRun     bool
-	Force      bool
+	// Product is the root that the chain is tied to, and Series picks among its options.
+	Product, Series string
+	AsOf            daycount.Time
+	Close           daycount.Close
+	Rate            opt.Float
+	Style           product.Style
+	Premium         product.Premium
+	Method          expansion.Method
+	MinDays         opt.Float
+	MinDelta        opt.Float
+	Kappa           opt.Float
+	Tick            opt.Float
+	MaxRMSE         opt.Float
+	DryRun          bool
+	Force           bool
 }
 
 // The expansion needs time for the fast factor to average out, and is a straight line only near the money.

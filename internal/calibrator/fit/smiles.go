@@ -1,7 +1,9 @@
 package fit
 
 import (
+	"cmp"
 	"context"
+	"fmt"
 	"math"
 	"slices"
 
@@ -21,7 +23,7 @@ import (
 func (c *Calibration) fitSmiles(ctx context.Context, screened *screen.Result) error {
 	listed := make([]smile.Quotes, len(screened.Slices))
 	for i, s := range screened.Slices {
-		listed[i] = c.surfaceQuotes(s, screened.Tick.V)
+		listed[i] = c.surfaceQuotes(s)
 	}
 	fits, err := smile.Fit(ctx, listed)
 	if err != nil {
@@ -64,12 +66,27 @@ func (c *Calibration) warnOfCrossing(early, late screen.Slice, left bool) {
 		outcome = "the surface follows the quotes, and so has that arbitrage too"
 	}
 	c.warn(fault.WarnCalendarArbitrage,
-		"on the future of %v, some options expiring %v are quoted above those expiring %v; %s",
-		late.FutureExpiry, early.Expiry, late.Expiry, outcome)
+		"on the future of %v, some options expiring %v are quoted above those expiring %v%s; %s",
+		late.FutureExpiry, early.Expiry, late.Expiry, worstCrossing(early, late), outcome)
+}
+
+// worstCrossing says where the early slice's quote is furthest above the late one's, so that it can be looked up.
+func worstCrossing(early, late screen.Slice) string {
+	most, where := 0.0, ", going by the strikes on either side"
+	for _, p := range early.Points {
+		i, quoted := slices.BinarySearchFunc(late.Points, p.Strike, func(q screen.Point, strike float64) int {
+			return cmp.Compare(q.Strike, strike)
+		})
+		if quoted && late.Points[i].Right == p.Right && p.Value-late.Points[i].Value > most {
+			most = p.Value - late.Points[i].Value
+			where = fmt.Sprintf(", by %.2g in the %v %v", most, p.Strike, p.Right)
+		}
+	}
+	return where
 }
 
 // surfaceQuotes restates a slice as fractions of its future, with each quote's standard error.
-func (c *Calibration) surfaceQuotes(s screen.Slice, tick float64) smile.Quotes {
+func (c *Calibration) surfaceQuotes(s screen.Slice) smile.Quotes {
 	const (
 		rounding = 0.29 // 1/√12: the deviation of a uniform error, in ticks
 		// An in-the-money premium is mostly intrinsic value, so it carries the doubt in the
@@ -77,10 +94,11 @@ func (c *Calibration) surfaceQuotes(s screen.Slice, tick float64) smile.Quotes {
 		weakTicks, weakRate, weakValue = 2, 0.01, 0.01
 	)
 	f := s.FuturePrice
-	q := smile.Quotes{T0: s.T0, T: s.T, Tick: tick / f}
-	tick /= c.flat(s.Listing, black.Call, f).Discount()
+	q := smile.Quotes{T0: s.T0, T: s.T, Tick: math.Inf(1)}
+	discount := c.flat(s.Listing, black.Call, f).Discount()
 	for _, p := range s.Points {
-		noise := p.HalfSpread / 2
+		q.Tick = min(q.Tick, p.Tick/f)
+		tick, noise := p.Tick/discount, p.HalfSpread/2
 		if !p.FromVol {
 			noise = math.Hypot(noise, rounding*tick)
 		}

@@ -2,16 +2,23 @@ package screen
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 
 	"github.com/futvol/futvol/internal/base/daycount"
 	"github.com/futvol/futvol/internal/chain"
 	"github.com/futvol/futvol/internal/numeric/black"
+	"github.com/futvol/futvol/internal/product"
 )
 
-// admit sorts the quotes into ladders by expiry and future, and rejects those that fail on their own.
+// admit sorts the quotes into ladders by expiry, future and series, and rejects those that fail on their own.
 func admit(quotes []chain.Quote, names *Names, conventions *Conventions) (ladders []*ladder, rejected []Rejection) {
-	index := map[[2]float64]*ladder{}
+	type key struct {
+		t0, t    float64
+		symbol   string
+		american bool
+	}
+	index := map[key]*ladder{}
 	entries := make([]entry, len(quotes)) // one allocation for all
 	for i := range quotes {
 		q := &quotes[i]
@@ -21,10 +28,12 @@ func admit(quotes []chain.Quote, names *Names, conventions *Conventions) (ladder
 			rejected = append(rejected, Rejection{q.Row, v.code, v.message, i})
 			continue
 		}
-		l := index[[2]float64{t0, t}]
+		k := key{t0, t, q.Symbol, q.Style == product.American || q.Style == "" && conventions.American}
+		l := index[k]
 		if l == nil {
-			l = &ladder{Conventions: conventions, Slice: Slice{T0: t0, T: t}}
-			index[[2]float64{t0, t}] = l
+			l = &ladder{Conventions: *conventions, Slice: Slice{T0: t0, T: t}, series: fmt.Sprint(k.symbol, k.american)}
+			l.American, l.Tick = k.american, q.Tick
+			index[k] = l
 			ladders = append(ladders, l)
 		}
 		l.Expiry, l.FutureExpiry = spelling(l.Expiry, expiry), spelling(l.FutureExpiry, futureExpiry)
@@ -34,7 +43,7 @@ func admit(quotes []chain.Quote, names *Names, conventions *Conventions) (ladder
 		l.entries = append(l.entries, e)
 	}
 	slices.SortFunc(ladders, func(x, y *ladder) int {
-		return cmp.Or(cmp.Compare(x.T0, y.T0), cmp.Compare(x.T, y.T))
+		return cmp.Or(cmp.Compare(x.T0, y.T0), cmp.Compare(x.T, y.T), cmp.Compare(x.series, y.series))
 	})
 	return ladders, rejected
 }
@@ -51,7 +60,7 @@ func spelling(held, other daycount.Time) daycount.Time {
 func checkRow(q *chain.Quote, conventions *Conventions, t0, t float64) verdict {
 	switch {
 	case q.Flaw != "":
-		return verdict{Unreadable, q.Flaw}
+		return verdict{cmp.Or(string(q.FlawCode), Unreadable), q.Flaw}
 	case q.Expiry.IsZero():
 		return verdict{Incomplete, "the quote has no expiry"}
 	case !q.Strike.Set:

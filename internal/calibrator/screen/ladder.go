@@ -28,10 +28,11 @@ func (e *entry) sound() bool { return e.code == "" && !e.spare }
 // premium reports whether e is a sound quote of a premium.
 func (e *entry) premium() bool { return e.sound() && e.vol == 0 }
 
-// ladder is the quotes of one expiry on one future, in order of strike: a Slice in the making.
+// ladder is the quotes of one series, expiry and future, in order of strike: a Slice in the making.
 type ladder struct {
 	Slice
-	*Conventions
+	Conventions
+	series  string   // orders the ladders of one expiry, whatever the order of the quotes
 	entries []*entry // by strike, then right
 	fault   verdict  // rejects every entry
 
@@ -80,8 +81,8 @@ func (l *ladder) byStrike() iter.Seq[[]*entry] {
 }
 
 // runs yields each stretch of entries that are the same as their first.
-func runs(entries []*entry, same func(x, y *entry) bool) iter.Seq[[]*entry] {
-	return func(yield func([]*entry) bool) {
+func runs[T any](entries []T, same func(x, y T) bool) iter.Seq[[]T] {
+	return func(yield func([]T) bool) {
 		for start, end := 0, 0; start < len(entries); start = end {
 			end++
 			for end < len(entries) && same(entries[start], entries[end]) {

@@ -11,6 +11,7 @@ import (
 )
 
 // Codes of one rejected row. Codes are part of the API: add, never rename.
+// A quote whose symbol the catalogue refused brings its own code.
 const (
 	Unreadable           = "unreadable"
 	Incomplete           = "incomplete"

@@ -1,8 +1,9 @@
 // Package screen turns a chain's quotes into slices of sound points, and says why it left out each of the others.
 //
-// Quotes are sorted into ladders, one for each expiry and future (admit.go). Each ladder finds its future's price
+// Quotes are sorted into ladders, one for each expiry, future and series (admit.go). Each finds its future's price
 // (future.go, parity.go), holds its premiums to their bounds (value.go), drops those far from their neighbours
 // (outlier.go) and gives the rest as points (points.go). Between these stages the ladders are compared (expiry.go).
+// Last, the ladders of one expiry and future become one slice (merge.go).
 package screen
 
 import (
@@ -42,6 +43,8 @@ type Point struct {
 	Vol float64
 	// HalfSpread is in the units of Value, for a bid and an ask; else 0.
 	HalfSpread float64
+	// Tick is that of the quote's series, or 0 if there is none.
+	Tick float64
 	// FromVol marks a point that was quoted as a vol, and so is free of tick rounding.
 	FromVol bool
 	// Weak marks a point taken from an in-the-money premium, for want of its twin.
@@ -76,6 +79,9 @@ func Chain(ctx context.Context, quotes []chain.Quote, conventions Conventions) (
 	if !conventions.Tick.Set {
 		conventions.Tick = inferTick(ladders)
 	}
+	for _, l := range ladders {
+		l.Tick = cmp.Or(l.Tick, conventions.Tick)
+	}
 	// Each stage works on one ladder at a time, and then the ladders are compared.
 	for _, stage := range []struct {
 		each    func(*ladder)
@@ -96,8 +102,8 @@ func Chain(ctx context.Context, quotes []chain.Quote, conventions Conventions) (
 		stage.compare(ladders)
 	}
 	result := Result{Rejected: rejected, Tick: conventions.Tick, Warnings: futureWarnings(quotes, ladders)}
-	for _, l := range ladders {
-		result.add(l)
+	for twins := range runs(ladders, func(x, y *ladder) bool { return x.T0 == y.T0 && x.T == y.T }) {
+		result.add(twins)
 	}
 	slices.SortFunc(result.Rejected, func(a, b Rejection) int {
 		if a.Row != b.Row { // the usual case, without comparing texts
@@ -112,21 +118,6 @@ func Chain(ctx context.Context, quotes []chain.Quote, conventions Conventions) (
 		expiryRejected(tallies(quotes, names, &conventions, result.Rejected)),
 		manyRejected(len(quotes), result.Rejected))
 	return result, nil
-}
-
-// add takes in a ladder that has been screened.
-func (r *Result) add(l *ladder) {
-	for _, e := range l.entries {
-		if v := cmp.Or(l.fault, e.verdict); v.code != "" {
-			r.Rejected = append(r.Rejected, Rejection{e.row, v.code, v.message, e.quote})
-		}
-	}
-	if l.sound() || l.fault.code == BadExpiry && l.stated {
-		r.Futures = append(r.Futures, l.Listing)
-	}
-	if l.sound() && len(l.Points) > 0 {
-		r.Slices = append(r.Slices, l.Slice)
-	}
 }
 
 // filter returns a new list of the items that keep accepts.

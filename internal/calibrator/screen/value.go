@@ -150,7 +150,7 @@ func (l *ladder) node(e *entry) (node, bool) {
 	n := node{source: e, noise: l.noise(e), x: l.moneyness(k)}
 	n.Point = Point{
 		Quote: e.quote, Right: model.OutOfTheMoney(f, k), Strike: k,
-		Vol: e.vol, HalfSpread: e.half / l.discount, FromVol: e.vol > 0,
+		Vol: e.vol, HalfSpread: e.half / l.discount, Tick: l.tick(), FromVol: e.vol > 0,
 	}
 	n.Weak = !n.FromVol && e.right != n.Right
 	if n.Weak && l.timeValue(e) < weakSignal*n.noise {

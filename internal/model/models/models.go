@@ -20,6 +20,11 @@ type Fits struct {
 	Params  expansion.Params
 }
 
+// NeedsFits reports whether the named model can come only from a calibration. inline may be nil.
+func NeedsFits(name model.Name, inline *expansion.Params) bool {
+	return name == model.Surface || name == model.Multiscale && inline == nil
+}
+
 // Choose returns the named model. With no name, it is the one that the inline parameters or the fits call for.
 // Either of those may be nil.
 func Choose(name model.Name, inline *expansion.Params, fits *Fits,

@@ -1,0 +1,131 @@
+package api
+
+import (
+	"cmp"
+	"strings"
+
+	"github.com/futvol/futvol/internal/base/daycount"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/catalog"
+	"github.com/futvol/futvol/internal/market"
+	"github.com/futvol/futvol/internal/pricer"
+)
+
+// This file finds the calibrations that a request names, each once for the whole request.
+
+// resolve makes the market of a request, and gives each trade the name of its underlying there.
+func (s *server) resolve(x *exchange, v *valuation, trades []pricer.Trade) error {
+	if v.underlying == "" && v.version != 0 {
+		return fault.Invalid("version", "version %d needs an underlying", v.version)
+	}
+	v.Catalog, v.underlying = s.Catalog, strings.ToUpper(v.underlying)
+	if pinned := v.versions[v.underlying]; pinned != 0 && pinned != cmp.Or(v.version, pinned) {
+		return fault.Invalid("version", "version is %d, but versions has %d for %s", v.version, pinned, v.underlying)
+	}
+	now := daycount.Instant(s.Now().UTC())
+	g := gathering{server: s, x: x, valuation: v, pinned: v.versions}
+	v.snapshot, v.versions = market.Empty(&v.Settings, now), nil
+	named, plain := false, false
+	for i := range trades {
+		own := trades[i].Symbol != "" || trades[i].Underlying != ""
+		named, plain = named || own, plain || !own && trades[i].Flaw == nil
+	}
+	var err error
+	switch {
+	case v.underlying != "":
+		err = g.addCalibration(v.underlying, cmp.Or(v.version, g.pinned[v.underlying]))
+	case !named || plain && !v.NeedsCalibration():
+		err = v.snapshot.Add("", nil)
+	}
+	if err == nil && named {
+		err = g.addNamed(trades)
+	}
+	if err == nil && v.snapshot.IsEmpty() { // every trade fails, and the answer still echoes the settings
+		bare := v.Settings
+		bare.Model, bare.Params = "", nil
+		v.snapshot, err = market.New(&bare, now)
+	}
+	if err == nil {
+		v.lead = v.snapshot.Of("")
+	}
+	return err
+}
+
+// gathering is a request's market in the making.
+type gathering struct {
+	*server
+	*valuation
+	x      *exchange
+	pinned map[string]int
+}
+
+// addCalibration adds a version of an underlying; 0 is the one in service.
+func (g *gathering) addCalibration(name string, version int) error {
+	stored, err := g.calibration(g.x, name, version)
+	if err != nil {
+		return err
+	}
+	if g.versions == nil {
+		g.versions = map[string]int{}
+	}
+	g.versions[name] = stored.Version
+	if err := g.snapshot.Add(name, stored.Market); err != nil {
+		return err
+	}
+	if stored.Withdrawn {
+		g.snapshot.Warnings.Add(fault.WarnWithdrawn, "version %d of %s has been withdrawn", stored.Version, name)
+	}
+	return nil
+}
+
+// addNamed adds the underlyings that trades name, by themselves or by their symbols.
+// One that is not in service is left out, and the pricer fails only its trades.
+func (g *gathering) addNamed(trades []pricer.Trade) error {
+	products, tried := map[string]*catalog.Product{}, map[string]bool{"": true, g.underlying: true}
+	for i := range trades {
+		t := &trades[i]
+		t.Underlying = strings.ToUpper(t.Underlying)
+		p := g.productOf(t.Symbol, products)
+		switch {
+		case t.Flaw != nil:
+			continue
+		case t.Underlying != "":
+		case p != nil && g.underlying != "" && g.snapshot.Of("").Product == p:
+			t.Underlying = g.underlying
+		case p != nil:
+			t.Underlying = p.Root
+		case t.Symbol == "" && g.underlying == "" && g.NeedsCalibration():
+			t.Flaw = fault.Invalid("underlying", "the %s model needs underlying or symbol", g.Model)
+		}
+		if !tried[t.Underlying] {
+			tried[t.Underlying] = true
+			if err := g.addIfKnown(t.Underlying); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// productOf returns the product of a symbol, or nil. The options of one month share an entry in known.
+func (g *gathering) productOf(symbol string, known map[string]*catalog.Product) *catalog.Product {
+	month := symbol
+	if space := strings.LastIndexByte(symbol, ' '); space > len("CLZ") {
+		month = symbol[:space]
+	}
+	if known[month] == nil && symbol != "" {
+		known[month], _ = g.server.Catalog.Owner(symbol)
+	}
+	return known[month]
+}
+
+// addIfKnown adds an underlying's calibration. A product that has none is added for trades that bring their own vols.
+func (g *gathering) addIfKnown(name string) error {
+	if serving, _ := g.Calibrator.InMemory(name, 0); serving != nil || g.pinned[name] != 0 {
+		return g.addCalibration(name, g.pinned[name])
+	}
+	if p := g.server.Catalog.Lookup(name); p != nil && p.Root == name && !g.NeedsCalibration() {
+		return g.snapshot.Add(name, nil)
+	}
+	return nil
+}

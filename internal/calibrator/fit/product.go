@@ -1,0 +1,154 @@
+package fit
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/futvol/futvol/internal/base/daycount"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/base/opt"
+	"github.com/futvol/futvol/internal/catalog"
+	"github.com/futvol/futvol/internal/chain"
+)
+
+// tie fills in what the catalogue knows of a chain that names a product, by itself or by its quotes' symbols.
+// It returns the symbol of each slice. Any other chain is left as it is.
+func (r *Request) tie(now daycount.Time) (map[sliceDays]string, error) {
+	r.Catalog = cmp.Or(r.Catalog, catalog.Default())
+	choice, err := r.Catalog.Choose(r.Product, r.Series)
+	if err == nil && choice.Product == nil {
+		choice.Product, err = r.productOfSymbols(cmp.Or(r.AsOf, now))
+	}
+	if err != nil {
+		return nil, err
+	}
+	p := choice.Product
+	if p == nil {
+		return nil, nil
+	}
+	if err := catalog.CheckTime("as_of", cmp.Or(r.AsOf, now)); err != nil {
+		return nil, err
+	}
+	if other := r.Catalog.Lookup(r.Underlying); other != nil && other != p &&
+		strings.EqualFold(other.Root, r.Underlying) {
+		return nil, fault.Invalid("underlying", "underlying %s is the root of another product, so symbols of %s "+
+			"would be priced from this chain of %s; choose another name", other.Root, other.Root, p.Root)
+	}
+	t := tying{Request: r, choice: choice, series: choice.Series(), slices: map[sliceDays]catalog.Contract{},
+		bySymbol: map[string]parsed{}, byTerms: map[terms]catalog.Contract{}, symbols: map[catalog.Contract]string{}}
+	if len(t.series) == 0 {
+		return nil, fault.Invalid("series",
+			"the catalogue has no such options on %s; GET /products/%s lists its series",
+			p.Root, p.Root)
+	}
+	r.Product, r.Underlying, r.Close = p.Root, cmp.Or(r.Underlying, p.Root), cmp.Or(r.Close, p.Close)
+	t.clock = daycount.Clock{AsOf: cmp.Or(r.AsOf, now), Close: r.Close}
+	t.tieQuotes()
+	return t.finish()
+}
+
+// productOfSymbols returns the one product that the quotes' symbols are of, or nil if there are none.
+func (r *Request) productOfSymbols(asOf daycount.Time) (*catalog.Product, *fault.Error) {
+	var found []*catalog.Product
+	var roots []string
+	previous := ""
+	for _, q := range r.Quotes {
+		if q.Symbol == previous {
+			continue
+		}
+		previous = q.Symbol
+		if p, _ := r.Catalog.Owner(q.Symbol); p != nil && !slices.Contains(found, p) {
+			found, roots = append(found, p), append(roots, p.Root)
+		}
+	}
+	named := r.Catalog.Lookup(r.Underlying)
+	switch {
+	case slices.Contains(found, named):
+		return named, nil
+	case len(found) > 1:
+		return nil, fault.Invalid("product", "the quotes' symbols are of several products: %s; "+
+			"set product to one of them, or post them all to /calibrations", strings.Join(roots, ", "))
+	case len(found) == 1:
+		return found[0], nil
+	case r.Series != "":
+		return nil, fault.Invalid("product", "series %s needs a product", fault.Quote(r.Series))
+	}
+	r.Quotes = slices.Clone(r.Quotes)
+	for i := range r.Quotes {
+		if q := &r.Quotes[i]; q.Symbol != "" {
+			_, err := r.Catalog.ParseOption(q.Symbol, asOf) // no product knows it
+			if r.Underlying == "" {
+				return nil, fault.New(err.Code, fmt.Sprintf("quotes/%d/symbol", q.Row), "%s", err.Message)
+			}
+			reject(q, err)
+		}
+	}
+	return nil, nil
+}
+
+func reject(q *chain.Quote, err *fault.Error) {
+	if q.Flaw == "" {
+		q.Flaw, q.FlawCode = err.Message, err.Code
+	}
+	q.Symbol = ""
+}
+
+// finish gives the settings their defaults, warns of what was doubtful, and returns the symbol of each slice.
+func (t *tying) finish() (map[sliceDays]string, error) {
+	p, first := t.choice.Product, t.series[0]
+	if err := t.checkUnit(first); err != nil {
+		return nil, err
+	}
+	if s := t.overruling; s != nil {
+		t.Warnings.Add(fault.WarnInputIgnored, "the options of %s are %s, with the premium %s, and were read so "+
+			"whatever style and premium say", s.Code, s.Style, s.Premium)
+		t.Premium = s.Premium
+	}
+	t.Style, t.Premium = cmp.Or(t.Style, first.Style), cmp.Or(t.Premium, first.Premium)
+	t.Tick = opt.Of(t.Tick.Or(first.Tick))
+	if len(t.unlisted) > 0 {
+		day := slices.MinFunc(t.unlisted, func(a, b terms) int { return a.expiry.Std().Compare(b.expiry.Std()) })
+		near := first.Next(day.expiry.AddDays(-halfMonth))
+		t.Warnings.Add(fault.WarnExpiryNotListed, "%s lists no such options for %d of the expiries, so they have no "+
+			"symbol; the first is %v on the future of %v, near %s, which expires on %v, on the future of %v",
+			p.Root, len(t.unlisted), day.expiry, day.futureExpiry, near.Symbol(), near.Expiry, near.Future.Expiry)
+	}
+	symbols := map[sliceDays]string{}
+	var unconfirmed []catalog.Contract
+	for days, c := range t.slices {
+		symbols[days] = t.symbols[c]
+		if c.Unconfirmed {
+			unconfirmed = append(unconfirmed, c)
+		}
+	}
+	if len(unconfirmed) > 0 {
+		earliest := slices.MinFunc(unconfirmed, func(a, b catalog.Contract) int {
+			return cmp.Or(a.Expiry.Std().Compare(b.Expiry.Std()), cmp.Compare(a.Symbol(), b.Symbol()))
+		})
+		t.Warnings.Add(fault.WarnExpiryUnconfirmed, "%d of %d expiries rest on an unconfirmed rule. The first: %s",
+			len(unconfirmed), len(t.slices), earliest.Doubt().Message)
+	}
+	return symbols, nil
+}
+
+// halfMonth is in days. Looking ahead from that far back finds the nearest monthly expiry.
+const halfMonth = 15
+
+// checkUnit refuses dollars where the product is quoted in cents. Its tick would hide most of such a chain.
+func (t *tying) checkUnit(s *catalog.Series) error {
+	const fewestTicks = 200 // a price in the right unit is about 1,000 ticks or more, even crude's in April 2020
+	var strikes []float64
+	for _, q := range t.Quotes {
+		if q.Strike.V > 0 {
+			strikes = append(strikes, q.Strike.V)
+		}
+	}
+	slices.Sort(strikes)
+	if t.Tick.Set || len(strikes) == 0 || strikes[len(strikes)/2] >= fewestTicks*s.Tick {
+		return nil
+	}
+	return fault.Invalid("product", "the strikes are around %v, but %s is quoted in %s, with a tick of %v; "+
+		"convert the chain, or set tick if it is right", strikes[len(strikes)/2], t.Product, s.Product.Unit, s.Tick)
+}

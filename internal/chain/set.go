@@ -1,0 +1,114 @@
+package chain
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/catalog"
+	"github.com/futvol/futvol/internal/sheet"
+)
+
+// Set is the chains of a file that holds many products.
+type Set struct {
+	// Files has a chain for each product, in the catalogue's order.
+	Files []*File
+	// Idle are the roots of products that are in the file, but without options to fit.
+	Idle []string
+	// Skipped are the file's own codes for what was not read, in the order met.
+	Skipped  []string
+	Warnings fault.Warnings
+}
+
+// Skip notes a code that was not read.
+func (s *Set) Skip(code string) {
+	const most = 2000 // a whole bulletin has a few hundred
+	n := len(s.Skipped)
+	if n < most && (n == 0 || s.Skipped[n-1] != code) && !slices.Contains(s.Skipped, code) {
+		s.Skipped = append(s.Skipped, sheet.Excerpt(code))
+	}
+}
+
+// NoOptions is the error for a set without chains.
+func (s *Set) NoOptions(choice catalog.Choice) error {
+	wanted, found := "a product in the catalogue", "none of its products is in the catalogue"
+	if choice.Product != nil {
+		wanted = choice.Product.Root
+	}
+	if len(s.Idle) > 0 {
+		found = "it has futures of " + strings.Join(s.Idle, ", ")
+	} else if len(s.Skipped) > 0 {
+		found = "its codes begin " + fault.Quote(strings.Join(s.Skipped, " "))
+	}
+	for _, w := range s.Warnings {
+		found += "; " + w.Message
+	}
+	return fault.New(fault.NoUsableQuotes, "product", "the file has no chosen options on %s: %s", wanted, found)
+}
+
+// sort returns the chosen products that some symbols are of, in the catalogue's order. It skips the other codes.
+func (s *Set) sort(o *Options, symbols []string) []*catalog.Product {
+	present := map[*catalog.Product]bool{}
+	for _, symbol := range symbols {
+		if p := o.chosen(symbol); p != nil {
+			present[p] = true
+		} else if !sheet.IsMissing(symbol) {
+			s.Skip(cmp.Or(root(symbol), symbol))
+		}
+	}
+	return slices.DeleteFunc(slices.Clone(o.Catalog.Products), func(p *catalog.Product) bool { return !present[p] })
+}
+
+// Split sorts quotes into products by their symbols.
+func Split(quotes []Quote, o Options) (*Set, error) {
+	symbols := make([]string, len(quotes))
+	for i, q := range quotes {
+		if q.Symbol == "" {
+			return nil, fault.Invalid(fmt.Sprintf("quotes/%d/symbol", i),
+				"quote %d has no symbol to say which product it is of; give it one, or post to /calibrate", i)
+		}
+		symbols[i] = q.Symbol
+	}
+	set, files := &Set{}, map[*catalog.Product]*File{}
+	for _, p := range set.sort(&o, symbols) {
+		files[p] = &File{Product: p.Root, AsOf: o.AsOf}
+		set.Files = append(set.Files, files[p])
+	}
+	for _, q := range quotes {
+		if f := files[o.chosen(q.Symbol)]; f != nil {
+			f.Quotes = append(f.Quotes, q)
+		}
+	}
+	return set, nil
+}
+
+// ReadSet is Read for a table whose symbol column names many products.
+func ReadSet(ctx context.Context, data []byte, o Options) (*Set, error) {
+	t, err := gather(data, table{ctx: ctx, options: o, months: true})
+	if err != nil {
+		return nil, err
+	}
+	c := t.column(symbol)
+	if c == nil {
+		return nil, fault.New(fault.UnreadableFile, "columns", "the headings on line %d have no symbol to tell "+
+			"products apart; name the column, as in columns=Code:symbol, or post one chain to /calibrate",
+			t.Account.HeadingRow)
+	}
+	set := &Set{}
+	for _, p := range set.sort(&o, slices.Compact(slices.Clone(c.Cells))) {
+		o.Choice.Product = p
+		f, err := t.clone(o).finish()
+		if ctx.Err() != nil {
+			return nil, ctx.Err()
+		}
+		if err != nil {
+			f = &File{Err: err}
+		}
+		f.Product = p.Root
+		set.Files = append(set.Files, f)
+	}
+	return set, nil
+}

@@ -1,0 +1,144 @@
+package chain
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/futvol/futvol/internal/base/daycount"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/catalog"
+)
+
+// This file reads what only the catalogue can: the exchange's symbols, and contract months.
+
+// today is the date that settles a year of one digit.
+func (t *table) today() daycount.Time { return cmp.Or(t.AsOf, t.options.Now) }
+
+// owner is the catalogue's Owner, but also knows a symbol that goes wrong after its code.
+func (o *Options) owner(symbol string) (*catalog.Product, *catalog.Series) {
+	if p, s := o.Catalog.Owner(symbol); p != nil {
+		return p, s
+	}
+	return o.Catalog.Owner(root(symbol))
+}
+
+// chosen returns the product of a symbol, or nil unless the choice takes it.
+func (o *Options) chosen(symbol string) *catalog.Product {
+	p, s := o.owner(symbol)
+	if p != cmp.Or(o.Choice.Product, p) || s != nil && !o.Choice.Has(s) {
+		return nil
+	}
+	return p
+}
+
+// firstSymbol returns the first row whose symbol is of a product that passes test, or -1.
+func (t *table) firstSymbol(test func(*catalog.Product) bool) int {
+	c := t.column(symbol)
+	if c == nil || t.options.Catalog == nil {
+		return -1
+	}
+	previous := ""
+	return slices.IndexFunc(c.Cells, func(cell string) bool {
+		if cell == previous {
+			return false
+		}
+		previous = cell
+		p, _ := t.options.owner(cell)
+		return p != nil && test(p)
+	})
+}
+
+func anyProduct(*catalog.Product) bool { return true }
+
+func (t *table) hasKnownSymbols() bool { return t.firstSymbol(anyProduct) >= 0 }
+
+// decideSymbols settles whether the catalogue reads the symbol column. It does if the column names the chosen
+// product, or if the table has no other terms. Any other table means what it would without a catalogue.
+func (t *table) decideSymbols() error {
+	chosen := t.options.Choice.Product
+	hasTerms := t.column(strike) != nil && (t.column(expiry) != nil || !t.options.Expiry.IsZero())
+	if chosen == nil {
+		t.bySymbol = !hasTerms && t.hasKnownSymbols()
+		return nil
+	}
+	t.bySymbol = t.firstSymbol(func(p *catalog.Product) bool { return p == chosen }) >= 0
+	if t.bySymbol {
+		return nil
+	}
+	i := t.firstSymbol(anyProduct)
+	if i < 0 {
+		return nil
+	}
+	c := t.column(symbol)
+	other, _ := t.options.owner(c.Cells[i])
+	if !hasTerms {
+		return fault.Invalid("product", "no row is of the product %s; %s, which is of %s",
+			chosen.Root, t.Cite(&c.Column, i), other.Root)
+	}
+	// Clearing codes collide with symbols, so this may be no mistake.
+	t.Warnings.Add(fault.WarnColumnIgnored, "%s, which the catalogue takes for %s; the rows were read as %s, "+
+		"as product says", t.Cite(&c.Column, i), other.Root, chosen.Root)
+	return nil
+}
+
+// pickProduct leaves out the rows of products and series that were not chosen.
+func (t *table) pickProduct(c *column) {
+	if t.options.Choice.Product == nil {
+		return
+	}
+	wanted := true
+	for i, cell := range c.Cells {
+		if i == 0 || cell != c.Cells[i-1] {
+			wanted = t.options.chosen(cell) != nil || root(cell) == ""
+		}
+		if !wanted {
+			t.exclude(i, "other_symbol", cell)
+		}
+	}
+}
+
+// readSymbol gives a quote its symbol, once its own terms are read.
+func (r *rowReader) readSymbol() {
+	q, cell := &r.quote, r.cell(symbol)
+	s, err := r.options.Catalog.Parse(cell, r.today())
+	switch {
+	case err == nil && s.Right != 0 && r.side.right != 0: // one symbol serves a row's call and its put
+		q.Symbol, q.Strike = s.Symbol(), cmp.Or(q.Strike, s.Strike)
+	case q.Expiry.IsZero() || !q.Strike.Set, err == nil && s.Series != nil:
+		q.Symbol = cell
+	case err == nil: // beside an expiry, a future's symbol names only the future
+		q.FutureExpiry = cmp.Or(q.FutureExpiry, s.Expiry)
+	case !q.Expiry.IsYears(): // a bare code may name the series
+		if _, series := r.options.Catalog.Owner(cell); series != nil {
+			day := daycount.Clock{Close: series.Product.Close}.Day(q.Expiry)
+			if c := series.Next(day); c.Expiry == day {
+				q.Symbol, q.FutureExpiry = c.Symbol(), cmp.Or(q.FutureExpiry, c.Future.Expiry)
+			}
+		}
+	}
+}
+
+// expiryOf returns the expiry of a contract month's options, or of its future.
+func (r *rowReader) expiryOf(f field, month catalog.Month) daycount.Time {
+	choice := r.options.Choice
+	if choice.Product == nil {
+		r.flaw(f, "a date; with product set, it may be a contract month")
+		return daycount.Time{}
+	}
+	if f == futureExpiry {
+		return choice.Product.Future(month).Expiry
+	}
+	candidates := choice.Series()
+	if r.bySymbol {
+		if _, own := r.options.Catalog.Owner(r.cell(symbol)); own != nil {
+			candidates = []*catalog.Series{own}
+		}
+	}
+	if len(candidates) > 0 {
+		if c := candidates[0].Contract(month); c.Listed() {
+			return c.Expiry
+		}
+	}
+	r.flaw(f, "a month in which "+choice.Product.Root+" lists these options")
+	return daycount.Time{}
+}

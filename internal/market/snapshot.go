@@ -1,0 +1,104 @@
+package market
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/futvol/futvol/internal/base/daycount"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/catalog"
+	"github.com/futvol/futvol/internal/model/models"
+	"github.com/futvol/futvol/internal/product"
+)
+
+// Snapshot is the market of a request: one underlying or several.
+type Snapshot struct {
+	Settings
+	Warnings fault.Warnings
+
+	now daycount.Time
+	// first is held apart, since most requests have no other.
+	first  Underlying
+	others map[string]*Underlying
+}
+
+// New applies the settings to each calibration. With none, the snapshot has one underlying that has no name.
+func New(settings *Settings, now daycount.Time, calibrations ...*Fitted) (*Snapshot, error) {
+	s := Empty(settings, now)
+	if len(calibrations) == 0 {
+		return s, s.Add("", nil)
+	}
+	for _, fitted := range calibrations {
+		if err := s.Add(fitted.Name, fitted); err != nil {
+			return nil, err
+		}
+	}
+	return s, nil
+}
+
+// Empty returns a snapshot to add underlyings to. It may be shared once they are all there.
+func Empty(settings *Settings, now daycount.Time) *Snapshot {
+	s := &Snapshot{Settings: *settings, now: now}
+	s.Catalog = cmp.Or(s.Catalog, catalog.Default())
+	return s
+}
+
+// Add applies the settings to one more underlying. Without a calibration, its name may be a product's root.
+func (s *Snapshot) Add(name string, fitted *Fitted) error {
+	u := Underlying{Name: name, Fitted: fitted}
+	u.Conventions = Conventions{Clock: daycount.Clock{AsOf: s.now}, Style: product.European, Premium: product.Upfront}
+	var fits *models.Fits
+	switch {
+	case fitted != nil:
+		u.Conventions, u.Product, fits = fitted.Conventions, s.Catalog.Lookup(fitted.Product), &fitted.Fits
+	case s.Catalog.Lookup(name) != nil:
+		u.Product = s.Catalog.Lookup(name)
+		u.Close = u.Product.Close
+	}
+	var warnings fault.Warnings
+	chosen, err := models.Choose(s.Model, s.Params, fits, &warnings)
+	if err != nil {
+		return err
+	}
+	u.Model, u.Traits = chosen, chosen.Traits()
+	u.apply(&s.Settings, &warnings)
+	for _, w := range warnings {
+		if !slices.Contains(s.Warnings, w) {
+			s.Warnings = append(s.Warnings, w)
+		}
+	}
+	if s.IsEmpty() {
+		s.first = u
+		return nil
+	}
+	if s.others == nil {
+		s.others = map[string]*Underlying{}
+	}
+	s.others[name] = new(u)
+	if u.Day(u.AsOf) != s.first.Day(s.first.AsOf) {
+		s.Warnings.Once(fault.WarnAsOfDiffers,
+			"%s is valued as of %v, and %s as of %v; set as_of to value all at one time",
+			cmp.Or(s.first.Name, "an option with no underlying"), s.first.AsOf, name, u.AsOf)
+	}
+	return nil
+}
+
+// IsEmpty reports whether there is no underlying yet.
+func (s *Snapshot) IsEmpty() bool { return s.first.Model == nil }
+
+// Several reports whether there is more than one underlying.
+func (s *Snapshot) Several() bool { return len(s.others) > 0 }
+
+// Of returns the underlying of that name, or nil. The empty name stands for the first.
+func (s *Snapshot) Of(name string) *Underlying {
+	if name == "" || name == s.first.Name {
+		return &s.first
+	}
+	return s.others[name]
+}
+
+// NeedsCalibration reports whether the settings ask for a model that only a calibration gives.
+func (s *Settings) NeedsCalibration() bool { return models.NeedsFits(s.Model, s.Params) }
+
+// ChoosesModel reports whether the settings name a model, or bring its parameters.
+func (s *Settings) ChoosesModel() bool { return len(s.Model) > 0 || s.Params != nil }
