@@ -23,7 +23,7 @@ import (
 var title = regexp.MustCompile(`((?:PRELIMINARY|FINAL)[A-Z -]{0,20}) PRICES AS OF (\d\d?/\d\d?/\d{2,4})`)
 
 // columnHeadings are the second line of a report. A table of another kind may quote the title, but not these.
-var columnHeadings = regexp.MustCompile(`MTH/ .*DAILY`)
+var columnHeadings = regexp.MustCompile(`MTH/.*DAILY`)
 
 const lastLine = "*** END OF REPORT ***"
 
@@ -38,7 +38,7 @@ func Read(ctx context.Context, data []byte, o chain.Options) (*chain.Set, error)
 		return nil, err
 	}
 	r := reader{Options: o, encoding: text.Encoding, files: map[*catalog.Product]*chain.File{}}
-	lines := text.Content
+	lines := strings.ReplaceAll(text.Content, "\u00a0", " ") // as it is copied from a web page
 	if !strings.Contains(lines, "\n") {
 		lines = strings.ReplaceAll(lines, "\r", "\n")
 	}

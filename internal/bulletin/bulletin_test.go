@@ -87,6 +87,7 @@ func TestCodesScalesAndEighths(t *testing.T) {
 		"wide":             strings.ReplaceAll(report(true, energy...)+report(true, farm...), "06/29/20 ", "06/29/2020 "),
 		"Windows":          "\ufeff" + strings.ReplaceAll(narrow, "\n", "\r\n"),
 		"old Mac":          strings.ReplaceAll(narrow, "\n", "\r"),
+		"from a web page":  strings.ReplaceAll(narrow, "  ", "\u00a0\u00a0"),
 		"padded":           "\n\n" + strings.ReplaceAll(narrow, "\n", "   \n"),
 		"no last line end": strings.TrimSuffix(narrow, "\n"),
 	} {
