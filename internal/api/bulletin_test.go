@@ -88,6 +88,7 @@ func TestOneFailureStopsNoOther(t *testing.T) {
 		"calibrations.0.version": nil, "calibrations.0.dry_run": true, "calibrations.1.underlying": "ZC", "calibrations.2": nil})
 	s.get("/calibrations/CL").expect(obj{"version": 1})
 	s.send(http.MethodPost, "/calibrations?underlying=CL", file).problem(422, "invalid_input")
+	s.send(http.MethodPost, "/calibrations?symbol=CL", file).problem(422, "invalid_input")
 	preliminary := strings.Replace(file, "FINAL POST-CLEARING", "PRELIMINARY", 1)
 	s.send(http.MethodPost, "/calibrations", preliminary).problem(422, "unreadable_file")
 }

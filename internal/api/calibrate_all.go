@@ -70,6 +70,9 @@ func (s *server) calibrateAll(x *exchange) error {
 // readSet reads the chains of many products, from a file or else from the request's own quotes.
 func readSet(ctx context.Context, data []byte, req *chainRequest) (set *chain.Set, err error) {
 	switch {
+	case req.file.Symbol != "":
+		return nil, fault.Invalid("symbol", "symbol is %s, but here product picks one underlying",
+			fault.Quote(req.file.Symbol))
 	case req.Underlying != "":
 		return nil, fault.Invalid("underlying",
 			"underlying is %s, but each product here is calibrated under its root; "+

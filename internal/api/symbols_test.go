@@ -53,6 +53,9 @@ func TestABadSymbolFailsOnlyItsSlot(t *testing.T) {
 		code, says string
 	}{
 		{obj{"symbol": "LOZ6 C75"}, "ambiguous_symbol", "LOZ26 C0.75, but beside a future of 68.34 it looks like LOZ26 C75.00"},
+		{obj{"symbol": "OZCH6 C4400"}, "ambiguous_symbol", "OZCH26 C440.00"},
+		{obj{"symbol": "NGH6C 300 Comdty"}, "ambiguous_symbol", "ONH26 C3.00"},
+		{obj{"symbol": "LOZ26 C75,00"}, "unknown_symbol", "LOZ26 C75.00"},
 		{obj{"symbol": "LPZ6 C7500"}, "unknown_symbol", "LOZ26 C75.00"},
 		{obj{"symbol": "HEF27 C90.0"}, "unknown_symbol", "HEG27 C90.00"},
 		{obj{"symbol": "LOF26 C75.00"}, "expired", "LOG26 C75.00"},
@@ -94,7 +97,9 @@ func TestABatchSpansUnderlyings(t *testing.T) {
 		t.Errorf("got %s", after.body)
 	}
 	s.post("/price", obj{"options": options[:2], "versions": before.at("versions")}).ok().expect(obj{"total": before.at("total")})
-	s.post("/price", obj{"options": options, "versions": obj{"cl": 3}}).problem(404, "unknown_version")
+	s.post("/price", obj{"options": options, "versions": obj{"cl": 3}}).problem(404, "unknown_version").
+		expect(obj{"pointer": "/versions/CL"})
+	s.post("/price", obj{"options": options, "versions": obj{"CLL": 1}}).ok().expect(obj{"warnings.0.code": "input_ignored"})
 
 	s.send(http.MethodPost, "/calibrate?product=CL&underlying=CL-EOD&rate=0.04&as_of=2026-01-02", sampleBulletin(t)).ok()
 	own := s.post("/price", obj{"underlying": "cl-eod", "options": options[:2]}).ok().
@@ -140,13 +145,14 @@ func TestAProductTiesAPlainChain(t *testing.T) {
 		t.Errorf("got %s", r.body)
 	}
 	s.post("/calibrate", obj{"product": "ZC", "quotes": quotes}).problem(422, "invalid_input") // dollars, not cents
+	s.post("/calibrate", obj{"product": "HO", "quotes": []obj{with(quotes[0], obj{"strike": 220})}}).problem(422, "invalid_input").says("USD/gal")
 }
 
 // The real chains carry the exchange's own dates, so the catalogue must add nothing but names.
 func TestAProductChangesNoRealChain(t *testing.T) {
 	s := newService(t, options{})
 	for name, query := range map[string]string{
-		"wti_2020-04-21": "product=CL", "gold_2020-02-10": "product=GC", "corn_2020-06-30": "product=ZC", "natgas-ln_2020-02-10": "series=LNE",
+		"wti_2020-04-21": "product=CL", "gold_2020-02-10": "product=GC", "corn_2020-06-30": "product=ZC", "natgas-ln_2020-02-10": "product=NG",
 	} {
 		c, file := testkit.LoadChain(t, name), testkit.ChainFile(t, name)
 		tied := s.bulk(fmt.Sprintf("/calibrate?dry_run=true&rate=%v&%s", c.Rate.V, query), file).ok()

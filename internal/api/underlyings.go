@@ -2,6 +2,9 @@ package api
 
 import (
 	"cmp"
+	"errors"
+	"maps"
+	"slices"
 	"strings"
 
 	"github.com/futvol/futvol/internal/base/daycount"
@@ -47,6 +50,7 @@ func (s *server) resolve(x *exchange, v *valuation, trades []pricer.Trade) error
 	}
 	if err == nil {
 		v.lead = v.snapshot.Of("")
+		g.warnOfUnknownPins()
 	}
 	return err
 }
@@ -122,10 +126,27 @@ func (g *gathering) productOf(symbol string, known map[string]*catalog.Product) 
 // addIfKnown adds an underlying's calibration. A product that has none is added for trades that bring their own vols.
 func (g *gathering) addIfKnown(name string) error {
 	if serving, _ := g.Calibrator.InMemory(name, 0); serving != nil || g.pinned[name] != 0 {
-		return g.addCalibration(name, g.pinned[name])
+		err := g.addCalibration(name, g.pinned[name])
+		if f, ok := errors.AsType[*fault.Error](err); ok && f.Code == fault.UnknownVersion {
+			return fault.New(f.Code, "versions/"+name, "%s", f.Message)
+		}
+		return err
 	}
 	if p := g.server.Catalog.Lookup(name); p != nil && p.Root == name && !g.NeedsCalibration() {
 		return g.snapshot.Add(name, nil)
 	}
 	return nil
+}
+
+// warnOfUnknownPins warns of a name in versions that may be mistyped. One that is only not needed here is no fault.
+func (g *gathering) warnOfUnknownPins() {
+	if g.pinned == nil {
+		return
+	}
+	for _, name := range slices.Sorted(maps.Keys(g.pinned)) {
+		if serving, _ := g.Calibrator.InMemory(name, 0); serving == nil && g.versions[name] == 0 {
+			g.snapshot.Warnings.Once(fault.WarnInputIgnored, "versions has %s, which is not in service",
+				fault.Quote(name))
+		}
+	}
 }

@@ -38,6 +38,7 @@ func Read(ctx context.Context, data []byte, o chain.Options) (*chain.Set, error)
 		return nil, err
 	}
 	r := reader{Options: o, encoding: text.Encoding, files: map[*catalog.Product]*chain.File{}}
+	r.monthly = map[*catalog.Product]bool{}
 	lines := strings.ReplaceAll(text.Content, "\u00a0", " ") // as it is copied from a web page
 	if !strings.Contains(lines, "\n") {
 		lines = strings.ReplaceAll(lines, "\r", "\n")
@@ -88,6 +89,7 @@ type reader struct {
 	line     int
 	date     daycount.Time
 	files    map[*catalog.Product]*chain.File
+	monthly  map[*catalog.Product]bool // which products have monthly options
 	quotes   int
 	set      chain.Set
 
@@ -190,6 +192,10 @@ func (r *reader) result() *chain.Set {
 			r.set.Skip(p.Bulletin)
 			r.set.Idle = append(r.set.Idle, p.Root)
 		default:
+			if !r.monthly[p] && r.Choice.Has(p.Series[0]) {
+				f.Warnings.Once(fault.WarnFileTruncated, "the bulletin has no monthly options on %s, under the code %s",
+					p.Root, p.Series[0].Bulletin)
+			}
 			r.warnOfSettings(f)
 			r.set.Files = append(r.set.Files, f)
 		}

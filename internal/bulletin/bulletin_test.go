@@ -99,6 +99,17 @@ func TestCodesScalesAndEighths(t *testing.T) {
 	}
 }
 
+func TestOptionsAreFoundWithoutTheirFuturesOrByTheirGlobexCode(t *testing.T) {
+	set, err := read(t, report(false, "C Corn Futures", "SEP20=328'6", "CZO SEP20 Options CALL", "8600=17'1",
+		"OZC SEP20 Corn CALL", "3300=12'3", "OH JLY20 Options PUT", "44=1.125", "WZ1 JLY20 Weekly CALL", "4900=5'1"))
+	testkit.Must(t, err)
+	want := []string{"ZC 2020-09-14 328.75", "OZCU20 call 330 12.375 false 17", "OZSU20 call 860 17.125 false 17",
+		"ZW1N20 call 490 5.125 false 17", "OH"}
+	if got := describe(set); !slices.Equal(got, want) || set.Files[0].Warnings != nil || !set.Files[2].Warnings.Has(fault.WarnFileTruncated) {
+		t.Errorf("got %q", got)
+	}
+}
+
 func TestRefusals(t *testing.T) {
 	good := report(false, farm...)
 	for text, want := range map[string]string{

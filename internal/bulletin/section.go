@@ -42,6 +42,7 @@ func (r *reader) startSection(heading string) (err error) {
 	}
 	if s.series != nil && r.Choice.Has(s.series) {
 		s.product = s.series.Product
+		r.monthly[s.product] = r.monthly[s.product] || s.series.Kind == catalog.Monthly
 		s.setMonth(words[min(1, len(words)-1)], right, r)
 	}
 	if s.product == nil {
@@ -70,19 +71,22 @@ func (r *reader) futures(code, heading string) *catalog.Product {
 }
 
 // options returns the series whose options a heading starts, or nil. The report's futures tell whose code it is,
-// since a description may mislead. The description serves only if those futures are missing.
-func (r *reader) options(code, heading string) (described *catalog.Series) {
+// since a description may mislead. Without them, the description tells, or else the exchange of the other futures.
+func (r *reader) options(code, heading string) (likely *catalog.Series) {
 	for _, p := range r.Catalog.Products {
-		i := slices.IndexFunc(p.Series, func(s *catalog.Series) bool { return s.Bulletin == code })
+		i := slices.IndexFunc(p.Series, func(s *catalog.Series) bool {
+			return s.Bulletin == code || s.Code == code && s.BulletinDivisor > 0 && describes(heading, p)
+		})
+		sameExchange := func(other *catalog.Product) bool { return other.Exchange == p.Exchange }
 		switch {
 		case i < 0:
 		case slices.Contains(r.report.products, p):
 			return p.Series[i]
-		case describes(heading, p):
-			described = p.Series[i]
+		case describes(heading, p), likely == nil && slices.ContainsFunc(r.report.products, sameExchange):
+			likely = p.Series[i]
 		}
 	}
-	return described
+	return likely
 }
 
 func (s *section) setMonth(text string, right black.Right, r *reader) {

@@ -44,6 +44,15 @@ func Load(user []byte) (*Catalog, error) {
 		l.addCalendars(files[i].Calendars)
 		l.addSpecs(files[i].Products)
 	}
+	l.claims = map[string]scalar{}
+	for _, spec := range files[1].Products {
+		for _, code := range spec.Aliases {
+			l.claims[strings.ToUpper(code.text)] = code
+		}
+		for _, series := range spec.Series {
+			l.claims[strings.ToUpper(series.Code.text)] = series.Code
+		}
+	}
 	l.Catalog = &Catalog{roots: map[string]*Product{}, series: map[string]*Series{}}
 	for i := range l.specs {
 		l.addProduct(&l.specs[i])
@@ -84,7 +93,9 @@ type loader struct {
 	*Catalog
 	calendars map[string]*Calendar
 	specs     []productSpec
-	err       error
+	// claims has the codes that the user's file names, so that a clash is blamed on that file's line.
+	claims map[string]scalar
+	err    error
 }
 
 func (l *loader) refuse(at scalar, format string, args ...any) {
@@ -179,7 +190,8 @@ func (l *loader) claim(at scalar, code string, p *Product) {
 		owner = s.Product
 	}
 	if owner != nil && (owner != p || l.series[code] != nil) {
-		l.refuse(at, "the code %s belongs to %s already", code, owner.Root)
+		l.refuse(cmp.Or(l.claims[code], at), "the code %s belongs to %s, and is given to %s too", code, owner.Root,
+			p.Root)
 	}
 }
 
@@ -187,7 +199,7 @@ func (l *loader) claim(at scalar, code string, p *Product) {
 func (l *loader) addSeries(p *Product, spec seriesSpec, of *productSpec) {
 	at, terms := cmp.Or(spec.Code, of.Root), spec.Terms.or(of.Options)
 	s := Series{
-		Product: p, family: spec.Code.text, yields: spec.Yields, since: l.month(spec.Since),
+		Product: p, family: spec.Code.text, yields: spec.Yields != nil && *spec.Yields, since: l.month(spec.Since),
 		Kind:        Kind(l.oneOf(spec.Kind, "kind", "monthly", "weekly", "short_dated", "average", "spread")),
 		Style:       product.Style(l.oneOf(terms.Style, "style", "european", "american")),
 		Premium:     product.Premium(l.oneOf(terms.Premium, "premium", "upfront", "futures_style")),
@@ -294,6 +306,9 @@ func (l *loader) addDates(dates map[scalar]scalar) {
 		month, day := lettered(written.letter, written.year, daycount.Time{}), l.date(dates[name])
 		if away := MonthOf(day) - month; away > lag || away < -12 {
 			l.refuse(dates[name], "%v is too far from %v to be the last day of %s", day, month, text)
+		}
+		if day.IsWeekend() {
+			l.refuse(dates[name], "%v is at a weekend, so it cannot be the last day of %s", day, text)
 		}
 		if p != nil && !option {
 			p.dates[month] = day

@@ -48,10 +48,24 @@ func TestUserFile(t *testing.T) {
 	}
 }
 
+func TestASeriesChangesOnlyWhatIsNamed(t *testing.T) {
+	c, err := catalog.Load([]byte("products: [{root: CL, series: [{code: LO, tick: 0.02}, {code: LCE, bulletin: LC}]}]"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	american, european := parse(t, c, "LOZ26"), parse(t, c, "LCEZ26").Series
+	if s := american.Series; s.Tick != 0.02 || s.Bulletin != "LO" || american.Expiry.String() != "2026-11-17" ||
+		european.Style != "european" || european.Bulletin != "LC" {
+		t.Errorf("got %+v and %+v", s, european)
+	}
+}
+
 func TestBadFilesNameTheirLine(t *testing.T) {
 	for _, c := range [][3]string{
 		{"2026-11-19", "2026-11-31", `line 2: "2026-11-31" is not a date`},
 		{"2027-01-18", "2027-01-17", "line 2: 2027-01-17 is at a weekend"},
+		{"2026-08-20", "2026-08-22", "line 4: 2026-08-22 is at a weekend"},
+		{"options: {globex_divisor: 10}", "aliases: [HE]", "line 21: the code HE belongs to LE"},
 		{"OCDU26", "OCDU6", "line 4: "},
 		{"2026-08-20", "2062-08-20", "line 4: 2062-08-20 is too far"},
 		{"OCDU26: 2026-08-20", "LOZ26: 2026-11-23", "line 4: LOZ26 would expire on 2026-11-23, after its future"},

@@ -70,6 +70,7 @@ func (c *Catalog) unknownCode(text string, written parts, asOf daycount.Time) *f
 // malformed refuses text that has no symbol's form. It keeps as much of the start as makes sense.
 func (c *Catalog) malformed(text string, asOf daycount.Time) *fault.Error {
 	start := strings.ToUpper(strings.TrimSpace(text[:min(len(text), longestSymbol)]))
+	start = strings.Replace(start, ",", ".", 1) // a decimal comma
 	cause := "is not a code, a month's letter and a year"
 	example := c.example(c.Products[0].Root, parts{}, c.Products[0].Front(daycount.Date(asOf.Std())).Month)
 	for end := 1; end <= len(start); end++ {

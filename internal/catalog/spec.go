@@ -81,7 +81,7 @@ type seriesSpec struct {
 	Bulletin string
 	Months   map[scalar]scalar
 	LastDay  []scalar `yaml:"last_day"`
-	Yields   bool
+	Yields   *bool
 }
 
 func (t termsSpec) or(other termsSpec) termsSpec {
@@ -92,7 +92,7 @@ func (t termsSpec) or(other termsSpec) termsSpec {
 	}
 }
 
-// overlay takes each field that the user gives. A series replaces the one with its code, or is added.
+// overlay takes each field that the user gives. A series is laid over the one with its code, or is added.
 func (p *productSpec) overlay(user productSpec) {
 	for own, given := range map[*scalar]scalar{
 		&p.Root: user.Root, &p.Name: user.Name, &p.Exchange: user.Exchange, &p.Currency: user.Currency,
@@ -122,8 +122,21 @@ func (p *productSpec) overlay(user productSpec) {
 		if i < 0 {
 			p.Series = append(p.Series, s)
 		} else {
-			p.Series[i] = s
+			p.Series[i].overlay(s)
 		}
+	}
+}
+
+func (s *seriesSpec) overlay(user seriesSpec) {
+	s.Code, s.Kind, s.Gap = user.Code, cmp.Or(user.Kind, s.Kind), cmp.Or(user.Gap, s.Gap)
+	s.Unconfirmed, s.Since = cmp.Or(user.Unconfirmed, s.Unconfirmed), cmp.Or(user.Since, s.Since)
+	s.Terms, s.Bulletin, s.Yields = user.Terms.or(s.Terms), cmp.Or(user.Bulletin, s.Bulletin),
+		cmp.Or(user.Yields, s.Yields)
+	if user.Months != nil {
+		s.Months = user.Months
+	}
+	if user.LastDay != nil {
+		s.LastDay = user.LastDay
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -22,7 +23,8 @@ type Symbol struct {
 
 	text string // as it was written
 	// rivals are what a strike without a point may have been meant as, in place of Strike.
-	rivals []float64
+	rivals    []float64
+	pointless bool
 	// decade says that a one-digit year was taken as nine years ahead, though it could be last year.
 	decade bool
 }
@@ -195,7 +197,8 @@ func (s *Symbol) readStrike(written parts) *fault.Error {
 		number = 0 // never -0
 	}
 	s.Strike = opt.Of(number)
-	if strings.Contains(written.strike, ".") || written.vendor == bloomberg {
+	s.pointless = !strings.Contains(written.strike, ".")
+	if !s.pointless || written.vendor == bloomberg {
 		return nil
 	}
 	divisor, whose := s.Series.GlobexDivisor, "Globex's"
@@ -217,16 +220,22 @@ func (s *Symbol) readStrike(written parts) *fault.Error {
 }
 
 // CheckStrike refuses a strike without a point that is far from the future when scaled, and near it otherwise.
-func (s *Symbol) CheckStrike(future float64) *fault.Error {
+// If the market is known to have no quotes that far out, any other power of ten counts as a rival too.
+func (s *Symbol) CheckStrike(future float64, unquoted bool) *fault.Error {
 	const near = 5 // a factor; beyond it only April 2020 had strikes that were worth a tick
 	isNear := func(strike float64) bool { return math.Abs(math.Log(strike/future)) < math.Log(near) }
 	if isNear(s.Strike.V) {
 		return nil
 	}
-	for _, rival := range s.rivals {
+	rivals := s.rivals
+	if unquoted && s.pointless {
+		k := s.Strike.V
+		rivals = slices.Concat(rivals, []float64{k * 10, k / 10, k * 100, k / 100, k * 1000, k / 1000})
+	}
+	for _, rival := range rivals {
 		if isNear(rival) {
 			meant := *s
-			meant.Strike.V = rival
+			meant.Strike.V = math.Round(rival*1e9) / 1e9
 			return fault.New(fault.AmbiguousSymbol, "symbol", "symbol %s is %s, but beside a future of %.6g it looks "+
 				"like %s; write the one that is meant", fault.Quote(s.text), s, future, meant)
 		}

@@ -95,7 +95,7 @@ func TestStrikesBesideTheirFuture(t *testing.T) {
 		"LOZ6 C7500": nil, "LOZ6 C0.75": nil, "LOZ6 P500": nil, "LOZ6 C40000": nil,
 	} {
 		s := parse(t, catalog.Default(), text)
-		if err := s.CheckStrike(70); both != nil {
+		if err := s.CheckStrike(70, false); both != nil {
 			expectError(t, text, err, fault.AmbiguousSymbol, both...)
 		} else if err != nil {
 			t.Error(err)

@@ -43,6 +43,9 @@ func (w *worker) priceAverage(trade *Trade, r *Result) *fault.Error {
 	r.ImpliedVol = w.vanillaVol(trade, t)
 	s := &schedule{Average: model.Average{Input: w.in, Strike: trade.Strike.V}}
 	if err := w.observe(trade, s, r); err != nil {
+		if err.Field == "average/fixed" && (trade.Fixed != nil || trade.Listed != nil && trade.Average.Fixed == nil) {
+			return fault.New(err.Code, "fixed", "%s", err.Message) // that is where the client gives them
+		}
 		return err
 	}
 	w.open(trade, s, r)
@@ -169,6 +172,10 @@ func (w *worker) findFuture(trade *Trade, r *Result, f product.Fixing, open *ope
 	price = cmp.Or(price, open.FuturePrice)
 	if !price.Set {
 		return u.NoFuture(futureExpiry)
+	}
+	if price.V <= 0 && price == open.FuturePrice {
+		return fault.New(fault.Unsupported, "future_price", "the fixing on %v reads the future of %v, which is at %v; "+
+			"an average is priced only on futures above 0", f.Date, futureExpiry, price.V)
 	}
 	open.future = price.V
 	warnOfUnits("future_price", price.V, open.FuturePrice.V, nil, r)

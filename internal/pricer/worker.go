@@ -94,7 +94,9 @@ func (w *worker) resolve(trade *Trade, r *Result) (*term, *fault.Error) {
 	r.Warnings = curve.RateWarnings(rate)
 	if listed := trade.Listed; listed != nil {
 		r.Warnings = append(r.Warnings, listed.Doubts...)
-		if err := listed.CheckStrike(future.Or(trade.Strike.V)); err != nil {
+		quoted, hasQuotes := t.slice.(model.QuotedSlice)
+		unquoted := hasQuotes && t.T0 > 0 && !quoted.Supports(future.V, trade.Strike.V)
+		if err := listed.CheckStrike(future.Or(trade.Strike.V), unquoted); err != nil {
 			return nil, err
 		}
 	}

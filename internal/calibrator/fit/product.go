@@ -3,6 +3,7 @@ package fit
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -45,6 +46,7 @@ func (r *Request) tie(now daycount.Time) (map[sliceDays]string, error) {
 	}
 	r.Product, r.Underlying, r.Close = p.Root, cmp.Or(r.Underlying, p.Root), cmp.Or(r.Close, p.Close)
 	t.clock = daycount.Clock{AsOf: cmp.Or(r.AsOf, now), Close: r.Close}
+	t.preferFinerTwin()
 	t.tieQuotes()
 	return t.finish()
 }
@@ -95,6 +97,32 @@ func reject(q *chain.Quote, err *fault.Error) {
 	q.Symbol = ""
 }
 
+// preferFinerTwin takes a chain for another monthly series than the first, if only that one's tick fits its premiums.
+// Gas's European options settle to a tenth of the tick of its American ones, on the same dates.
+func (t *tying) preferFinerTwin() {
+	first := t.series[0]
+	i := slices.IndexFunc(t.series, func(s *catalog.Series) bool { return s.Kind == first.Kind && s.Tick < first.Tick })
+	if i < 0 || t.Style != "" {
+		return
+	}
+	twin, balance := t.series[i], 0
+	onGrid := func(price, tick float64) bool { return math.Abs(math.Remainder(price, tick)) < tick/1000 }
+	for _, q := range t.Quotes {
+		switch {
+		case q.Symbol != "" || q.Price.V <= first.Tick:
+		case onGrid(q.Price.V, twin.Tick) && !onGrid(q.Price.V, first.Tick/2): // a mid is on half a tick
+			balance++
+		default:
+			balance--
+		}
+	}
+	if balance > 0 {
+		t.series[0], t.series[i] = twin, first
+		t.Warnings.Add(fault.WarnStyleAssumed, "the premiums have the tick of %s, so they are taken as %s; "+
+			"set series=%[1]s or series=%[3]s to be sure", twin.Code, twin.Style, first.Code)
+	}
+}
+
 // finish gives the settings their defaults, warns of what was doubtful, and returns the symbol of each slice.
 func (t *tying) finish() (map[sliceDays]string, error) {
 	p, first := t.choice.Product, t.series[0]
@@ -136,9 +164,10 @@ func (t *tying) finish() (map[sliceDays]string, error) {
 // halfMonth is in days. Looking ahead from that far back finds the nearest monthly expiry.
 const halfMonth = 15
 
-// checkUnit refuses dollars where the product is quoted in cents. Its tick would hide most of such a chain.
+// checkUnit refuses dollars where the product is quoted in cents, and the reverse.
 func (t *tying) checkUnit(s *catalog.Series) error {
-	const fewestTicks = 200 // a price in the right unit is about 1,000 ticks or more, even crude's in April 2020
+	// Prices have run from about 1,000 ticks of their future, for crude in April 2020, to 70,000, for TTF in 2022.
+	const fewestTicks, mostTicks = 100, 300_000
 	var strikes []float64
 	for _, q := range t.Quotes {
 		if q.Strike.V > 0 {
@@ -146,7 +175,10 @@ func (t *tying) checkUnit(s *catalog.Series) error {
 		}
 	}
 	slices.Sort(strikes)
-	if t.Tick.Set || len(strikes) == 0 || strikes[len(strikes)/2] >= fewestTicks*s.Tick {
+	if t.Tick.Set || len(strikes) == 0 {
+		return nil
+	}
+	if ticks := strikes[len(strikes)/2] / s.Product.Tick; fewestTicks <= ticks && ticks <= mostTicks {
 		return nil
 	}
 	return fault.Invalid("product", "the strikes are around %v, but %s is quoted in %s, with a tick of %v; "+

@@ -98,7 +98,7 @@ func (t *tying) readSymbol(q *chain.Quote) catalog.Contract {
 			Right: q.Right, Strike: q.Strike, Style: q.Style, Expiry: q.Expiry, FutureExpiry: q.FutureExpiry})
 	}
 	if err == nil && q.FuturePrice.Set {
-		err = s.CheckStrike(q.FuturePrice.V)
+		err = s.CheckStrike(q.FuturePrice.V, false)
 	}
 	if err != nil {
 		reject(q, err)
