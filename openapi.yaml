@@ -219,6 +219,11 @@ paths:
         - $ref: "#/components/parameters/SheetSetting"
         - $ref: "#/components/parameters/SymbolSetting"
         - $ref: "#/components/parameters/ColumnsSetting"
+        - $ref: "#/components/parameters/StrikeDivisorSetting"
+        - $ref: "#/components/parameters/PremiumUnitSetting"
+        - $ref: "#/components/parameters/CallCodeSetting"
+        - $ref: "#/components/parameters/DaysSetting"
+        - $ref: "#/components/parameters/AcrossSetting"
       requestBody:
         required: true
         content:
@@ -296,6 +301,11 @@ paths:
         - $ref: "#/components/parameters/SheetSetting"
         - $ref: "#/components/parameters/SymbolSetting"
         - $ref: "#/components/parameters/ColumnsSetting"
+        - $ref: "#/components/parameters/StrikeDivisorSetting"
+        - $ref: "#/components/parameters/PremiumUnitSetting"
+        - $ref: "#/components/parameters/CallCodeSetting"
+        - $ref: "#/components/parameters/DaysSetting"
+        - $ref: "#/components/parameters/AcrossSetting"
       requestBody:
         required: true
         content:
@@ -623,9 +633,14 @@ components:
     DecimalSetting: {name: decimal, in: query, description: "A file's decimal mark. Default: decided from the file.", schema: {type: string, enum: [point, comma]}}
     VolUnitSetting: {name: vol_unit, in: query, description: "Whether a file writes 35% as 0.35 or 35. Default: decided from the file.", schema: {type: string, enum: [decimal, percent]}}
     BidAskSetting: {name: bid_ask, in: query, description: What a file's bid and ask columns hold., schema: {type: string, enum: [premiums, vols]}}
-    SheetSetting: {name: sheet, in: query, description: "The sheet of a workbook. Default: the first visible one that holds a chain.", schema: {type: string}}
-    SymbolSetting: {name: symbol, in: query, description: The underlying to read from a file that holds several., schema: {type: string}}
+    SheetSetting: {name: sheet, in: query, description: "The sheet of a workbook, or `*` for every visible one. Default: the first visible one that holds a chain.", schema: {type: string}}
+    SymbolSetting: {name: symbol, in: query, description: "The underlying, series or month to read from a file that holds several.", schema: {type: string}}
     ColumnsSetting: {name: columns, in: query, description: "What a file's headings mean, such as `Level:strike,Value:call_price,#7:ignore`.", schema: {type: string}}
+    StrikeDivisorSetting: {name: strike_divisor, in: query, schema: {$ref: "#/components/schemas/StrikeDivisor"}}
+    PremiumUnitSetting: {name: premium_unit, in: query, schema: {$ref: "#/components/schemas/PremiumUnit"}}
+    CallCodeSetting: {name: call_code, in: query, description: "The code that means a call in a file's type column, such as `1`. Default: decided from the premiums.", schema: {type: string}}
+    DaysSetting: {name: days, in: query, description: "Which days a file's column of days to expiry counts. Default `calendar`.", schema: {type: string, enum: [calendar, business]}}
+    AcrossSetting: {name: across, in: query, description: "What the numbers along the edge of a grid of vols are. Default: decided from the file.", schema: {type: string, enum: [strike, moneyness]}}
 
   headers:
     ETag:
@@ -1168,6 +1183,14 @@ components:
     SeriesChoice:
       type: string
       description: "Which of a product's options to take, with commas between: Globex codes such as `LNE`, or `monthly`, `weekly` or `short_dated`. Default all."
+    StrikeDivisor:
+      type: number
+      format: double
+      description: Divides each strike that is given as a number, such as 1000 for strikes in thousandths. Above 0.
+    PremiumUnit:
+      type: string
+      enum: [price, future]
+      description: "`future` is for premiums that are fractions of the quote's `future_price`. Default `price`, unless a file's vols show otherwise."
     DryRun:
       type: boolean
       description: Fit and report, but store nothing.
@@ -1199,6 +1222,8 @@ components:
         kappa: {$ref: "#/components/schemas/HeldKappa"}
         tick: {$ref: "#/components/schemas/Tick"}
         max_rmse: {$ref: "#/components/schemas/MaxRMSE"}
+        strike_divisor: {$ref: "#/components/schemas/StrikeDivisor"}
+        premium_unit: {$ref: "#/components/schemas/PremiumUnit"}
         detail: {$ref: "#/components/schemas/Detail"}
         dry_run: {$ref: "#/components/schemas/DryRun"}
         force: {$ref: "#/components/schemas/Force"}
@@ -1302,20 +1327,21 @@ components:
         format: {type: string, description: "`csv` for any delimited text, `xlsx` or `bulletin`."}
         encoding: {type: string}
         delimiter: {type: string, description: "`comma`, `semicolon`, `tab` or `pipe`."}
-        sheet: {type: string}
+        sheet: {type: string, description: "With `sheet=*`, all that were read; `columns` and `skipped` are then the first one's."}
         heading_row: {type: integer}
-        layout: {type: string, description: "`one_per_row` or `side_by_side`; for a bulletin, `narrow` or `wide`."}
+        layout: {type: string, description: "`one_per_row`, `side_by_side` or `grid`; for a bulletin, `narrow` or `wide`."}
         columns:
           type: array
           items:
             type: object
             required: [column, heading, field]
             properties:
-              column: {type: integer, description: "From 1. In a bulletin, the first character of the field."}
+              column: {type: integer, description: "From 1, or 0 for section rows. One that gives several fields is listed for each. In a bulletin, the first character of the field."}
               heading: {type: string}
               field: {type: string, description: "What the column was taken for, or `ignore`."}
               side: {type: string, description: "`call` or `put`, unless the column serves both."}
               form: {type: string, description: "How its cells were written, such as `dmy`, `decimal_comma` or `eighths`."}
+        decisions: {type: array, description: "What the cells or the numbers settled, where the headings did not.", items: {type: string}}
         skipped_rows: {type: integer, description: Rows that are neither blank nor quotes.}
         skipped:
           type: array
@@ -1325,7 +1351,7 @@ components:
             required: [row, reason]
             properties:
               row: {type: integer}
-              reason: {type: string, description: "`title`, `note`, `repeated_headings`, `other_date` or `other_symbol`; in a bulletin, `no_settlement`, `expired` or `unreadable`."}
+              reason: {type: string, description: "`title`, `note`, `section`, `repeated_headings`, `other_date`, `other_symbol`, `other_snapshot` or `other_series`; in a bulletin, `no_settlement`, `expired` or `unreadable`."}
               text: {type: string}
     GroupParams:
       type: object
@@ -1382,6 +1408,7 @@ components:
       required: [row, status]
       properties:
         row: {type: integer}
+        sheet: {type: string, description: Present if several sheets were read.}
         status: {type: string, description: "`used`, `unused` or `rejected`."}
         code: {type: string, description: Why it was rejected.}
         symbol: {$ref: "#/components/schemas/Symbol"}
@@ -1405,12 +1432,13 @@ components:
       required: [row, code, message]
       properties:
         row: {type: integer, description: "The index in `quotes`, or the file's line number."}
+        sheet: {type: string, description: Present if several sheets were read.}
         code:
           type: string
           description: |
             Known values for one row: `unreadable`, `incomplete`, `invalid_input`, `expired`, `zero_bid`, `crossed`, `cabinet`,
             `minimum_tick`, `below_intrinsic`, `above_maximum`, `conflicting_duplicate`, `conflicting_future`, `outlier`, `parity`,
-            `unknown_symbol`, `ambiguous_symbol`, `unsupported`.
+            `untraded`, `unknown_symbol`, `ambiguous_symbol`, `unsupported`.
             For a whole expiry: `no_future`, `nonpositive_future`, `future_mismatch`, `swapped_types`, `strike_scale`, `bad_expiry`.
         message: {type: string}
     CalibrationList:
@@ -1570,11 +1598,12 @@ components:
             Of a symbol: `expiry_unconfirmed`, `year_assumed`.
             In calibration: `as_of_assumed`, `rate_assumed`, `style_assumed`,
             `future_expiry_assumed`, `future_price_shared`, `future_implied`, `future_varies`, `future_doubtful`, `expiry_rejected`,
-            `many_rejected`, `market_jumped`, `expiry_not_listed`,
+            `many_rejected`, `market_jumped`, `expiry_not_listed`, `untraded_marks`,
             `looks_like_percentage`, `few_quotes`, `few_expiries`, `kappa_at_bound`,
             `kappa_not_identified`, `not_converged`, `corrections_not_small`, `calendar_arbitrage`, `poor_slice_fit`.
             In reading a file: `sides_assumed`, `column_ignored`, `other_sheets`, `other_dates_skipped`, `as_of_overridden`,
-            `parameter_unused`, `line_breaks_restored`, `file_truncated`, `future_ignored`.
+            `parameter_unused`, `line_breaks_restored`, `file_truncated`, `future_ignored`, `days_assumed`,
+            `other_snapshots_skipped`, `other_series_skipped`, `prices_conflict`.
         message: {type: string}
     Health:
       type: object

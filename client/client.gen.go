@@ -172,6 +172,24 @@ func (e Premium) Valid() bool {
 	}
 }
 
+// Defines values for PremiumUnit.
+const (
+	Future PremiumUnit = "future"
+	Price  PremiumUnit = "price"
+)
+
+// Valid indicates whether the value is a known member of the PremiumUnit enum.
+func (e PremiumUnit) Valid() bool {
+	switch e {
+	case Future:
+		return true
+	case Price:
+		return true
+	default:
+		return false
+	}
+}
+
 // Defines values for Style.
 const (
 	American Style = "american"
@@ -202,6 +220,24 @@ func (e VolType) Valid() bool {
 	case VolTypeBlack:
 		return true
 	case VolTypeNormal:
+		return true
+	default:
+		return false
+	}
+}
+
+// Defines values for AcrossSetting.
+const (
+	AcrossSettingMoneyness AcrossSetting = "moneyness"
+	AcrossSettingStrike    AcrossSetting = "strike"
+)
+
+// Valid indicates whether the value is a known member of the AcrossSetting enum.
+func (e AcrossSetting) Valid() bool {
+	switch e {
+	case AcrossSettingMoneyness:
+		return true
+	case AcrossSettingStrike:
 		return true
 	default:
 		return false
@@ -241,6 +277,24 @@ func (e DateOrderSetting) Valid() bool {
 	case DateOrderSettingMdy:
 		return true
 	case DateOrderSettingYmd:
+		return true
+	default:
+		return false
+	}
+}
+
+// Defines values for DaysSetting.
+const (
+	DaysSettingBusiness DaysSetting = "business"
+	DaysSettingCalendar DaysSetting = "calendar"
+)
+
+// Valid indicates whether the value is a known member of the DaysSetting enum.
+func (e DaysSetting) Valid() bool {
+	switch e {
+	case DaysSettingBusiness:
+		return true
+	case DaysSettingCalendar:
 		return true
 	default:
 		return false
@@ -358,6 +412,42 @@ func (e CalibrateParamsBidAsk) Valid() bool {
 	}
 }
 
+// Defines values for CalibrateParamsDays.
+const (
+	CalibrateParamsDaysBusiness CalibrateParamsDays = "business"
+	CalibrateParamsDaysCalendar CalibrateParamsDays = "calendar"
+)
+
+// Valid indicates whether the value is a known member of the CalibrateParamsDays enum.
+func (e CalibrateParamsDays) Valid() bool {
+	switch e {
+	case CalibrateParamsDaysBusiness:
+		return true
+	case CalibrateParamsDaysCalendar:
+		return true
+	default:
+		return false
+	}
+}
+
+// Defines values for CalibrateParamsAcross.
+const (
+	CalibrateParamsAcrossMoneyness CalibrateParamsAcross = "moneyness"
+	CalibrateParamsAcrossStrike    CalibrateParamsAcross = "strike"
+)
+
+// Valid indicates whether the value is a known member of the CalibrateParamsAcross enum.
+func (e CalibrateParamsAcross) Valid() bool {
+	switch e {
+	case CalibrateParamsAcrossMoneyness:
+		return true
+	case CalibrateParamsAcrossStrike:
+		return true
+	default:
+		return false
+	}
+}
+
 // Defines values for CalibrateAllParamsDateOrder.
 const (
 	CalibrateAllParamsDateOrderDmy CalibrateAllParamsDateOrder = "dmy"
@@ -427,6 +517,42 @@ func (e CalibrateAllParamsBidAsk) Valid() bool {
 	case CalibrateAllParamsBidAskPremiums:
 		return true
 	case CalibrateAllParamsBidAskVols:
+		return true
+	default:
+		return false
+	}
+}
+
+// Defines values for CalibrateAllParamsDays.
+const (
+	CalibrateAllParamsDaysBusiness CalibrateAllParamsDays = "business"
+	CalibrateAllParamsDaysCalendar CalibrateAllParamsDays = "calendar"
+)
+
+// Valid indicates whether the value is a known member of the CalibrateAllParamsDays enum.
+func (e CalibrateAllParamsDays) Valid() bool {
+	switch e {
+	case CalibrateAllParamsDaysBusiness:
+		return true
+	case CalibrateAllParamsDaysCalendar:
+		return true
+	default:
+		return false
+	}
+}
+
+// Defines values for CalibrateAllParamsAcross.
+const (
+	CalibrateAllParamsAcrossMoneyness CalibrateAllParamsAcross = "moneyness"
+	CalibrateAllParamsAcrossStrike    CalibrateAllParamsAcross = "strike"
+)
+
+// Valid indicates whether the value is a known member of the CalibrateAllParamsAcross enum.
+func (e CalibrateAllParamsAcross) Valid() bool {
+	switch e {
+	case CalibrateAllParamsAcrossMoneyness:
+		return true
+	case CalibrateAllParamsAcrossStrike:
 		return true
 	default:
 		return false
@@ -515,6 +641,9 @@ type CalibrateRequest struct {
 	// Premium A `futures_style` premium is margined daily, so it is not discounted and is never exercised early.
 	Premium *Premium `json:"premium,omitempty"`
 
+	// PremiumUnit `future` is for premiums that are fractions of the quote's `future_price`. Default `price`, unless a file's vols show otherwise.
+	PremiumUnit *PremiumUnit `json:"premium_unit,omitempty"`
+
 	// Product A product of the catalogue, such as `CL`. Case is ignored.
 	//
 	// Examples: CL
@@ -526,6 +655,9 @@ type CalibrateRequest struct {
 
 	// Series Which of a product's options to take, with commas between: Globex codes such as `LNE`, or `monthly`, `weekly` or `short_dated`. Default all.
 	Series *SeriesChoice `json:"series,omitempty"`
+
+	// StrikeDivisor Divides each strike that is given as a number, such as 1000 for strikes in thousandths. Above 0.
+	StrikeDivisor *StrikeDivisor `json:"strike_divisor,omitempty"`
 
 	// Style When the option may be exercised. An inherited style applies to plain vanillas only.
 	Style *Style `json:"style,omitempty"`
@@ -805,7 +937,7 @@ type FailedCalibration struct {
 // FileAccount How the chain was read, if it came as a file.
 type FileAccount struct {
 	Columns []struct {
-		// Column From 1. In a bulletin, the first character of the field.
+		// Column From 1, or 0 for section rows. One that gives several fields is listed for each. In a bulletin, the first character of the field.
 		Column int `json:"column"`
 
 		// Field What the column was taken for, or `ignore`.
@@ -819,6 +951,9 @@ type FileAccount struct {
 		Side *string `json:"side,omitempty"`
 	} `json:"columns"`
 
+	// Decisions What the cells or the numbers settled, where the headings did not.
+	Decisions *[]string `json:"decisions,omitempty"`
+
 	// Delimiter `comma`, `semicolon`, `tab` or `pipe`.
 	Delimiter *string `json:"delimiter,omitempty"`
 	Encoding  *string `json:"encoding,omitempty"`
@@ -827,13 +962,15 @@ type FileAccount struct {
 	Format     string `json:"format"`
 	HeadingRow int    `json:"heading_row"`
 
-	// Layout `one_per_row` or `side_by_side`; for a bulletin, `narrow` or `wide`.
-	Layout string  `json:"layout"`
-	Sheet  *string `json:"sheet,omitempty"`
+	// Layout `one_per_row`, `side_by_side` or `grid`; for a bulletin, `narrow` or `wide`.
+	Layout string `json:"layout"`
+
+	// Sheet With `sheet=*`, all that were read; `columns` and `skipped` are then the first one's.
+	Sheet *string `json:"sheet,omitempty"`
 
 	// Skipped The first 50 of them.
 	Skipped *[]struct {
-		// Reason `title`, `note`, `repeated_headings`, `other_date` or `other_symbol`; in a bulletin, `no_settlement`, `expired` or `unreadable`.
+		// Reason `title`, `note`, `section`, `repeated_headings`, `other_date`, `other_symbol`, `other_snapshot` or `other_series`; in a bulletin, `no_settlement`, `expired` or `unreadable`.
 		Reason string  `json:"reason"`
 		Row    int     `json:"row"`
 		Text   *string `json:"text,omitempty"`
@@ -1243,6 +1380,9 @@ type Payoff string
 // Premium A `futures_style` premium is margined daily, so it is not discounted and is never exercised early.
 type Premium string
 
+// PremiumUnit `future` is for premiums that are fractions of the quote's `future_price`. Default `price`, unless a file's vols show otherwise.
+type PremiumUnit string
+
 // PriceAnswer defines model for PriceAnswer.
 type PriceAnswer struct {
 	// AsOf The valuation time, a date or an RFC 3339 timestamp.
@@ -1590,13 +1730,16 @@ type Rate = float64
 type Rejection struct {
 	// Code Known values for one row: `unreadable`, `incomplete`, `invalid_input`, `expired`, `zero_bid`, `crossed`, `cabinet`,
 	// `minimum_tick`, `below_intrinsic`, `above_maximum`, `conflicting_duplicate`, `conflicting_future`, `outlier`, `parity`,
-	// `unknown_symbol`, `ambiguous_symbol`, `unsupported`.
+	// `untraded`, `unknown_symbol`, `ambiguous_symbol`, `unsupported`.
 	// For a whole expiry: `no_future`, `nonpositive_future`, `future_mismatch`, `swapped_types`, `strike_scale`, `bad_expiry`.
 	Code    string `json:"code"`
 	Message string `json:"message"`
 
 	// Row The index in `quotes`, or the file's line number.
 	Row int `json:"row"`
+
+	// Sheet Present if several sheets were read.
+	Sheet *string `json:"sheet,omitempty"`
 }
 
 // Residual One quote beside the models, with its own exercise style. A figure that does not exist is left out.
@@ -1630,6 +1773,9 @@ type Residual struct {
 	MultiscalePrice *float64 `json:"multiscale_price,omitempty"`
 	MultiscaleVol   *float64 `json:"multiscale_vol,omitempty"`
 	Row             int      `json:"row"`
+
+	// Sheet Present if several sheets were read.
+	Sheet *string `json:"sheet,omitempty"`
 
 	// Status `used`, `unused` or `rejected`.
 	Status       string   `json:"status"`
@@ -1721,6 +1867,9 @@ type Slice struct {
 	TimeToExpiry float64 `json:"time_to_expiry"`
 }
 
+// StrikeDivisor Divides each strike that is given as a number, such as 1000 for strikes in thousandths. Above 0.
+type StrikeDivisor = float64
+
 // Style When the option may be exercised. An inherited style applies to plain vanillas only.
 type Style string
 
@@ -1788,11 +1937,12 @@ type Warning struct {
 	// Of a symbol: `expiry_unconfirmed`, `year_assumed`.
 	// In calibration: `as_of_assumed`, `rate_assumed`, `style_assumed`,
 	// `future_expiry_assumed`, `future_price_shared`, `future_implied`, `future_varies`, `future_doubtful`, `expiry_rejected`,
-	// `many_rejected`, `market_jumped`, `expiry_not_listed`,
+	// `many_rejected`, `market_jumped`, `expiry_not_listed`, `untraded_marks`,
 	// `looks_like_percentage`, `few_quotes`, `few_expiries`, `kappa_at_bound`,
 	// `kappa_not_identified`, `not_converged`, `corrections_not_small`, `calendar_arbitrage`, `poor_slice_fit`.
 	// In reading a file: `sides_assumed`, `column_ignored`, `other_sheets`, `other_dates_skipped`, `as_of_overridden`,
-	// `parameter_unused`, `line_breaks_restored`, `file_truncated`, `future_ignored`.
+	// `parameter_unused`, `line_breaks_restored`, `file_truncated`, `future_ignored`, `days_assumed`,
+	// `other_snapshots_skipped`, `other_series_skipped`, `prices_conflict`.
 	Code    string `json:"code"`
 	Message string `json:"message"`
 }
@@ -1800,11 +1950,17 @@ type Warning struct {
 // Warnings defines model for Warnings.
 type Warnings = []Warning
 
+// AcrossSetting defines model for AcrossSetting.
+type AcrossSetting string
+
 // AsOfSetting The valuation time, a date or an RFC 3339 timestamp.
 type AsOfSetting = AsOf
 
 // BidAskSetting defines model for BidAskSetting.
 type BidAskSetting string
+
+// CallCodeSetting defines model for CallCodeSetting.
+type CallCodeSetting = string
 
 // CloseSetting The time of day and IANA zone that a bare date stands for against a timestamp. Default `14:30 America/New_York`.
 type CloseSetting = Close
@@ -1814,6 +1970,9 @@ type ColumnsSetting = string
 
 // DateOrderSetting defines model for DateOrderSetting.
 type DateOrderSetting string
+
+// DaysSetting defines model for DaysSetting.
+type DaysSetting string
 
 // DecimalSetting defines model for DecimalSetting.
 type DecimalSetting string
@@ -1854,6 +2013,9 @@ type MinDeltaSetting = MinDelta
 // PremiumSetting A `futures_style` premium is margined daily, so it is not discounted and is never exercised early.
 type PremiumSetting = Premium
 
+// PremiumUnitSetting `future` is for premiums that are fractions of the quote's `future_price`. Default `price`, unless a file's vols show otherwise.
+type PremiumUnitSetting = PremiumUnit
+
 // ProductSetting A product of the catalogue, such as `CL`. Case is ignored.
 //
 // Examples: CL
@@ -1867,6 +2029,9 @@ type SeriesSetting = SeriesChoice
 
 // SheetSetting defines model for SheetSetting.
 type SheetSetting = string
+
+// StrikeDivisorSetting Divides each strike that is given as a number, such as 1000 for strikes in thousandths. Above 0.
+type StrikeDivisorSetting = StrikeDivisor
 
 // StyleSetting When the option may be exercised. An inherited style applies to plain vanillas only.
 type StyleSetting = Style
@@ -1956,14 +2121,25 @@ type CalibrateParams struct {
 	// BidAsk What a file's bid and ask columns hold.
 	BidAsk *CalibrateParamsBidAsk `form:"bid_ask,omitempty" json:"bid_ask,omitempty"`
 
-	// Sheet The sheet of a workbook. Default: the first visible one that holds a chain.
+	// Sheet The sheet of a workbook, or `*` for every visible one. Default: the first visible one that holds a chain.
 	Sheet *SheetSetting `form:"sheet,omitempty" json:"sheet,omitempty"`
 
-	// Symbol The underlying to read from a file that holds several.
+	// Symbol The underlying, series or month to read from a file that holds several.
 	Symbol *SymbolSetting `form:"symbol,omitempty" json:"symbol,omitempty"`
 
 	// Columns What a file's headings mean, such as `Level:strike,Value:call_price,#7:ignore`.
-	Columns *ColumnsSetting `form:"columns,omitempty" json:"columns,omitempty"`
+	Columns       *ColumnsSetting       `form:"columns,omitempty" json:"columns,omitempty"`
+	StrikeDivisor *StrikeDivisorSetting `form:"strike_divisor,omitempty" json:"strike_divisor,omitempty"`
+	PremiumUnit   *PremiumUnitSetting   `form:"premium_unit,omitempty" json:"premium_unit,omitempty"`
+
+	// CallCode The code that means a call in a file's type column, such as `1`. Default: decided from the premiums.
+	CallCode *CallCodeSetting `form:"call_code,omitempty" json:"call_code,omitempty"`
+
+	// Days Which days a file's column of days to expiry counts. Default `calendar`.
+	Days *CalibrateParamsDays `form:"days,omitempty" json:"days,omitempty"`
+
+	// Across What the numbers along the edge of a grid of vols are. Default: decided from the file.
+	Across *CalibrateParamsAcross `form:"across,omitempty" json:"across,omitempty"`
 }
 
 // CalibrateParamsDateOrder defines parameters for Calibrate.
@@ -1977,6 +2153,12 @@ type CalibrateParamsVolUnit string
 
 // CalibrateParamsBidAsk defines parameters for Calibrate.
 type CalibrateParamsBidAsk string
+
+// CalibrateParamsDays defines parameters for Calibrate.
+type CalibrateParamsDays string
+
+// CalibrateParamsAcross defines parameters for Calibrate.
+type CalibrateParamsAcross string
 
 // CalibrateAllParams defines parameters for CalibrateAll.
 type CalibrateAllParams struct {
@@ -2020,14 +2202,25 @@ type CalibrateAllParams struct {
 	// BidAsk What a file's bid and ask columns hold.
 	BidAsk *CalibrateAllParamsBidAsk `form:"bid_ask,omitempty" json:"bid_ask,omitempty"`
 
-	// Sheet The sheet of a workbook. Default: the first visible one that holds a chain.
+	// Sheet The sheet of a workbook, or `*` for every visible one. Default: the first visible one that holds a chain.
 	Sheet *SheetSetting `form:"sheet,omitempty" json:"sheet,omitempty"`
 
-	// Symbol The underlying to read from a file that holds several.
+	// Symbol The underlying, series or month to read from a file that holds several.
 	Symbol *SymbolSetting `form:"symbol,omitempty" json:"symbol,omitempty"`
 
 	// Columns What a file's headings mean, such as `Level:strike,Value:call_price,#7:ignore`.
-	Columns *ColumnsSetting `form:"columns,omitempty" json:"columns,omitempty"`
+	Columns       *ColumnsSetting       `form:"columns,omitempty" json:"columns,omitempty"`
+	StrikeDivisor *StrikeDivisorSetting `form:"strike_divisor,omitempty" json:"strike_divisor,omitempty"`
+	PremiumUnit   *PremiumUnitSetting   `form:"premium_unit,omitempty" json:"premium_unit,omitempty"`
+
+	// CallCode The code that means a call in a file's type column, such as `1`. Default: decided from the premiums.
+	CallCode *CallCodeSetting `form:"call_code,omitempty" json:"call_code,omitempty"`
+
+	// Days Which days a file's column of days to expiry counts. Default `calendar`.
+	Days *CalibrateAllParamsDays `form:"days,omitempty" json:"days,omitempty"`
+
+	// Across What the numbers along the edge of a grid of vols are. Default: decided from the file.
+	Across *CalibrateAllParamsAcross `form:"across,omitempty" json:"across,omitempty"`
 }
 
 // CalibrateAllParamsDateOrder defines parameters for CalibrateAll.
@@ -2041,6 +2234,12 @@ type CalibrateAllParamsVolUnit string
 
 // CalibrateAllParamsBidAsk defines parameters for CalibrateAll.
 type CalibrateAllParamsBidAsk string
+
+// CalibrateAllParamsDays defines parameters for CalibrateAll.
+type CalibrateAllParamsDays string
+
+// CalibrateAllParamsAcross defines parameters for CalibrateAll.
+type CalibrateAllParamsAcross string
 
 // GetCalibrationParams defines parameters for GetCalibration.
 type GetCalibrationParams struct {
@@ -3350,6 +3549,66 @@ func NewCalibrateRequestWithBody(server string, params *CalibrateParams, content
 
 		}
 
+		if params.StrikeDivisor != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "strike_divisor", *params.StrikeDivisor, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "number", Format: "double"}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.PremiumUnit != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "premium_unit", *params.PremiumUnit, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.CallCode != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "call_code", *params.CallCode, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Days != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "days", *params.Days, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Across != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "across", *params.Across, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
 		if encoded := queryValues.Encode(); encoded != "" {
 			rawQueryFragments = append(rawQueryFragments, encoded)
 		}
@@ -3735,6 +3994,66 @@ func NewCalibrateAllRequestWithBody(server string, params *CalibrateAllParams, c
 		if params.Columns != nil {
 
 			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "columns", *params.Columns, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.StrikeDivisor != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "strike_divisor", *params.StrikeDivisor, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "number", Format: "double"}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.PremiumUnit != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "premium_unit", *params.PremiumUnit, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.CallCode != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "call_code", *params.CallCode, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Days != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "days", *params.Days, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Across != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "across", *params.Across, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
 				return nil, err
 			} else {
 				for _, qp := range strings.Split(queryFrag, "&") {

@@ -47,6 +47,10 @@ var settingFields = codec.Schema[chainRequest]{
 	{"kappa", func(d *codec.Decoder, r *chainRequest) { r.Kappa = d.Number() }},
 	{"tick", func(d *codec.Decoder, r *chainRequest) { r.Tick = d.Number() }},
 	{"max_rmse", func(d *codec.Decoder, r *chainRequest) { r.MaxRMSE = d.Number() }},
+	{"strike_divisor", func(d *codec.Decoder, r *chainRequest) { r.file.StrikeDivisor = d.Number() }},
+	{"premium_unit", func(d *codec.Decoder, r *chainRequest) {
+		r.file.PremiumUnit = codec.OneOf(d, chain.InPrice, chain.InFutures)
+	}},
 	{"detail", func(d *codec.Decoder, r *chainRequest) { r.detail = codec.OneOf(d, "quotes") }},
 	{"dry_run", func(d *codec.Decoder, r *chainRequest) { r.DryRun = d.Boolean() }},
 	{"force", func(d *codec.Decoder, r *chainRequest) { r.Force = d.Boolean() }},
@@ -67,6 +71,13 @@ var fileFields = slices.Concat(settingFields, codec.Schema[chainRequest]{
 	{"bid_ask", func(d *codec.Decoder, r *chainRequest) {
 		held := codec.OneOf(d, "premiums", "vols")
 		r.file.BidAskArePremiums, r.file.BidAskAreVols = held == "premiums", held == "vols"
+	}},
+	{"call_code", func(d *codec.Decoder, r *chainRequest) { r.file.CallCode = d.Text() }},
+	{"days", func(d *codec.Decoder, r *chainRequest) {
+		r.file.Days = codec.OneOf(d, chain.CalendarDays, chain.BusinessDays)
+	}},
+	{"across", func(d *codec.Decoder, r *chainRequest) {
+		r.file.Across = codec.OneOf(d, chain.Strikes, chain.Moneyness)
 	}},
 	{"sheet", func(d *codec.Decoder, r *chainRequest) { r.file.Sheet = d.Text() }},
 	{"symbol", func(d *codec.Decoder, r *chainRequest) { r.file.Symbol = d.Text() }},
@@ -190,6 +201,9 @@ func (s *server) decodeChains(x *exchange, body []byte, settings url.Values, req
 		err = codec.Decode(body, s.lists, chainFields, req)
 		if err == nil {
 			err = codec.DecodeQuery(settings, settingFields, req) // the query overrides the body
+		}
+		if err == nil {
+			err = req.file.Convert(req.Quotes)
 		}
 		body = nil
 	default:

@@ -53,7 +53,8 @@ func (s *server) writeReport(w codec.Writer, c *fit.Published) codec.Writer {
 		return w.Time(`"future_expiry":`, f.Expiry).Number(`"price":`, f.Price)
 	})
 	w = codec.List(w, `"rejected":`, c.Rejected, func(w codec.Writer, r *screen.Rejection) codec.Writer {
-		return w.Count(`"row":`, r.Row).Text(`"code":`, r.Code).Text(`"message":`, r.Message)
+		return w.Count(`"row":`, r.Row).Label(`"sheet":`, c.Input[r.Quote].Sheet).Text(`"code":`, r.Code).
+			Text(`"message":`, r.Message)
 	})
 	if c.File != nil {
 		w = writeFile(w.Raw(`"file":{`), c.File).End('}')
@@ -81,11 +82,15 @@ func writeFile(w codec.Writer, f *chain.Account) codec.Writer {
 			return w.Count(`"row":`, s.Row).Text(`"reason":`, s.Reason).Label(`"text":`, s.Text)
 		})
 	}
+	if len(f.Decisions) > 0 {
+		w = w.Texts(`"decisions":`, f.Decisions)
+	}
 	return w.Count(`"skipped_rows":`, f.SkippedRows)
 }
 
 func writeResidual(w codec.Writer, r *fit.Residual) codec.Writer {
-	w = w.Count(`"row":`, r.Row).Text(`"status":`, r.Status).Label(`"code":`, r.Code).Time(`"expiry":`, r.Expiry).
+	w = w.Count(`"row":`, r.Row).Label(`"sheet":`, r.Sheet).Text(`"status":`, r.Status).Label(`"code":`, r.Code).
+		Time(`"expiry":`, r.Expiry).
 		Time(`"future_expiry":`, r.FutureExpiry).Optional(`"future_price":`, r.FuturePrice).
 		Optional(`"strike":`, r.Strike).Label(`"type":`, rightName(r.Right)).Label(`"symbol":`, r.Symbol)
 	return w.Optional(`"market_price":`, r.MarketPrice).Optional(`"bid":`, r.Bid).Optional(`"ask":`, r.Ask).

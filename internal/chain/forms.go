@@ -1,12 +1,10 @@
 package chain
 
 import (
-	"math"
 	"slices"
 	"strings"
 
 	"github.com/futvol/futvol/internal/base/fault"
-	"github.com/futvol/futvol/internal/numeric/black"
 	"github.com/futvol/futvol/internal/sheet"
 )
 
@@ -26,8 +24,8 @@ func (t *table) decideForms() error {
 		if c.isDate() {
 			c.AllowYears = c.field != asOf
 			dates = append(dates, &c.Column)
-		} else if c.field >= futurePrice && c.field != right {
-			c.Numbers.Count, c.Numbers.AllowPercent = c.isCount(), c.isVol()
+		} else if c.isNumber() && !c.derived {
+			c.Numbers.Count, c.Numbers.AllowPercent = c.isCount(), c.isVol() || c.field == moneyness
 			numbers = append(numbers, &c.Column)
 		}
 	}
@@ -51,7 +49,7 @@ func (t *table) decideVolUnits() error {
 			}
 			t.Warnings.Add(fault.WarnColumnIgnored, "%v could hold decimals or percentages, so only the premiums "+
 				"were used; set vol_unit to use it", c)
-			c.field, c.Form, c.Cells = ignored, "", make([]string, len(c.Cells))
+			t.drop(c)
 			continue
 		}
 		c.Numbers.Percent = unit == Percent
@@ -90,42 +88,4 @@ func (t *table) volUnit(c *column) (unit VolUnit, cell int) {
 		return Decimals, 0
 	}
 	return "", cell
-}
-
-// refuseVolsAsPremiums catches bids and asks that hold vols in a file that does have a type column.
-// Far from the money, a premium's time value is well below that at the money, and a vol is not.
-func (t *table) refuseVolsAsPremiums() error {
-	c := t.column(ask)
-	if c == nil || t.options.BidAskArePremiums {
-		return nil
-	}
-	const (
-		atTheMoney = 0.03 // in log-moneyness; a premium is still near its value at the money
-		farAway    = 0.1  // by here a premium has moved by more than sameLevel, and a vol has not
-		sameLevel  = 0.2  // as the log of a ratio
-		enoughFar  = 10   // quotes; fewer could be level by chance
-	)
-	var near, in, out []float64
-	for i := range t.Quotes {
-		q := &t.Quotes[i]
-		if q.Price.Set || q.Ask.V <= 0 || q.Bid.V <= 0 || q.FuturePrice.V <= 0 || q.Strike.V <= 0 {
-			continue
-		}
-		switch away := math.Log(q.Strike.V / q.FuturePrice.V); {
-		case math.Abs(away) < atTheMoney:
-			near = append(near, q.Ask.V)
-		case math.Abs(away) < farAway:
-		case (away < 0) == (q.Right == black.Call):
-			in = append(in, q.Ask.V)
-		default:
-			out = append(out, q.Ask.V)
-		}
-	}
-	median := func(s []float64) float64 { slices.Sort(s); return s[len(s)/2] }
-	level := func(s []float64) bool { return s == nil || math.Abs(math.Log(median(s)/median(near))) < sameLevel }
-	if near == nil || len(in)+len(out) < enoughFar || !level(in) || !level(out) {
-		return nil
-	}
-	return fault.New(fault.AmbiguousFile, "bid_ask", "bid and ask hardly change with the strike, as vols do "+
-		"and premiums do not (%s); set bid_ask=vols or bid_ask=premiums", t.Cite(&c.Column, 0))
 }

@@ -38,15 +38,17 @@ func TestOversizedFilesAreRefusedInBoundedMemory(t *testing.T) {
 }
 
 // checkAnswer holds for any input: a fault that a client can be told, or quotes that can be stored.
-func checkAnswer(t *testing.T, file string) {
-	f, err := try(file, november)
+func checkAnswer(t *testing.T, file string) { checkAnswerWith(t, file, november) }
+
+func checkAnswerWith(t *testing.T, file string, o chain.Options) {
+	f, err := try(file, o)
 	if err != nil {
 		if _, ok := errors.AsType[*fault.Error](err); !ok || len(err.Error()) > 2000 {
 			t.Fatalf("%#v", err)
 		}
 		return
 	}
-	if _, err := json.Marshal(f); err != nil || len(f.Quotes) == 0 {
+	if _, err := json.Marshal(f); err != nil || len(f.Quotes)+f.Account.SkippedRows == 0 {
 		t.Fatalf("%d quotes, %v", len(f.Quotes), err)
 	}
 }

@@ -1,8 +1,9 @@
 package chain
 
 import (
-	"cmp"
+	"iter"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/futvol/futvol/internal/base/daycount"
@@ -48,40 +49,106 @@ func (t *table) exclude(i int, reason, cell string) {
 // pickSymbol refuses a file of several underlyings, unless the symbol setting picks one.
 func (t *table) pickSymbol() error {
 	c := t.column(symbol)
-	if c == nil && t.options.Symbol != "" {
-		return fault.Invalid("symbol", "symbol is %s, but the file has no symbol column; name it, "+
-			"as in columns=Code:symbol", fault.Quote(t.options.Symbol))
-	}
-	picked := t.options.Symbol != ""
-	if t.bySymbol && !picked {
+	switch {
+	case t.options.Symbol != "":
+		return t.keepSymbol(c)
+	case t.bySymbol:
 		t.pickProduct(c)
-	}
-	if c == nil || t.bySymbol && !picked {
+		return nil
+	case c == nil:
 		return nil
 	}
-	first, name, wanted := -1, "", strings.ToUpper(t.options.Symbol)
-	for i, cell := range c.Cells {
-		if i == 0 || cell != c.Cells[i-1] { // root is slow, and symbols come in runs
-			name = root(cell)
-		}
+	first, wanted := -1, ""
+	for i, name := range t.roots(c) {
 		switch {
-		case picked && name != wanted && !strings.EqualFold(cell, wanted):
-			t.exclude(i, "other_symbol", cell)
-		case !picked && name == "":
+		case name == "", t.isFuture(i):
 		case first < 0:
-			first, wanted = i, cmp.Or(wanted, name)
-		case !picked && name != wanted:
+			first, wanted = i, name
+		case name != wanted && (!c.coded || !areSeries(name, wanted)):
 			return fault.New(fault.AmbiguousFile, "symbol", "the file mixes underlyings: %s and %s on line %d; "+
 				"pick one, as in symbol=%s, or if they are one, set columns=%s:ignore",
-				t.Cite(&c.Column, first), fault.Quote(cell), t.Lines[i],
+				t.Cite(&c.Column, first), fault.Quote(c.Cells[i]), t.Lines[i],
 				sheet.Excerpt(wanted), sheet.Excerpt(c.Heading))
 		}
 	}
-	if picked && first < 0 {
-		return fault.Invalid("symbol", "no row has the symbol %s; %s",
-			fault.Quote(t.options.Symbol), t.Cite(&c.Column, 0))
-	}
+	t.pickFutures(c, wanted)
 	return nil
+}
+
+// roots yields the root of each row's symbol.
+func (t *table) roots(c *column) iter.Seq2[int, string] {
+	return func(yield func(int, string) bool) {
+		name := ""
+		for i, cell := range c.Cells {
+			if i == 0 || cell != c.Cells[i-1] { // root is slow, and symbols come in runs
+				name = c.rootOf(cell)
+			}
+			if !yield(i, name) {
+				return
+			}
+		}
+	}
+}
+
+// areSeries reports whether the roots of two options' codes are of one underlying, as VIX and VIXW are.
+func areSeries(a, b string) bool {
+	if len(a) > len(b) {
+		a, b = b, a
+	}
+	return len(a) > 1 && len(b) == len(a)+1 && strings.HasPrefix(b, a)
+}
+
+// keepSymbol leaves out the rows that have the symbol setting neither as a root nor at the start of their code.
+func (t *table) keepSymbol(c *column) error {
+	wanted := strings.ToUpper(t.options.Symbol)
+	columns := slices.DeleteFunc([]*column{c, t.column(contract)}, func(c *column) bool { return c == nil })
+	if len(columns) == 0 {
+		return fault.Invalid("symbol", "symbol is %s, but the file has no symbol column; name it, "+
+			"as in columns=Code:symbol", fault.Quote(t.options.Symbol))
+	}
+	kept, namesMonth := make([]bool, len(t.Lines)), strings.ContainsAny(wanted, "0123456789")
+	for _, c := range columns {
+		for i, name := range t.roots(c) {
+			cell := strings.ToUpper(c.Cells[i])
+			kept[i] = kept[i] || name == wanted || cell == wanted || c.coded && namesMonth &&
+				strings.HasPrefix(cell, wanted)
+		}
+	}
+	if !slices.Contains(kept, true) {
+		return fault.Invalid("symbol", "no row has the symbol %s; %s",
+			fault.Quote(t.options.Symbol), t.Cite(&columns[0].Column, 0))
+	}
+	for i, keep := range kept {
+		if !keep && !t.isFuture(i) {
+			t.exclude(i, "other_symbol", columns[0].Cells[i])
+		}
+	}
+	t.pickFutures(columns[0], columns[0].rootOf(columns[0].Cells[slices.Index(kept, true)]))
+	return nil
+}
+
+// pickFutures leaves out the futures of other underlyings than that of the options, whose root is given.
+// Options may have a code of their own. Then the catalogue tells, or else the file must have no other futures.
+func (t *table) pickFutures(c *column, options string) {
+	rows := map[string][]int{}
+	for i, cell := range c.Cells {
+		if t.isFuture(i) {
+			name := c.rootOf(cell)
+			rows[name] = append(rows[name], i)
+		}
+	}
+	own := options
+	if t.options.Catalog != nil && rows[own] == nil {
+		if p, _ := t.options.Catalog.Owner(options); p != nil && rows[p.Root] != nil {
+			own = p.Root
+		}
+	}
+	alone := len(rows) == 1 && t.options.Symbol == ""
+	for i, cell := range c.Cells {
+		if len(rows) > 0 && !alone && t.isFuture(i) && c.rootOf(cell) != own {
+			t.exclude(i, "other_symbol", cell)
+		}
+	}
 }
 
 // pickDate settles the valuation time. It refuses a file of several days, unless the as_of setting picks one.

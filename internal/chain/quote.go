@@ -2,6 +2,7 @@ package chain
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 
 	"github.com/futvol/futvol/internal/base/daycount"
@@ -18,6 +19,8 @@ import (
 type Quote struct {
 	// Row is the quote's index in a JSON list, or its line in a file.
 	Row int
+	// Sheet is set if several sheets were read.
+	Sheet string
 	// Symbol is the option's or its month's. Once a chain is tied to a product, it is the month's, such as LOZ26.
 	Symbol string
 	// Style and Tick are set if the quote has its own, rather than the chain's.
@@ -58,7 +61,13 @@ type Options struct {
 	VolUnit              VolUnit
 	// BidAskAreVols and BidAskArePremiums say what the bid and ask columns hold.
 	BidAskAreVols, BidAskArePremiums bool
-	// Sheet names the sheet of a workbook.
+	// CallCode is the code that means a call in the type column.
+	CallCode string
+	// Days says how a column of days to expiry counts them, and Across what the numbers over a grid are.
+	Days   DayKind
+	Across Across
+	Units
+	// Sheet names the sheet of a workbook, or is AllSheets.
 	Sheet string
 	// Symbol picks one underlying of several.
 	Symbol string
@@ -69,9 +78,9 @@ type Options struct {
 
 // DescribesTable reports whether any option is set that only a table has a use for.
 func (o *Options) DescribesTable() bool {
-	return !o.Expiry.IsZero() || !o.FutureExpiry.IsZero() || o.FuturePrice.Set || o.BidAskAreVols ||
-		o.BidAskArePremiums || cmp.Or(string(o.DateOrder), string(o.Decimal), string(o.VolUnit), o.Sheet,
-		o.Columns) != ""
+	forms := cmp.Or(string(o.DateOrder), string(o.Decimal), string(o.VolUnit), string(o.Days), string(o.Across))
+	return cmp.Or(forms, o.Sheet, o.Columns, o.CallCode) != "" || o.Units != Units{} ||
+		!o.Expiry.IsZero() || !o.FutureExpiry.IsZero() || o.FuturePrice.Set || o.BidAskAreVols || o.BidAskArePremiums
 }
 
 // TooManyQuotes is the error for a file that passes MaxQuotes.
@@ -105,6 +114,8 @@ type Account struct {
 	// Skipped lists the first of the SkippedRows rows that are neither blank nor quotes.
 	Skipped     []Skipped
 	SkippedRows int
+	// Decisions say what the cells or the numbers settled, where the headings did not.
+	Decisions []string
 }
 
 // Column says what one column was taken for.
@@ -137,6 +148,11 @@ func (f *File) AddFuture(row int, future curve.Future) {
 		f.Warnings.Once(fault.WarnFutureIgnored, "line %d gives the future of %v the price %v; the earlier %v is used",
 			row, future.Expiry, future.Price, f.Futures[i].Price)
 	}
+}
+
+// decide gives account of a decision.
+func (f *File) decide(format string, args ...any) {
+	f.Account.Decisions = append(f.Account.Decisions, fmt.Sprintf(format, args...))
 }
 
 // Skip gives account of a row that is no quote.

@@ -1,8 +1,13 @@
 // Package chain reads option chains from the files that people save. Package sheet gives it the cells.
 //
-// It works in stages. It finds the row of headings and gathers the cells beneath (table.go), settles what each
-// column means (headings.go, layout.go) and how it is written (forms.go), picks one underlying and one day
-// (pick.go), and makes quotes of the rows (rows.go).
+// It works in stages, and no stage knows a vendor:
+//
+//   - Layout: find the row of headings, and gather the cells beneath (table.go, sections.go, grid.go, workbook.go).
+//   - Meanings: settle what each column holds, by its heading (vocabulary.txt, headings.go, columns.go) and then by its
+//     cells (meanings.go). Terms that stand in codes or section rows become columns too (codes.go).
+//   - Values: settle how cells are written (forms.go, types.go), pick one underlying, day, snapshot and series
+//     (pick.go, repeats.go), and make quotes of the rows (rows.go, times.go, symbols.go).
+//   - Sense: let the numbers settle which price counts (prices.go), its unit (units.go) and its future (futures.go).
 package chain
 
 import (
@@ -20,15 +25,15 @@ import (
 // with a Flaw. A file that could mean two things is refused, with the setting that resolves it.
 // If ctx ends first, its error is returned.
 func Read(ctx context.Context, data []byte, o Options) (*File, error) {
-	t, err := gather(data, table{ctx: ctx, options: o, months: o.Choice.Product != nil})
+	tables, err := gather(data, table{ctx: ctx, options: o, months: o.Choice.Product != nil})
 	if err != nil {
 		return nil, err
 	}
-	return t.finish()
+	return finish(tables, o)
 }
 
-// gather fills a copy of the blank table with the file's cells.
-func gather(data []byte, blank table) (t *table, err error) {
+// gather fills copies of the blank table with the file's cells: one, or one for each sheet.
+func gather(data []byte, blank table) (tables []*table, err error) {
 	blank.named, err = parseColumns(blank.options.Columns)
 	if err != nil {
 		return nil, err
@@ -37,27 +42,30 @@ func gather(data []byte, blank table) (t *table, err error) {
 	if sheet.IsZip(data) {
 		find = findInWorkbook
 	}
-	t, err = find(data, blank)
-	// Headings without a strike come second, since a quote of the future above the chain has such headings too.
-	if f, ok := errors.AsType[*fault.Error](err); ok && f.Code == fault.UnreadableFile && f.Field == "columns" {
-		blank.strikeless = true
-		if second, secondErr := find(data, blank); secondErr == nil && second.hasKnownSymbols() {
-			t, err = second, nil
+	var first error
+	for blank.shape = withStrikes; blank.shape <= asGrid; blank.shape++ {
+		tables, err = find(data, blank)
+		if f, ok := errors.AsType[*fault.Error](err); ok && errors.Is(err, errNoHeadings) {
+			first = cmp.Or(first, error(f))
+			continue
+		}
+		if err != nil {
+			return nil, cmp.Or(blank.ctx.Err(), err) // a file that was left half read is not at fault
+		}
+		for _, t := range tables {
+			if err := t.settleMeanings(); err != nil {
+				return nil, err
+			}
+		}
+		if tables[0].hasStrikes() || tables[0].hasListedSymbols() {
+			return tables, nil
 		}
 	}
-	if err != nil {
-		return nil, cmp.Or(blank.ctx.Err(), err) // a file that was left half read is not at fault
-	}
-	if len(t.Lines) == 0 {
-		return nil, fault.New(fault.UnreadableFile, "", "the file has headings on line %d and no quotes under them",
-			t.Account.HeadingRow)
-	}
-	t.resolveHeadings()
-	return t, nil
+	return nil, first
 }
 
 // findInText fills a copy of the blank table, with the first delimiter under which a row of headings appears.
-func findInText(data []byte, blank table) (*table, error) {
+func findInText(data []byte, blank table) ([]*table, error) {
 	whole, err := sheet.Decode(data)
 	if err != nil {
 		return nil, err
@@ -76,7 +84,7 @@ func findInText(data []byte, blank table) (*table, error) {
 		t.expectedRows = min(strings.Count(text.Content, "\n"), t.options.MaxQuotes)
 		err := text.Rows(delimiter, t.add)
 		if t.columns != nil || t.ctx.Err() != nil {
-			return &t, err
+			return []*table{&t}, err
 		}
 		if err != nil && !errors.Is(err, errNoHeadings) {
 			refusal = err
@@ -88,73 +96,53 @@ func findInText(data []byte, blank table) (*table, error) {
 	return nil, cmp.Or(refusal, noHeadings(whole.Content))
 }
 
-// findInWorkbook fills a copy of the blank table from the sheet that was asked for, or else from the first
-// visible one that holds a chain.
-func findInWorkbook(data []byte, blank table) (*table, error) {
-	workbook, err := sheet.OpenWorkbook(blank.ctx, data)
-	if err != nil {
-		return nil, err
-	}
-	sheets, err := workbook.Sheets(blank.options.Sheet)
-	if err != nil {
-		return nil, err
-	}
-	var (
-		headingsOnly *table
-		unsaved      error  // of the first sheet whose headings may be formulas
-		opening      string // the first text that was passed over
-	)
-	for i, s := range sheets {
-		t := blank
-		t.Workbook, t.Account = workbook, Account{Format: "xlsx", Sheet: sheet.Excerpt(s.Name)}
-		err := workbook.Rows(s, t.addFromWorkbook)
-		if err != nil && !errors.Is(err, errNoHeadings) {
-			return nil, err
-		}
-		if t.columns == nil {
-			unsaved = cmp.Or(unsaved, t.unsavedHeadings())
-			if len(t.Account.Skipped) > 0 {
-				opening = cmp.Or(opening, t.Account.Skipped[0].Text)
-			}
-			continue
-		}
-		if err := t.checkFormulas(); err != nil {
-			return nil, err
-		}
-		if len(t.Lines) == 0 {
-			headingsOnly = &t
-			continue
-		}
-		if unsaved != nil {
-			t.Warnings.Add(fault.WarnOtherSheets, "the sheet %s was read, since %v", fault.Quote(s.Name), unsaved)
-		}
-		if rest := sheets[i+1:]; len(rest) > 0 {
-			t.Warnings.Add(fault.WarnOtherSheets, "only the sheet %s was read; set sheet to read another of %s",
-				fault.Quote(s.Name), sheet.Names(rest))
-		}
-		return &t, nil
-	}
-	if headingsOnly != nil {
-		return headingsOnly, nil
-	}
-	return nil, cmp.Or(unsaved, noHeadings(opening))
-}
-
+// noHeadings is a refusal that lets another shape of table be tried.
 func noHeadings(opening string) error {
-	return fault.New(fault.UnreadableFile, "columns",
+	return errors.Join(errNoHeadings, fault.New(fault.UnreadableFile, "columns",
 		"no row of headings with a strike and a price, bid, ask or vol was found; the file begins %s. "+
-			"If its headings are unusual, name them, as in columns=Level:strike,Value:price", fault.Quote(opening))
+			"If its headings are unusual, name them, as in columns=Level:strike,Value:price", fault.Quote(opening)))
 }
 
-// finish turns the gathered cells into quotes, and gives account of it.
-func (t *table) finish() (*File, error) {
-	t.excluded = make([]bool, len(t.Lines))
-	for _, stage := range []func() error{
-		t.decideSymbols, t.checkColumns, t.findSides, t.decideForms, t.pickSymbol, t.pickDate, t.decideVolUnits,
-		t.readQuotes, t.refuseVolsAsPremiums,
-	} {
-		if err := stage(); cmp.Or(err, t.ctx.Err()) != nil {
+// finish reads the tables under some options, and makes one chain of them.
+func finish(tables []*table, o Options) (*File, error) {
+	var whole *File
+	for _, gathered := range tables {
+		t := gathered.clone(o)
+		err := cmp.Or(t.readValues(), t.ctx.Err())
+		if f, ok := errors.AsType[*fault.Error](err); ok && len(tables) > 1 {
+			err = fault.New(f.Code, f.Field, "in the sheet %s, %s", fault.Quote(t.Account.Sheet), f.Message)
+		}
+		if err != nil {
 			return nil, cmp.Or(t.ctx.Err(), err)
+		}
+		for i := 0; len(tables) > 1 && i < len(t.Quotes); i++ {
+			t.Quotes[i].Sheet = t.Account.Sheet
+		}
+		if whole == nil {
+			whole = new(t.File) // a copy, so that the cells can be freed
+		} else if err := whole.addSheet(&t.File, &o); err != nil {
+			return nil, err
+		}
+	}
+	whole.takeFutures(o.Choice.Product != nil)
+	return whole, nil
+}
+
+// readValues turns the gathered cells into quotes, and gives account of it.
+func (t *table) readValues() error {
+	t.excluded = make([]bool, len(t.Lines))
+	if t.has((*column).needsType) {
+		t.strikes = t.column(strike)
+	}
+	for _, stage := range []func() error{
+		t.decideSymbols, t.checkColumns, t.decideForms, t.decideMonths, t.decideAcross, t.pickSymbol, t.pickDate,
+		t.pickSnapshot,
+		t.pickSeries, t.decideVolUnits, t.findSides, t.decideTypes, t.checkDays,
+		t.readQuotes, t.checkSides, t.choosePrices, t.refuseVolsAsPremiums, t.checkGrid, t.convertUnits,
+		t.warnOfParameters,
+	} {
+		if err := cmp.Or(stage(), t.ctx.Err()); err != nil {
+			return err
 		}
 	}
 	for _, c := range slices.DeleteFunc(t.columns, (*column).isSpare) {
@@ -164,5 +152,5 @@ func (t *table) finish() (*File, error) {
 		}
 		t.Account.Columns = append(t.Account.Columns, entry)
 	}
-	return new(t.File), nil // a copy, so that the cells can be freed
+	return nil
 }

@@ -65,7 +65,7 @@ func TestEighthsWithoutAWholePart(t *testing.T) {
 func TestSeriesOfOneUnderlyingAreNotAMix(t *testing.T) {
 	for _, names := range [][2]string{{"JAN21", "AUG21"}, {"Z20", "F21"}, {"LOZ0 C5500", "LOF1 P4000"},
 		{"Corn Dec 20", "Corn March 21"}, {"ZCZ20", "ZCH21"}} {
-		read(t, "contract,strike,iv\n"+names[0]+",50,0.3\n"+names[1]+",50,0.3", november)
+		read(t, "contract,expiry,strike,iv\n"+names[0]+",2020-11-17,50,0.3\n"+names[1]+",2020-12-16,50,0.3", chain.Options{})
 	}
 }
 

@@ -3,26 +3,19 @@ package chain
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
 	"github.com/futvol/futvol/internal/base/daycount"
 	"github.com/futvol/futvol/internal/base/fault"
 	"github.com/futvol/futvol/internal/base/opt"
-	"github.com/futvol/futvol/internal/catalog"
 	"github.com/futvol/futvol/internal/sheet"
 )
 
-// readQuotes makes a quote of each side of each row. Every row gives at least one, so none is lost.
+// readQuotes makes a quote of each side of each row, or else a future of the row. So no row is lost.
 func (t *table) readQuotes() error {
 	o := &t.options
-	given := []bool{expiry: !o.Expiry.IsZero(), futureExpiry: !o.FutureExpiry.IsZero(), futurePrice: o.FuturePrice.Set}
-	for f := range given {
-		if c := t.column(field(f)); given[f] && c != nil {
-			t.Warnings.Add(fault.WarnParameterUnused, "the %v parameter serves only for rows that leave %v empty",
-				c.field, c)
-		}
-	}
 	sides, narrowest := t.sides, t.narrowest()
 	t.Quotes = make([]Quote, 0, min(len(t.Lines)*len(sides), o.MaxQuotes))
 	var r rowReader
@@ -36,19 +29,32 @@ func (t *table) readQuotes() error {
 		before := len(t.Quotes)
 		for j := range sides {
 			r = rowReader{table: t, side: &sides[j], row: i, quote: Quote{Row: t.Lines[i], Right: sides[j].right}}
-			if width > len(t.columns) || width < narrowest {
+			if width > t.width || width < narrowest {
 				r.quote.Flaw = fmt.Sprintf("the row has %d cells and the headings %d, "+
-					"so its values may be in the wrong columns", width, len(t.columns))
+					"so its values may be in the wrong columns", width, t.width)
 			}
 			lastChance := j == len(sides)-1 && len(t.Quotes) == before
 			if !lastChance && r.isEmpty() {
 				continue
 			}
 			if len(t.Quotes) == o.MaxQuotes {
-				return t.options.TooManyQuotes()
+				return o.TooManyQuotes()
 			}
 			r.read()
 			t.Quotes = append(t.Quotes, r.quote)
+		}
+	}
+	return nil
+}
+
+// warnOfParameters says where a parameter that stands in for a column may not do what was meant.
+func (t *table) warnOfParameters() error {
+	o := &t.options
+	given := []bool{expiry: !o.Expiry.IsZero(), futureExpiry: !o.FutureExpiry.IsZero(), futurePrice: o.FuturePrice.Set}
+	for f := range given {
+		if c := t.column(field(f)); given[f] && c != nil {
+			t.Warnings.Add(fault.WarnParameterUnused,
+				"the %v parameter serves only for rows that leave %v empty", c.field, c)
 		}
 	}
 	otherFuture := func(q Quote) bool {
@@ -66,7 +72,7 @@ func (t *table) readQuotes() error {
 func (t *table) narrowest() int {
 	short := 0
 	for _, width := range t.widths {
-		if width < len(t.columns) {
+		if width < t.width {
 			short++
 		}
 	}
@@ -75,7 +81,7 @@ func (t *table) narrowest() int {
 	if t.Workbook != nil || habitual {
 		return 0
 	}
-	width := len(t.columns)
+	width := t.width
 	for t.columns[width-1].isSpare() {
 		width--
 	}
@@ -92,8 +98,12 @@ type rowReader struct {
 
 // cell returns the text of a field, or "" if it is missing.
 func (r *rowReader) cell(f field) string {
-	if c := r.side.columns[f]; c != nil && !sheet.IsMissing(c.Cells[r.row]) {
-		return c.Cells[r.row]
+	c := r.side.columns[f]
+	if c == nil {
+		return ""
+	}
+	if cell := c.Cells[r.row]; cell != "" && ('0' <= cell[0] && cell[0] <= '9' || !sheet.IsMissing(cell)) {
+		return cell
 	}
 	return ""
 }
@@ -122,6 +132,8 @@ func (r *rowReader) number(f field) opt.Float {
 	v := r.side.columns[f].Numbers.Parse(cell)
 	cabinet := !v.Set && (strings.EqualFold(cell, "cab") || strings.EqualFold(cell, "cabinet"))
 	switch {
+	case f >= price && isNoValue(f, v):
+		return opt.Float{}
 	case v.Set, f.isCount(): // a bad count does not spoil a quote
 	case f == bid && cabinet:
 		return opt.Of(0)
@@ -133,6 +145,11 @@ func (r *rowReader) number(f field) opt.Float {
 	return v
 }
 
+// isNoValue reports whether a number is a vendor's mark for none: −1, any vol below 0, or the largest float.
+func isNoValue(f field, v opt.Float) bool {
+	return v.V == -1 || v.V < 0 && f.isVol() || v.V == math.MaxFloat64
+}
+
 // nonzero reads a field in which vendors write 0 for none.
 func (r *rowReader) nonzero(f field) opt.Float {
 	if v := r.number(f); v.V != 0 {
@@ -141,41 +158,20 @@ func (r *rowReader) nonzero(f field) opt.Float {
 	return opt.Float{}
 }
 
-func (r *rowReader) time(f field, fallback daycount.Time) daycount.Time {
-	cell := r.cell(f)
-	if cell == "" {
-		return fallback
-	}
-	c := r.side.columns[f]
-	at, isDate := c.Dates[cell]
-	month, isMonth := catalog.Month(0), false
-	switch {
-	case f == asOf:
-	case !isDate:
-		month, isMonth = catalog.ParseMonth(cell, r.today())
-	case c.meaning == contractMonth && at == catalog.MonthOf(at).Day(1): // as a spreadsheet keeps Dec-26
-		month, isMonth = catalog.MonthOf(at), true
-	}
-	switch {
-	case isMonth:
-		return r.expiryOf(f, month)
-	case !isDate:
-		r.flaw(f, "a date")
-	}
-	return at
-}
-
 // read fills the quote. The last trade serves only where there is no other premium.
 func (r *rowReader) read() {
 	q := &r.quote
 	if c := r.side.columns[asOf]; c != nil && len(c.Dates) > 0 {
 		r.time(asOf, daycount.Time{}) // only to find a flaw
 	}
-	q.Expiry, q.FutureExpiry = r.time(expiry, r.options.Expiry), r.time(futureExpiry, r.options.FutureExpiry)
+	q.Expiry, q.FutureExpiry = r.expiry(), r.time(futureExpiry, r.options.FutureExpiry)
 	q.FuturePrice = cmp.Or(r.number(futurePrice), r.options.FuturePrice)
-	q.Strike = r.number(strike)
-	if cell := r.cell(right); cell != "" {
-		q.Right = parseRight(cell)
+	q.Strike = r.strike()
+	if q.FuturePrice.V == -1 && q.Strike.V > spreadStrikes {
+		q.FuturePrice = r.options.FuturePrice
+	}
+	if cell := r.cell(right); cell != "" && !r.isFuture(r.row) {
+		q.Right = cmp.Or(r.rights[cell], parseRight(cell))
 		if q.Right == 0 {
 			r.flaw(right, "call or put")
 		}
@@ -188,6 +184,9 @@ func (r *rowReader) read() {
 	if q.Bid.V == 0 && q.Ask == opt.Of(0) {
 		q.Bid, q.Ask = opt.Float{}, opt.Float{} // no market
 	}
+	if q.Price.Set && r.side.columns[price].closing && outsideSpread(q) {
+		q.Price = opt.Float{} // the market has moved since
+	}
 	hasPremium := func() bool { return q.Price.Set || q.Cabinet || q.Bid.Set && q.Ask.Set }
 	if !hasPremium() {
 		q.Price = r.nonzero(last)
@@ -198,6 +197,25 @@ func (r *rowReader) read() {
 		q.Flaw = flaw // the vol will not be used
 	}
 	q.Volume, q.OpenInterest = r.number(volume), r.number(openInterest)
+}
+
+// spreadStrikes is a strike above which a future of −1 is no spread's price, but the mark for none.
+const spreadStrikes = 10
+
+// strike reads the strike, or else makes it of the moneyness.
+func (r *rowReader) strike() opt.Float {
+	if r.side.columns[moneyness] == nil || r.side.columns[strike] != nil {
+		return r.number(strike)
+	}
+	ratio := opt.Of(1)
+	if !isATM(r.cell(moneyness)) {
+		ratio = r.number(moneyness)
+		ratio.V += r.moneynessBase
+	}
+	if !r.quote.FuturePrice.Set {
+		r.flaw(moneyness, "a strike, and the row has no future's price to make one")
+	}
+	return opt.Float{V: ratio.V * r.quote.FuturePrice.V, Set: ratio.Set && r.quote.FuturePrice.Set}
 }
 
 // vol reads the implied vol, or else the middle of the bid and ask vols.

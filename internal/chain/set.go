@@ -87,20 +87,27 @@ func Split(quotes []Quote, o Options) (*Set, error) {
 
 // ReadSet is Read for a table whose symbol column names many products.
 func ReadSet(ctx context.Context, data []byte, o Options) (*Set, error) {
-	t, err := gather(data, table{ctx: ctx, options: o, months: true})
+	tables, err := gather(data, table{ctx: ctx, options: o, months: true})
 	if err != nil {
 		return nil, err
 	}
-	c := t.column(symbol)
-	if c == nil {
-		return nil, fault.New(fault.UnreadableFile, "columns", "the headings on line %d have no symbol to tell "+
-			"products apart; name the column, as in columns=Code:symbol, or post one chain to /calibrate",
-			t.Account.HeadingRow)
+	var symbols []string
+	for _, t := range tables {
+		c := t.column(symbol)
+		if c == nil {
+			return nil, fault.New(fault.UnreadableFile, "columns", "the headings on line %d have no symbol to tell "+
+				"products apart; name the column, as in columns=Code:symbol, or post one chain to /calibrate",
+				t.Account.HeadingRow)
+		}
+		symbols = append(symbols, c.Cells...)
 	}
 	set := &Set{}
-	for _, p := range set.sort(&o, slices.Compact(slices.Clone(c.Cells))) {
+	for _, p := range set.sort(&o, slices.Compact(symbols)) {
 		o.Choice.Product = p
-		f, err := t.clone(o).finish()
+		own := slices.DeleteFunc(slices.Clone(tables), func(t *table) bool {
+			return t.firstSymbol(func(other *catalog.Product) bool { return other == p }) < 0
+		})
+		f, err := finish(own, o)
 		if ctx.Err() != nil {
 			return nil, ctx.Err()
 		}

@@ -15,7 +15,7 @@ type side struct {
 
 // checkColumns refuses a table that lacks a column which the options do not make up for.
 func (t *table) checkColumns() error {
-	if t.column(expiry) == nil && t.options.Expiry.IsZero() && !t.bySymbol {
+	if !t.hasExpiries() && !t.bySymbol {
 		return fault.New(fault.UnreadableFile, "expiry", "the headings on line %d have no expiry; give the expiry "+
 			"parameter, or name the column, as in columns=Ends:expiry", t.Account.HeadingRow)
 	}
@@ -41,10 +41,18 @@ func (t *table) checkColumns() error {
 		if c.needsType() {
 			t.Warnings.Add(fault.WarnColumnIgnored,
 				"%v was not used, since no column tells calls from puts; the vols were", c)
-			c.field = ignored
+			t.drop(c)
 		}
 	}
 	return nil
+}
+
+func (t *table) hasExpiries() bool {
+	return t.has((*column).givesExpiry) || !t.options.Expiry.IsZero()
+}
+
+func (c *column) givesExpiry() bool {
+	return c.field == expiry || timeLeft <= c.field && c.field <= years
 }
 
 // needsType reports whether a column holds premiums, and its heading does not say whether of calls or of puts.
@@ -62,6 +70,9 @@ func (t *table) findSides() error {
 	if sides == nil || t.has((*column).needsType) {
 		sides, t.Account.Layout = []side{{}}, "one_per_row"
 	}
+	if t.grid != nil {
+		t.Account.Layout = "grid"
+	}
 	for i := range sides {
 		s := &sides[i]
 		for _, c := range t.used {
@@ -71,7 +82,9 @@ func (t *table) findSides() error {
 				s.columns[c.field] = c
 			}
 		}
-		s.columns[strike] = cmp.Or(s.columns[strike], t.column(strike))
+		for _, f := range []field{strike, expiry} { // one side's code may be all that gives them
+			s.columns[f] = cmp.Or(s.columns[f], t.column(f))
+		}
 	}
 	t.sides = sides
 	return nil

@@ -3,6 +3,7 @@ package chain
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	"github.com/futvol/futvol/internal/base/daycount"
 	"github.com/futvol/futvol/internal/base/fault"
@@ -16,6 +17,12 @@ func (t *table) today() daycount.Time { return cmp.Or(t.AsOf, t.options.Now) }
 
 // owner is the catalogue's Owner, but also knows a symbol that goes wrong after its code.
 func (o *Options) owner(symbol string) (*catalog.Product, *catalog.Series) {
+	// Exchanges' own files have the codes of the bulletins, which mean something only beside a product.
+	if p := o.Choice.Product; p != nil && symbol != "" {
+		if i := slices.IndexFunc(p.Series, func(s *catalog.Series) bool { return s.Bulletin == symbol }); i >= 0 {
+			return p, p.Series[i]
+		}
+	}
 	if p, s := o.Catalog.Owner(symbol); p != nil {
 		return p, s
 	}
@@ -50,15 +57,28 @@ func (t *table) firstSymbol(test func(*catalog.Product) bool) int {
 
 func anyProduct(*catalog.Product) bool { return true }
 
-func (t *table) hasKnownSymbols() bool { return t.firstSymbol(anyProduct) >= 0 }
+// isListed reports whether the catalogue can read a symbol. Its code may be known though its form is not.
+func (t *table) isListed(symbol string) bool {
+	if t.options.Catalog == nil {
+		return false
+	}
+	p, _ := t.options.Catalog.Owner(symbol)
+	return p != nil && strings.ContainsAny(symbol, "0123456789")
+}
+
+// hasListedSymbols reports whether the catalogue can read some of the symbol column.
+func (t *table) hasListedSymbols() bool {
+	c := t.column(symbol)
+	return c != nil && slices.ContainsFunc(c.Cells, t.isListed)
+}
 
 // decideSymbols settles whether the catalogue reads the symbol column. It does if the column names the chosen
 // product, or if the table has no other terms. Any other table means what it would without a catalogue.
 func (t *table) decideSymbols() error {
 	chosen := t.options.Choice.Product
-	hasTerms := t.column(strike) != nil && (t.column(expiry) != nil || !t.options.Expiry.IsZero())
+	hasTerms := t.hasStrikes() && t.hasExpiries()
 	if chosen == nil {
-		t.bySymbol = !hasTerms && t.hasKnownSymbols()
+		t.bySymbol = !hasTerms && t.hasListedSymbols()
 		return nil
 	}
 	t.bySymbol = t.firstSymbol(func(p *catalog.Product) bool { return p == chosen }) >= 0
@@ -104,12 +124,15 @@ func (r *rowReader) readSymbol() {
 	switch {
 	case err == nil && s.Right != 0 && r.side.right != 0: // one symbol serves a row's call and its put
 		q.Symbol, q.Strike = s.Symbol(), cmp.Or(q.Strike, s.Strike)
+	case err == nil && s.Series == nil && q.Strike.V == 0 && q.Right == 0: // the future's own row
+		q.Expiry = s.Expiry
+	case r.isFuture(r.row):
 	case q.Expiry.IsZero() || !q.Strike.Set, err == nil && s.Series != nil:
 		q.Symbol = cell
 	case err == nil: // beside an expiry, a future's symbol names only the future
 		q.FutureExpiry = cmp.Or(q.FutureExpiry, s.Expiry)
 	case !q.Expiry.IsYears(): // a bare code may name the series
-		if _, series := r.options.Catalog.Owner(cell); series != nil {
+		if _, series := r.options.owner(cell); series != nil && len(cell) <= len(series.Code) {
 			day := daycount.Clock{Close: series.Product.Close}.Day(q.Expiry)
 			if c := series.Next(day); c.Expiry == day {
 				q.Symbol, q.FutureExpiry = c.Symbol(), cmp.Or(q.FutureExpiry, c.Future.Expiry)

@@ -7,7 +7,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/futvol/futvol/internal/base/daycount"
 	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/numeric/black"
 	"github.com/futvol/futvol/internal/sheet"
 )
 
@@ -17,6 +19,15 @@ const (
 	maxNoteRows   = 10_000
 	maxNoteCells  = 30 * maxNoteRows
 	cellsPerQuote = 13 // a quote has fewer fields than this
+)
+
+// shape is a kind of table. They are tried in this order, since the rows above a chain may look like a later one.
+type shape int
+
+const (
+	withStrikes shape = iota
+	withCodes         // the strikes are only in the options' codes
+	asGrid
 )
 
 // errNoHeadings ends the search of a sheet, or under a delimiter, that shows no chain.
@@ -29,14 +40,29 @@ type table struct {
 	ctx     context.Context
 	options Options
 	named   map[string]meaning // options.Columns, parsed
-	// months lets a heading name contract months. strikeless lets a row of headings do with a symbol for a strike.
-	months, strikeless bool
+	shape   shape              // that the headings are sought in
+	months  bool               // lets a heading name contract months
+	before  int                // the rows of the sheets that were read before this one
 	// bySymbol says that the catalogue reads the symbol column.
 	bySymbol bool
 
 	columns []*column // nil until the headings are found
 	used    []*column // those whose cells are kept
 	sides   []side
+	width   int // of the headings
+	// sidesAssumed says that the headings repeat, and that nothing says which side is which.
+	sidesAssumed bool
+	grid         *grid // nil unless the table is one
+	sections     []section
+	// rights says what the type column's codes mean, if they are no words.
+	rights map[string]black.Right
+	// moneynessBase is 1 if moneyness is counted from the money, as in −10%.
+	moneynessBase float64
+	// codeMonths has the contract month of each option's code, if terms came from codes.
+	codeMonths *column
+	// strikes is the strike column if futures may stand among the options, and else nil.
+	strikes      *column
+	businessDays []daycount.Time // from the valuation date on
 
 	widths   []int  // the cells of each row, less empty ones past the last heading
 	excluded []bool // marks the rows of another date or underlying than the one asked for
@@ -51,7 +77,8 @@ type table struct {
 // clone returns a table with the same cells, to be read under other options.
 func (t *table) clone(o Options) *table {
 	c := *t
-	c.options, c.Warnings, c.Account.Skipped = o, slices.Clone(t.Warnings), slices.Clone(t.Account.Skipped)
+	c.options, c.Warnings = o, slices.Clone(t.Warnings)
+	c.Account.Skipped, c.Account.Decisions = slices.Clone(t.Account.Skipped), slices.Clone(t.Account.Decisions)
 	c.columns, c.used = nil, nil
 	for _, original := range t.columns {
 		c.columns = append(c.columns, new(*original))
@@ -69,6 +96,10 @@ func (t *table) add(row *sheet.Row) error {
 		return err
 	case t.columns == nil:
 		return t.seekHeadings(row.Cells, row.Line)
+	case t.addSection(row.Cells, row.Line):
+		return t.countNote(row.Cells, row.Line)
+	case t.grid != nil && t.isData(row.Cells):
+		return t.keepGridRow(row.Cells, row.Line)
 	case t.isData(row.Cells):
 		return t.keep(row.Cells, row.Line)
 	}
@@ -80,7 +111,7 @@ func firstText(cells []string) string { return cmp.Or(cells...) }
 func (t *table) seekHeadings(cells []string, line int) error {
 	t.columns = t.headings(cells)
 	if t.columns != nil {
-		t.Account.HeadingRow = line
+		t.Account.HeadingRow, t.width = line, len(t.columns)
 		return t.arrange()
 	}
 	if t.Account.SkippedRows == maxTitleRows {
@@ -88,6 +119,30 @@ func (t *table) seekHeadings(cells []string, line int) error {
 	}
 	t.Skip(line, "title", cells...)
 	t.banner = slices.Clone(cells)
+	t.addTitle(sheet.Excerpt(cells...))
+	return nil
+}
+
+// headings returns the columns that cells name, or nil if cells are not a row of headings.
+func (t *table) headings(cells []string) []*column {
+	columns := make([]*column, len(cells))
+	var strikes, codes, values bool
+	for i, cell := range cells {
+		m, ok := t.named[position(i)]
+		if !ok {
+			m = t.meaningOf(cell)
+		}
+		columns[i] = &column{meaning: m, Column: sheet.Column{Index: i, Heading: cell}}
+		strikes, codes = strikes || m.field == strike || m.field == moneyness, codes || m.field == symbol ||
+			m.field == contract
+		values = values || m.isValue()
+	}
+	switch {
+	case t.shape == asGrid:
+		return t.gridHeadings(columns)
+	case values && (strikes || codes && t.shape == withCodes):
+		return columns
+	}
 	return nil
 }
 
@@ -105,12 +160,15 @@ func (t *table) isData(cells []string) bool {
 	if first == "" || comment || isTotal(first) {
 		return false
 	}
+	if t.grid != nil {
+		return t.grid.isData(cells)
+	}
 	for _, c := range t.used {
 		if c.Index >= len(cells) {
 			break
 		}
 		cell := cells[c.Index]
-		if c.isDate() && sheet.IsDate(cell) || !c.isDate() && !c.isCount() && sheet.IsNumber(cell) {
+		if c.isDate() && sheet.IsDate(cell) || c.field >= futureOrSymbol && !c.isCount() && sheet.IsNumber(cell) {
 			return true
 		}
 	}
@@ -129,11 +187,11 @@ func (t *table) isData(cells []string) bool {
 // keep adds a data row to the columns.
 func (t *table) keep(cells []string, line int) error {
 	maxQuotes := t.options.MaxQuotes
-	if len(t.Lines) == maxQuotes {
+	if t.before+len(t.Lines) >= maxQuotes {
 		return t.options.TooManyQuotes()
 	}
 	// The floor keeps a low limit on quotes from refusing a short file with many columns.
-	if most := cellsPerQuote * max(maxQuotes, 200_000); len(t.Lines)*len(t.used) > most {
+	if most := cellsPerQuote * max(maxQuotes, 200_000); (t.before+len(t.Lines))*len(t.used) > most {
 		return fault.New(fault.TooLarge, "", "the file has more than %d cells of quotes (--max-quotes)", most)
 	}
 	for len(cells) > len(t.columns) && cells[len(cells)-1] == "" {
@@ -162,13 +220,21 @@ func (t *table) keep(cells []string, line int) error {
 	return nil
 }
 
-// skipNote passes over a row that is not a quote, unless it starts a table with other columns.
-func (t *table) skipNote(cells []string, line int) error {
+// countNote bounds the rows that are not quotes.
+func (t *table) countNote(cells []string, line int) error {
 	t.noteCells += len(cells)
 	if t.Account.SkippedRows > maxNoteRows || t.noteCells > maxNoteCells {
 		return fault.New(fault.TooLarge, "", "by line %d the file has too many rows of text that are not quotes", line)
 	}
-	if t.headings(cells) == nil {
+	return nil
+}
+
+// skipNote passes over a row that is not a quote, unless it starts a table with other columns.
+func (t *table) skipNote(cells []string, line int) error {
+	if err := t.countNote(cells, line); err != nil {
+		return err
+	}
+	if t.grid != nil || t.headings(cells) == nil {
 		t.Skip(line, "note", cells...)
 		return nil
 	}

@@ -24,16 +24,27 @@ func (t *table) addFromWorkbook(row *sheet.Row) error {
 	const formattedRows = 50
 	quoteWithFormulas := t.isQuoteWithFormulas(row)
 	for _, cell := range row.Stored {
-		if cell.Index >= len(t.columns) {
+		c := t.columnAt(cell.Index)
+		if c == nil {
 			continue
 		}
-		c := t.columns[cell.Index]
 		c.shownAsPercent = c.shownAsPercent || cell.Percent && len(t.Lines) < formattedRows
 		if quoteWithFormulas {
 			c.Formulas.Note(cell, row.Line)
 		}
 	}
 	return t.add(row)
+}
+
+// columnAt returns the column that takes a row's cell, or nil.
+func (t *table) columnAt(index int) *column {
+	switch {
+	case t.grid != nil && slices.Contains(t.grid.across, index):
+		return t.columns[t.width-1]
+	case t.grid != nil && index >= t.grid.width, index >= t.width:
+		return nil
+	}
+	return t.columns[index]
 }
 
 // isQuoteWithFormulas tells the formulas that matter from those of notes and totals.
@@ -61,7 +72,7 @@ func (t *table) checkFormulas() error {
 		found := fmt.Sprintf("%v has a formula with no saved value on line %d", c, line)
 		switch {
 		case line == 0, c.field == asOf && !t.options.AsOf.IsZero():
-		case c.isCount():
+		case c.isCount(), c.field == quoteTime, c.field == contract:
 			t.Warnings.Add(fault.WarnColumnIgnored, "%s, and such cells were left out; %s", found, recalculate)
 		case c.field == asOf:
 			return fault.New(fault.UnreadableFile, "as_of", "%s; %s, or give the as_of parameter", found, recalculate)

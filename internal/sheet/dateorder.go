@@ -44,6 +44,14 @@ func (v orderVotes) order() DateOrder {
 }
 
 func countOrders(c *Column, dates map[string]written) (v orderVotes) {
+	open := false
+	for cell := range c.Dates {
+		w, ok := dates[cell]
+		open = open || ok && w.order == ""
+	}
+	if !open {
+		return v // the usual case, without a look at each cell
+	}
 	for i, cell := range c.Cells {
 		w, ok := dates[cell]
 		if !ok || w.order != "" {
@@ -159,11 +167,11 @@ func (t *Table) readDates(c *Column, dates map[string]written, order DateOrder) 
 	c.Form = strings.Join(forms, ", ")
 }
 
-// numberAsDate reads a spreadsheet's count of days, or a number of years.
+// numberAsDate reads a spreadsheet's count of days, a number of years, or Unix time.
 func (t *Table) numberAsDate(cell string, years bool) (daycount.Time, string) {
 	v, _ := plainNumber(strings.Replace(cell, ",", ".", 1))
 	switch {
-	case 20_000 <= v && v < 80_000: // 1954 to 2119
+	case IsSerial(cell):
 		epoch, form := time.Date(1899, time.December, 30, 0, 0, 0, 0, time.UTC), "serial"
 		if t.Workbook != nil && t.Workbook.from1904 {
 			epoch, form = time.Date(1904, time.January, 1, 0, 0, 0, 0, time.UTC), "serial_1904"
@@ -171,6 +179,35 @@ func (t *Table) numberAsDate(cell string, years bool) (daycount.Time, string) {
 		return daycount.Date(epoch).AddDays(int(math.Floor(v))), form
 	case years && 0 < v && v <= 30: // no contract is listed further out
 		return daycount.InYears(v), "years"
+	case t.Workbook == nil && strings.ContainsAny(cell, "eE"): // a spreadsheet has rounded it to a few digits
+		return daycount.Time{}, ""
 	}
-	return daycount.Time{}, ""
+	return unixTime(v), "unix"
+}
+
+// IsSerial reports whether a cell could be a spreadsheet's count of days, from 1954 to 2119.
+func IsSerial(cell string) bool {
+	v, _ := plainNumber(strings.Replace(cell, ",", ".", 1))
+	return 20_000 <= v && v < 80_000
+}
+
+// unixTime reads seconds since 1970, or thousandths, millionths or billionths of them. Midnight in UTC is a date.
+func unixTime(v float64) daycount.Time {
+	const from, to = 1e9, 4.1e9 // 2001 to 2099, a range that tells the four apart
+	for unit := 1.0; unit <= 1e9; unit *= 1e3 {
+		if seconds := v / unit; from <= seconds && seconds < to {
+			at := daycount.Instant(time.UnixMilli(int64(math.Round(seconds * 1e3))).UTC())
+			if at.IsMidnight() {
+				return daycount.Date(at.Std())
+			}
+			return at
+		}
+	}
+	return daycount.Time{}
+}
+
+// MayBeDate reports whether a cell is a date in any form, or a time in years.
+func (t *Table) MayBeDate(cell string) bool {
+	at, _ := t.numberAsDate(cell, len(cell) > 2 && !isDigit(cell[1]))
+	return !at.IsZero() || IsDate(cell)
 }

@@ -42,6 +42,26 @@ func ToUTF8(data []byte) ([]byte, string) {
 	return bytes.TrimPrefix(data, []byte("\ufeff")), name
 }
 
+// isGBK tells the encoding of Chinese exchanges from Windows-1252. Common characters are two high bytes each, and
+// come in runs. In Western text a high byte stands alone, among letters.
+func isGBK(data []byte) bool {
+	const least, shortest = 0xa1, 4 // each byte of a common character; the bytes of a word
+	inWords, alone, run := 0, 0, 0
+	for _, b := range data {
+		switch {
+		case b >= least:
+			run++
+			continue
+		case run%2 == 1:
+			alone += run
+		case run >= shortest:
+			inWords += run
+		}
+		run = 0
+	}
+	return inWords > 2*alone
+}
+
 // refuseForeign returns an error if data, already through ToUTF8, is not delimited text.
 func refuseForeign(data []byte) error {
 	head := data[:min(len(data), 1024)]

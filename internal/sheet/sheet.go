@@ -27,7 +27,7 @@ type Row struct {
 
 // Column is the cells under one heading, and the way in which they are written.
 type Column struct {
-	Index   int // from 0
+	Index   int // from 0; below that, Heading says where else in the file the cells came from
 	Heading string
 	Cells   []string
 	// Form names the way in which the cells are written, for a report.
@@ -41,6 +41,9 @@ type Column struct {
 }
 
 func (c *Column) String() string {
+	if c.Index < 0 {
+		return c.Heading
+	}
 	return fmt.Sprintf("column %d %s", c.Index+1, fault.Quote(c.Heading))
 }
 

@@ -6,6 +6,8 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"golang.org/x/text/encoding/simplifiedchinese"
+
 	"github.com/futvol/futvol/internal/base/fault"
 )
 
@@ -33,7 +35,12 @@ func Decode(data []byte) (Text, error) {
 	if len(bytes.TrimSpace(data)) == 0 {
 		return Text{}, fault.New(fault.UnreadableFile, "", "the file is empty, or holds only blank lines")
 	}
-	if !utf8.Valid(data) {
+	switch {
+	case utf8.Valid(data):
+	case isGBK(data):
+		data, _ = simplifiedchinese.GB18030.NewDecoder().Bytes(data) // bad pairs become U+FFFD
+		encoding = "gbk"
+	default:
 		encoding = legacyEncoding
 	}
 	return Text{string(data), encoding}, nil

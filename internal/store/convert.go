@@ -42,7 +42,7 @@ func storedForm(c *fit.Calibration) calibration {
 		stored.File = &file{
 			f.Format, f.Encoding, f.Delimiter, f.Sheet, f.HeadingRow, f.Layout,
 			each(f.Columns, func(c *chain.Column) column { return column(*c) }),
-			each(f.Skipped, func(s *chain.Skipped) skipped { return skipped(*s) }), f.SkippedRows,
+			each(f.Skipped, func(s *chain.Skipped) skipped { return skipped(*s) }), f.SkippedRows, f.Decisions,
 		}
 	}
 	return stored
@@ -85,7 +85,7 @@ func (c *calibration) restore(version int, withdrawn bool) *fit.Calibration {
 	if f := c.File; f != nil {
 		restored.File = &chain.Account{
 			Format: f.Format, Encoding: f.Encoding, Delimiter: f.Delimiter, Sheet: f.Sheet, HeadingRow: f.HeadingRow,
-			Layout: f.Layout, SkippedRows: f.SkippedRows,
+			Layout: f.Layout, SkippedRows: f.SkippedRows, Decisions: f.Decisions,
 			Columns: each(f.Columns, func(c *column) chain.Column { return chain.Column(*c) }),
 			Skipped: each(f.Skipped, func(s *skipped) chain.Skipped { return chain.Skipped(*s) }),
 		}

@@ -139,6 +139,7 @@ type settings struct {
 
 type quote struct {
 	Row          int           `json:"row"`
+	Sheet        string        `json:"sheet,omitzero"`
 	Symbol       string        `json:"symbol,omitzero"`
 	Style        product.Style `json:"style,omitzero"`
 	Tick         opt.Float     `json:"tick,omitzero"`
@@ -179,6 +180,7 @@ type file struct {
 	Columns     []column  `json:"columns"`
 	Skipped     []skipped `json:"skipped,omitzero"`
 	SkippedRows int       `json:"skipped_rows"`
+	Decisions   []string  `json:"decisions,omitzero"`
 }
 
 type column struct {

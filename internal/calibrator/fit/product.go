@@ -182,5 +182,6 @@ func (t *tying) checkUnit(s *catalog.Series) error {
 		return nil
 	}
 	return fault.Invalid("product", "the strikes are around %v, but %s is quoted in %s, with a tick of %v; "+
-		"convert the chain, or set tick if it is right", strikes[len(strikes)/2], t.Product, s.Product.Unit, s.Tick)
+		"convert the chain, set strike_divisor if only the strikes are scaled, or set tick if it is right",
+		strikes[len(strikes)/2], t.Product, s.Product.Unit, s.Tick)
 }

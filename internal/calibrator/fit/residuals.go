@@ -20,7 +20,8 @@ import (
 
 // Residual sets one quote beside the models. A figure that does not exist is absent.
 type Residual struct {
-	Row int
+	Row   int
+	Sheet string
 	// Symbol is the option's, if the catalogue knows it.
 	Symbol string
 	// Status is used, unused or rejected; Code says why for the last.
@@ -47,8 +48,9 @@ func (p *Published) Residuals(ctx context.Context) ([]Residual, error) {
 	residuals := make([]Residual, len(p.Input))
 	for i, q := range p.Input {
 		residuals[i] = Residual{
-			Row: q.Row, Status: "unused", Expiry: q.Expiry, FutureExpiry: cmp.Or(q.FutureExpiry, q.Expiry),
-			FuturePrice: q.FuturePrice, Strike: q.Strike, Right: q.Right, MarketPrice: q.Price, Bid: q.Bid, Ask: q.Ask,
+			Row: q.Row, Sheet: q.Sheet, Status: "unused", Expiry: q.Expiry,
+			FutureExpiry: cmp.Or(q.FutureExpiry, q.Expiry),
+			FuturePrice:  q.FuturePrice, Strike: q.Strike, Right: q.Right, MarketPrice: q.Price, Bid: q.Bid, Ask: q.Ask,
 		}
 	}
 	for _, r := range p.Rejected {

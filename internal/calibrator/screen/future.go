@@ -1,9 +1,12 @@
 package screen
 
 import (
+	"fmt"
 	"math"
 	"slices"
+	"strconv"
 
+	"github.com/futvol/futvol/internal/base/opt"
 	"github.com/futvol/futvol/internal/numeric/black"
 )
 
@@ -113,7 +116,7 @@ func (l *ladder) checkFuture() verdict {
 	// Discounting and stale quotes move the slope far less than the factor of 10 that a wrong unit does.
 	if limit := min(math.Exp(0.4+rateDoubt*l.T0), 3); p.slope < 1/limit || p.slope > limit {
 		return because(StrikeScale, "in expiry %v put less call rises by %.3g for each unit of strike, "+
-			"not by about 1: strikes and premiums are not in one unit", l.Expiry, p.slope)
+			"not by about 1: strikes and premiums are not in one unit%s", l.Expiry, p.slope, unitRemedy(1/p.slope))
 	}
 	// Four standard deviations are not chance. One pair may be a bad row, so it takes two to say anything.
 	tolerance := p.doubt + (parityDrift+4*l.staleness)*f
@@ -128,8 +131,8 @@ func (l *ladder) checkFuture() verdict {
 	strikesFar := n >= 3 && (low > 2*f && middle > 5*f || high < f/2 && middle < f/5)
 	parityFar := len(p.near) >= 3 && (p.future > 5*f || p.future < f/5) && p.scatter < p.future/10
 	if strikesFar || parityFar {
-		return because(StrikeScale, "the strikes of expiry %v, %v to %v, are not in the unit of its future, %.8g",
-			l.Expiry, low, high, f)
+		return because(StrikeScale, "the strikes of expiry %v, %v to %v, are not in the unit of its future, %.8g%s",
+			l.Expiry, low, high, f, unitRemedy(middle/f))
 	}
 	if l.stated && len(p.near) >= 2 && math.Abs(p.future-f) > tolerance+4*p.scatter {
 		return because(FutureMismatch, "future_price is %v, but put-call parity in expiry %v implies %.6g, "+
@@ -140,4 +143,14 @@ func (l *ladder) checkFuture() verdict {
 		return l.checkJoin(tolerance)
 	}
 	return verdict{}
+}
+
+// unitRemedy names the settings that mend a chain whose strikes are about so many times too large.
+func unitRemedy(factor float64) string {
+	divisor := math.Pow(10, math.Round(math.Log10(factor)))
+	if !opt.Positive(divisor).Set || divisor == 1 {
+		return "; strike_divisor and premium_unit can restate them"
+	}
+	return fmt.Sprintf("; if the strikes are scaled, set strike_divisor=%s, and if the premiums are, premium_unit",
+		strconv.FormatFloat(divisor, 'f', -1, 64))
 }

@@ -27,6 +27,7 @@ const (
 	ConflictingFuture    = "conflicting_future"
 	Outlier              = "outlier"
 	Parity               = "parity"
+	Untraded             = "untraded"
 )
 
 // Codes that reject a whole expiry.

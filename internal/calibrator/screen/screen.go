@@ -74,6 +74,13 @@ type Result struct {
 
 // Chain screens quotes; their order does not matter. It returns a *fault.Error if none can be used.
 func Chain(ctx context.Context, quotes []chain.Quote, conventions Conventions) (Result, error) {
+	quotes, warnings := preferTraded(ctx, quotes, conventions)
+	result, err := screen(ctx, quotes, conventions)
+	result.Warnings = append(result.Warnings, warnings...)
+	return result, err
+}
+
+func screen(ctx context.Context, quotes []chain.Quote, conventions Conventions) (Result, error) {
 	names := NewNames(quotes, conventions.Clock)
 	ladders, rejected := admit(quotes, names, &conventions)
 	if !conventions.Tick.Set {

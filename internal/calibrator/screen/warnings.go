@@ -108,9 +108,9 @@ func expiryRejected(groups map[[2]float64]*tally) []fault.Warning {
 func manyRejected(received int, rejected []Rejection) []fault.Warning {
 	// A sound chain loses under 4%, even one of stale last trades.
 	const share = 0.2
-	// Every chain has far strikes that are worth too little to quote.
+	// Every chain has far strikes that are worth too little to quote. Untraded marks have a warning of their own.
 	faults := filter(rejected, func(r Rejection) bool {
-		return r.Code != MinimumTick && r.Code != Cabinet && r.Code != ZeroBid
+		return r.Code != MinimumTick && r.Code != Cabinet && r.Code != ZeroBid && r.Code != Untraded
 	})
 	judged := received - (len(rejected) - len(faults))
 	if len(faults) < fewestFaults || float64(len(faults)) < share*float64(judged) {

@@ -20,6 +20,7 @@ function fileAccount(file) {
       ['Read as', (c) => h(c.field === 'ignore' ? 'code.muted' : 'code', {}, c.side && `${c.side} `, c.field), 'text'],
       ['Form', (c) => words(c.form ?? ''), 'prose'],
     ], file.columns),
+    ...(file.decisions ?? []).map((decision) => h('p.pad', {}, decision)),
     h('p.pad.muted', {}, `${count(file.skipped_rows, 'row')} skipped`, file.skipped?.length < file.skipped_rows && `; these are the first ${file.skipped.length}`),
     file.skipped?.length > 0 && table('Skipped rows', [['Row', (s) => s.row, 'text'], ['Reason', (s) => words(s.reason), 'text'], ['Text', (s) => s.text, 'prose']], file.skipped));
 }

@@ -5,8 +5,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/futvol/futvol/internal/base/daycount"
 	"github.com/futvol/futvol/internal/base/fault"
-	"github.com/futvol/futvol/internal/catalog"
 	"github.com/futvol/futvol/internal/numeric/black"
 	"github.com/futvol/futvol/internal/sheet"
 )
@@ -16,6 +16,12 @@ type column struct {
 	sheet.Column
 	meaning
 	shownAsPercent bool // by a workbook's format
+	// derived marks a column that was made from others, or from section rows. Its numbers have a point.
+	derived bool
+	coded   bool // its cells are options' codes
+	// lastCell is the date that was last looked up.
+	lastCell string
+	lastDate daycount.Time
 }
 
 // position is the column's name in the columns setting, whatever its heading.
@@ -27,24 +33,6 @@ func (c *column) isSpare() bool { return c.Heading == "" && c.field == ignored }
 // firstFilled returns the index of the first cell that holds anything, or -1.
 func (c *column) firstFilled() int {
 	return slices.IndexFunc(c.Cells, func(cell string) bool { return !sheet.IsMissing(cell) })
-}
-
-// headings returns the columns that cells name, or nil if cells are not a row of headings.
-func (t *table) headings(cells []string) []*column {
-	columns := make([]*column, len(cells))
-	var strikes, values bool
-	for i, cell := range cells {
-		m, ok := t.named[position(i)]
-		if !ok {
-			m = t.meaningOf(cell)
-		}
-		columns[i] = &column{meaning: m, Column: sheet.Column{Index: i, Heading: cell}}
-		strikes, values = strikes || m.field == strike || t.strikeless && m.field == symbol, values || m.isValue()
-	}
-	if !strikes || !values {
-		return nil
-	}
-	return columns
 }
 
 // find returns the first column that passes test, or nil.
@@ -59,7 +47,20 @@ func (t *table) has(test func(*column) bool) bool { return slices.ContainsFunc(t
 
 func (t *table) column(f field) *column { return t.find(func(c *column) bool { return c.field == f }) }
 
-// arrange settles which column serves each field of each side.
+// derive adds a column that is not in the file as such. from is where its cells came from.
+func (t *table) derive(from sheet.Column, m meaning, cells []string) *column {
+	c := &column{meaning: m, Column: sheet.Column{Index: from.Index, Heading: from.Heading, Cells: cells}}
+	t.columns, t.used = append(t.columns, c), append(t.used, c)
+	return c
+}
+
+// drop leaves a column out.
+func (t *table) drop(c *column) {
+	c.meaning, c.Form = meaning{}, ""
+	t.used = slices.DeleteFunc(slices.Clone(t.used), func(o *column) bool { return o == c })
+}
+
+// arrange settles which column serves each field of each side. Where only the cells can tell, it keeps the rivals.
 func (t *table) arrange() error {
 	for name := range t.named {
 		if !t.has(func(c *column) bool { return name == strings.ToLower(c.Heading) || name == position(c.Index) }) {
@@ -71,9 +72,16 @@ func (t *table) arrange() error {
 	for _, c := range t.columns {
 		outranked := func(o *column) bool {
 			sameField := o.field == c.field && o.side == c.side && o.rank < c.rank
-			return sameField || c.rank >= doubtful && o.isPremium() && o.rank < doubtful
+			return sameField || c.isPremium() && c.rank >= doubtful && o.isPremium() && o.rank < doubtful
 		}
-		if t.has(outranked) || t.options.BidAskAreVols && c.isPremium() {
+		switch {
+		case c.field == expiry, c.field == right, c.field == contract:
+		case t.options.BidAskAreVols && c.isPremium():
+			c.meaning = meaning{}
+		case !t.has(outranked):
+		case c.field == symbol || c.rank == bareSide:
+			c.meaning = meaning{field: contract, side: c.side, rank: c.rank}
+		default:
 			c.meaning = meaning{}
 		}
 	}
@@ -83,7 +91,8 @@ func (t *table) arrange() error {
 		case c.field == ignored:
 		case twin == nil:
 			t.used = append(t.used, c)
-		case c.isCount() || c.field == symbol:
+		case c.isCount() || c.rank >= doubtful && !c.isPremium() || quoteTime <= c.field && c.field <= years &&
+			c.field != futureOrSymbol:
 			c.meaning = meaning{}
 		default:
 			return fault.New(fault.AmbiguousFile, "columns", "line %d: %v and %v both hold %v; leave one out, "+
@@ -109,13 +118,10 @@ func (t *table) pairRepeats() {
 	}
 	sides := [2]black.Right{black.Call, black.Put}
 	label := slices.IndexFunc(t.banner, func(cell string) bool { return parseRight(cell) != 0 })
-	switch {
-	case label >= 0 && parseRight(t.banner[label]) == black.Put:
+	if label >= 0 && parseRight(t.banner[label]) == black.Put {
 		sides[0], sides[1] = black.Put, black.Call
-	case label < 0 && !typed:
-		t.Warnings.Add(fault.WarnSidesAssumed, "the headings repeat and nothing says which side is which; "+
-			"calls were taken to be on the left")
 	}
+	t.sidesAssumed = label < 0 && !typed
 	for _, p := range pairs {
 		p[0].side, p[1].side = sides[0], sides[1]
 	}
@@ -126,50 +132,31 @@ func (t *table) pairRepeats() {
 	}
 }
 
-// resolveHeadings settles the headings that have two meanings, from their cells.
-func (t *table) resolveHeadings() {
-	for _, c := range t.used {
-		switch c.field {
-		case symbol:
-			isMonth := func(cell string) bool { _, ok := catalog.ParseMonth(cell, t.options.Now); return ok }
-			if t.months && t.column(expiry) == nil && c.mostly(isMonth) {
-				c.meaning = contractMonth
-			}
-		case futureOrSymbol:
-			c.field = symbol
-			if c.mostly(sheet.IsDate) {
-				c.field = futureExpiry
-			} else if c.mostly(sheet.IsNumber) {
-				c.field = futurePrice
-			}
-			if c.field != symbol && t.has(func(o *column) bool { return o != c && o.field == c.field }) {
-				c.field = ignored
-			}
-		case volOrVolume:
-			beside := func(test func(field) bool) bool {
-				return t.has(func(o *column) bool { return o != c && o.side == c.side && test(o.field) })
-			}
-			whole := c.mostly(func(cell string) bool { return sheet.NumberForm{Count: true}.Parse(cell).Set })
-			c.field = impliedVol
-			if beside(field.isVol) || whole && beside(field.isPremium) {
-				c.field = volume
-			}
-			if beside(func(f field) bool { return f == c.field }) {
-				c.field = ignored
+// mostly reports whether most of the cells that hold anything pass test. A missing cell must fail it.
+// In a long column it tries only some, spread evenly.
+func (c *column) mostly(test func(string) bool) bool {
+	const tried = 101
+	balance, seen := 0, 0
+	// An odd step sees both of two kinds of row that alternate.
+	for _, step := range []int{len(c.Cells)/tried | 1, 1} {
+		for i := 0; i < len(c.Cells); i += step {
+			if test(c.Cells[i]) {
+				balance, seen = balance+1, seen+1
+			} else if !sheet.IsMissing(c.Cells[i]) {
+				balance, seen = balance-1, seen+1
 			}
 		}
-	}
-}
-
-// mostly reports whether most of the cells that hold anything pass test. A missing cell must fail it.
-func (c *column) mostly(test func(string) bool) bool {
-	balance := 0
-	for _, cell := range c.Cells {
-		if test(cell) {
-			balance++
-		} else if !sheet.IsMissing(cell) {
-			balance--
+		if seen > 0 || step == 1 {
+			break
 		}
 	}
 	return balance > 0
+}
+
+// varies reports whether the column holds different things.
+func (c *column) varies() bool {
+	first := c.firstFilled()
+	return first >= 0 && slices.ContainsFunc(c.Cells, func(cell string) bool {
+		return cell != c.Cells[first] && !sheet.IsMissing(cell)
+	})
 }

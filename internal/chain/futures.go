@@ -1,0 +1,118 @@
+package chain
+
+import (
+	"math"
+	"slices"
+
+	"github.com/futvol/futvol/internal/base/daycount"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/curve"
+	"github.com/futvol/futvol/internal/sheet"
+)
+
+// This file finds the futures' own rows among the options, and gives each expiry its future.
+
+// isFuture reports whether a row has neither a strike nor a type, where each row is one quote.
+func (t *table) isFuture(row int) bool {
+	if t.strikes == nil {
+		return false
+	}
+	cell := t.strikes.Cells[row]
+	if cell != "" && '1' <= cell[0] && cell[0] <= '9' { // the usual case
+		return false
+	}
+	if v := t.strikes.Numbers.Parse(cell); !sheet.IsMissing(cell) && (!v.Set || v.V != 0) {
+		return false
+	}
+	c := t.column(right)
+	return c != nil && parseRight(c.Cells[row]) == 0
+}
+
+// isFuture reports whether a quote is a future's row: it has a price, but neither a strike nor a type.
+func (q *Quote) isFuture() bool {
+	return q.Flaw == "" && q.Right == 0 && q.Strike.V == 0 && q.Symbol == "" && !q.Expiry.IsZero() && q.premium() > 0
+}
+
+// takeFutures moves the futures' rows from the quotes to the curve. With a product, the catalogue links them up.
+func (f *File) takeFutures(hasProduct bool) {
+	if !slices.ContainsFunc(f.Quotes, func(q Quote) bool { return q.isFuture() }) {
+		return
+	}
+	low, high := math.Inf(1), 0.0
+	for _, q := range f.Quotes {
+		if q.Strike.V > 0 {
+			low, high = min(low, q.Strike.V), max(high, q.Strike.V)
+		}
+	}
+	// Far from every strike, the price is rather the premium of an option that has lost its terms.
+	f.Quotes = slices.DeleteFunc(f.Quotes, func(q Quote) bool {
+		taken := q.isFuture() && low/2 < q.premium() && q.premium() < 2*high
+		if taken {
+			f.AddFuture(q.Row, curve.Future{Expiry: q.Expiry, Price: q.premium()})
+		}
+		return taken
+	})
+	if len(f.Futures) == 0 {
+		return
+	}
+	f.decide("the rows with no strike and no type give the prices of %d futures", len(f.Futures))
+	clock := daycount.Clock{AsOf: f.AsOf}
+	slices.SortFunc(f.Futures, func(a, b curve.Future) int {
+		return int(math.Copysign(1,
+			clock.Between(b.Expiry, a.Expiry)))
+	})
+	if hasProduct {
+		return
+	}
+	unproved := 0
+	for expiry, quotes := range byExpiry(f.Quotes) {
+		future, proved := f.futureOf(clock, expiry, quotes)
+		for _, q := range quotes {
+			if q.FutureExpiry.IsZero() {
+				q.FutureExpiry = future.Expiry
+			}
+		}
+		if !proved && !future.Expiry.IsZero() {
+			unproved++
+		}
+	}
+	if unproved > 0 {
+		f.Warnings.Add(fault.WarnFutureAssumed, "%d expiries are taken to be on the first future that outlives them, "+
+			"which their premiums do not confirm; give future_expiry or product if they are on another", unproved)
+	}
+}
+
+// futureOf returns the future that the options of one expiry are on, or none. It is the one whose price they state or
+// imply, or else the first to outlive them. It reports whether that is beyond doubt.
+func (f *File) futureOf(clock daycount.Clock, expiry daycount.Time, quotes []*Quote) (curve.Future, bool) {
+	const (
+		agrees = 0.003 // of the price: about what parity can tell
+		// A monthly option ends within six weeks of its future, and a serial one within a quarter and that.
+		monthly, serial = 45 * daycount.OneDay, 130 * daycount.OneDay
+	)
+	if !quotes[0].FutureExpiry.IsZero() {
+		return curve.Future{}, true
+	}
+	first := slices.IndexFunc(f.Futures, func(future curve.Future) bool { return !clock.Before(future.Expiry, expiry) })
+	if first < 0 {
+		return curve.Future{}, false
+	}
+	price := quotes[0].FuturePrice.Or(roughFuture(quotes))
+	for _, future := range f.Futures[first:] {
+		// A later future must agree more closely, since in a flat curve many would.
+		tolerance := agrees / 3
+		if future == f.Futures[first] {
+			tolerance = agrees
+		}
+		if math.Abs(price/future.Price-1) < tolerance {
+			return future, true
+		}
+	}
+	switch gap := clock.Between(expiry, f.Futures[first].Expiry); {
+	case gap <= monthly:
+		return f.Futures[first], price == 0 && gap <= monthly/2
+	case gap <= serial && price == 0:
+		return f.Futures[first], false
+	}
+	return curve.Future{}, false
+}
