@@ -71,6 +71,7 @@ var forms = map[string]form{
 	"listed symbols go to the catalogue": {"Symbol,Last\nLOZ6 C7500,3\nCLZ6,70", "LOZ6 C7500 3 | 11-20 70", monday, ""},
 	"nested sections": {"Quotes as of 3/2/26\nCalls\nStrike,Last\n\"June 16, 2026 (106 days)\"\n50,3\n17-Aug-26\n50,4\nPuts\n55,6\nDownloaded 03-02-2026\n60,9",
 		"06-16 K50 call 3 | 08-17 K50 call 4 | 08-17 K55 put 6 | 08-17 K60 put 9", monday, ""},
+	"sections beside row numbers": {",Strike,Type,Last\n0,6/16/26 (106d); CLN6 50.5,,\n1,50,C,3", "06-16 F50.5 K50 call 3", monday, ""},
 	"a section with only a month": {"Strike,Type,Last\n6/16/26\n50,C,3\n55,C,2\nSep-26\n50,C,4",
 		"06-16 K50 call 3 | 06-16 K55 call 2 | K50 call 4 flawed", monday, ""},
 	"a title that names the expiry": {"106 Days to expiration on 06/16/26\nStrike,IV\n50,30%", "06-16 K50 vol 0.3", monday, ""},

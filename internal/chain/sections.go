@@ -73,14 +73,22 @@ func (t *table) addTitle(text string) {
 }
 
 // addSection reports whether a row beneath the headings is a section's, and if so notes it.
-// Such a row has one text, perhaps once for each side.
+// Such a row has one text, perhaps once for each side. Columns that are not read may hold more, such as a row number.
 func (t *table) addSection(cells []string, line int) bool {
-	text := firstText(cells)
-	for _, cell := range cells {
-		if cell != "" && cell != text {
+	text := ""
+	for _, c := range t.used {
+		switch {
+		case c.Index >= len(cells) || cells[c.Index] == "":
+		case text != "" && cells[c.Index] != text:
 			return false
+		default:
+			text = cells[c.Index]
 		}
 	}
+	if t.grid != nil && t.grid.isData(cells) {
+		return false
+	}
+	text = cmp.Or(text, slices.MaxFunc(cells, func(a, b string) int { return len(a) - len(b) }))
 	// A date in a column of dates is a quote that was cut short, and so is a row with the wrong delimiter.
 	c := t.columnAt(slices.Index(cells, text))
 	words := strings.FieldsFunc(text, func(r rune) bool { return strings.ContainsRune(",;|\t", r) })
