@@ -1603,7 +1603,7 @@ components:
             `kappa_not_identified`, `not_converged`, `corrections_not_small`, `calendar_arbitrage`, `poor_slice_fit`.
             In reading a file: `sides_assumed`, `column_ignored`, `other_sheets`, `other_dates_skipped`, `as_of_overridden`,
             `parameter_unused`, `line_breaks_restored`, `file_truncated`, `future_ignored`, `days_assumed`,
-            `other_snapshots_skipped`, `other_series_skipped`, `prices_conflict`.
+            `other_snapshots_skipped`, `other_series_skipped`, `series_merged`, `prices_conflict`.
         message: {type: string}
     Health:
       type: object

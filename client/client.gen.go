@@ -1942,7 +1942,7 @@ type Warning struct {
 	// `kappa_not_identified`, `not_converged`, `corrections_not_small`, `calendar_arbitrage`, `poor_slice_fit`.
 	// In reading a file: `sides_assumed`, `column_ignored`, `other_sheets`, `other_dates_skipped`, `as_of_overridden`,
 	// `parameter_unused`, `line_breaks_restored`, `file_truncated`, `future_ignored`, `days_assumed`,
-	// `other_snapshots_skipped`, `other_series_skipped`, `prices_conflict`.
+	// `other_snapshots_skipped`, `other_series_skipped`, `series_merged`, `prices_conflict`.
 	Code    string `json:"code"`
 	Message string `json:"message"`
 }

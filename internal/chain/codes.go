@@ -3,6 +3,7 @@ package chain
 import (
 	"cmp"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -88,7 +89,15 @@ func (t *table) readCodes() error {
 	for _, c := range t.used {
 		c.coded = (c.field == symbol || c.field == contract) && c.mostly(isCode)
 	}
-	t.choose(contract, func(c *column) bool { return c.coded || t.column(symbol) == nil && c.mostly(t.isListed) })
+	spares := t.choose(contract, func(c *column) bool {
+		return c.coded || t.column(symbol) == nil && c.mostly(t.isListed)
+	})
+	if t.column(contract) == nil { // a second column of roots may tell apart what the first does not
+		isRoot := func(cell string) bool { return cell != "" && strings.EqualFold(root(cell), cell) }
+		t.restore(slices.DeleteFunc(spares, func(s spare) bool {
+			return !s.column.secondSymbol || !s.column.mostly(isRoot)
+		}))
+	}
 	for _, c := range t.used {
 		if c.field == contract && t.column(symbol) == nil && (!c.coded || t.lacksTerms(c)) {
 			c.field = symbol

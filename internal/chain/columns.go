@@ -19,6 +19,8 @@ type column struct {
 	// derived marks a column that was made from others, or from section rows. Its numbers have a point.
 	derived bool
 	coded   bool // its cells are options' codes
+	// secondSymbol marks a column of symbols that another outranks, as Product does Contract.
+	secondSymbol bool
 	// lastCell is the date that was last looked up.
 	lastCell string
 	lastDate daycount.Time
@@ -80,6 +82,7 @@ func (t *table) arrange() error {
 			c.meaning = meaning{}
 		case !t.has(outranked):
 		case c.field == symbol || c.rank == bareSide:
+			c.secondSymbol = c.field == symbol
 			c.meaning = meaning{field: contract, side: c.side, rank: c.rank}
 		default:
 			c.meaning = meaning{}

@@ -104,6 +104,24 @@ var forms = map[string]form{
 	"an option on the second future": {"symbol,expiry,strike,type,close\nAU,2026-06-16,50,CE,5\nAU,2026-06-16,50,PE,3\n" +
 		"AU,2026-06-26,0,-,50\nAU,2026-08-27,0,-,52\nAG,2026-06-26,0,-,30\nAU,2026-06-16,,,3",
 		"06-16 on 08-27 K50 call 5 | 06-16 on 08-27 K50 put 3 | 06-16 3 | future 2026-06-26 50 | future 2026-08-27 52", monday, ""},
+	"a snapshot of an earlier day": {"timestamp,expiry,strike,iv\n2026-02-20 14:00,2026-06-16,50,.1\n2026-02-20 14:00,2026-08-17,50,.1\n2026-03-02 14:00,2026-06-16,50,.2",
+		"06-16 K50 vol 0.2", monday, fault.WarnOtherSnapshotsSkipped},
+	"an expiry of an earlier day": {"timestamp,expiry,strike,iv\n2026-02-20 14:00,2026-08-17,50,.1\n2026-03-02 14:00,2026-06-16,50,.2",
+		"08-17 K50 vol 0.1 | 06-16 K50 vol 0.2", monday, fault.WarnPricesConflict},
+	"as_of far from the times": {"timestamp,strike,iv\n2026-01-20 14:00,50,.1", "06-16 K50 vol 0.1", inJune, fault.WarnAsOfOverridden},
+	"packed times":             {"time,strike,iv\n140000,50,.2\n93000,50,.1", "06-16 K50 vol 0.2", inJune, fault.WarnOtherSnapshotsSkipped},
+	"a second column of roots": {"product,contract,strike,iv\nCrude,T,50,.2\nCrude,DBI,55,.1", "06-16 K50 vol 0.2 | 06-16 K55 vol 0.1", inJune, fault.WarnSeriesMerged},
+	"one of them": {"product,contract,strike,iv\nCrude,T,50,.2\nCrude,DBI,55,.1", "06-16 K50 vol 0.2",
+		with(inJune, func(o *chain.Options) { o.Symbol = "T" }), ""},
+	"strikes with their type": {"Strike,Last\n52.00C,3s\n52.00P,2s", "06-16 K52 call 3 | 06-16 K52 put 2", inJune, ""},
+	"time left in months":     {"Time to Maturity (months),K,sigma\n24,50,.3", "2028-03-02 K50 vol 0.3", monday, ""},
+	"days in brackets":        {"Time to Expiry (days),K,sigma\n8,50,.3", "03-10 K50 vol 0.3", monday, ""},
+	"a section with two dates": {"Strike,IV\nFuture expiry 2026-06-22 option expiry 2026-06-16\n50,.3\n到期日 2026年8月17日\n50,.2",
+		"06-16 K50 vol 0.3 | 08-17 K50 vol 0.2", monday, ""},
+	"a spot price among the options": {"expiry,strike,type,price\n2026-06-16,50,C,5\n2026-06-16,50,P,3\n2026-06-26,,,55",
+		"06-16 K50 call 5 | 06-16 K50 put 3 | future 2026-06-26 55", monday, ""},
+	"an old close inside wide spreads": {"strike,right,bid,ask,close\n50,C,2,4,3.5\n50,P,2,4,2.5\n52,C,1,3,2.5\n52,P,3,5,3.5",
+		"06-16 K50 call 2/4 | 06-16 K50 put 2/4 | 06-16 K52 call 1/3 | 06-16 K52 put 3/5", inJune, fault.WarnColumnIgnored},
 	"a grid by moneyness": {"Tenor,Fwd,90%,ATM,110%\n3M,50,33,30,\n1Y,60,,28,27",
 		"06-02 F50 K45 vol 0.33 | 06-02 F50 K50 vol 0.3 | 2027-03-02 F60 K60 vol 0.28 | 2027-03-02 F60 K66 vol 0.27", monday, ""},
 	"a grid around 1":       {",0.9,1,1.1\n2026-06-16,.33,.3,.29", "06-16 F50 K45 vol 0.33 | 06-16 F50 K50 vol 0.3 | 06-16 F50 K55 vol 0.29", atFifty, ""},
@@ -134,6 +152,8 @@ func TestWhatCouldMeanTwoThings(t *testing.T) {
 	refused(t, "Expiry,-0.1,0,0.1\n2026-06-16,33,30,29", atFifty, fault.AmbiguousFile, "logarithm")
 	refused(t, "Expiry,90%,100%,110%\n2026-06-16,33,30,29", monday, fault.InvalidInput, "future_price")
 	refused(t, "Expiry,45,50,55\n2026-06-16,1.4,0.6,0.1", atFifty, fault.AmbiguousFile, "premiums")
+	refused(t, "Call prices\nExpiry,45,50,55\n2026-06-16,12,10,9", atFifty, fault.AmbiguousFile, "premiums")
+	refused(t, "Settlements of 2026-03-02 (106 days to expiry)\nStrike,IV\n50,30%", monday, fault.UnreadableFile, "expiry parameter")
 	refused(t, "strike,cp,price\n45,2,7\n45,1,1", inJune, fault.AmbiguousFile, "call_code")
 	refused(t, "ttm,K,sigma\n6,50,.3", monday, fault.AmbiguousFile, ":days")
 	refused(t, "code,settle\nm2607-C-2800,3\nm2609-C-2800,4", inJune, fault.AmbiguousFile, "symbol=M2609")
@@ -143,7 +163,7 @@ func TestWhatCouldMeanTwoThings(t *testing.T) {
 
 func TestEverySheet(t *testing.T) {
 	book := excelize.NewFile()
-	for _, s := range [][]string{{"Sheet1", "Notes"}, {"16JUN26", "Strike,IV", "50,.3"}, {"17 Aug 2026", "IV,Strike", ".2,55"}} {
+	for _, s := range [][]string{{"Sheet1", "Notes"}, {"16JUN26", "Strike,IV", "50,.3"}, {"CL_2026_08_17", "IV,Strike", ".2,55"}} {
 		must(book.NewSheet(s[0]))
 		for i, line := range s[1:] {
 			must(0, book.SetSheetRow(s[0], fmt.Sprint("A", i+1), new(strings.Split(line, ","))))
@@ -151,7 +171,7 @@ func TestEverySheet(t *testing.T) {
 	}
 	file := must(book.WriteToBuffer()).String()
 	all := read(t, file, chain.Options{Sheet: chain.AllSheets})
-	if got := describe(all); got != "06-16 K50 vol 0.3 | 08-17 K55 vol 0.2" || all.Quotes[1].Sheet != "17 Aug 2026" ||
+	if got := describe(all); got != "06-16 K50 vol 0.3 | 08-17 K55 vol 0.2" || all.Quotes[1].Sheet != "CL_2026_08_17" ||
 		!slices.ContainsFunc(all.Warnings, func(w fault.Warning) bool { return strings.Contains(w.Message, "Sheet1") }) {
 		t.Errorf("got %s, %+v", got, all)
 	}

@@ -1,11 +1,13 @@
 package chain
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
 	"github.com/futvol/futvol/internal/base/daycount"
 	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/base/opt"
 	"github.com/futvol/futvol/internal/curve"
 	"github.com/futvol/futvol/internal/sheet"
 )
@@ -57,10 +59,7 @@ func (f *File) takeFutures(hasProduct bool) {
 	}
 	f.decide("the rows with no strike and no type give the prices of %d futures", len(f.Futures))
 	clock := daycount.Clock{AsOf: f.AsOf}
-	slices.SortFunc(f.Futures, func(a, b curve.Future) int {
-		return int(math.Copysign(1,
-			clock.Between(b.Expiry, a.Expiry)))
-	})
+	slices.SortFunc(f.Futures, func(a, b curve.Future) int { return cmp.Compare(clock.Between(b.Expiry, a.Expiry), 0) })
 	if hasProduct {
 		return
 	}
@@ -86,7 +85,8 @@ func (f *File) takeFutures(hasProduct bool) {
 // imply, or else the first to outlive them. It reports whether that is beyond doubt.
 func (f *File) futureOf(clock daycount.Clock, expiry daycount.Time, quotes []*Quote) (curve.Future, bool) {
 	const (
-		agrees = 0.003 // of the price: about what parity can tell
+		agrees      = 0.003 // of the price: about what parity can tell
+		contradicts = 0.02  // more than old trades explain: the row is of something else, such as the spot price
 		// A monthly option ends within six weeks of its future, and a serial one within a quarter and that.
 		monthly, serial = 45 * daycount.OneDay, 130 * daycount.OneDay
 	)
@@ -97,7 +97,11 @@ func (f *File) futureOf(clock daycount.Clock, expiry daycount.Time, quotes []*Qu
 	if first < 0 {
 		return curve.Future{}, false
 	}
-	price := quotes[0].FuturePrice.Or(roughFuture(quotes))
+	traded := quotes
+	if slices.ContainsFunc(quotes, func(q *Quote) bool { return q.Volume.V > 0 }) {
+		traded = slices.DeleteFunc(slices.Clone(quotes), func(q *Quote) bool { return q.Volume == opt.Of(0) })
+	}
+	price := quotes[0].FuturePrice.Or(roughFuture(traded))
 	for _, future := range f.Futures[first:] {
 		// A later future must agree more closely, since in a flat curve many would.
 		tolerance := agrees / 3
@@ -109,6 +113,7 @@ func (f *File) futureOf(clock daycount.Clock, expiry daycount.Time, quotes []*Qu
 		}
 	}
 	switch gap := clock.Between(expiry, f.Futures[first].Expiry); {
+	case price > 0 && math.Abs(price/f.Futures[first].Price-1) > contradicts:
 	case gap <= monthly:
 		return f.Futures[first], price == 0 && gap <= monthly/2
 	case gap <= serial && price == 0:

@@ -208,11 +208,21 @@ func (t *table) readAsMoneyness(c *column, levels []float64) error {
 	return nil
 }
 
+var (
+	saysPremiums = regexp.MustCompile(`(?i)\b(calls?|puts?|options?) (price|settle)|premium`)
+	saysVols     = regexp.MustCompile(`(?i)vol|\biv`)
+)
+
 // checkGrid refuses a grid of premiums. They fall by a large factor from one wing to the other, and vols never do.
 func (t *table) checkGrid() error {
-	const factor = 5
-	if t.grid == nil {
+	const factor = 3
+	if t.grid == nil || t.options.VolUnit != "" {
 		return nil
+	}
+	titles := t.Account.Sheet + " " + t.columns[0].Heading + " " + strings.Join(t.banner, " ")
+	if saysPremiums.MatchString(titles) && !saysVols.MatchString(titles) {
+		return fault.New(fault.AmbiguousFile, "vol_unit", "the grid is labelled %s, as one of premiums would be; "+
+			"a grid must hold vols. If it does, set vol_unit", fault.Quote(strings.TrimSpace(titles)))
 	}
 	steep, all := 0, 0
 	for _, quotes := range byExpiry(t.Quotes) {
@@ -225,7 +235,7 @@ func (t *table) checkGrid() error {
 			}
 		}
 	}
-	if 2*steep <= all || t.options.VolUnit != "" {
+	if 2*steep <= all {
 		return nil
 	}
 	return fault.New(fault.AmbiguousFile, "vol_unit", "in %d of the grid's %d expiries one wing is over %d times the "+

@@ -29,8 +29,13 @@ func (t *table) meaningOf(heading string) meaning {
 	if m.field == ignored {
 		// A count is in lots or contracts anyway.
 		bare := usualMeaning(squeeze(decoration.ReplaceAllString(heading, "")))
-		counted := bare.isCount() && !isOfAnotherDay.MatchString(heading)
-		if counted || !notAUnit.MatchString(heading) {
+		switch {
+		case bare.isCount() && !isOfAnotherDay.MatchString(heading):
+			m = bare
+			m.rank += doubtful / 2 // Volume (Lots) outranks Volume (In 000's)
+		case bare.field == timeLeft && strings.Contains(heading, "day"):
+			m = meaning{field: days, rank: bare.rank}
+		case !notAUnit.MatchString(heading):
 			m = bare
 		}
 	}

@@ -3,6 +3,7 @@ package chain
 import (
 	"cmp"
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -83,6 +84,10 @@ func (t *table) restore(dropped []spare) {
 func (t *table) resolveHeading(c *column) {
 	taken := func() bool { return t.has(func(o *column) bool { return o != c && o.field == c.field }) }
 	switch c.field {
+	case strike:
+		t.splitStrikes(c)
+	case timeLeft, expiry:
+		readAsTenors(c)
 	case symbol:
 		isMonth := func(cell string) bool { _, ok := catalog.ParseMonth(cell, t.options.Now); return ok }
 		if t.months && t.column(expiry) == nil && c.mostly(isMonth) {
@@ -109,6 +114,42 @@ func (t *table) resolveHeading(c *column) {
 		}
 		if beside(func(f field) bool { return f == c.field }) {
 			t.drop(c)
+		}
+	}
+}
+
+var (
+	typedStrike = regexp.MustCompile(`^(\d[\d.,'-]*) ?([CP])$`)
+	tenorUnit   = regexp.MustCompile(`(?i)[(\[](?:in )?(month|week)s[)\]]`)
+)
+
+// splitStrikes parts strikes that end in their type, as 52.00C does.
+func (t *table) splitStrikes(c *column) {
+	if t.grid != nil || !c.mostly(typedStrike.MatchString) {
+		return
+	}
+	rights := make([]string, len(c.Cells))
+	for i, cell := range c.Cells {
+		if m := typedStrike.FindStringSubmatch(cell); m != nil {
+			c.Cells[i], rights[i] = m[1], m[2]
+		}
+	}
+	if t.lacks(right, c) {
+		t.derive(c.Column, meaning{field: right, side: c.side}, rights)
+		t.decide("the letters after the strikes of %v give the type", c)
+	}
+}
+
+// readAsTenors takes the numbers under a heading such as "Maturity (months)" for tenors.
+func readAsTenors(c *column) {
+	unit := tenorUnit.FindStringSubmatch(c.Heading)
+	if unit == nil || !c.mostly(sheet.IsNumber) {
+		return
+	}
+	c.field, c.rank = expiry, c.rank+doubtful // a column of dates is more exact
+	for i, cell := range c.Cells {
+		if sheet.IsNumber(cell) {
+			c.Cells[i] = cell + " " + unit[1]
 		}
 	}
 }

@@ -1,6 +1,7 @@
 package chain
 
 import (
+	"cmp"
 	"iter"
 	"regexp"
 	"slices"
@@ -72,6 +73,29 @@ func (t *table) pickSymbol() error {
 		}
 	}
 	t.pickFutures(c, wanted)
+	return nil
+}
+
+// warnOfMerging says if the options that are read as one chain have several roots, which may not be one underlying.
+func (t *table) warnOfMerging() error {
+	for _, c := range []*column{t.column(symbol), t.column(contract)} {
+		if c == nil || t.bySymbol || !c.coded && c.field == symbol {
+			continue
+		}
+		first := ""
+		for i, name := range t.roots(c) {
+			if name == "" || t.excluded[i] || t.isFuture(i) {
+				continue
+			}
+			first = cmp.Or(first, name)
+			if name != first {
+				t.Warnings.Once(fault.WarnSeriesMerged, "%v has %s, and from line %d also %s; they were read as one "+
+					"underlying. To read one alone, set symbol=%[2]s", c, sheet.Excerpt(first), t.Lines[i],
+					sheet.Excerpt(name))
+				break
+			}
+		}
+	}
 	return nil
 }
 

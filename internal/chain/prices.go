@@ -87,7 +87,11 @@ func parityMiss(quotes []Quote) float64 {
 func (t *table) choosePrices() error {
 	c := t.column(price)
 	filled := func(f field) bool { c := t.column(f); return c != nil && c.firstFilled() >= 0 }
-	if c == nil || c.rank == 0 || !filled(bid) && (!c.closing || !filled(last)) {
+	if c == nil || c.rank == 0 {
+		return nil
+	}
+	if !filled(bid) && (!c.closing || !filled(last)) {
+		t.compareCloseWithVols(c)
 		return nil
 	}
 	outside, compared := t.countOutside()
@@ -98,7 +102,7 @@ func (t *table) choosePrices() error {
 		return t.dropPrices("it is outside the bid and ask in %d of %d quotes, as the day before's would be", outside,
 			compared)
 	}
-	if share <= oldPrices && !(c.closing && compared < fewest && filled(last)) {
+	if share <= oldPrices && !c.closing {
 		return nil
 	}
 	rival := t.clone(t.options)
@@ -112,12 +116,33 @@ func (t *table) choosePrices() error {
 		return t.dropPrices("its put-call parity misses the future's price by %.2g%%, and that of the others by %.2g%%",
 			100*own, 100*others)
 	case own > 0 && own <= drift: // it is of the same time as the future
+	case c.closing && compared >= fewest && futuresDiffer(t.Quotes, rival.Quotes, drift):
+		return t.dropPrices("it implies another future than the bids and asks do, as the day before's would")
 	case share > oldPrices || futuresDiffer(t.Quotes, rival.Quotes, drift):
 		t.Warnings.Add(fault.WarnPricesConflict,
 			"%v was used, but the file's other premiums look to be of another time; "+
 				"to use them, set columns=%s:ignore", c, position(c.Index))
 	}
 	return nil
+}
+
+// compareCloseWithVols warns of closes that are far from the vols beside them.
+func (t *table) compareCloseWithVols(c *column) {
+	const fewest, apart = 4, 0.1 // of the premium: more than rates and day counts explain near the money
+	clock := daycount.Clock{AsOf: t.today()}
+	var ratios []float64
+	for i := 0; c.closing && i < len(t.Quotes); i++ {
+		q := &t.Quotes[i]
+		f, k, deviation := q.FuturePrice.V, q.Strike.V, q.ImpliedVol.V*math.Sqrt(clock.Years(q.Expiry))
+		if q.Right != 0 && q.Price.V > 0 && math.Abs(math.Log(k/f)) < deviation && black.Intrinsic(q.Right, f, k) == 0 {
+			ratios = append(ratios, q.Price.V/black.Price(q.Right, f, k, deviation))
+		}
+	}
+	const otherUnit = 0.5 // below this the closes are no old prices, and convertUnits looks at them
+	if ratio := median(ratios); len(ratios) >= fewest && math.Abs(ratio-1) > apart && ratio > otherUnit {
+		t.Warnings.Add(fault.WarnPricesConflict, "%v was used, but it is typically %.2f times what the vols beside it "+
+			"give; to use them, set columns=%s:ignore", c, ratio, position(c.Index))
+	}
 }
 
 // futuresDiffer reports whether two readings of a chain imply futures that are typically further apart than drift.

@@ -22,20 +22,27 @@ type section struct {
 const monthName = `(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?`
 
 var (
-	dateInText = regexp.MustCompile(`(?i)\b(?:20\d\d[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](?:20)?\d\d|20\d{6}|` +
-		`\d\d?[- ]?` + monthName + `[- ,']{0,2}(?:20)?\d\d|` + monthName + ` \d\d?(?:st|nd|rd|th)?,? '?(?:20)?\d\d)\b`)
+	dateInText = regexp.MustCompile(`(?i)\b(?:20\d\d[-/.年]\d\d?[-/.月]\d\d?|\d\d?[-/.]\d\d?[-/.](?:20)?\d\d|` +
+		`20\d{6}|\d\d?[- ]?` + monthName + `[- ,']{0,2}(?:20)?\d\d|` +
+		monthName + ` \d\d?(?:st|nd|rd|th)?,? '?(?:20)?\d\d)\b`)
 	monthInText = regexp.MustCompile(`(?i)\b` + monthName + `[- ']{0,2}(?:20)?\d\d\b`)
 	// futureInText is a price after a future's symbol or a word for it.
 	futureInText = regexp.MustCompile(`(?:\b[A-Z]{1,4} ?[FGHJKMNQUVXZ]\d\d?|` +
 		`(?i:\b(?:i?fwd|forward|futures?|underlying)(?: price)?))[ :=@]+(\d[\d.,']*\d)(?:$|[ ;)])`)
-	typeInText    = regexp.MustCompile(`(?i)\b(?:calls?|puts?)\b|看涨|看跌|认购|认沽`)
-	saysExpiry    = regexp.MustCompile(`(?i)\bexp|\bdte\b|\bdays\b|\(\d+d?\b|到期`)
+	typeInText = regexp.MustCompile(`(?i)\b(?:calls?|puts?)\b|看涨|看跌|认购|认沽`)
+	saysExpiry = regexp.MustCompile(`(?i)\bexp|\bdte\b|\bdays\b|\(\d+d?[ )]|到期`)
+	// otherDate is a date that its label shows to be no option's expiry.
+	otherDate = regexp.MustCompile(`(?i)(?:as of|trade date|(?:settle\w*|prices|quotes) (?:of|on)|` +
+		`\b(?:futures?|underlying)(?:'s)? exp\w*(?: date)?)[ :]*` + dateInText.String())
+	monthCode     = regexp.MustCompile(`^[A-Z]{0,3}([FGHJKMNQUVXZ]\d\d?)$`)
+	joinedDate    = regexp.MustCompile(`(\d)_(\d\d?)_(\d)`)
 	saysQuoteTime = regexp.MustCompile(`(?i)as of|download|generat|quote|updat|trade date|retriev|\d:\d\d`)
 	numberInText  = regexp.MustCompile(`\d[\d.]*`)
 )
 
 // readSection returns the terms that a text gives. It reports false if there are none.
 func readSection(text string) (s section, ok bool) {
+	text = otherDate.ReplaceAllString(text, " ")
 	s.sure = saysExpiry.MatchString(text)
 	dates := dateInText.FindAllString(text, 2)
 	rest := dateInText.ReplaceAllString(text, " ")
@@ -64,7 +71,20 @@ func readSection(text string) (s section, ok bool) {
 	return s, (s.expiry != "" || s.right != "") && !damaged
 }
 
-// addTitle notes the terms of a row above the headings, or of a sheet's name.
+// addSheetName notes the terms in a sheet's name. Where there is a sheet for each, a date needs no label.
+func (t *table) addSheetName(name string) {
+	name = strings.ReplaceAll(joinedDate.ReplaceAllString(name, "$1-$2-$3"), "_", " ")
+	s, ok := readSection(name)
+	if m := monthCode.FindStringSubmatch(name); m != nil {
+		s, ok = section{expiry: m[1]}, true
+	}
+	if ok {
+		s.sure = s.sure || s.expiry == name || t.options.Sheet == AllSheets
+		t.sections = append(t.sections, s)
+	}
+}
+
+// addTitle notes the terms of a row above the headings.
 func (t *table) addTitle(text string) {
 	if s, ok := readSection(text); ok {
 		s.sure = s.sure || s.expiry == text

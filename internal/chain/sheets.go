@@ -34,7 +34,7 @@ func findInWorkbook(data []byte, blank table) ([]*table, error) {
 	for i, s := range sheets {
 		t := blank
 		t.Workbook, t.Account = workbook, Account{Format: "xlsx", Sheet: sheet.Excerpt(s.Name)}
-		t.addTitle(s.Name)
+		t.addSheetName(s.Name)
 		err := workbook.Rows(s, t.addFromWorkbook)
 		if err != nil && !errors.Is(err, errNoHeadings) {
 			return nil, err

@@ -28,8 +28,8 @@ var (
 	timeOfDay = regexp.MustCompile(
 		`(?i)(?:,? +|T)(\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?) ?(?:[ap]m)? ?(z|utc|[+-]\d\d:?\d\d)?$`)
 	dateWords = regexp.MustCompile(`\d+|\pL+`)
-	// filler is a word that adds nothing to a date: a weekday, or the end of 17th.
-	filler = regexp.MustCompile(`^(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?$|^(st|nd|rd|th)$`)
+	// filler is a word that adds nothing to a date: a weekday, the end of 17th, or the Chinese for year, month and day.
+	filler = regexp.MustCompile(`^(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?$|^(st|nd|rd|th|[年月日])$`)
 )
 
 // IsDate reports whether a cell has the shape of a date, other than a bare number of days or years.

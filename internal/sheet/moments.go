@@ -10,7 +10,11 @@ import (
 	"github.com/futvol/futvol/internal/base/daycount"
 )
 
-var clockTime = regexp.MustCompile(`(?i)(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))? ?([ap]m)?`)
+var (
+	clockTime = regexp.MustCompile(`(?i)(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))? ?([ap]m)?`)
+	// packedTime is 93000, or 20260302_093000. Before 7:00 it could be a spreadsheet's date.
+	packedTime = regexp.MustCompile(`^(?:(20\d{6})[-_ T]?([012]\d)|([7-9]|[012]\d))([0-5]\d)([0-5]\d)$`)
+)
 
 // Moments returns the time of each cell, for putting rows in order, or nil if no cell has one. A clock without a zone
 // counts as UTC, and one without a date as that of 1 January 1970. A cell that is neither is absent.
@@ -26,6 +30,12 @@ func (t *Table) Moments(ctx context.Context, c *Column, order DateOrder) []dayco
 			continue
 		}
 		day := c.Dates[cell]
+		if m := packedTime.FindStringSubmatch(cell); m != nil && day.IsZero() {
+			if w, isDate := splitDate(m[1]); isDate {
+				day = w.in(YearFirst)
+			}
+			cell = m[2] + m[3] + ":" + m[4] + ":" + m[5]
+		}
 		sinceMidnight, timed := timeOf(cell)
 		switch {
 		case !day.IsZero() && !day.IsDate():

@@ -48,6 +48,7 @@ const (
 	WarnNotConverged          WarningCode = "not_converged"
 	WarnOldCalibration        WarningCode = "old_calibration"
 	WarnOtherDatesSkipped     WarningCode = "other_dates_skipped"
+	WarnSeriesMerged          WarningCode = "series_merged"
 	WarnOtherSeriesSkipped    WarningCode = "other_series_skipped"
 	WarnOtherSnapshotsSkipped WarningCode = "other_snapshots_skipped"
 	WarnOtherSheets           WarningCode = "other_sheets"

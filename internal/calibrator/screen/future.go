@@ -151,6 +151,7 @@ func unitRemedy(factor float64) string {
 	if !opt.Positive(divisor).Set || divisor == 1 {
 		return "; strike_divisor and premium_unit can restate them"
 	}
-	return fmt.Sprintf("; if the strikes are scaled, set strike_divisor=%s, and if the premiums are, premium_unit",
+	return fmt.Sprintf("; if the strikes are scaled, set strike_divisor=%s. If the premiums are fractions of the "+
+		"future, set premium_unit=future and give future_price",
 		strconv.FormatFloat(divisor, 'f', -1, 64))
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/futvol/futvol/internal/base/fault"
@@ -88,13 +89,24 @@ func (j *judge) rejects() bool { return j != nil && j.conflicts >= 2 && 3*j.conf
 
 // try compares a mark with the trades on either side of its strike. It is in conflict if its vol is beyond both
 // of theirs, by more than a smile bends and more than trades at different times of a day differ.
+// Just past the last trade, it is compared with that one, and given more room the farther it is.
 func (j *judge) try(q *chain.Quote) {
-	const slack, ticks = 0.08, 2 // of the vol; of the premium
+	const (
+		usualSlack, ticks = 0.08, 2  // of the vol; of the premium
+		reach, steepest   = 0.5, 0.3 // in standard deviations; the share by which a wing's vol may change in one
+	)
 	i, _ := slices.BinarySearchFunc(j.Points, Point{Strike: q.Strike.V}, byStrike)
-	if i == 0 || i == len(j.Points) || q.Right == 0 || q.Strike.V <= 0 {
+	if len(j.Points) == 0 || q.Right == 0 || q.Strike.V <= 0 {
 		return
 	}
-	below, above := j.Points[i-1], j.Points[i]
+	below, above, slack := j.Points[max(i-1, 0)], j.Points[min(i, len(j.Points)-1)], usualSlack
+	if below.Strike == above.Strike {
+		away := math.Abs(math.Log(q.Strike.V/below.Strike)) / (below.Vol * math.Sqrt(j.T0))
+		if away > reach {
+			return
+		}
+		slack += steepest * away
+	}
 	american := q.Style == product.American || q.Style == "" && j.conventions.American
 	option := model.Vanilla{Right: q.Right, F: j.FuturePrice, K: q.Strike.V, T: j.T0, Rate: j.conventions.Rate,
 		American: american}
