@@ -22,7 +22,7 @@ var layers = []struct {
 	numerical bool
 }{
 	{[]string{"base/daycount", "base/fault", "base/opt", "base/parallel", "base/spelling"}, true},
-	{[]string{"numeric/black", "numeric/decay"}, true},
+	{[]string{"numeric/black", "numeric/decay", "numeric/root"}, true},
 	{[]string{"numeric/expansion"}, true},
 	{[]string{"numeric/average", "numeric/pde", "numeric/smile"}, true},
 	{[]string{"curve", "product"}, true},

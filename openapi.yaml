@@ -40,6 +40,9 @@ paths:
       operationId: price
       tags: [pricing]
       summary: Price a batch of options
+      parameters:
+        - $ref: "#/components/parameters/Format"
+        - $ref: "#/components/parameters/Table"
       requestBody:
         required: true
         content:
@@ -61,6 +64,14 @@ paths:
                 value:
                   as_of: "2026-01-05"
                   options: [{symbol: LOZ6 C7500, future_price: 70, vol: 0.32}]
+              collar:
+                summary: A costless collar with a 25-delta put, after the futures rise by 2
+                value:
+                  underlying: DEMO
+                  changes: [{future_shift: 2}]
+                  options:
+                    - {type: put, delta: 0.25, expiry: "2026-11-13"}
+                    - {type: call, solve: true, quantity: -1, expiry: "2026-11-13"}
               inline:
                 summary: From inline group parameters
                 value:
@@ -91,6 +102,10 @@ paths:
                     time_to_expiry: 0.85
                   - id: b
                     error: {code: expired, message: "expiry 2025-12-15 is before as_of, 2026-01-05", field: expiry}
+            text/csv:
+              schema: {type: string}
+            application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
+              schema: {type: string, format: binary}
         "400": {$ref: "#/components/responses/Malformed"}
         "404": {$ref: "#/components/responses/NotFound"}
         "413": {$ref: "#/components/responses/TooLarge"}
@@ -108,6 +123,9 @@ paths:
         An option with a `price` is inverted, respecting `style` and `premium`, and needs no model. A price at intrinsic
         value gives vol 0 with the warning `no_time_value`. An option without a price gets the model's vol:
         the smile under `surface`, the paper's formula under `multiscale`, its own `vol` under `black` and `bachelier`, restated as `vol_type`.
+      parameters:
+        - $ref: "#/components/parameters/Format"
+        - $ref: "#/components/parameters/Table"
       requestBody:
         required: true
         content:
@@ -137,6 +155,10 @@ paths:
                 style: european
                 premium: upfront
                 results: [{implied_vol: 0.31, future_price: 70, time_to_expiry: 0.5}]
+            text/csv:
+              schema: {type: string}
+            application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
+              schema: {type: string, format: binary}
         "400": {$ref: "#/components/responses/Malformed"}
         "404": {$ref: "#/components/responses/NotFound"}
         "413": {$ref: "#/components/responses/TooLarge"}
@@ -198,6 +220,8 @@ paths:
         - $ref: "#/components/parameters/AsOfSetting"
         - $ref: "#/components/parameters/CloseSetting"
         - $ref: "#/components/parameters/RateSetting"
+        - $ref: "#/components/parameters/RatesSetting"
+        - $ref: "#/components/parameters/FuturesSetting"
         - $ref: "#/components/parameters/StyleSetting"
         - $ref: "#/components/parameters/PremiumSetting"
         - $ref: "#/components/parameters/MethodSetting"
@@ -280,6 +304,8 @@ paths:
         - $ref: "#/components/parameters/AsOfSetting"
         - $ref: "#/components/parameters/CloseSetting"
         - $ref: "#/components/parameters/RateSetting"
+        - $ref: "#/components/parameters/RatesSetting"
+        - $ref: "#/components/parameters/FuturesSetting"
         - $ref: "#/components/parameters/StyleSetting"
         - $ref: "#/components/parameters/PremiumSetting"
         - $ref: "#/components/parameters/MethodSetting"
@@ -354,7 +380,8 @@ paths:
       summary: One calibration, as /calibrate answered
       parameters:
         - $ref: "#/components/parameters/UnderlyingPath"
-        - {name: version, in: query, description: "Default: the latest.", schema: {$ref: "#/components/schemas/Version"}}
+        - $ref: "#/components/parameters/VersionChoice"
+        - $ref: "#/components/parameters/AsOfChoice"
         - {name: detail, in: query, schema: {$ref: "#/components/schemas/Detail"}}
         - {name: If-None-Match, in: header, description: An ETag from an earlier answer., schema: {type: string}}
       responses:
@@ -374,6 +401,92 @@ paths:
         "400": {$ref: "#/components/responses/Malformed"}
         "404": {$ref: "#/components/responses/NotFound"}
         "422": {$ref: "#/components/responses/Unusable"}
+        "503": {$ref: "#/components/responses/Unavailable"}
+        default: {$ref: "#/components/responses/Failure"}
+    patch:
+      operationId: amendCalibration
+      tags: [calibration]
+      summary: Store changes as a new version, with no refit
+      description: |
+        The changes apply to the version in service at the moment of the write, so two writers never lose each other's.
+        A refused amendment changes nothing.
+      parameters:
+        - $ref: "#/components/parameters/UnderlyingPath"
+        - {name: If-Match, in: header, description: Amend only if the version in service has this ETag or number., schema: {type: string}}
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/Amendment"}
+            example:
+              changes: [{futures: [{future_expiry: "2026-11-20", price: 69.1}]}]
+      responses:
+        "200":
+          description: The new version.
+          headers:
+            ETag: {$ref: "#/components/headers/ETag"}
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/CalibrationSummary"}
+        "400": {$ref: "#/components/responses/Malformed"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "409": {$ref: "#/components/responses/Stale"}
+        "412": {$ref: "#/components/responses/PreconditionFailed"}
+        "413": {$ref: "#/components/responses/TooLarge"}
+        "415": {$ref: "#/components/responses/UnsupportedMedia"}
+        "422": {$ref: "#/components/responses/Unusable"}
+        "503": {$ref: "#/components/responses/Unavailable"}
+        default: {$ref: "#/components/responses/Failure"}
+
+  /calibrations/{underlying}/vols:
+    get:
+      operationId: getVols
+      tags: [calibration]
+      summary: Vols by expiry and delta
+      parameters:
+        - $ref: "#/components/parameters/UnderlyingPath"
+        - $ref: "#/components/parameters/VersionChoice"
+        - $ref: "#/components/parameters/AsOfChoice"
+        - $ref: "#/components/parameters/Format"
+        - $ref: "#/components/parameters/Table"
+        - {name: If-None-Match, in: header, description: An ETag from an earlier answer., schema: {type: string}}
+      responses:
+        "200":
+          description: A row for each slice that has not expired.
+          headers:
+            ETag: {$ref: "#/components/headers/ETag"}
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/VolTable"}
+            text/csv:
+              schema: {type: string}
+            application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
+              schema: {type: string, format: binary}
+        "304":
+          description: The client already has it.
+        "400": {$ref: "#/components/responses/Malformed"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "422": {$ref: "#/components/responses/Unusable"}
+        "503": {$ref: "#/components/responses/Unavailable"}
+        default: {$ref: "#/components/responses/Failure"}
+
+  /events:
+    get:
+      operationId: followEvents
+      tags: [calibration]
+      summary: Follow the versions in service
+      description: |
+        Server-sent events: one for each underlying in service, and then one for every change. A comment comes after 15 s of
+        silence. The stream ends at shutdown, when its key is revoked, or if its reader falls behind; connect again.
+      responses:
+        "200":
+          description: Each event's data is JSON with `underlying`, `version` and `as_of`. Once every version is withdrawn, `version` is 0.
+          content:
+            text/event-stream:
+              schema: {type: string}
+              example: |
+                data: {"underlying":"DEMO","version":1,"as_of":"2026-01-05"}
+        "400": {$ref: "#/components/responses/Malformed"}
         "503": {$ref: "#/components/responses/Unavailable"}
         default: {$ref: "#/components/responses/Failure"}
 
@@ -403,7 +516,7 @@ paths:
       operationId: withdrawVersion
       tags: [calibration]
       summary: Withdraw a version
-      description: The newest version left becomes the latest. The withdrawn one stays readable by number, marked `withdrawn`.
+      description: The newest version left becomes the latest. The withdrawn one stays readable by number, marked `withdrawn`. A fit takes its amendments with it.
       parameters:
         - $ref: "#/components/parameters/UnderlyingPath"
         - {name: "n", in: path, required: true, schema: {$ref: "#/components/schemas/Version"}}
@@ -507,12 +620,13 @@ paths:
         | `futvol_http_request_duration_seconds` (histogram) | `route`, `method`, `code` |
         | `futvol_requests_in_flight`, `futvol_requests_shed_total` | `lane` |
         | `futvol_options_total` | `model`, `outcome` |
-        | `futvol_calibrations_total` | `outcome` |
+        | `futvol_calibrations_total`, `futvol_amendments_total` | `outcome` |
+        | `futvol_event_readers` | |
         | `futvol_quotes_rejected_total` | `reason` |
         | `futvol_calibration_rmse` | `underlying`, `model` |
         | `futvol_calibration_residual` (histogram) | `underlying`, `model` |
         | `futvol_calibration_parameter` | `underlying`, `name` |
-        | `futvol_calibration_timestamp_seconds` | `underlying` |
+        | `futvol_calibration_timestamp_seconds`, `futvol_calibration_futures_timestamp_seconds` | `underlying` |
         | `futvol_calibration_version`, `futvol_calibration_market_jumped` | `underlying` |
         | `futvol_store_writes_total`, `futvol_store_last_write_timestamp_seconds` | `outcome` |
         | `futvol_store_up`, `futvol_store_last_sync_timestamp_seconds` | |
@@ -604,17 +718,23 @@ components:
       type: http
       scheme: bearer
       description: |
-        Needed when the server has `--api-keys-file`. Storing or withdrawing a calibration takes a `write` key.
+        Needed when the server has `--api-keys-file`. Storing, amending or withdrawing a calibration takes a `write` key.
         Everything else, dry runs included, takes a `read` key; `--public-metrics` exempts `/metrics`.
 
   parameters:
     UnderlyingPath: {name: underlying, in: path, required: true, schema: {$ref: "#/components/schemas/Underlying"}}
+    VersionChoice: {name: version, in: query, description: "Default: the latest.", schema: {$ref: "#/components/schemas/Version"}}
+    AsOfChoice: {name: as_of, in: query, description: "In place of `version`: the last one that is not withdrawn, and whose `as_of` is on or before this. A date takes in its whole day.", schema: {$ref: "#/components/schemas/AsOf"}}
+    Format: {name: format, in: query, description: "Default: what `Accept` asks for, else `json`. A workbook has a sheet for each table.", schema: {type: string, enum: [json, csv, xlsx]}}
+    Table: {name: table, in: query, description: "The table that CSV holds, such as `total`. Default: the answer's chief list.", schema: {type: string}}
     UnderlyingSetting: {name: underlying, in: query, schema: {$ref: "#/components/schemas/Underlying"}}
     ProductSetting: {name: product, in: query, schema: {$ref: "#/components/schemas/Root"}}
     SeriesSetting: {name: series, in: query, schema: {$ref: "#/components/schemas/SeriesChoice"}}
     AsOfSetting: {name: as_of, in: query, description: "Default: the file's as_of column, else now.", schema: {$ref: "#/components/schemas/AsOf"}}
     CloseSetting: {name: close, in: query, schema: {$ref: "#/components/schemas/Close"}}
     RateSetting: {name: rate, in: query, schema: {$ref: "#/components/schemas/Rate"}}
+    RatesSetting: {name: rates, in: query, description: 'The list as JSON, such as `[{"date":"2026-06-16","rate":0.04}]`.', schema: {type: string}}
+    FuturesSetting: {name: futures, in: query, description: 'The list as JSON, such as `[{"symbol":"CLZ26","price":68.4}]`.', schema: {type: string}}
     StyleSetting: {name: style, in: query, schema: {$ref: "#/components/schemas/Style"}}
     PremiumSetting: {name: premium, in: query, schema: {$ref: "#/components/schemas/Premium"}}
     MethodSetting: {name: method, in: query, schema: {$ref: "#/components/schemas/Method"}}
@@ -640,7 +760,7 @@ components:
     PremiumUnitSetting: {name: premium_unit, in: query, schema: {$ref: "#/components/schemas/PremiumUnit"}}
     CallCodeSetting: {name: call_code, in: query, description: "The code that means a call in a file's type column, such as `1`. Default: decided from the premiums.", schema: {type: string}}
     DaysSetting: {name: days, in: query, description: "Which days a file's column of days to expiry counts. Default `calendar`.", schema: {type: string, enum: [calendar, business]}}
-    AcrossSetting: {name: across, in: query, description: "What the numbers along the edge of a grid of vols are. Default: decided from the file.", schema: {type: string, enum: [strike, moneyness]}}
+    AcrossSetting: {name: across, in: query, description: "What the numbers along the edge of a grid of vols are, or whose a column of deltas is. Default: decided from the file.", schema: {type: string, enum: [strike, moneyness, call_delta, put_delta]}}
 
   headers:
     ETag:
@@ -665,7 +785,12 @@ components:
         application/problem+json:
           schema: {$ref: "#/components/schemas/Problem"}
     Stale:
-      description: "`stale_chain`: the chain is older than the latest one, and `force` is not set."
+      description: "`stale_chain`: the chain or the amendment is older than the latest one, and `force` is not set."
+      content:
+        application/problem+json:
+          schema: {$ref: "#/components/schemas/Problem"}
+    PreconditionFailed:
+      description: "`precondition_failed`: `If-Match` does not name the version in service."
       content:
         application/problem+json:
           schema: {$ref: "#/components/schemas/Problem"}
@@ -834,6 +959,112 @@ components:
         fast: {type: number, format: double}
         slow: {type: number, format: double}
 
+    # ---- The market
+    Rates:
+      type: array
+      maxItems: 500
+      description: In place of `rate`. Discount factors are log-linear between the dates, and the rate is flat outside them.
+      items: {$ref: "#/components/schemas/Pillar"}
+    Pillar:
+      type: object
+      description: The zero rate from `as_of` to a date.
+      additionalProperties: false
+      required: [date, rate]
+      properties:
+        date: {$ref: "#/components/schemas/Time"}
+        rate: {$ref: "#/components/schemas/Rate"}
+    NamedFutures:
+      type: array
+      maxItems: 1000
+      items: {$ref: "#/components/schemas/NamedFuture"}
+    NamedFuture:
+      type: object
+      description: Give `symbol` or `future_expiry`.
+      additionalProperties: false
+      required: [price]
+      properties:
+        symbol: {$ref: "#/components/schemas/Symbol"}
+        future_expiry: {$ref: "#/components/schemas/Time"}
+        price: {type: number, format: double}
+    Mark:
+      type: object
+      description: A slice's vol at the money. Give `symbol` or `expiry`, and `future_expiry` if two slices share the expiry.
+      additionalProperties: false
+      required: [vol]
+      properties:
+        symbol: {$ref: "#/components/schemas/Symbol"}
+        expiry: {$ref: "#/components/schemas/Time"}
+        future_expiry: {$ref: "#/components/schemas/Time"}
+        vol: {type: number, format: double}
+    Changes:
+      type: array
+      maxItems: 100
+      description: They apply in order.
+      items: {$ref: "#/components/schemas/Change"}
+    Change:
+      type: object
+      description: |
+        A move of the market. Its fields take effect in the order in which they stand here. Futures that `futures` does not name
+        move by the line through the named moves, flat beyond its ends. `from` and `to` limit the shifts and returns of futures
+        and vols to the futures that expire between them.
+      additionalProperties: false
+      properties:
+        underlying: {type: string, description: "Default: all."}
+        days: {type: number, format: double, description: Calendar days that pass.}
+        futures: {$ref: "#/components/schemas/NamedFutures"}
+        future_return: {type: number, format: double, description: "Multiplies each future by 1 + this."}
+        future_shift: {type: number, format: double, description: Adds to each future.}
+        sticky: {type: string, enum: [moneyness, strike], description: "Default `moneyness`: the smile moves with its future. Under `strike` each strike keeps its vol."}
+        vol_return: {type: number, format: double, description: "Multiplies each vol by 1 + this."}
+        vol_shift: {type: number, format: double, description: Adds to each Black vol.}
+        from: {$ref: "#/components/schemas/Time"}
+        to: {$ref: "#/components/schemas/Time"}
+        atm_vols: {type: array, maxItems: 1000, items: {$ref: "#/components/schemas/Mark"}}
+        rates: {$ref: "#/components/schemas/Rates"}
+        rate_shift: {type: number, format: double, description: Adds to every zero rate.}
+    Delta:
+      type: number
+      format: double
+      description: In place of `strike`. The strike is where the undiscounted Black delta, at the strike's own vol, has this size. A put's may have either sign; with no `type`, one below 0 is a put's.
+    Moneyness:
+      type: number
+      format: double
+      description: In place of `strike`. The strike is this multiple of the future, or of an average's.
+    Amendment:
+      type: object
+      description: Give `changes`, `as_of` or both.
+      additionalProperties: false
+      properties:
+        changes: {$ref: "#/components/schemas/Changes"}
+        as_of: {$ref: "#/components/schemas/AsOf"}
+        force: {type: boolean, description: "Accept an `as_of` before that of the version in service."}
+    VolTable:
+      type: object
+      required: [underlying, version, as_of, rows]
+      properties:
+        underlying: {$ref: "#/components/schemas/Underlying"}
+        version: {$ref: "#/components/schemas/Version"}
+        as_of: {$ref: "#/components/schemas/AsOf"}
+        warnings: {$ref: "#/components/schemas/Warnings"}
+        rows: {type: array, items: {$ref: "#/components/schemas/VolRow"}}
+    VolRow:
+      type: object
+      description: The surface's Black vols at the future's price and at four deltas. One that does not exist is left out, with a warning.
+      required: [expiry, future_expiry, future_price]
+      properties:
+        symbol: {$ref: "#/components/schemas/Symbol"}
+        expiry: {$ref: "#/components/schemas/Time"}
+        future_expiry: {$ref: "#/components/schemas/Time"}
+        future_price: {$ref: "#/components/schemas/FuturePrice"}
+        atm: {type: number, format: double}
+        put_10: {type: number, format: double}
+        put_25: {type: number, format: double}
+        call_25: {type: number, format: double}
+        call_10: {type: number, format: double}
+        risk_reversal_25: {type: number, format: double, description: "`call_25` less `put_25`."}
+        butterfly_25: {type: number, format: double, description: "The mean of `call_25` and `put_25`, less `atm`."}
+        warnings: {$ref: "#/components/schemas/Warnings"}
+
     # ---- /price
     PriceRequest:
       type: object
@@ -852,6 +1083,9 @@ components:
         as_of: {$ref: "#/components/schemas/AsOf"}
         close: {$ref: "#/components/schemas/Close"}
         rate: {$ref: "#/components/schemas/Rate"}
+        rates: {$ref: "#/components/schemas/Rates"}
+        target: {type: number, format: double, description: "The `total.price` that options with `solve` bring about. Default 0."}
+        changes: {$ref: "#/components/schemas/Changes"}
         style: {$ref: "#/components/schemas/Style"}
         premium: {$ref: "#/components/schemas/Premium"}
         greeks: {type: boolean, description: Default true.}
@@ -875,6 +1109,9 @@ components:
         premium: {$ref: "#/components/schemas/Premium"}
         type: {$ref: "#/components/schemas/OptionType"}
         strike: {type: number, format: double}
+        delta: {$ref: "#/components/schemas/Delta"}
+        moneyness: {$ref: "#/components/schemas/Moneyness"}
+        solve: {type: boolean, description: "In place of `strike`. All such options share the one strike at which `total.price` is `target`."}
         expiry: {$ref: "#/components/schemas/Time"}
         future_price: {$ref: "#/components/schemas/FuturePrice"}
         future_expiry: {$ref: "#/components/schemas/Time"}
@@ -882,6 +1119,7 @@ components:
         payoff: {$ref: "#/components/schemas/Payoff"}
         quantity: {$ref: "#/components/schemas/Quantity"}
         rate: {$ref: "#/components/schemas/Rate"}
+        rates: {$ref: "#/components/schemas/Rates"}
         style: {$ref: "#/components/schemas/Style"}
         barrier: {$ref: "#/components/schemas/Barrier"}
         average: {$ref: "#/components/schemas/Average"}
@@ -931,6 +1169,7 @@ components:
         version: {$ref: "#/components/schemas/Version"}
         versions: {$ref: "#/components/schemas/Versions"}
         rate: {$ref: "#/components/schemas/Rate"}
+        rates: {$ref: "#/components/schemas/Rates"}
         model: {$ref: "#/components/schemas/Model"}
         style: {$ref: "#/components/schemas/Style"}
         premium: {$ref: "#/components/schemas/Premium"}
@@ -947,6 +1186,7 @@ components:
 
         An option with a symbol echoes `symbol`, `type`, `strike`, `expiry` and `future_expiry`. One with a symbol or its own
         `underlying` echoes `underlying`, `style` and `premium`, and `as_of`, `rate` and `model` where they differ from the answer's.
+        One that gave no strike echoes `strike`, and one on a curve of `rates` echoes the `rate` to its expiry.
       properties:
         id: {$ref: "#/components/schemas/OptionID"}
         price: {type: number, format: double, minimum: 0}
@@ -1024,7 +1264,7 @@ components:
     # ---- /impliedvol
     ImpliedVolRequest:
       type: object
-      description: As PriceRequest, less `greeks`, plus `vol_type`.
+      description: As PriceRequest, less `greeks` and `target`, plus `vol_type`.
       additionalProperties: false
       required: [options]
       properties:
@@ -1036,13 +1276,15 @@ components:
         as_of: {$ref: "#/components/schemas/AsOf"}
         close: {$ref: "#/components/schemas/Close"}
         rate: {$ref: "#/components/schemas/Rate"}
+        rates: {$ref: "#/components/schemas/Rates"}
+        changes: {$ref: "#/components/schemas/Changes"}
         style: {$ref: "#/components/schemas/Style"}
         premium: {$ref: "#/components/schemas/Premium"}
         vol_type: {$ref: "#/components/schemas/VolType"}
         options: {type: array, items: {$ref: "#/components/schemas/ImpliedVolOption"}}
     ImpliedVolOption:
       type: object
-      description: As PriceOption, less `barrier`, `average` and `fixed`, plus `price`. `type` is required only with `price`.
+      description: As PriceOption, less `barrier`, `average`, `fixed` and `solve`, plus `price`. `type` is required only with `price`.
       additionalProperties: false
       properties:
         id: {$ref: "#/components/schemas/OptionID"}
@@ -1051,6 +1293,8 @@ components:
         premium: {$ref: "#/components/schemas/Premium"}
         type: {$ref: "#/components/schemas/OptionType"}
         strike: {type: number, format: double}
+        delta: {$ref: "#/components/schemas/Delta"}
+        moneyness: {$ref: "#/components/schemas/Moneyness"}
         expiry: {$ref: "#/components/schemas/Time"}
         price: {type: number, format: double, description: The premium to invert. A digital's is `unsupported`.}
         future_price: {$ref: "#/components/schemas/FuturePrice"}
@@ -1059,6 +1303,7 @@ components:
         payoff: {$ref: "#/components/schemas/Payoff"}
         quantity: {$ref: "#/components/schemas/Quantity"}
         rate: {$ref: "#/components/schemas/Rate"}
+        rates: {$ref: "#/components/schemas/Rates"}
         style: {$ref: "#/components/schemas/Style"}
     ImpliedVolAnswer:
       type: object
@@ -1069,6 +1314,7 @@ components:
         version: {$ref: "#/components/schemas/Version"}
         versions: {$ref: "#/components/schemas/Versions"}
         rate: {$ref: "#/components/schemas/Rate"}
+        rates: {$ref: "#/components/schemas/Rates"}
         model: {$ref: "#/components/schemas/Model"}
         style: {$ref: "#/components/schemas/Style"}
         premium: {$ref: "#/components/schemas/Premium"}
@@ -1214,6 +1460,8 @@ components:
         as_of: {$ref: "#/components/schemas/AsOf"}
         close: {$ref: "#/components/schemas/Close"}
         rate: {$ref: "#/components/schemas/Rate"}
+        rates: {$ref: "#/components/schemas/Rates"}
+        futures: {$ref: "#/components/schemas/NamedFutures"}
         style: {$ref: "#/components/schemas/Style"}
         premium: {$ref: "#/components/schemas/Premium"}
         method: {$ref: "#/components/schemas/Method"}
@@ -1241,7 +1489,7 @@ components:
         A usable quote has `expiry`, `strike` and `type`, and then `price`, or `bid` and `ask`, or `implied_vol`, in
         that order of preference. `type` is optional with `implied_vol`. A missing `future_price` is implied from
         put-call parity, and a missing `future_expiry` is taken as `expiry`; both warn. `symbol` stands for `type`, `strike`,
-        `expiry`, `future_expiry` and `style`.
+        `expiry`, `future_expiry` and `style`. Beside `implied_vol` and a known future, `delta` may stand for `strike`.
       additionalProperties: false
       properties:
         symbol: {$ref: "#/components/schemas/Symbol"}
@@ -1250,6 +1498,7 @@ components:
         future_expiry: {$ref: "#/components/schemas/Time"}
         future_price: {$ref: "#/components/schemas/FuturePrice"}
         strike: {type: number, format: double}
+        delta: {$ref: "#/components/schemas/Delta"}
         type: {$ref: "#/components/schemas/OptionType"}
         price: {type: number, format: double}
         bid: {type: number, format: double}
@@ -1264,6 +1513,10 @@ components:
       properties:
         underlying: {$ref: "#/components/schemas/Underlying"}
         version: {$ref: "#/components/schemas/Version"}
+        parent: {type: integer, description: "Of an amendment: the version that was amended."}
+        fit_version: {type: integer, description: "Of an amendment: the fit that it stands on. `params`, `fit`, `quotes` and `residuals` are that fit's."}
+        fit_as_of: {type: string, description: "Of an amendment: that fit's `as_of`."}
+        futures_at: {type: string, format: date-time, description: "Of an amendment: when futures were last given."}
         product: {$ref: "#/components/schemas/Root"}
         dry_run: {$ref: "#/components/schemas/DryRun"}
         withdrawn: {type: boolean, description: Present when true.}
@@ -1273,6 +1526,7 @@ components:
         created_by: {type: string, description: The name of the API key that made this version. Absent without keys.}
         method: {$ref: "#/components/schemas/Method"}
         rate: {$ref: "#/components/schemas/Rate"}
+        rates: {$ref: "#/components/schemas/Rates"}
         style: {$ref: "#/components/schemas/Style"}
         premium: {$ref: "#/components/schemas/Premium"}
         params: {$ref: "#/components/schemas/GroupParams"}
@@ -1559,9 +1813,9 @@ components:
           description: |
             Stable. Known values: `malformed`, `unknown_field`, `duplicate_field` (400); `unauthorized` (401);
             `forbidden` (403); `not_found`,
-            `unknown_underlying`, `unknown_version` (404); `method_not_allowed` (405); `stale_chain` (409);
+            `unknown_underlying`, `unknown_version` (404); `method_not_allowed` (405); `stale_chain` (409); `precondition_failed` (412);
             `too_large` (413); `unsupported_media_type` (415); `invalid_input`, `expired`, `unreadable_file`, `ambiguous_file`,
-            `no_usable_quotes`, `poor_fit`, `unknown_symbol`, `ambiguous_symbol`, `unsupported` (422); `internal` (500); `overloaded`, `store_unavailable`, `timeout` (503).
+            `no_usable_quotes`, `poor_fit`, `no_solution`, `unknown_symbol`, `ambiguous_symbol`, `unsupported` (422); `internal` (500); `overloaded`, `store_unavailable`, `timeout` (503).
         detail: {type: string}
         pointer: {type: string, description: A JSON pointer to the field at fault.}
         reasons:
@@ -1577,7 +1831,7 @@ components:
         code:
           type: string
           description: |
-            Known values are `invalid_input`, `expired`, `below_intrinsic`, `above_maximum`, `outside_expansion`, `unsupported`,
+            Known values are `invalid_input`, `expired`, `below_intrinsic`, `above_maximum`, `outside_expansion`, `unsupported`, `no_solution`,
             `unknown_symbol`, `ambiguous_symbol` and `unknown_underlying`. A product that fails to calibrate has a Problem's code.
         message: {type: string, description: Gives the offending value and the bound that it broke.}
         field: {type: string}
@@ -1594,7 +1848,8 @@ components:
           description: |
             Known values in pricing: `outside_expansion`, `no_time_value`, `input_ignored`, `looks_like_percentage`,
             `before_calibration`, `old_calibration`, `extrapolated`, `future_assumed`, `barrier_crossed`, `approximate`,
-            `mixed_units`, `withdrawn`, `as_of_differs`, `mixed_underlyings`, `holidays_assumed`.
+            `mixed_units`, `withdrawn`, `as_of_differs`, `mixed_underlyings`, `holidays_assumed`, `fixing_assumed`,
+            `several_solutions`, `no_vol`.
             Of a symbol: `expiry_unconfirmed`, `year_assumed`.
             In calibration: `as_of_assumed`, `rate_assumed`, `style_assumed`,
             `future_expiry_assumed`, `future_price_shared`, `future_implied`, `future_varies`, `future_doubtful`, `expiry_rejected`,

@@ -61,6 +61,24 @@ func (e BarrierMonitoring) Valid() bool {
 	}
 }
 
+// Defines values for ChangeSticky.
+const (
+	ChangeStickyMoneyness ChangeSticky = "moneyness"
+	ChangeStickyStrike    ChangeSticky = "strike"
+)
+
+// Valid indicates whether the value is a known member of the ChangeSticky enum.
+func (e ChangeSticky) Valid() bool {
+	switch e {
+	case ChangeStickyMoneyness:
+		return true
+	case ChangeStickyStrike:
+		return true
+	default:
+		return false
+	}
+}
+
 // Defines values for Detail.
 const (
 	Quotes Detail = "quotes"
@@ -228,14 +246,20 @@ func (e VolType) Valid() bool {
 
 // Defines values for AcrossSetting.
 const (
+	AcrossSettingCallDelta AcrossSetting = "call_delta"
 	AcrossSettingMoneyness AcrossSetting = "moneyness"
+	AcrossSettingPutDelta  AcrossSetting = "put_delta"
 	AcrossSettingStrike    AcrossSetting = "strike"
 )
 
 // Valid indicates whether the value is a known member of the AcrossSetting enum.
 func (e AcrossSetting) Valid() bool {
 	switch e {
+	case AcrossSettingCallDelta:
+		return true
 	case AcrossSettingMoneyness:
+		return true
+	case AcrossSettingPutDelta:
 		return true
 	case AcrossSettingStrike:
 		return true
@@ -313,6 +337,27 @@ func (e DecimalSetting) Valid() bool {
 	case DecimalSettingComma:
 		return true
 	case DecimalSettingPoint:
+		return true
+	default:
+		return false
+	}
+}
+
+// Defines values for Format.
+const (
+	FormatCsv  Format = "csv"
+	FormatJson Format = "json"
+	FormatXlsx Format = "xlsx"
+)
+
+// Valid indicates whether the value is a known member of the Format enum.
+func (e Format) Valid() bool {
+	switch e {
+	case FormatCsv:
+		return true
+	case FormatJson:
+		return true
+	case FormatXlsx:
 		return true
 	default:
 		return false
@@ -432,14 +477,20 @@ func (e CalibrateParamsDays) Valid() bool {
 
 // Defines values for CalibrateParamsAcross.
 const (
+	CalibrateParamsAcrossCallDelta CalibrateParamsAcross = "call_delta"
 	CalibrateParamsAcrossMoneyness CalibrateParamsAcross = "moneyness"
+	CalibrateParamsAcrossPutDelta  CalibrateParamsAcross = "put_delta"
 	CalibrateParamsAcrossStrike    CalibrateParamsAcross = "strike"
 )
 
 // Valid indicates whether the value is a known member of the CalibrateParamsAcross enum.
 func (e CalibrateParamsAcross) Valid() bool {
 	switch e {
+	case CalibrateParamsAcrossCallDelta:
+		return true
 	case CalibrateParamsAcrossMoneyness:
+		return true
+	case CalibrateParamsAcrossPutDelta:
 		return true
 	case CalibrateParamsAcrossStrike:
 		return true
@@ -543,20 +594,101 @@ func (e CalibrateAllParamsDays) Valid() bool {
 
 // Defines values for CalibrateAllParamsAcross.
 const (
+	CalibrateAllParamsAcrossCallDelta CalibrateAllParamsAcross = "call_delta"
 	CalibrateAllParamsAcrossMoneyness CalibrateAllParamsAcross = "moneyness"
+	CalibrateAllParamsAcrossPutDelta  CalibrateAllParamsAcross = "put_delta"
 	CalibrateAllParamsAcrossStrike    CalibrateAllParamsAcross = "strike"
 )
 
 // Valid indicates whether the value is a known member of the CalibrateAllParamsAcross enum.
 func (e CalibrateAllParamsAcross) Valid() bool {
 	switch e {
+	case CalibrateAllParamsAcrossCallDelta:
+		return true
 	case CalibrateAllParamsAcrossMoneyness:
+		return true
+	case CalibrateAllParamsAcrossPutDelta:
 		return true
 	case CalibrateAllParamsAcrossStrike:
 		return true
 	default:
 		return false
 	}
+}
+
+// Defines values for GetVolsParamsFormat.
+const (
+	GetVolsParamsFormatCsv  GetVolsParamsFormat = "csv"
+	GetVolsParamsFormatJson GetVolsParamsFormat = "json"
+	GetVolsParamsFormatXlsx GetVolsParamsFormat = "xlsx"
+)
+
+// Valid indicates whether the value is a known member of the GetVolsParamsFormat enum.
+func (e GetVolsParamsFormat) Valid() bool {
+	switch e {
+	case GetVolsParamsFormatCsv:
+		return true
+	case GetVolsParamsFormatJson:
+		return true
+	case GetVolsParamsFormatXlsx:
+		return true
+	default:
+		return false
+	}
+}
+
+// Defines values for ImpliedVolParamsFormat.
+const (
+	ImpliedVolParamsFormatCsv  ImpliedVolParamsFormat = "csv"
+	ImpliedVolParamsFormatJson ImpliedVolParamsFormat = "json"
+	ImpliedVolParamsFormatXlsx ImpliedVolParamsFormat = "xlsx"
+)
+
+// Valid indicates whether the value is a known member of the ImpliedVolParamsFormat enum.
+func (e ImpliedVolParamsFormat) Valid() bool {
+	switch e {
+	case ImpliedVolParamsFormatCsv:
+		return true
+	case ImpliedVolParamsFormatJson:
+		return true
+	case ImpliedVolParamsFormatXlsx:
+		return true
+	default:
+		return false
+	}
+}
+
+// Defines values for PriceParamsFormat.
+const (
+	PriceParamsFormatCsv  PriceParamsFormat = "csv"
+	PriceParamsFormatJson PriceParamsFormat = "json"
+	PriceParamsFormatXlsx PriceParamsFormat = "xlsx"
+)
+
+// Valid indicates whether the value is a known member of the PriceParamsFormat enum.
+func (e PriceParamsFormat) Valid() bool {
+	switch e {
+	case PriceParamsFormatCsv:
+		return true
+	case PriceParamsFormatJson:
+		return true
+	case PriceParamsFormatXlsx:
+		return true
+	default:
+		return false
+	}
+}
+
+// Amendment Give `changes`, `as_of` or both.
+type Amendment struct {
+	// AsOf The valuation time, a date or an RFC 3339 timestamp.
+	AsOf *AsOf `json:"as_of,omitempty"`
+
+	// Changes They apply in order.
+	Changes *Changes `json:"changes,omitempty"`
+
+	// Force Accept an `as_of` before that of the version in service.
+	Force *bool `json:"force,omitempty"`
 }
 
 // Anchor One known future, from which the spot is inferred.
@@ -621,7 +753,8 @@ type CalibrateRequest struct {
 	DryRun *DryRun `json:"dry_run,omitempty"`
 
 	// Force Accept a chain older than the latest one, which otherwise gets 409 `stale_chain`.
-	Force *Force `json:"force,omitempty"`
+	Force   *Force        `json:"force,omitempty"`
+	Futures *NamedFutures `json:"futures,omitempty"`
 
 	// Kappa Hold mean reversion at this value.
 	Kappa *HeldKappa `json:"kappa,omitempty"`
@@ -652,6 +785,9 @@ type CalibrateRequest struct {
 
 	// Rate Continuously compounded, as a decimal.
 	Rate *Rate `json:"rate,omitempty"`
+
+	// Rates In place of `rate`. Discount factors are log-linear between the dates, and the rate is flat outside them.
+	Rates *Rates `json:"rates,omitempty"`
 
 	// Series Which of a product's options to take, with commas between: Globex codes such as `LNE`, or `monthly`, `weekly` or `short_dated`. Default all.
 	Series *SeriesChoice `json:"series,omitempty"`
@@ -688,14 +824,26 @@ type Calibration struct {
 	File *FileAccount `json:"file,omitempty"`
 	Fit  Fits         `json:"fit"`
 
+	// FitAsOf Of an amendment: that fit's `as_of`.
+	FitAsOf *string `json:"fit_as_of,omitempty"`
+
+	// FitVersion Of an amendment: the fit that it stands on. `params`, `fit`, `quotes` and `residuals` are that fit's.
+	FitVersion *int `json:"fit_version,omitempty"`
+
 	// Futures Every future that has a price, with options or without.
 	Futures *[]CurvePoint `json:"futures,omitempty"`
+
+	// FuturesAt Of an amendment: when futures were last given.
+	FuturesAt *time.Time `json:"futures_at,omitempty"`
 
 	// Method Default `joint`. `three_stage` is the paper's procedure.
 	Method Method `json:"method"`
 
 	// Params The fitted group parameters, or their standard errors. A held parameter's standard error is 0.
 	Params GroupParams `json:"params"`
+
+	// Parent Of an amendment: the version that was amended.
+	Parent *int `json:"parent,omitempty"`
 
 	// Premium A `futures_style` premium is margined daily, so it is not discounted and is never exercised early.
 	Premium Premium `json:"premium"`
@@ -709,7 +857,10 @@ type Calibration struct {
 	Quotes QuoteCounts `json:"quotes"`
 
 	// Rate Continuously compounded, as a decimal.
-	Rate     Rate        `json:"rate"`
+	Rate Rate `json:"rate"`
+
+	// Rates In place of `rate`. Discount factors are log-linear between the dates, and the rate is flat outside them.
+	Rates    *Rates      `json:"rates,omitempty"`
 	Rejected []Rejection `json:"rejected"`
 
 	// Residuals With `detail=quotes`, one for each quote received.
@@ -775,11 +926,23 @@ type CalibrationSummary struct {
 	DryRun *DryRun `json:"dry_run,omitempty"`
 	Fit    Fits    `json:"fit"`
 
+	// FitAsOf Of an amendment: that fit's `as_of`.
+	FitAsOf *string `json:"fit_as_of,omitempty"`
+
+	// FitVersion Of an amendment: the fit that it stands on. `params`, `fit`, `quotes` and `residuals` are that fit's.
+	FitVersion *int `json:"fit_version,omitempty"`
+
+	// FuturesAt Of an amendment: when futures were last given.
+	FuturesAt *time.Time `json:"futures_at,omitempty"`
+
 	// Method Default `joint`. `three_stage` is the paper's procedure.
 	Method Method `json:"method"`
 
 	// Params The fitted group parameters, or their standard errors. A held parameter's standard error is 0.
 	Params GroupParams `json:"params"`
+
+	// Parent Of an amendment: the version that was amended.
+	Parent *int `json:"parent,omitempty"`
 
 	// Premium A `futures_style` premium is margined daily, so it is not discounted and is never exercised early.
 	Premium Premium `json:"premium"`
@@ -794,6 +957,9 @@ type CalibrationSummary struct {
 
 	// Rate Continuously compounded, as a decimal.
 	Rate Rate `json:"rate"`
+
+	// Rates In place of `rate`. Discount factors are log-linear between the dates, and the rate is flat outside them.
+	Rates *Rates `json:"rates,omitempty"`
 
 	// Style When the option may be exercised. An inherited style applies to plain vanillas only.
 	Style Style `json:"style"`
@@ -815,6 +981,57 @@ type ChainForm struct {
 	File                 openapi_types.File `json:"file"`
 	AdditionalProperties map[string]string  `json:"-"`
 }
+
+// Change A move of the market. Its fields take effect in the order in which they stand here. Futures that `futures` does not name
+// move by the line through the named moves, flat beyond its ends. `from` and `to` limit the shifts and returns of futures
+// and vols to the futures that expire between them.
+type Change struct {
+	AtmVols *[]Mark `json:"atm_vols,omitempty"`
+
+	// Days Calendar days that pass.
+	Days *float64 `json:"days,omitempty"`
+
+	// From A date (`2020-11-17`), an RFC 3339 timestamp, or a number of years after `as_of`; at most 100 years ahead.
+	//
+	// Examples: 2026-11-13
+	From Time `json:"from,omitempty"`
+
+	// FutureReturn Multiplies each future by 1 + this.
+	FutureReturn *float64 `json:"future_return,omitempty"`
+
+	// FutureShift Adds to each future.
+	FutureShift *float64      `json:"future_shift,omitempty"`
+	Futures     *NamedFutures `json:"futures,omitempty"`
+
+	// RateShift Adds to every zero rate.
+	RateShift *float64 `json:"rate_shift,omitempty"`
+
+	// Rates In place of `rate`. Discount factors are log-linear between the dates, and the rate is flat outside them.
+	Rates *Rates `json:"rates,omitempty"`
+
+	// Sticky Default `moneyness`: the smile moves with its future. Under `strike` each strike keeps its vol.
+	Sticky *ChangeSticky `json:"sticky,omitempty"`
+
+	// To A date (`2020-11-17`), an RFC 3339 timestamp, or a number of years after `as_of`; at most 100 years ahead.
+	//
+	// Examples: 2026-11-13
+	To Time `json:"to,omitempty"`
+
+	// Underlying Default: all.
+	Underlying *string `json:"underlying,omitempty"`
+
+	// VolReturn Multiplies each vol by 1 + this.
+	VolReturn *float64 `json:"vol_return,omitempty"`
+
+	// VolShift Adds to each Black vol.
+	VolShift *float64 `json:"vol_shift,omitempty"`
+}
+
+// ChangeSticky Default `moneyness`: the smile moves with its future. Under `strike` each strike keeps its vol.
+type ChangeSticky string
+
+// Changes They apply in order.
+type Changes = []Change
 
 // Close The time of day and IANA zone that a bare date stands for against a timestamp. Default `14:30 America/New_York`.
 type Close = string
@@ -918,6 +1135,9 @@ type CurvePoint struct {
 	// Examples: LOZ26 C75.00
 	Symbol *Symbol `json:"symbol,omitempty"`
 }
+
+// Delta In place of `strike`. The strike is where the undiscounted Black delta, at the strike's own vol, has this size. A put's may have either sign; with no `type`, one below 0 is a put's.
+type Delta = float64
 
 // Detail Adds `residuals`, with each quote's market and model vols and prices.
 type Detail string
@@ -1164,7 +1384,10 @@ type ImpliedVolAnswer struct {
 	Premium Premium `json:"premium"`
 
 	// Rate Continuously compounded, as a decimal.
-	Rate    Rate               `json:"rate"`
+	Rate Rate `json:"rate"`
+
+	// Rates In place of `rate`. Discount factors are log-linear between the dates, and the rate is flat outside them.
+	Rates   *Rates             `json:"rates,omitempty"`
 	Results []ImpliedVolResult `json:"results"`
 
 	// Style When the option may be exercised. An inherited style applies to plain vanillas only.
@@ -1184,8 +1407,11 @@ type ImpliedVolAnswer struct {
 	Warnings *Warnings `json:"warnings,omitempty"`
 }
 
-// ImpliedVolOption As PriceOption, less `barrier`, `average` and `fixed`, plus `price`. `type` is required only with `price`.
+// ImpliedVolOption As PriceOption, less `barrier`, `average`, `fixed` and `solve`, plus `price`. `type` is required only with `price`.
 type ImpliedVolOption struct {
+	// Delta In place of `strike`. The strike is where the undiscounted Black delta, at the strike's own vol, has this size. A put's may have either sign; with no `type`, one below 0 is a put's.
+	Delta *Delta `json:"delta,omitempty"`
+
 	// Expiry A date (`2020-11-17`), an RFC 3339 timestamp, or a number of years after `as_of`; at most 100 years ahead.
 	//
 	// Examples: 2026-11-13
@@ -1202,6 +1428,9 @@ type ImpliedVolOption struct {
 	// Id Echoed in the result.
 	Id *OptionID `json:"id,omitempty"`
 
+	// Moneyness In place of `strike`. The strike is this multiple of the future, or of an average's.
+	Moneyness *Moneyness `json:"moneyness,omitempty"`
+
 	// Payoff Default `vanilla`. A `digital` pays 1.
 	Payoff *Payoff `json:"payoff,omitempty"`
 
@@ -1215,7 +1444,10 @@ type ImpliedVolOption struct {
 	Quantity *Quantity `json:"quantity,omitempty"`
 
 	// Rate Continuously compounded, as a decimal.
-	Rate   *Rate    `json:"rate,omitempty"`
+	Rate *Rate `json:"rate,omitempty"`
+
+	// Rates In place of `rate`. Discount factors are log-linear between the dates, and the rate is flat outside them.
+	Rates  *Rates   `json:"rates,omitempty"`
 	Strike *float64 `json:"strike,omitempty"`
 
 	// Style When the option may be exercised. An inherited style applies to plain vanillas only.
@@ -1236,10 +1468,13 @@ type ImpliedVolOption struct {
 	Vol *Vol `json:"vol,omitempty"`
 }
 
-// ImpliedVolRequest As PriceRequest, less `greeks`, plus `vol_type`.
+// ImpliedVolRequest As PriceRequest, less `greeks` and `target`, plus `vol_type`.
 type ImpliedVolRequest struct {
 	// AsOf The valuation time, a date or an RFC 3339 timestamp.
 	AsOf *AsOf `json:"as_of,omitempty"`
+
+	// Changes They apply in order.
+	Changes *Changes `json:"changes,omitempty"`
 
 	// Close The time of day and IANA zone that a bare date stands for against a timestamp. Default `14:30 America/New_York`.
 	Close *Close `json:"close,omitempty"`
@@ -1256,6 +1491,9 @@ type ImpliedVolRequest struct {
 
 	// Rate Continuously compounded, as a decimal.
 	Rate *Rate `json:"rate,omitempty"`
+
+	// Rates In place of `rate`. Discount factors are log-linear between the dates, and the rate is flat outside them.
+	Rates *Rates `json:"rates,omitempty"`
 
 	// Style When the option may be exercised. An inherited style applies to plain vanillas only.
 	Style *Style `json:"style,omitempty"`
@@ -1344,13 +1582,34 @@ type InlineParams struct {
 
 // ItemError Why one slot of a batch has no answer.
 type ItemError struct {
-	// Code Known values are `invalid_input`, `expired`, `below_intrinsic`, `above_maximum`, `outside_expansion`, `unsupported`,
+	// Code Known values are `invalid_input`, `expired`, `below_intrinsic`, `above_maximum`, `outside_expansion`, `unsupported`, `no_solution`,
 	// `unknown_symbol`, `ambiguous_symbol` and `unknown_underlying`. A product that fails to calibrate has a Problem's code.
 	Code  string  `json:"code"`
 	Field *string `json:"field,omitempty"`
 
 	// Message Gives the offending value and the bound that it broke.
 	Message string `json:"message"`
+}
+
+// Mark A slice's vol at the money. Give `symbol` or `expiry`, and `future_expiry` if two slices share the expiry.
+type Mark struct {
+	// Expiry A date (`2020-11-17`), an RFC 3339 timestamp, or a number of years after `as_of`; at most 100 years ahead.
+	//
+	// Examples: 2026-11-13
+	Expiry Time `json:"expiry,omitempty"`
+
+	// FutureExpiry A date (`2020-11-17`), an RFC 3339 timestamp, or a number of years after `as_of`; at most 100 years ahead.
+	//
+	// Examples: 2026-11-13
+	FutureExpiry Time `json:"future_expiry,omitempty"`
+
+	// Symbol A future (`CLZ26`), a month of options (`LOZ26`) or one option (`LOZ26 C75.00`). Answers use those forms. Requests may
+	// also use Globex's (`LOZ6 C7500`), Bloomberg's, Barchart's, TradingView's or Yahoo's. Case is ignored.
+	//
+	//
+	// Examples: LOZ26 C75.00
+	Symbol *Symbol `json:"symbol,omitempty"`
+	Vol    float64 `json:"vol"`
 }
 
 // MaxRMSE Refuse the chain (422 `poor_fit`) if the surface's vol RMSE, as a decimal, is higher.
@@ -1368,6 +1627,28 @@ type MinDelta = float64
 // Model Only `bachelier` takes negative futures. Default `multiscale` with `params`, `surface` with `underlying`, else `black`.
 type Model string
 
+// Moneyness In place of `strike`. The strike is this multiple of the future, or of an average's.
+type Moneyness = float64
+
+// NamedFuture Give `symbol` or `future_expiry`.
+type NamedFuture struct {
+	// FutureExpiry A date (`2020-11-17`), an RFC 3339 timestamp, or a number of years after `as_of`; at most 100 years ahead.
+	//
+	// Examples: 2026-11-13
+	FutureExpiry Time    `json:"future_expiry,omitempty"`
+	Price        float64 `json:"price"`
+
+	// Symbol A future (`CLZ26`), a month of options (`LOZ26`) or one option (`LOZ26 C75.00`). Answers use those forms. Requests may
+	// also use Globex's (`LOZ6 C7500`), Bloomberg's, Barchart's, TradingView's or Yahoo's. Case is ignored.
+	//
+	//
+	// Examples: LOZ26 C75.00
+	Symbol *Symbol `json:"symbol,omitempty"`
+}
+
+// NamedFutures defines model for NamedFutures.
+type NamedFutures = []NamedFuture
+
 // OptionID Echoed in the result.
 type OptionID = string
 
@@ -1376,6 +1657,17 @@ type OptionType string
 
 // Payoff Default `vanilla`. A `digital` pays 1.
 type Payoff string
+
+// Pillar The zero rate from `as_of` to a date.
+type Pillar struct {
+	// Date A date (`2020-11-17`), an RFC 3339 timestamp, or a number of years after `as_of`; at most 100 years ahead.
+	//
+	// Examples: 2026-11-13
+	Date Time `json:"date"`
+
+	// Rate Continuously compounded, as a decimal.
+	Rate Rate `json:"rate"`
+}
 
 // Premium A `futures_style` premium is margined daily, so it is not discounted and is never exercised early.
 type Premium string
@@ -1395,7 +1687,10 @@ type PriceAnswer struct {
 	Premium Premium `json:"premium"`
 
 	// Rate Continuously compounded, as a decimal.
-	Rate    Rate          `json:"rate"`
+	Rate Rate `json:"rate"`
+
+	// Rates In place of `rate`. Discount factors are log-linear between the dates, and the rate is flat outside them.
+	Rates   *Rates        `json:"rates,omitempty"`
 	Results []PriceResult `json:"results"`
 
 	// Style When the option may be exercised. An inherited style applies to plain vanillas only.
@@ -1433,6 +1728,9 @@ type PriceOption struct {
 	// or beyond the level, a knock-out is worth its rebate and a knock-in is the plain option.
 	Barrier *Barrier `json:"barrier,omitempty"`
 
+	// Delta In place of `strike`. The strike is where the undiscounted Black delta, at the strike's own vol, has this size. A put's may have either sign; with no `type`, one below 0 is a put's.
+	Delta *Delta `json:"delta,omitempty"`
+
 	// Expiry A date (`2020-11-17`), an RFC 3339 timestamp, or a number of years after `as_of`; at most 100 years ahead.
 	//
 	// Examples: 2026-11-13
@@ -1452,6 +1750,9 @@ type PriceOption struct {
 	// Id Echoed in the result.
 	Id *OptionID `json:"id,omitempty"`
 
+	// Moneyness In place of `strike`. The strike is this multiple of the future, or of an average's.
+	Moneyness *Moneyness `json:"moneyness,omitempty"`
+
 	// Payoff Default `vanilla`. A `digital` pays 1.
 	Payoff *Payoff `json:"payoff,omitempty"`
 
@@ -1462,7 +1763,13 @@ type PriceOption struct {
 	Quantity *Quantity `json:"quantity,omitempty"`
 
 	// Rate Continuously compounded, as a decimal.
-	Rate   *Rate    `json:"rate,omitempty"`
+	Rate *Rate `json:"rate,omitempty"`
+
+	// Rates In place of `rate`. Discount factors are log-linear between the dates, and the rate is flat outside them.
+	Rates *Rates `json:"rates,omitempty"`
+
+	// Solve In place of `strike`. All such options share the one strike at which `total.price` is `target`.
+	Solve  *bool    `json:"solve,omitempty"`
 	Strike *float64 `json:"strike,omitempty"`
 
 	// Style When the option may be exercised. An inherited style applies to plain vanillas only.
@@ -1490,6 +1797,9 @@ type PriceRequest struct {
 	// AsOf The valuation time, a date or an RFC 3339 timestamp.
 	AsOf *AsOf `json:"as_of,omitempty"`
 
+	// Changes They apply in order.
+	Changes *Changes `json:"changes,omitempty"`
+
 	// Close The time of day and IANA zone that a bare date stands for against a timestamp. Default `14:30 America/New_York`.
 	Close *Close `json:"close,omitempty"`
 
@@ -1509,8 +1819,14 @@ type PriceRequest struct {
 	// Rate Continuously compounded, as a decimal.
 	Rate *Rate `json:"rate,omitempty"`
 
+	// Rates In place of `rate`. Discount factors are log-linear between the dates, and the rate is flat outside them.
+	Rates *Rates `json:"rates,omitempty"`
+
 	// Style When the option may be exercised. An inherited style applies to plain vanillas only.
 	Style *Style `json:"style,omitempty"`
+
+	// Target The `total.price` that options with `solve` bring about. Default 0.
+	Target *float64 `json:"target,omitempty"`
 
 	// Underlying The name of a calibration. Case is ignored, and answers use upper case.
 	Underlying *Underlying `json:"underlying,omitempty"`
@@ -1529,6 +1845,7 @@ type PriceRequest struct {
 //
 // An option with a symbol echoes `symbol`, `type`, `strike`, `expiry` and `future_expiry`. One with a symbol or its own
 // `underlying` echoes `underlying`, `style` and `premium`, and `as_of`, `rate` and `model` where they differ from the answer's.
+// One that gave no strike echoes `strike`, and one on a curve of `rates` echoes the `rate` to its expiry.
 type PriceResult struct {
 	// AsOf The valuation time, a date or an RFC 3339 timestamp.
 	AsOf *AsOf `json:"as_of,omitempty"`
@@ -1610,9 +1927,9 @@ type PriceResult struct {
 type Problem struct {
 	// Code Stable. Known values: `malformed`, `unknown_field`, `duplicate_field` (400); `unauthorized` (401);
 	// `forbidden` (403); `not_found`,
-	// `unknown_underlying`, `unknown_version` (404); `method_not_allowed` (405); `stale_chain` (409);
+	// `unknown_underlying`, `unknown_version` (404); `method_not_allowed` (405); `stale_chain` (409); `precondition_failed` (412);
 	// `too_large` (413); `unsupported_media_type` (415); `invalid_input`, `expired`, `unreadable_file`, `ambiguous_file`,
-	// `no_usable_quotes`, `poor_fit`, `unknown_symbol`, `ambiguous_symbol`, `unsupported` (422); `internal` (500); `overloaded`, `store_unavailable`, `timeout` (503).
+	// `no_usable_quotes`, `poor_fit`, `no_solution`, `unknown_symbol`, `ambiguous_symbol`, `unsupported` (422); `internal` (500); `overloaded`, `store_unavailable`, `timeout` (503).
 	Code   string `json:"code"`
 	Detail string `json:"detail"`
 
@@ -1678,10 +1995,13 @@ type Quantity = float64
 // Quote A usable quote has `expiry`, `strike` and `type`, and then `price`, or `bid` and `ask`, or `implied_vol`, in
 // that order of preference. `type` is optional with `implied_vol`. A missing `future_price` is implied from
 // put-call parity, and a missing `future_expiry` is taken as `expiry`; both warn. `symbol` stands for `type`, `strike`,
-// `expiry`, `future_expiry` and `style`.
+// `expiry`, `future_expiry` and `style`. Beside `implied_vol` and a known future, `delta` may stand for `strike`.
 type Quote struct {
 	Ask *float64 `json:"ask,omitempty"`
 	Bid *float64 `json:"bid,omitempty"`
+
+	// Delta In place of `strike`. The strike is where the undiscounted Black delta, at the strike's own vol, has this size. A put's may have either sign; with no `type`, one below 0 is a put's.
+	Delta *Delta `json:"delta,omitempty"`
 
 	// Expiry A date (`2020-11-17`), an RFC 3339 timestamp, or a number of years after `as_of`; at most 100 years ahead.
 	//
@@ -1725,6 +2045,9 @@ type QuoteCounts struct {
 
 // Rate Continuously compounded, as a decimal.
 type Rate = float64
+
+// Rates In place of `rate`. Discount factors are log-linear between the dates, and the rate is flat outside them.
+type Rates = []Pillar
 
 // Rejection defines model for Rejection.
 type Rejection struct {
@@ -1926,6 +2249,56 @@ type Versions map[string]Version
 // Vol The vol for `black`, or the normal vol in price units for `bachelier`; 0 or more. Other models ignore it, with a warning.
 type Vol = float64
 
+// VolRow The surface's Black vols at the future's price and at four deltas. One that does not exist is left out, with a warning.
+type VolRow struct {
+	Atm *float64 `json:"atm,omitempty"`
+
+	// Butterfly25 The mean of `call_25` and `put_25`, less `atm`.
+	Butterfly25 *float64 `json:"butterfly_25,omitempty"`
+	Call10      *float64 `json:"call_10,omitempty"`
+	Call25      *float64 `json:"call_25,omitempty"`
+
+	// Expiry A date (`2020-11-17`), an RFC 3339 timestamp, or a number of years after `as_of`; at most 100 years ahead.
+	//
+	// Examples: 2026-11-13
+	Expiry Time `json:"expiry"`
+
+	// FutureExpiry A date (`2020-11-17`), an RFC 3339 timestamp, or a number of years after `as_of`; at most 100 years ahead.
+	//
+	// Examples: 2026-11-13
+	FutureExpiry Time `json:"future_expiry"`
+
+	// FuturePrice The price of the option's future.
+	FuturePrice FuturePrice `json:"future_price"`
+	Put10       *float64    `json:"put_10,omitempty"`
+	Put25       *float64    `json:"put_25,omitempty"`
+
+	// RiskReversal25 `call_25` less `put_25`.
+	RiskReversal25 *float64 `json:"risk_reversal_25,omitempty"`
+
+	// Symbol A future (`CLZ26`), a month of options (`LOZ26`) or one option (`LOZ26 C75.00`). Answers use those forms. Requests may
+	// also use Globex's (`LOZ6 C7500`), Bloomberg's, Barchart's, TradingView's or Yahoo's. Case is ignored.
+	//
+	//
+	// Examples: LOZ26 C75.00
+	Symbol   *Symbol   `json:"symbol,omitempty"`
+	Warnings *Warnings `json:"warnings,omitempty"`
+}
+
+// VolTable defines model for VolTable.
+type VolTable struct {
+	// AsOf The valuation time, a date or an RFC 3339 timestamp.
+	AsOf AsOf     `json:"as_of"`
+	Rows []VolRow `json:"rows"`
+
+	// Underlying The name of a calibration. Case is ignored, and answers use upper case.
+	Underlying Underlying `json:"underlying"`
+
+	// Version Versions count up from 1 for each underlying, and a store never reuses one.
+	Version  Version   `json:"version"`
+	Warnings *Warnings `json:"warnings,omitempty"`
+}
+
 // VolType Default `black`. A `normal` vol is Bachelier's, in price units a square root of a year.
 type VolType string
 
@@ -1933,7 +2306,8 @@ type VolType string
 type Warning struct {
 	// Code Known values in pricing: `outside_expansion`, `no_time_value`, `input_ignored`, `looks_like_percentage`,
 	// `before_calibration`, `old_calibration`, `extrapolated`, `future_assumed`, `barrier_crossed`, `approximate`,
-	// `mixed_units`, `withdrawn`, `as_of_differs`, `mixed_underlyings`, `holidays_assumed`.
+	// `mixed_units`, `withdrawn`, `as_of_differs`, `mixed_underlyings`, `holidays_assumed`, `fixing_assumed`,
+	// `several_solutions`, `no_vol`.
 	// Of a symbol: `expiry_unconfirmed`, `year_assumed`.
 	// In calibration: `as_of_assumed`, `rate_assumed`, `style_assumed`,
 	// `future_expiry_assumed`, `future_price_shared`, `future_implied`, `future_varies`, `future_doubtful`, `expiry_rejected`,
@@ -1952,6 +2326,9 @@ type Warnings = []Warning
 
 // AcrossSetting defines model for AcrossSetting.
 type AcrossSetting string
+
+// AsOfChoice The valuation time, a date or an RFC 3339 timestamp.
+type AsOfChoice = AsOf
 
 // AsOfSetting The valuation time, a date or an RFC 3339 timestamp.
 type AsOfSetting = AsOf
@@ -1989,11 +2366,17 @@ type ExpirySetting = string
 // ForceSetting Accept a chain older than the latest one, which otherwise gets 409 `stale_chain`.
 type ForceSetting = Force
 
+// Format defines model for Format.
+type Format string
+
 // FutureExpirySetting defines model for FutureExpirySetting.
 type FutureExpirySetting = string
 
 // FuturePriceSetting defines model for FuturePriceSetting.
 type FuturePriceSetting = float64
+
+// FuturesSetting defines model for FuturesSetting.
+type FuturesSetting = string
 
 // KappaSetting Hold mean reversion at this value.
 type KappaSetting = HeldKappa
@@ -2024,6 +2407,9 @@ type ProductSetting = Root
 // RateSetting Continuously compounded, as a decimal.
 type RateSetting = Rate
 
+// RatesSetting defines model for RatesSetting.
+type RatesSetting = string
+
 // SeriesSetting Which of a product's options to take, with commas between: Globex codes such as `LNE`, or `monthly`, `weekly` or `short_dated`. Default all.
 type SeriesSetting = SeriesChoice
 
@@ -2039,6 +2425,9 @@ type StyleSetting = Style
 // SymbolSetting defines model for SymbolSetting.
 type SymbolSetting = string
 
+// Table defines model for Table.
+type Table = string
+
 // TickSetting The price increment, above 0. By default it is inferred from the premiums.
 type TickSetting = Tick
 
@@ -2047,6 +2436,9 @@ type UnderlyingPath = Underlying
 
 // UnderlyingSetting The name of a calibration. Case is ignored, and answers use upper case.
 type UnderlyingSetting = Underlying
+
+// VersionChoice Versions count up from 1 for each underlying, and a store never reuses one.
+type VersionChoice = Version
 
 // VolUnitSetting defines model for VolUnitSetting.
 type VolUnitSetting string
@@ -2062,6 +2454,9 @@ type Malformed = Problem
 
 // NotFound RFC 9457.
 type NotFound = Problem
+
+// PreconditionFailed RFC 9457.
+type PreconditionFailed = Problem
 
 // Stale RFC 9457.
 type Stale = Problem
@@ -2085,9 +2480,15 @@ type CalibrateParams struct {
 	Series     *SeriesSetting     `form:"series,omitempty" json:"series,omitempty"`
 
 	// AsOf Default: the file's as_of column, else now.
-	AsOf     *AsOfSetting     `form:"as_of,omitempty" json:"as_of,omitempty"`
-	Close    *CloseSetting    `form:"close,omitempty" json:"close,omitempty"`
-	Rate     *RateSetting     `form:"rate,omitempty" json:"rate,omitempty"`
+	AsOf  *AsOfSetting  `form:"as_of,omitempty" json:"as_of,omitempty"`
+	Close *CloseSetting `form:"close,omitempty" json:"close,omitempty"`
+	Rate  *RateSetting  `form:"rate,omitempty" json:"rate,omitempty"`
+
+	// Rates The list as JSON, such as `[{"date":"2026-06-16","rate":0.04}]`.
+	Rates *RatesSetting `form:"rates,omitempty" json:"rates,omitempty"`
+
+	// Futures The list as JSON, such as `[{"symbol":"CLZ26","price":68.4}]`.
+	Futures  *FuturesSetting  `form:"futures,omitempty" json:"futures,omitempty"`
 	Style    *StyleSetting    `form:"style,omitempty" json:"style,omitempty"`
 	Premium  *PremiumSetting  `form:"premium,omitempty" json:"premium,omitempty"`
 	Method   *MethodSetting   `form:"method,omitempty" json:"method,omitempty"`
@@ -2138,7 +2539,7 @@ type CalibrateParams struct {
 	// Days Which days a file's column of days to expiry counts. Default `calendar`.
 	Days *CalibrateParamsDays `form:"days,omitempty" json:"days,omitempty"`
 
-	// Across What the numbers along the edge of a grid of vols are. Default: decided from the file.
+	// Across What the numbers along the edge of a grid of vols are, or whose a column of deltas is. Default: decided from the file.
 	Across *CalibrateParamsAcross `form:"across,omitempty" json:"across,omitempty"`
 }
 
@@ -2166,9 +2567,15 @@ type CalibrateAllParams struct {
 	Series  *SeriesSetting  `form:"series,omitempty" json:"series,omitempty"`
 
 	// AsOf Default: the file's as_of column, else now.
-	AsOf     *AsOfSetting     `form:"as_of,omitempty" json:"as_of,omitempty"`
-	Close    *CloseSetting    `form:"close,omitempty" json:"close,omitempty"`
-	Rate     *RateSetting     `form:"rate,omitempty" json:"rate,omitempty"`
+	AsOf  *AsOfSetting  `form:"as_of,omitempty" json:"as_of,omitempty"`
+	Close *CloseSetting `form:"close,omitempty" json:"close,omitempty"`
+	Rate  *RateSetting  `form:"rate,omitempty" json:"rate,omitempty"`
+
+	// Rates The list as JSON, such as `[{"date":"2026-06-16","rate":0.04}]`.
+	Rates *RatesSetting `form:"rates,omitempty" json:"rates,omitempty"`
+
+	// Futures The list as JSON, such as `[{"symbol":"CLZ26","price":68.4}]`.
+	Futures  *FuturesSetting  `form:"futures,omitempty" json:"futures,omitempty"`
 	Style    *StyleSetting    `form:"style,omitempty" json:"style,omitempty"`
 	Premium  *PremiumSetting  `form:"premium,omitempty" json:"premium,omitempty"`
 	Method   *MethodSetting   `form:"method,omitempty" json:"method,omitempty"`
@@ -2219,7 +2626,7 @@ type CalibrateAllParams struct {
 	// Days Which days a file's column of days to expiry counts. Default `calendar`.
 	Days *CalibrateAllParamsDays `form:"days,omitempty" json:"days,omitempty"`
 
-	// Across What the numbers along the edge of a grid of vols are. Default: decided from the file.
+	// Across What the numbers along the edge of a grid of vols are, or whose a column of deltas is. Default: decided from the file.
 	Across *CalibrateAllParamsAcross `form:"across,omitempty" json:"across,omitempty"`
 }
 
@@ -2244,11 +2651,20 @@ type CalibrateAllParamsAcross string
 // GetCalibrationParams defines parameters for GetCalibration.
 type GetCalibrationParams struct {
 	// Version Default: the latest.
-	Version *Version `form:"version,omitempty" json:"version,omitempty"`
-	Detail  *Detail  `form:"detail,omitempty" json:"detail,omitempty"`
+	Version *VersionChoice `form:"version,omitempty" json:"version,omitempty"`
+
+	// AsOf In place of `version`: the last one that is not withdrawn, and whose `as_of` is on or before this. A date takes in its whole day.
+	AsOf   *AsOfChoice `form:"as_of,omitempty" json:"as_of,omitempty"`
+	Detail *Detail     `form:"detail,omitempty" json:"detail,omitempty"`
 
 	// IfNoneMatch An ETag from an earlier answer.
 	IfNoneMatch *string `json:"If-None-Match,omitempty"`
+}
+
+// AmendCalibrationParams defines parameters for AmendCalibration.
+type AmendCalibrationParams struct {
+	// IfMatch Amend only if the version in service has this ETag or number.
+	IfMatch *string `json:"If-Match,omitempty"`
 }
 
 // ListVersionsParams defines parameters for ListVersions.
@@ -2259,6 +2675,51 @@ type ListVersionsParams struct {
 	// Limit Most versions in the page.
 	Limit *int `form:"limit,omitempty" json:"limit,omitempty"`
 }
+
+// GetVolsParams defines parameters for GetVols.
+type GetVolsParams struct {
+	// Version Default: the latest.
+	Version *VersionChoice `form:"version,omitempty" json:"version,omitempty"`
+
+	// AsOf In place of `version`: the last one that is not withdrawn, and whose `as_of` is on or before this. A date takes in its whole day.
+	AsOf *AsOfChoice `form:"as_of,omitempty" json:"as_of,omitempty"`
+
+	// Format Default: what `Accept` asks for, else `json`. A workbook has a sheet for each table.
+	Format *GetVolsParamsFormat `form:"format,omitempty" json:"format,omitempty"`
+
+	// Table The table that CSV holds, such as `total`. Default: the answer's chief list.
+	Table *Table `form:"table,omitempty" json:"table,omitempty"`
+
+	// IfNoneMatch An ETag from an earlier answer.
+	IfNoneMatch *string `json:"If-None-Match,omitempty"`
+}
+
+// GetVolsParamsFormat defines parameters for GetVols.
+type GetVolsParamsFormat string
+
+// ImpliedVolParams defines parameters for ImpliedVol.
+type ImpliedVolParams struct {
+	// Format Default: what `Accept` asks for, else `json`. A workbook has a sheet for each table.
+	Format *ImpliedVolParamsFormat `form:"format,omitempty" json:"format,omitempty"`
+
+	// Table The table that CSV holds, such as `total`. Default: the answer's chief list.
+	Table *Table `form:"table,omitempty" json:"table,omitempty"`
+}
+
+// ImpliedVolParamsFormat defines parameters for ImpliedVol.
+type ImpliedVolParamsFormat string
+
+// PriceParams defines parameters for Price.
+type PriceParams struct {
+	// Format Default: what `Accept` asks for, else `json`. A workbook has a sheet for each table.
+	Format *PriceParamsFormat `form:"format,omitempty" json:"format,omitempty"`
+
+	// Table The table that CSV holds, such as `total`. Default: the answer's chief list.
+	Table *Table `form:"table,omitempty" json:"table,omitempty"`
+}
+
+// PriceParamsFormat defines parameters for Price.
+type PriceParamsFormat string
 
 // GetProductParams defines parameters for GetProduct.
 type GetProductParams struct {
@@ -2277,6 +2738,9 @@ type CalibrateAllJSONRequestBody = CalibrateRequest
 
 // CalibrateAllMultipartRequestBody defines body for CalibrateAll for multipart/form-data ContentType.
 type CalibrateAllMultipartRequestBody = ChainForm
+
+// AmendCalibrationJSONRequestBody defines body for AmendCalibration for application/json ContentType.
+type AmendCalibrationJSONRequestBody = Amendment
 
 // ResolveContractsJSONRequestBody defines body for ResolveContracts for application/json ContentType.
 type ResolveContractsJSONRequestBody = ContractsRequest
@@ -2553,6 +3017,26 @@ type ClientInterface interface {
 	// Corresponds with GET /calibrations/{underlying} (the `GetCalibration` operationId).
 	GetCalibration(ctx context.Context, underlying UnderlyingPath, params *GetCalibrationParams, reqEditors ...RequestEditorFn) (*http.Response, error)
 
+	// AmendCalibrationWithBody Store changes as a new version, with no refit
+	//
+	// The changes apply to the version in service at the moment of the write, so two writers never lose each other's.
+	// A refused amendment changes nothing.
+	//
+	// Takes any type of body and a specified content type.
+	//
+	// Corresponds with PATCH /calibrations/{underlying} (the `AmendCalibration` operationId).
+	AmendCalibrationWithBody(ctx context.Context, underlying UnderlyingPath, params *AmendCalibrationParams, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*http.Response, error)
+
+	// AmendCalibration Store changes as a new version, with no refit
+	//
+	// The changes apply to the version in service at the moment of the write, so two writers never lose each other's.
+	// A refused amendment changes nothing.
+	//
+	// Takes a body of the `application/json` content type.
+	//
+	// Corresponds with PATCH /calibrations/{underlying} (the `AmendCalibration` operationId).
+	AmendCalibration(ctx context.Context, underlying UnderlyingPath, params *AmendCalibrationParams, body AmendCalibrationJSONRequestBody, reqEditors ...RequestEditorFn) (*http.Response, error)
+
 	// ListVersions The versions of an underlying, newest first
 	//
 	// Corresponds with GET /calibrations/{underlying}/versions (the `ListVersions` operationId).
@@ -2560,10 +3044,15 @@ type ClientInterface interface {
 
 	// WithdrawVersion Withdraw a version
 	//
-	// The newest version left becomes the latest. The withdrawn one stays readable by number, marked `withdrawn`.
+	// The newest version left becomes the latest. The withdrawn one stays readable by number, marked `withdrawn`. A fit takes its amendments with it.
 	//
 	// Corresponds with DELETE /calibrations/{underlying}/versions/{n} (the `WithdrawVersion` operationId).
 	WithdrawVersion(ctx context.Context, underlying UnderlyingPath, n Version, reqEditors ...RequestEditorFn) (*http.Response, error)
+
+	// GetVols Vols by expiry and delta
+	//
+	// Corresponds with GET /calibrations/{underlying}/vols (the `GetVols` operationId).
+	GetVols(ctx context.Context, underlying UnderlyingPath, params *GetVolsParams, reqEditors ...RequestEditorFn) (*http.Response, error)
 
 	// GetConsoleFile A script, style sheet or other file of the console
 	//
@@ -2598,6 +3087,14 @@ type ClientInterface interface {
 	// Corresponds with GET /docs/{file} (the `GetDocsFile` operationId).
 	GetDocsFile(ctx context.Context, file string, reqEditors ...RequestEditorFn) (*http.Response, error)
 
+	// FollowEvents Follow the versions in service
+	//
+	// Server-sent events: one for each underlying in service, and then one for every change. A comment comes after 15 s of
+	// silence. The stream ends at shutdown, when its key is revoked, or if its reader falls behind; connect again.
+	//
+	// Corresponds with GET /events (the `FollowEvents` operationId).
+	FollowEvents(ctx context.Context, reqEditors ...RequestEditorFn) (*http.Response, error)
+
 	// FuturesWithBody The first-order futures curve
 	//
 	// Takes any type of body and a specified content type.
@@ -2626,7 +3123,7 @@ type ClientInterface interface {
 	// Takes any type of body and a specified content type.
 	//
 	// Corresponds with POST /impliedvol (the `ImpliedVol` operationId).
-	ImpliedVolWithBody(ctx context.Context, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*http.Response, error)
+	ImpliedVolWithBody(ctx context.Context, params *ImpliedVolParams, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*http.Response, error)
 
 	// ImpliedVol Invert prices to vols, or quote the model's vols
 	//
@@ -2637,7 +3134,7 @@ type ClientInterface interface {
 	// Takes a body of the `application/json` content type.
 	//
 	// Corresponds with POST /impliedvol (the `ImpliedVol` operationId).
-	ImpliedVol(ctx context.Context, body ImpliedVolJSONRequestBody, reqEditors ...RequestEditorFn) (*http.Response, error)
+	ImpliedVol(ctx context.Context, params *ImpliedVolParams, body ImpliedVolJSONRequestBody, reqEditors ...RequestEditorFn) (*http.Response, error)
 
 	// GetMetrics Prometheus metrics
 	//
@@ -2646,12 +3143,13 @@ type ClientInterface interface {
 	// | `futvol_http_request_duration_seconds` (histogram) | `route`, `method`, `code` |
 	// | `futvol_requests_in_flight`, `futvol_requests_shed_total` | `lane` |
 	// | `futvol_options_total` | `model`, `outcome` |
-	// | `futvol_calibrations_total` | `outcome` |
+	// | `futvol_calibrations_total`, `futvol_amendments_total` | `outcome` |
+	// | `futvol_event_readers` | |
 	// | `futvol_quotes_rejected_total` | `reason` |
 	// | `futvol_calibration_rmse` | `underlying`, `model` |
 	// | `futvol_calibration_residual` (histogram) | `underlying`, `model` |
 	// | `futvol_calibration_parameter` | `underlying`, `name` |
-	// | `futvol_calibration_timestamp_seconds` | `underlying` |
+	// | `futvol_calibration_timestamp_seconds`, `futvol_calibration_futures_timestamp_seconds` | `underlying` |
 	// | `futvol_calibration_version`, `futvol_calibration_market_jumped` | `underlying` |
 	// | `futvol_store_writes_total`, `futvol_store_last_write_timestamp_seconds` | `outcome` |
 	// | `futvol_store_up`, `futvol_store_last_sync_timestamp_seconds` | |
@@ -2669,14 +3167,14 @@ type ClientInterface interface {
 	// Takes any type of body and a specified content type.
 	//
 	// Corresponds with POST /price (the `Price` operationId).
-	PriceWithBody(ctx context.Context, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*http.Response, error)
+	PriceWithBody(ctx context.Context, params *PriceParams, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*http.Response, error)
 
 	// Price Price a batch of options
 	//
 	// Takes a body of the `application/json` content type.
 	//
 	// Corresponds with POST /price (the `Price` operationId).
-	Price(ctx context.Context, body PriceJSONRequestBody, reqEditors ...RequestEditorFn) (*http.Response, error)
+	Price(ctx context.Context, params *PriceParams, body PriceJSONRequestBody, reqEditors ...RequestEditorFn) (*http.Response, error)
 
 	// ListProducts The catalogue's products
 	//
@@ -2827,6 +3325,46 @@ func (c *Client) GetCalibration(ctx context.Context, underlying UnderlyingPath, 
 	return c.Client.Do(req)
 }
 
+// AmendCalibrationWithBody Store changes as a new version, with no refit
+//
+// The changes apply to the version in service at the moment of the write, so two writers never lose each other's.
+// A refused amendment changes nothing.
+//
+// Takes any type of body and a specified content type.
+//
+// Corresponds with PATCH /calibrations/{underlying} (the `AmendCalibration` operationId).
+func (c *Client) AmendCalibrationWithBody(ctx context.Context, underlying UnderlyingPath, params *AmendCalibrationParams, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*http.Response, error) {
+	req, err := NewAmendCalibrationRequestWithBody(c.Server, underlying, params, contentType, body)
+	if err != nil {
+		return nil, err
+	}
+	req = req.WithContext(ctx)
+	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
+		return nil, err
+	}
+	return c.Client.Do(req)
+}
+
+// AmendCalibration Store changes as a new version, with no refit
+//
+// The changes apply to the version in service at the moment of the write, so two writers never lose each other's.
+// A refused amendment changes nothing.
+//
+// Takes a body of the `application/json` content type.
+//
+// Corresponds with PATCH /calibrations/{underlying} (the `AmendCalibration` operationId).
+func (c *Client) AmendCalibration(ctx context.Context, underlying UnderlyingPath, params *AmendCalibrationParams, body AmendCalibrationJSONRequestBody, reqEditors ...RequestEditorFn) (*http.Response, error) {
+	req, err := NewAmendCalibrationRequest(c.Server, underlying, params, body)
+	if err != nil {
+		return nil, err
+	}
+	req = req.WithContext(ctx)
+	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
+		return nil, err
+	}
+	return c.Client.Do(req)
+}
+
 // ListVersions The versions of an underlying, newest first
 //
 // Corresponds with GET /calibrations/{underlying}/versions (the `ListVersions` operationId).
@@ -2844,11 +3382,26 @@ func (c *Client) ListVersions(ctx context.Context, underlying UnderlyingPath, pa
 
 // WithdrawVersion Withdraw a version
 //
-// The newest version left becomes the latest. The withdrawn one stays readable by number, marked `withdrawn`.
+// The newest version left becomes the latest. The withdrawn one stays readable by number, marked `withdrawn`. A fit takes its amendments with it.
 //
 // Corresponds with DELETE /calibrations/{underlying}/versions/{n} (the `WithdrawVersion` operationId).
 func (c *Client) WithdrawVersion(ctx context.Context, underlying UnderlyingPath, n Version, reqEditors ...RequestEditorFn) (*http.Response, error) {
 	req, err := NewWithdrawVersionRequest(c.Server, underlying, n)
+	if err != nil {
+		return nil, err
+	}
+	req = req.WithContext(ctx)
+	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
+		return nil, err
+	}
+	return c.Client.Do(req)
+}
+
+// GetVols Vols by expiry and delta
+//
+// Corresponds with GET /calibrations/{underlying}/vols (the `GetVols` operationId).
+func (c *Client) GetVols(ctx context.Context, underlying UnderlyingPath, params *GetVolsParams, reqEditors ...RequestEditorFn) (*http.Response, error) {
+	req, err := NewGetVolsRequest(c.Server, underlying, params)
 	if err != nil {
 		return nil, err
 	}
@@ -2942,6 +3495,24 @@ func (c *Client) GetDocsFile(ctx context.Context, file string, reqEditors ...Req
 	return c.Client.Do(req)
 }
 
+// FollowEvents Follow the versions in service
+//
+// Server-sent events: one for each underlying in service, and then one for every change. A comment comes after 15 s of
+// silence. The stream ends at shutdown, when its key is revoked, or if its reader falls behind; connect again.
+//
+// Corresponds with GET /events (the `FollowEvents` operationId).
+func (c *Client) FollowEvents(ctx context.Context, reqEditors ...RequestEditorFn) (*http.Response, error) {
+	req, err := NewFollowEventsRequest(c.Server)
+	if err != nil {
+		return nil, err
+	}
+	req = req.WithContext(ctx)
+	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
+		return nil, err
+	}
+	return c.Client.Do(req)
+}
+
 // FuturesWithBody The first-order futures curve
 //
 // Takes any type of body and a specified content type.
@@ -3000,8 +3571,8 @@ func (c *Client) GetHealth(ctx context.Context, reqEditors ...RequestEditorFn) (
 // Takes any type of body and a specified content type.
 //
 // Corresponds with POST /impliedvol (the `ImpliedVol` operationId).
-func (c *Client) ImpliedVolWithBody(ctx context.Context, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*http.Response, error) {
-	req, err := NewImpliedVolRequestWithBody(c.Server, contentType, body)
+func (c *Client) ImpliedVolWithBody(ctx context.Context, params *ImpliedVolParams, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*http.Response, error) {
+	req, err := NewImpliedVolRequestWithBody(c.Server, params, contentType, body)
 	if err != nil {
 		return nil, err
 	}
@@ -3021,8 +3592,8 @@ func (c *Client) ImpliedVolWithBody(ctx context.Context, contentType string, bod
 // Takes a body of the `application/json` content type.
 //
 // Corresponds with POST /impliedvol (the `ImpliedVol` operationId).
-func (c *Client) ImpliedVol(ctx context.Context, body ImpliedVolJSONRequestBody, reqEditors ...RequestEditorFn) (*http.Response, error) {
-	req, err := NewImpliedVolRequest(c.Server, body)
+func (c *Client) ImpliedVol(ctx context.Context, params *ImpliedVolParams, body ImpliedVolJSONRequestBody, reqEditors ...RequestEditorFn) (*http.Response, error) {
+	req, err := NewImpliedVolRequest(c.Server, params, body)
 	if err != nil {
 		return nil, err
 	}
@@ -3040,12 +3611,13 @@ func (c *Client) ImpliedVol(ctx context.Context, body ImpliedVolJSONRequestBody,
 // | `futvol_http_request_duration_seconds` (histogram) | `route`, `method`, `code` |
 // | `futvol_requests_in_flight`, `futvol_requests_shed_total` | `lane` |
 // | `futvol_options_total` | `model`, `outcome` |
-// | `futvol_calibrations_total` | `outcome` |
+// | `futvol_calibrations_total`, `futvol_amendments_total` | `outcome` |
+// | `futvol_event_readers` | |
 // | `futvol_quotes_rejected_total` | `reason` |
 // | `futvol_calibration_rmse` | `underlying`, `model` |
 // | `futvol_calibration_residual` (histogram) | `underlying`, `model` |
 // | `futvol_calibration_parameter` | `underlying`, `name` |
-// | `futvol_calibration_timestamp_seconds` | `underlying` |
+// | `futvol_calibration_timestamp_seconds`, `futvol_calibration_futures_timestamp_seconds` | `underlying` |
 // | `futvol_calibration_version`, `futvol_calibration_market_jumped` | `underlying` |
 // | `futvol_store_writes_total`, `futvol_store_last_write_timestamp_seconds` | `outcome` |
 // | `futvol_store_up`, `futvol_store_last_sync_timestamp_seconds` | |
@@ -3083,8 +3655,8 @@ func (c *Client) GetOpenAPI(ctx context.Context, reqEditors ...RequestEditorFn) 
 // Takes any type of body and a specified content type.
 //
 // Corresponds with POST /price (the `Price` operationId).
-func (c *Client) PriceWithBody(ctx context.Context, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*http.Response, error) {
-	req, err := NewPriceRequestWithBody(c.Server, contentType, body)
+func (c *Client) PriceWithBody(ctx context.Context, params *PriceParams, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*http.Response, error) {
+	req, err := NewPriceRequestWithBody(c.Server, params, contentType, body)
 	if err != nil {
 		return nil, err
 	}
@@ -3100,8 +3672,8 @@ func (c *Client) PriceWithBody(ctx context.Context, contentType string, body io.
 // Takes a body of the `application/json` content type.
 //
 // Corresponds with POST /price (the `Price` operationId).
-func (c *Client) Price(ctx context.Context, body PriceJSONRequestBody, reqEditors ...RequestEditorFn) (*http.Response, error) {
-	req, err := NewPriceRequest(c.Server, body)
+func (c *Client) Price(ctx context.Context, params *PriceParams, body PriceJSONRequestBody, reqEditors ...RequestEditorFn) (*http.Response, error) {
+	req, err := NewPriceRequest(c.Server, params, body)
 	if err != nil {
 		return nil, err
 	}
@@ -3288,6 +3860,30 @@ func NewCalibrateRequestWithBody(server string, params *CalibrateParams, content
 		if params.Rate != nil {
 
 			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "rate", *params.Rate, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "number", Format: "double"}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Rates != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "rates", *params.Rates, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Futures != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "futures", *params.Futures, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
 				return nil, err
 			} else {
 				for _, qp := range strings.Split(queryFrag, "&") {
@@ -3751,6 +4347,30 @@ func NewCalibrateAllRequestWithBody(server string, params *CalibrateAllParams, c
 
 		}
 
+		if params.Rates != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "rates", *params.Rates, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Futures != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "futures", *params.Futures, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
 		if params.Style != nil {
 
 			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "style", *params.Style, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
@@ -4126,6 +4746,18 @@ func NewGetCalibrationRequest(server string, underlying UnderlyingPath, params *
 
 		}
 
+		if params.AsOf != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "as_of", *params.AsOf, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
 		if params.Detail != nil {
 
 			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "detail", *params.Detail, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
@@ -4160,6 +4792,68 @@ func NewGetCalibrationRequest(server string, underlying UnderlyingPath, params *
 			}
 
 			req.Header.Set("If-None-Match", headerParam0)
+		}
+
+	}
+
+	return req, nil
+}
+
+// NewAmendCalibrationRequest calls the generic AmendCalibration builder with application/json body
+func NewAmendCalibrationRequest(server string, underlying UnderlyingPath, params *AmendCalibrationParams, body AmendCalibrationJSONRequestBody) (*http.Request, error) {
+	var bodyReader io.Reader
+	buf, err := runtime.JSONMarshal(body)
+	if err != nil {
+		return nil, err
+	}
+	bodyReader = bytes.NewReader(buf)
+	return NewAmendCalibrationRequestWithBody(server, underlying, params, "application/json", bodyReader)
+}
+
+// NewAmendCalibrationRequestWithBody constructs an http.Request for the AmendCalibration method, with any body, and a specified content type
+func NewAmendCalibrationRequestWithBody(server string, underlying UnderlyingPath, params *AmendCalibrationParams, contentType string, body io.Reader) (*http.Request, error) {
+	var err error
+
+	var pathParam0 string
+
+	pathParam0, err = runtime.StyleParamWithOptions("simple", false, "underlying", underlying, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	if err != nil {
+		return nil, err
+	}
+
+	serverURL, err := url.Parse(server)
+	if err != nil {
+		return nil, err
+	}
+
+	operationPath := "/calibrations/" + pathParam0
+	if operationPath[0] == '/' {
+		operationPath = "." + operationPath
+	}
+
+	queryURL, err := serverURL.Parse(operationPath)
+	if err != nil {
+		return nil, err
+	}
+
+	req, err := http.NewRequest(http.MethodPatch, queryURL.String(), body)
+	if err != nil {
+		return nil, err
+	}
+
+	req.Header.Add("Content-Type", contentType)
+
+	if params != nil {
+
+		if params.IfMatch != nil {
+			var headerParam0 string
+
+			headerParam0, err = runtime.StyleParamWithOptions("simple", false, "If-Match", *params.IfMatch, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationHeader, Type: "string", Format: ""})
+			if err != nil {
+				return nil, err
+			}
+
+			req.Header.Set("If-Match", headerParam0)
 		}
 
 	}
@@ -4276,6 +4970,118 @@ func NewWithdrawVersionRequest(server string, underlying UnderlyingPath, n Versi
 	req, err := http.NewRequest(http.MethodDelete, queryURL.String(), nil)
 	if err != nil {
 		return nil, err
+	}
+
+	return req, nil
+}
+
+// NewGetVolsRequest constructs an http.Request for the GetVols method
+func NewGetVolsRequest(server string, underlying UnderlyingPath, params *GetVolsParams) (*http.Request, error) {
+	var err error
+
+	var pathParam0 string
+
+	pathParam0, err = runtime.StyleParamWithOptions("simple", false, "underlying", underlying, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	if err != nil {
+		return nil, err
+	}
+
+	serverURL, err := url.Parse(server)
+	if err != nil {
+		return nil, err
+	}
+
+	operationPath := "/calibrations/" + pathParam0 + "/vols"
+	if operationPath[0] == '/' {
+		operationPath = "." + operationPath
+	}
+
+	queryURL, err := serverURL.Parse(operationPath)
+	if err != nil {
+		return nil, err
+	}
+
+	if params != nil {
+		// queryValues collects non-styled parameters (passthrough, JSON)
+		// that are safe to round-trip through url.Values.Encode().
+		queryValues := queryURL.Query()
+		// rawQueryFragments collects pre-encoded query fragments from
+		// styled parameters, preserving literal commas as delimiters
+		// per the OpenAPI spec (e.g. "color=blue,black,brown").
+		var rawQueryFragments []string
+
+		if params.Version != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "version", *params.Version, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.AsOf != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "as_of", *params.AsOf, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Format != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "format", *params.Format, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Table != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "table", *params.Table, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if encoded := queryValues.Encode(); encoded != "" {
+			rawQueryFragments = append(rawQueryFragments, encoded)
+		}
+		queryURL.RawQuery = strings.Join(rawQueryFragments, "&")
+	}
+
+	req, err := http.NewRequest(http.MethodGet, queryURL.String(), nil)
+	if err != nil {
+		return nil, err
+	}
+
+	if params != nil {
+
+		if params.IfNoneMatch != nil {
+			var headerParam0 string
+
+			headerParam0, err = runtime.StyleParamWithOptions("simple", false, "If-None-Match", *params.IfNoneMatch, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationHeader, Type: "string", Format: ""})
+			if err != nil {
+				return nil, err
+			}
+
+			req.Header.Set("If-None-Match", headerParam0)
+		}
+
 	}
 
 	return req, nil
@@ -4416,6 +5222,33 @@ func NewGetDocsFileRequest(server string, file string) (*http.Request, error) {
 	return req, nil
 }
 
+// NewFollowEventsRequest constructs an http.Request for the FollowEvents method
+func NewFollowEventsRequest(server string) (*http.Request, error) {
+	var err error
+
+	serverURL, err := url.Parse(server)
+	if err != nil {
+		return nil, err
+	}
+
+	operationPath := "/events"
+	if operationPath[0] == '/' {
+		operationPath = "." + operationPath
+	}
+
+	queryURL, err := serverURL.Parse(operationPath)
+	if err != nil {
+		return nil, err
+	}
+
+	req, err := http.NewRequest(http.MethodGet, queryURL.String(), nil)
+	if err != nil {
+		return nil, err
+	}
+
+	return req, nil
+}
+
 // NewFuturesRequest calls the generic Futures builder with application/json body
 func NewFuturesRequest(server string, body FuturesJSONRequestBody) (*http.Request, error) {
 	var bodyReader io.Reader
@@ -4484,18 +5317,18 @@ func NewGetHealthRequest(server string) (*http.Request, error) {
 }
 
 // NewImpliedVolRequest calls the generic ImpliedVol builder with application/json body
-func NewImpliedVolRequest(server string, body ImpliedVolJSONRequestBody) (*http.Request, error) {
+func NewImpliedVolRequest(server string, params *ImpliedVolParams, body ImpliedVolJSONRequestBody) (*http.Request, error) {
 	var bodyReader io.Reader
 	buf, err := runtime.JSONMarshal(body)
 	if err != nil {
 		return nil, err
 	}
 	bodyReader = bytes.NewReader(buf)
-	return NewImpliedVolRequestWithBody(server, "application/json", bodyReader)
+	return NewImpliedVolRequestWithBody(server, params, "application/json", bodyReader)
 }
 
 // NewImpliedVolRequestWithBody constructs an http.Request for the ImpliedVol method, with any body, and a specified content type
-func NewImpliedVolRequestWithBody(server string, contentType string, body io.Reader) (*http.Request, error) {
+func NewImpliedVolRequestWithBody(server string, params *ImpliedVolParams, contentType string, body io.Reader) (*http.Request, error) {
 	var err error
 
 	serverURL, err := url.Parse(server)
@@ -4511,6 +5344,45 @@ func NewImpliedVolRequestWithBody(server string, contentType string, body io.Rea
 	queryURL, err := serverURL.Parse(operationPath)
 	if err != nil {
 		return nil, err
+	}
+
+	if params != nil {
+		// queryValues collects non-styled parameters (passthrough, JSON)
+		// that are safe to round-trip through url.Values.Encode().
+		queryValues := queryURL.Query()
+		// rawQueryFragments collects pre-encoded query fragments from
+		// styled parameters, preserving literal commas as delimiters
+		// per the OpenAPI spec (e.g. "color=blue,black,brown").
+		var rawQueryFragments []string
+
+		if params.Format != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "format", *params.Format, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Table != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "table", *params.Table, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if encoded := queryValues.Encode(); encoded != "" {
+			rawQueryFragments = append(rawQueryFragments, encoded)
+		}
+		queryURL.RawQuery = strings.Join(rawQueryFragments, "&")
 	}
 
 	req, err := http.NewRequest(http.MethodPost, queryURL.String(), body)
@@ -4578,18 +5450,18 @@ func NewGetOpenAPIRequest(server string) (*http.Request, error) {
 }
 
 // NewPriceRequest calls the generic Price builder with application/json body
-func NewPriceRequest(server string, body PriceJSONRequestBody) (*http.Request, error) {
+func NewPriceRequest(server string, params *PriceParams, body PriceJSONRequestBody) (*http.Request, error) {
 	var bodyReader io.Reader
 	buf, err := runtime.JSONMarshal(body)
 	if err != nil {
 		return nil, err
 	}
 	bodyReader = bytes.NewReader(buf)
-	return NewPriceRequestWithBody(server, "application/json", bodyReader)
+	return NewPriceRequestWithBody(server, params, "application/json", bodyReader)
 }
 
 // NewPriceRequestWithBody constructs an http.Request for the Price method, with any body, and a specified content type
-func NewPriceRequestWithBody(server string, contentType string, body io.Reader) (*http.Request, error) {
+func NewPriceRequestWithBody(server string, params *PriceParams, contentType string, body io.Reader) (*http.Request, error) {
 	var err error
 
 	serverURL, err := url.Parse(server)
@@ -4605,6 +5477,45 @@ func NewPriceRequestWithBody(server string, contentType string, body io.Reader) 
 	queryURL, err := serverURL.Parse(operationPath)
 	if err != nil {
 		return nil, err
+	}
+
+	if params != nil {
+		// queryValues collects non-styled parameters (passthrough, JSON)
+		// that are safe to round-trip through url.Values.Encode().
+		queryValues := queryURL.Query()
+		// rawQueryFragments collects pre-encoded query fragments from
+		// styled parameters, preserving literal commas as delimiters
+		// per the OpenAPI spec (e.g. "color=blue,black,brown").
+		var rawQueryFragments []string
+
+		if params.Format != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "format", *params.Format, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Table != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "table", *params.Table, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if encoded := queryValues.Encode(); encoded != "" {
+			rawQueryFragments = append(rawQueryFragments, encoded)
+		}
+		queryURL.RawQuery = strings.Join(rawQueryFragments, "&")
 	}
 
 	req, err := http.NewRequest(http.MethodPost, queryURL.String(), body)
@@ -4843,6 +5754,26 @@ type ClientWithResponsesInterface interface {
 	// Corresponds with GET /calibrations/{underlying} (the `GetCalibration` operationId).
 	GetCalibrationWithResponse(ctx context.Context, underlying UnderlyingPath, params *GetCalibrationParams, reqEditors ...RequestEditorFn) (*GetCalibrationResponse, error)
 
+	// AmendCalibrationWithBodyWithResponse Store changes as a new version, with no refit
+	//
+	// The changes apply to the version in service at the moment of the write, so two writers never lose each other's.
+	// A refused amendment changes nothing.
+	//
+	// Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
+	//
+	// Corresponds with PATCH /calibrations/{underlying} (the `AmendCalibration` operationId).
+	AmendCalibrationWithBodyWithResponse(ctx context.Context, underlying UnderlyingPath, params *AmendCalibrationParams, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*AmendCalibrationResponse, error)
+
+	// AmendCalibrationWithResponse Store changes as a new version, with no refit
+	//
+	// The changes apply to the version in service at the moment of the write, so two writers never lose each other's.
+	// A refused amendment changes nothing.
+	//
+	// Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
+	//
+	// Corresponds with PATCH /calibrations/{underlying} (the `AmendCalibration` operationId).
+	AmendCalibrationWithResponse(ctx context.Context, underlying UnderlyingPath, params *AmendCalibrationParams, body AmendCalibrationJSONRequestBody, reqEditors ...RequestEditorFn) (*AmendCalibrationResponse, error)
+
 	// ListVersionsWithResponse The versions of an underlying, newest first
 	//
 	// Returns a wrapper object for the known response body format(s).
@@ -4852,12 +5783,19 @@ type ClientWithResponsesInterface interface {
 
 	// WithdrawVersionWithResponse Withdraw a version
 	//
-	// The newest version left becomes the latest. The withdrawn one stays readable by number, marked `withdrawn`.
+	// The newest version left becomes the latest. The withdrawn one stays readable by number, marked `withdrawn`. A fit takes its amendments with it.
 	//
 	// Returns a wrapper object for the known response body format(s).
 	//
 	// Corresponds with DELETE /calibrations/{underlying}/versions/{n} (the `WithdrawVersion` operationId).
 	WithdrawVersionWithResponse(ctx context.Context, underlying UnderlyingPath, n Version, reqEditors ...RequestEditorFn) (*WithdrawVersionResponse, error)
+
+	// GetVolsWithResponse Vols by expiry and delta
+	//
+	// Returns a wrapper object for the known response body format(s).
+	//
+	// Corresponds with GET /calibrations/{underlying}/vols (the `GetVols` operationId).
+	GetVolsWithResponse(ctx context.Context, underlying UnderlyingPath, params *GetVolsParams, reqEditors ...RequestEditorFn) (*GetVolsResponse, error)
 
 	// GetConsoleFileWithResponse A script, style sheet or other file of the console
 	//
@@ -4898,6 +5836,16 @@ type ClientWithResponsesInterface interface {
 	// Corresponds with GET /docs/{file} (the `GetDocsFile` operationId).
 	GetDocsFileWithResponse(ctx context.Context, file string, reqEditors ...RequestEditorFn) (*GetDocsFileResponse, error)
 
+	// FollowEventsWithResponse Follow the versions in service
+	//
+	// Server-sent events: one for each underlying in service, and then one for every change. A comment comes after 15 s of
+	// silence. The stream ends at shutdown, when its key is revoked, or if its reader falls behind; connect again.
+	//
+	// Returns a wrapper object for the known response body format(s).
+	//
+	// Corresponds with GET /events (the `FollowEvents` operationId).
+	FollowEventsWithResponse(ctx context.Context, reqEditors ...RequestEditorFn) (*FollowEventsResponse, error)
+
 	// FuturesWithBodyWithResponse The first-order futures curve
 	//
 	// Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
@@ -4928,7 +5876,7 @@ type ClientWithResponsesInterface interface {
 	// Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
 	//
 	// Corresponds with POST /impliedvol (the `ImpliedVol` operationId).
-	ImpliedVolWithBodyWithResponse(ctx context.Context, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*ImpliedVolResponse, error)
+	ImpliedVolWithBodyWithResponse(ctx context.Context, params *ImpliedVolParams, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*ImpliedVolResponse, error)
 
 	// ImpliedVolWithResponse Invert prices to vols, or quote the model's vols
 	//
@@ -4939,7 +5887,7 @@ type ClientWithResponsesInterface interface {
 	// Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
 	//
 	// Corresponds with POST /impliedvol (the `ImpliedVol` operationId).
-	ImpliedVolWithResponse(ctx context.Context, body ImpliedVolJSONRequestBody, reqEditors ...RequestEditorFn) (*ImpliedVolResponse, error)
+	ImpliedVolWithResponse(ctx context.Context, params *ImpliedVolParams, body ImpliedVolJSONRequestBody, reqEditors ...RequestEditorFn) (*ImpliedVolResponse, error)
 
 	// GetMetricsWithResponse Prometheus metrics
 	//
@@ -4948,12 +5896,13 @@ type ClientWithResponsesInterface interface {
 	// | `futvol_http_request_duration_seconds` (histogram) | `route`, `method`, `code` |
 	// | `futvol_requests_in_flight`, `futvol_requests_shed_total` | `lane` |
 	// | `futvol_options_total` | `model`, `outcome` |
-	// | `futvol_calibrations_total` | `outcome` |
+	// | `futvol_calibrations_total`, `futvol_amendments_total` | `outcome` |
+	// | `futvol_event_readers` | |
 	// | `futvol_quotes_rejected_total` | `reason` |
 	// | `futvol_calibration_rmse` | `underlying`, `model` |
 	// | `futvol_calibration_residual` (histogram) | `underlying`, `model` |
 	// | `futvol_calibration_parameter` | `underlying`, `name` |
-	// | `futvol_calibration_timestamp_seconds` | `underlying` |
+	// | `futvol_calibration_timestamp_seconds`, `futvol_calibration_futures_timestamp_seconds` | `underlying` |
 	// | `futvol_calibration_version`, `futvol_calibration_market_jumped` | `underlying` |
 	// | `futvol_store_writes_total`, `futvol_store_last_write_timestamp_seconds` | `outcome` |
 	// | `futvol_store_up`, `futvol_store_last_sync_timestamp_seconds` | |
@@ -4975,14 +5924,14 @@ type ClientWithResponsesInterface interface {
 	// Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
 	//
 	// Corresponds with POST /price (the `Price` operationId).
-	PriceWithBodyWithResponse(ctx context.Context, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*PriceResponse, error)
+	PriceWithBodyWithResponse(ctx context.Context, params *PriceParams, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*PriceResponse, error)
 
 	// PriceWithResponse Price a batch of options
 	//
 	// Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
 	//
 	// Corresponds with POST /price (the `Price` operationId).
-	PriceWithResponse(ctx context.Context, body PriceJSONRequestBody, reqEditors ...RequestEditorFn) (*PriceResponse, error)
+	PriceWithResponse(ctx context.Context, params *PriceParams, body PriceJSONRequestBody, reqEditors ...RequestEditorFn) (*PriceResponse, error)
 
 	// ListProductsWithResponse The catalogue's products
 	//
@@ -5381,6 +6330,124 @@ func (r GetCalibrationResponse) ContentType() string {
 	return ""
 }
 
+// AmendCalibrationResponse200Headers the declared response headers of an HTTP 200 response for AmendCalibration
+type AmendCalibrationResponse200Headers struct {
+	ETag *string
+}
+
+// AmendCalibrationResponse503Headers the declared response headers of an HTTP 503 response for AmendCalibration
+type AmendCalibrationResponse503Headers struct {
+	RetryAfter *int
+}
+
+type AmendCalibrationResponse struct {
+	Body         []byte
+	HTTPResponse *http.Response
+	// JSON200 the response for an HTTP 200 `application/json` response
+	JSON200 *CalibrationSummary
+	// ApplicationproblemJSON400 the response for an HTTP 400 `application/problem+json` response
+	ApplicationproblemJSON400 *Malformed
+	// ApplicationproblemJSON404 the response for an HTTP 404 `application/problem+json` response
+	ApplicationproblemJSON404 *NotFound
+	// ApplicationproblemJSON409 the response for an HTTP 409 `application/problem+json` response
+	ApplicationproblemJSON409 *Stale
+	// ApplicationproblemJSON412 the response for an HTTP 412 `application/problem+json` response
+	ApplicationproblemJSON412 *PreconditionFailed
+	// ApplicationproblemJSON413 the response for an HTTP 413 `application/problem+json` response
+	ApplicationproblemJSON413 *TooLarge
+	// ApplicationproblemJSON415 the response for an HTTP 415 `application/problem+json` response
+	ApplicationproblemJSON415 *UnsupportedMedia
+	// ApplicationproblemJSON422 the response for an HTTP 422 `application/problem+json` response
+	ApplicationproblemJSON422 *Unusable
+	// ApplicationproblemJSON503 the response for an HTTP 503 `application/problem+json` response
+	ApplicationproblemJSON503 *Unavailable
+	// ApplicationproblemJSONDefault the response for an HTTP default `application/problem+json` response
+	ApplicationproblemJSONDefault *Failure
+	// Headers200 the parsed response headers for an HTTP 200 response
+	Headers200 *AmendCalibrationResponse200Headers
+	// Headers503 the parsed response headers for an HTTP 503 response
+	Headers503 *AmendCalibrationResponse503Headers
+}
+
+// GetJSON200 returns the response for an HTTP 200 `application/json` response
+func (r AmendCalibrationResponse) GetJSON200() *CalibrationSummary {
+	return r.JSON200
+}
+
+// GetApplicationproblemJSON400 returns the response for an HTTP 400 `application/problem+json` response
+func (r AmendCalibrationResponse) GetApplicationproblemJSON400() *Malformed {
+	return r.ApplicationproblemJSON400
+}
+
+// GetApplicationproblemJSON404 returns the response for an HTTP 404 `application/problem+json` response
+func (r AmendCalibrationResponse) GetApplicationproblemJSON404() *NotFound {
+	return r.ApplicationproblemJSON404
+}
+
+// GetApplicationproblemJSON409 returns the response for an HTTP 409 `application/problem+json` response
+func (r AmendCalibrationResponse) GetApplicationproblemJSON409() *Stale {
+	return r.ApplicationproblemJSON409
+}
+
+// GetApplicationproblemJSON412 returns the response for an HTTP 412 `application/problem+json` response
+func (r AmendCalibrationResponse) GetApplicationproblemJSON412() *PreconditionFailed {
+	return r.ApplicationproblemJSON412
+}
+
+// GetApplicationproblemJSON413 returns the response for an HTTP 413 `application/problem+json` response
+func (r AmendCalibrationResponse) GetApplicationproblemJSON413() *TooLarge {
+	return r.ApplicationproblemJSON413
+}
+
+// GetApplicationproblemJSON415 returns the response for an HTTP 415 `application/problem+json` response
+func (r AmendCalibrationResponse) GetApplicationproblemJSON415() *UnsupportedMedia {
+	return r.ApplicationproblemJSON415
+}
+
+// GetApplicationproblemJSON422 returns the response for an HTTP 422 `application/problem+json` response
+func (r AmendCalibrationResponse) GetApplicationproblemJSON422() *Unusable {
+	return r.ApplicationproblemJSON422
+}
+
+// GetApplicationproblemJSON503 returns the response for an HTTP 503 `application/problem+json` response
+func (r AmendCalibrationResponse) GetApplicationproblemJSON503() *Unavailable {
+	return r.ApplicationproblemJSON503
+}
+
+// GetApplicationproblemJSONDefault returns the response for an HTTP default `application/problem+json` response
+func (r AmendCalibrationResponse) GetApplicationproblemJSONDefault() *Failure {
+	return r.ApplicationproblemJSONDefault
+}
+
+// GetBody returns the raw response body bytes
+func (r AmendCalibrationResponse) GetBody() []byte {
+	return r.Body
+}
+
+// Status returns HTTPResponse.Status
+func (r AmendCalibrationResponse) Status() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Status
+	}
+	return http.StatusText(0)
+}
+
+// StatusCode returns HTTPResponse.StatusCode
+func (r AmendCalibrationResponse) StatusCode() int {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.StatusCode
+	}
+	return 0
+}
+
+// ContentType is a convenience method to retrieve the Content-Type value from the HTTP response headers
+func (r AmendCalibrationResponse) ContentType() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Header.Get("Content-Type")
+	}
+	return ""
+}
+
 // ListVersionsResponse503Headers the declared response headers of an HTTP 503 response for ListVersions
 type ListVersionsResponse503Headers struct {
 	RetryAfter *int
@@ -5534,6 +6601,96 @@ func (r WithdrawVersionResponse) StatusCode() int {
 
 // ContentType is a convenience method to retrieve the Content-Type value from the HTTP response headers
 func (r WithdrawVersionResponse) ContentType() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Header.Get("Content-Type")
+	}
+	return ""
+}
+
+// GetVolsResponse200Headers the declared response headers of an HTTP 200 response for GetVols
+type GetVolsResponse200Headers struct {
+	ETag *string
+}
+
+// GetVolsResponse503Headers the declared response headers of an HTTP 503 response for GetVols
+type GetVolsResponse503Headers struct {
+	RetryAfter *int
+}
+
+type GetVolsResponse struct {
+	Body         []byte
+	HTTPResponse *http.Response
+	// JSON200 the response for an HTTP 200 `application/json` response
+	JSON200 *VolTable
+	// ApplicationproblemJSON400 the response for an HTTP 400 `application/problem+json` response
+	ApplicationproblemJSON400 *Malformed
+	// ApplicationproblemJSON404 the response for an HTTP 404 `application/problem+json` response
+	ApplicationproblemJSON404 *NotFound
+	// ApplicationproblemJSON422 the response for an HTTP 422 `application/problem+json` response
+	ApplicationproblemJSON422 *Unusable
+	// ApplicationproblemJSON503 the response for an HTTP 503 `application/problem+json` response
+	ApplicationproblemJSON503 *Unavailable
+	// ApplicationproblemJSONDefault the response for an HTTP default `application/problem+json` response
+	ApplicationproblemJSONDefault *Failure
+	// Headers200 the parsed response headers for an HTTP 200 response
+	Headers200 *GetVolsResponse200Headers
+	// Headers503 the parsed response headers for an HTTP 503 response
+	Headers503 *GetVolsResponse503Headers
+}
+
+// GetJSON200 returns the response for an HTTP 200 `application/json` response
+func (r GetVolsResponse) GetJSON200() *VolTable {
+	return r.JSON200
+}
+
+// GetApplicationproblemJSON400 returns the response for an HTTP 400 `application/problem+json` response
+func (r GetVolsResponse) GetApplicationproblemJSON400() *Malformed {
+	return r.ApplicationproblemJSON400
+}
+
+// GetApplicationproblemJSON404 returns the response for an HTTP 404 `application/problem+json` response
+func (r GetVolsResponse) GetApplicationproblemJSON404() *NotFound {
+	return r.ApplicationproblemJSON404
+}
+
+// GetApplicationproblemJSON422 returns the response for an HTTP 422 `application/problem+json` response
+func (r GetVolsResponse) GetApplicationproblemJSON422() *Unusable {
+	return r.ApplicationproblemJSON422
+}
+
+// GetApplicationproblemJSON503 returns the response for an HTTP 503 `application/problem+json` response
+func (r GetVolsResponse) GetApplicationproblemJSON503() *Unavailable {
+	return r.ApplicationproblemJSON503
+}
+
+// GetApplicationproblemJSONDefault returns the response for an HTTP default `application/problem+json` response
+func (r GetVolsResponse) GetApplicationproblemJSONDefault() *Failure {
+	return r.ApplicationproblemJSONDefault
+}
+
+// GetBody returns the raw response body bytes
+func (r GetVolsResponse) GetBody() []byte {
+	return r.Body
+}
+
+// Status returns HTTPResponse.Status
+func (r GetVolsResponse) Status() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Status
+	}
+	return http.StatusText(0)
+}
+
+// StatusCode returns HTTPResponse.StatusCode
+func (r GetVolsResponse) StatusCode() int {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.StatusCode
+	}
+	return 0
+}
+
+// ContentType is a convenience method to retrieve the Content-Type value from the HTTP response headers
+func (r GetVolsResponse) ContentType() string {
 	if r.HTTPResponse != nil {
 		return r.HTTPResponse.Header.Get("Content-Type")
 	}
@@ -5747,6 +6904,68 @@ func (r GetDocsFileResponse) StatusCode() int {
 
 // ContentType is a convenience method to retrieve the Content-Type value from the HTTP response headers
 func (r GetDocsFileResponse) ContentType() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Header.Get("Content-Type")
+	}
+	return ""
+}
+
+// FollowEventsResponse503Headers the declared response headers of an HTTP 503 response for FollowEvents
+type FollowEventsResponse503Headers struct {
+	RetryAfter *int
+}
+
+type FollowEventsResponse struct {
+	Body         []byte
+	HTTPResponse *http.Response
+	// ApplicationproblemJSON400 the response for an HTTP 400 `application/problem+json` response
+	ApplicationproblemJSON400 *Malformed
+	// ApplicationproblemJSON503 the response for an HTTP 503 `application/problem+json` response
+	ApplicationproblemJSON503 *Unavailable
+	// ApplicationproblemJSONDefault the response for an HTTP default `application/problem+json` response
+	ApplicationproblemJSONDefault *Failure
+	// Headers503 the parsed response headers for an HTTP 503 response
+	Headers503 *FollowEventsResponse503Headers
+}
+
+// GetApplicationproblemJSON400 returns the response for an HTTP 400 `application/problem+json` response
+func (r FollowEventsResponse) GetApplicationproblemJSON400() *Malformed {
+	return r.ApplicationproblemJSON400
+}
+
+// GetApplicationproblemJSON503 returns the response for an HTTP 503 `application/problem+json` response
+func (r FollowEventsResponse) GetApplicationproblemJSON503() *Unavailable {
+	return r.ApplicationproblemJSON503
+}
+
+// GetApplicationproblemJSONDefault returns the response for an HTTP default `application/problem+json` response
+func (r FollowEventsResponse) GetApplicationproblemJSONDefault() *Failure {
+	return r.ApplicationproblemJSONDefault
+}
+
+// GetBody returns the raw response body bytes
+func (r FollowEventsResponse) GetBody() []byte {
+	return r.Body
+}
+
+// Status returns HTTPResponse.Status
+func (r FollowEventsResponse) Status() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Status
+	}
+	return http.StatusText(0)
+}
+
+// StatusCode returns HTTPResponse.StatusCode
+func (r FollowEventsResponse) StatusCode() int {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.StatusCode
+	}
+	return 0
+}
+
+// ContentType is a convenience method to retrieve the Content-Type value from the HTTP response headers
+func (r FollowEventsResponse) ContentType() string {
 	if r.HTTPResponse != nil {
 		return r.HTTPResponse.Header.Get("Content-Type")
 	}
@@ -6490,6 +7709,38 @@ func (c *ClientWithResponses) GetCalibrationWithResponse(ctx context.Context, un
 	return ParseGetCalibrationResponse(rsp)
 }
 
+// AmendCalibrationWithBodyWithResponse Store changes as a new version, with no refit
+//
+// The changes apply to the version in service at the moment of the write, so two writers never lose each other's.
+// A refused amendment changes nothing.
+//
+// Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
+//
+// Corresponds with PATCH /calibrations/{underlying} (the `AmendCalibration` operationId).
+func (c *ClientWithResponses) AmendCalibrationWithBodyWithResponse(ctx context.Context, underlying UnderlyingPath, params *AmendCalibrationParams, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*AmendCalibrationResponse, error) {
+	rsp, err := c.AmendCalibrationWithBody(ctx, underlying, params, contentType, body, reqEditors...)
+	if err != nil {
+		return nil, err
+	}
+	return ParseAmendCalibrationResponse(rsp)
+}
+
+// AmendCalibrationWithResponse Store changes as a new version, with no refit
+//
+// The changes apply to the version in service at the moment of the write, so two writers never lose each other's.
+// A refused amendment changes nothing.
+//
+// Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
+//
+// Corresponds with PATCH /calibrations/{underlying} (the `AmendCalibration` operationId).
+func (c *ClientWithResponses) AmendCalibrationWithResponse(ctx context.Context, underlying UnderlyingPath, params *AmendCalibrationParams, body AmendCalibrationJSONRequestBody, reqEditors ...RequestEditorFn) (*AmendCalibrationResponse, error) {
+	rsp, err := c.AmendCalibration(ctx, underlying, params, body, reqEditors...)
+	if err != nil {
+		return nil, err
+	}
+	return ParseAmendCalibrationResponse(rsp)
+}
+
 // ListVersionsWithResponse The versions of an underlying, newest first
 //
 // Returns a wrapper object for the known response body format(s).
@@ -6505,7 +7756,7 @@ func (c *ClientWithResponses) ListVersionsWithResponse(ctx context.Context, unde
 
 // WithdrawVersionWithResponse Withdraw a version
 //
-// The newest version left becomes the latest. The withdrawn one stays readable by number, marked `withdrawn`.
+// The newest version left becomes the latest. The withdrawn one stays readable by number, marked `withdrawn`. A fit takes its amendments with it.
 //
 // Returns a wrapper object for the known response body format(s).
 //
@@ -6516,6 +7767,19 @@ func (c *ClientWithResponses) WithdrawVersionWithResponse(ctx context.Context, u
 		return nil, err
 	}
 	return ParseWithdrawVersionResponse(rsp)
+}
+
+// GetVolsWithResponse Vols by expiry and delta
+//
+// Returns a wrapper object for the known response body format(s).
+//
+// Corresponds with GET /calibrations/{underlying}/vols (the `GetVols` operationId).
+func (c *ClientWithResponses) GetVolsWithResponse(ctx context.Context, underlying UnderlyingPath, params *GetVolsParams, reqEditors ...RequestEditorFn) (*GetVolsResponse, error) {
+	rsp, err := c.GetVols(ctx, underlying, params, reqEditors...)
+	if err != nil {
+		return nil, err
+	}
+	return ParseGetVolsResponse(rsp)
 }
 
 // GetConsoleFileWithResponse A script, style sheet or other file of the console
@@ -6587,6 +7851,22 @@ func (c *ClientWithResponses) GetDocsFileWithResponse(ctx context.Context, file 
 	return ParseGetDocsFileResponse(rsp)
 }
 
+// FollowEventsWithResponse Follow the versions in service
+//
+// Server-sent events: one for each underlying in service, and then one for every change. A comment comes after 15 s of
+// silence. The stream ends at shutdown, when its key is revoked, or if its reader falls behind; connect again.
+//
+// Returns a wrapper object for the known response body format(s).
+//
+// Corresponds with GET /events (the `FollowEvents` operationId).
+func (c *ClientWithResponses) FollowEventsWithResponse(ctx context.Context, reqEditors ...RequestEditorFn) (*FollowEventsResponse, error) {
+	rsp, err := c.FollowEvents(ctx, reqEditors...)
+	if err != nil {
+		return nil, err
+	}
+	return ParseFollowEventsResponse(rsp)
+}
+
 // FuturesWithBodyWithResponse The first-order futures curve
 //
 // Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
@@ -6635,8 +7915,8 @@ func (c *ClientWithResponses) GetHealthWithResponse(ctx context.Context, reqEdit
 // Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
 //
 // Corresponds with POST /impliedvol (the `ImpliedVol` operationId).
-func (c *ClientWithResponses) ImpliedVolWithBodyWithResponse(ctx context.Context, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*ImpliedVolResponse, error) {
-	rsp, err := c.ImpliedVolWithBody(ctx, contentType, body, reqEditors...)
+func (c *ClientWithResponses) ImpliedVolWithBodyWithResponse(ctx context.Context, params *ImpliedVolParams, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*ImpliedVolResponse, error) {
+	rsp, err := c.ImpliedVolWithBody(ctx, params, contentType, body, reqEditors...)
 	if err != nil {
 		return nil, err
 	}
@@ -6652,8 +7932,8 @@ func (c *ClientWithResponses) ImpliedVolWithBodyWithResponse(ctx context.Context
 // Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
 //
 // Corresponds with POST /impliedvol (the `ImpliedVol` operationId).
-func (c *ClientWithResponses) ImpliedVolWithResponse(ctx context.Context, body ImpliedVolJSONRequestBody, reqEditors ...RequestEditorFn) (*ImpliedVolResponse, error) {
-	rsp, err := c.ImpliedVol(ctx, body, reqEditors...)
+func (c *ClientWithResponses) ImpliedVolWithResponse(ctx context.Context, params *ImpliedVolParams, body ImpliedVolJSONRequestBody, reqEditors ...RequestEditorFn) (*ImpliedVolResponse, error) {
+	rsp, err := c.ImpliedVol(ctx, params, body, reqEditors...)
 	if err != nil {
 		return nil, err
 	}
@@ -6667,12 +7947,13 @@ func (c *ClientWithResponses) ImpliedVolWithResponse(ctx context.Context, body I
 // | `futvol_http_request_duration_seconds` (histogram) | `route`, `method`, `code` |
 // | `futvol_requests_in_flight`, `futvol_requests_shed_total` | `lane` |
 // | `futvol_options_total` | `model`, `outcome` |
-// | `futvol_calibrations_total` | `outcome` |
+// | `futvol_calibrations_total`, `futvol_amendments_total` | `outcome` |
+// | `futvol_event_readers` | |
 // | `futvol_quotes_rejected_total` | `reason` |
 // | `futvol_calibration_rmse` | `underlying`, `model` |
 // | `futvol_calibration_residual` (histogram) | `underlying`, `model` |
 // | `futvol_calibration_parameter` | `underlying`, `name` |
-// | `futvol_calibration_timestamp_seconds` | `underlying` |
+// | `futvol_calibration_timestamp_seconds`, `futvol_calibration_futures_timestamp_seconds` | `underlying` |
 // | `futvol_calibration_version`, `futvol_calibration_market_jumped` | `underlying` |
 // | `futvol_store_writes_total`, `futvol_store_last_write_timestamp_seconds` | `outcome` |
 // | `futvol_store_up`, `futvol_store_last_sync_timestamp_seconds` | |
@@ -6706,8 +7987,8 @@ func (c *ClientWithResponses) GetOpenAPIWithResponse(ctx context.Context, reqEdi
 // Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
 //
 // Corresponds with POST /price (the `Price` operationId).
-func (c *ClientWithResponses) PriceWithBodyWithResponse(ctx context.Context, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*PriceResponse, error) {
-	rsp, err := c.PriceWithBody(ctx, contentType, body, reqEditors...)
+func (c *ClientWithResponses) PriceWithBodyWithResponse(ctx context.Context, params *PriceParams, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*PriceResponse, error) {
+	rsp, err := c.PriceWithBody(ctx, params, contentType, body, reqEditors...)
 	if err != nil {
 		return nil, err
 	}
@@ -6719,8 +8000,8 @@ func (c *ClientWithResponses) PriceWithBodyWithResponse(ctx context.Context, con
 // Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
 //
 // Corresponds with POST /price (the `Price` operationId).
-func (c *ClientWithResponses) PriceWithResponse(ctx context.Context, body PriceJSONRequestBody, reqEditors ...RequestEditorFn) (*PriceResponse, error) {
-	rsp, err := c.Price(ctx, body, reqEditors...)
+func (c *ClientWithResponses) PriceWithResponse(ctx context.Context, params *PriceParams, body PriceJSONRequestBody, reqEditors ...RequestEditorFn) (*PriceResponse, error) {
+	rsp, err := c.Price(ctx, params, body, reqEditors...)
 	if err != nil {
 		return nil, err
 	}
@@ -7093,6 +8374,118 @@ func ParseGetCalibrationResponse(rsp *http.Response) (*GetCalibrationResponse, e
 	return response, nil
 }
 
+// ParseAmendCalibrationResponse parses an HTTP response from a AmendCalibrationWithResponse call
+func ParseAmendCalibrationResponse(rsp *http.Response) (*AmendCalibrationResponse, error) {
+	bodyBytes, err := io.ReadAll(rsp.Body)
+	defer func() { _ = rsp.Body.Close() }()
+	if err != nil {
+		return nil, err
+	}
+
+	response := &AmendCalibrationResponse{
+		Body:         bodyBytes,
+		HTTPResponse: rsp,
+	}
+
+	switch {
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 200:
+		var dest CalibrationSummary
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON200 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 400:
+		var dest Malformed
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationproblemJSON400 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 404:
+		var dest NotFound
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationproblemJSON404 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 409:
+		var dest Stale
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationproblemJSON409 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 412:
+		var dest PreconditionFailed
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationproblemJSON412 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 413:
+		var dest TooLarge
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationproblemJSON413 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 415:
+		var dest UnsupportedMedia
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationproblemJSON415 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 422:
+		var dest Unusable
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationproblemJSON422 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 503:
+		var dest Unavailable
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationproblemJSON503 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && true:
+		var dest Failure
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationproblemJSONDefault = &dest
+
+	}
+
+	switch {
+	case rsp.StatusCode == 200:
+		var headers AmendCalibrationResponse200Headers
+		if values := rsp.Header.Values("ETag"); len(values) > 0 {
+			var value string
+			if err := runtime.BindStyledParameterWithOptions("simple", "ETag", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: false, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.ETag = &value
+		}
+		response.Headers200 = &headers
+	case rsp.StatusCode == 503:
+		var headers AmendCalibrationResponse503Headers
+		if values := rsp.Header.Values("Retry-After"); len(values) > 0 {
+			var value int
+			if err := runtime.BindStyledParameterWithOptions("simple", "Retry-After", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: false, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.RetryAfter = &value
+		}
+		response.Headers503 = &headers
+	}
+
+	return response, nil
+}
+
 // ParseListVersionsResponse parses an HTTP response from a ListVersionsWithResponse call
 func ParseListVersionsResponse(rsp *http.Response) (*ListVersionsResponse, error) {
 	bodyBytes, err := io.ReadAll(rsp.Body)
@@ -7224,6 +8617,96 @@ func ParseWithdrawVersionResponse(rsp *http.Response) (*WithdrawVersionResponse,
 	switch {
 	case rsp.StatusCode == 503:
 		var headers WithdrawVersionResponse503Headers
+		if values := rsp.Header.Values("Retry-After"); len(values) > 0 {
+			var value int
+			if err := runtime.BindStyledParameterWithOptions("simple", "Retry-After", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: false, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.RetryAfter = &value
+		}
+		response.Headers503 = &headers
+	}
+
+	return response, nil
+}
+
+// ParseGetVolsResponse parses an HTTP response from a GetVolsWithResponse call
+func ParseGetVolsResponse(rsp *http.Response) (*GetVolsResponse, error) {
+	bodyBytes, err := io.ReadAll(rsp.Body)
+	defer func() { _ = rsp.Body.Close() }()
+	if err != nil {
+		return nil, err
+	}
+
+	response := &GetVolsResponse{
+		Body:         bodyBytes,
+		HTTPResponse: rsp,
+	}
+
+	switch {
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 200:
+		var dest VolTable
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON200 = &dest
+
+	case rsp.StatusCode == 304:
+		break // No content-type
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 400:
+		var dest Malformed
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationproblemJSON400 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 404:
+		var dest NotFound
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationproblemJSON404 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 422:
+		var dest Unusable
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationproblemJSON422 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 503:
+		var dest Unavailable
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationproblemJSON503 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && true:
+		var dest Failure
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationproblemJSONDefault = &dest
+
+	case rsp.StatusCode == 200:
+		// Content-type (text/csv) unsupported
+
+	}
+
+	switch {
+	case rsp.StatusCode == 200:
+		var headers GetVolsResponse200Headers
+		if values := rsp.Header.Values("ETag"); len(values) > 0 {
+			var value string
+			if err := runtime.BindStyledParameterWithOptions("simple", "ETag", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: false, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.ETag = &value
+		}
+		response.Headers200 = &headers
+	case rsp.StatusCode == 503:
+		var headers GetVolsResponse503Headers
 		if values := rsp.Header.Values("Retry-After"); len(values) > 0 {
 			var value int
 			if err := runtime.BindStyledParameterWithOptions("simple", "Retry-After", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: false, Type: "integer", Format: ""}); err != nil {
@@ -7391,6 +8874,59 @@ func ParseGetDocsFileResponse(rsp *http.Response) (*GetDocsFileResponse, error) 
 		}
 		response.ApplicationproblemJSONDefault = &dest
 
+	}
+
+	return response, nil
+}
+
+// ParseFollowEventsResponse parses an HTTP response from a FollowEventsWithResponse call
+func ParseFollowEventsResponse(rsp *http.Response) (*FollowEventsResponse, error) {
+	bodyBytes, err := io.ReadAll(rsp.Body)
+	defer func() { _ = rsp.Body.Close() }()
+	if err != nil {
+		return nil, err
+	}
+
+	response := &FollowEventsResponse{
+		Body:         bodyBytes,
+		HTTPResponse: rsp,
+	}
+
+	switch {
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 400:
+		var dest Malformed
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationproblemJSON400 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 503:
+		var dest Unavailable
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationproblemJSON503 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && true:
+		var dest Failure
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationproblemJSONDefault = &dest
+
+	}
+
+	switch {
+	case rsp.StatusCode == 503:
+		var headers FollowEventsResponse503Headers
+		if values := rsp.Header.Values("Retry-After"); len(values) > 0 {
+			var value int
+			if err := runtime.BindStyledParameterWithOptions("simple", "Retry-After", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: false, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.RetryAfter = &value
+		}
+		response.Headers503 = &headers
 	}
 
 	return response, nil
@@ -7587,6 +9123,9 @@ func ParseImpliedVolResponse(rsp *http.Response) (*ImpliedVolResponse, error) {
 		}
 		response.ApplicationproblemJSONDefault = &dest
 
+	case rsp.StatusCode == 200:
+		// Content-type (text/csv) unsupported
+
 	}
 
 	switch {
@@ -7733,6 +9272,9 @@ func ParsePriceResponse(rsp *http.Response) (*PriceResponse, error) {
 			return nil, err
 		}
 		response.ApplicationproblemJSONDefault = &dest
+
+	case rsp.StatusCode == 200:
+		// Content-type (text/csv) unsupported
 
 	}
 

@@ -76,7 +76,7 @@ func TestRoundTrip(t *testing.T) {
 		t.Fatalf("want a slice at %s, got %.400s", expiry, fit.Body)
 	}
 
-	priced, err := futvol.PriceWithResponse(t.Context(), client.PriceRequest{
+	priced, err := futvol.PriceWithResponse(t.Context(), nil, client.PriceRequest{
 		Underlying: new("FLAT"), Version: fit.JSON200.Version,
 		Options: []client.PriceOption{
 			{Type: new(client.Call), Strike: new(float64(future)), Expiry: expiry},
@@ -100,14 +100,14 @@ func TestErrors(t *testing.T) {
 	options := []client.PriceOption{
 		{Type: new(client.Call), Strike: new(70.0), Expiry: "2025-12-15", FuturePrice: new(70.0), Vol: new(0.3)},
 	}
-	late, err := futvol.PriceWithResponse(t.Context(), client.PriceRequest{AsOf: new("2026-01-05"), Options: options})
+	late, err := futvol.PriceWithResponse(t.Context(), nil, client.PriceRequest{AsOf: new("2026-01-05"), Options: options})
 	must(t, err)
 	if late.JSON200 == nil || late.JSON200.Results[0].Error == nil || late.JSON200.Results[0].Error.Code != "expired" {
 		t.Errorf("want the error expired in its slot, got %s", late.Body)
 	}
 
 	request := client.PriceRequest{Underlying: new("NONE"), Options: options}
-	unknown, err := futvol.PriceWithResponse(t.Context(), request)
+	unknown, err := futvol.PriceWithResponse(t.Context(), nil, request)
 	must(t, err)
 	p := unknown.ApplicationproblemJSON404
 	if p == nil || p.Code != "unknown_underlying" || p.Status != http.StatusNotFound {
@@ -115,7 +115,7 @@ func TestErrors(t *testing.T) {
 	}
 
 	params := &client.InlineParams{Kappa: 1, EtaBar: -1}
-	unusable, err := futvol.PriceWithResponse(t.Context(), client.PriceRequest{Params: params, Options: options})
+	unusable, err := futvol.PriceWithResponse(t.Context(), nil, client.PriceRequest{Params: params, Options: options})
 	must(t, err)
 	if p := unusable.ApplicationproblemJSON422; p == nil || p.Pointer == nil || *p.Pointer != "/params/eta_bar" {
 		t.Errorf("want a problem that points at /params/eta_bar, got %s", unusable.Body)

@@ -14,7 +14,7 @@ func Example() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	answer, err := futvol.PriceWithResponse(context.Background(), client.PriceRequest{
+	answer, err := futvol.PriceWithResponse(context.Background(), nil, client.PriceRequest{
 		Underlying: new("DEMO"),
 		Options:    []client.PriceOption{{Type: new(client.Call), Strike: new(70.0), Expiry: "2026-11-13"}},
 	})

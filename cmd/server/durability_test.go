@@ -3,6 +3,7 @@
 package main
 
 import (
+	"encoding/json"
 	"fmt"
 	"math/rand/v2"
 	"path/filepath"
@@ -31,11 +32,12 @@ func TestDurability(t *testing.T) {
 		a, b := launch(t, binary, shared), launch(t, binary, shared)
 		testReplicas(t, a, b)
 		testOutage(t, cluster, a, b)
+		testEventsAcrossReplicas(t, a, b)
 		testDumpAndRestore(t, binary, cluster, shared, a)
 	})
 }
 
-// receipts holds each acknowledged calibration's answer, by version.
+// receipts holds each acknowledged write's answer, by version.
 type receipts struct {
 	answers     sync.Map
 	sent, count atomic.Int64
@@ -43,8 +45,19 @@ type receipts struct {
 
 // stream calibrates until an answer is not 200, or most times.
 func (r *receipts) stream(p *process, most int) {
+	r.write(p, most, func() outcome { return p.do("POST", "/calibrate", nthChain(int(r.sent.Add(1)))) })
+}
+
+const centUp = `{"changes":[{"future_shift":0.01}]}`
+
+// amend is stream for amendments.
+func (r *receipts) amend(p *process, most int) {
+	r.write(p, most, func() outcome { return p.do("PATCH", "/calibrations/CL", centUp) })
+}
+
+func (r *receipts) write(p *process, most int, send func() outcome) {
 	for range most {
-		o := p.do("POST", "/calibrate", nthChain(int(r.sent.Add(1))))
+		o := send()
 		if o.status != 200 {
 			return
 		}
@@ -55,11 +68,28 @@ func (r *receipts) stream(p *process, most int) {
 	}
 }
 
-// check finds every acknowledged version on p, byte for byte.
+// check finds every acknowledged version on p, byte for byte. An amendment's answer is the start of its report,
+// and its future is a cent above its parent's.
 func (r *receipts) check(p *process) {
+	type report struct {
+		Parent  int
+		Futures []struct{ Price float64 }
+	}
+	read := func(version any) (body string, parsed report) {
+		body = p.expect(200, "GET", fmt.Sprint("/calibrations/CL?version=", version), "").body
+		must(p.t, json.Unmarshal([]byte(body), &parsed))
+		return body, parsed
+	}
 	for version, want := range r.answers.Range {
-		if got := p.expect(200, "GET", fmt.Sprint("/calibrations/CL?version=", version), "").body; got != want {
+		got, own := read(version)
+		if got != want && (own.Parent == 0 || !strings.HasPrefix(got, strings.TrimSuffix(want.(string), "}\n"))) {
 			p.t.Fatalf("version %d is\n%s\nbut was acknowledged as\n%s", version, got, want)
+		}
+		if own.Parent == 0 {
+			continue
+		}
+		if _, parent := read(own.Parent); own.Futures[0].Price != parent.Futures[0].Price+0.01 {
+			p.t.Fatalf("version %d has %v, and its parent %v", version, own, parent)
 		}
 	}
 }
@@ -70,11 +100,13 @@ func testKills(t *testing.T, binary, store string) {
 	random := rand.New(rand.NewPCG(1, 2))
 	for range kills {
 		p, before := launch(t, binary, store), acknowledged.count.Load()
+		acknowledged.stream(p, 1)
 		var writers sync.WaitGroup
 		for range 2 {
 			writers.Go(func() { acknowledged.stream(p, 1000) })
+			writers.Go(func() { acknowledged.amend(p, 1000) })
 		}
-		p.until("three calibrations", func() bool { return acknowledged.count.Load() >= before+3 })
+		p.until("eight writes", func() bool { return acknowledged.count.Load() >= before+8 })
 		time.Sleep(time.Duration(random.IntN(40_000)) * time.Microsecond)
 		p.Close()
 		writers.Wait()
@@ -152,6 +184,7 @@ func testOutage(t *testing.T, cluster *pgtest.Cluster, a, b *process) {
 		p.awaitMetric("futvol_store_up 0")
 		for _, o := range []outcome{
 			p.expect(503, "POST", "/calibrate", nthChain(0)),
+			p.expect(503, "PATCH", "/calibrations/CL", centUp),
 			p.expect(503, "DELETE", "/calibrations/CL/versions/1", ""),
 		} {
 			if !strings.Contains(o.body, `"store_unavailable"`) || o.retryAfter == "" {

@@ -15,7 +15,7 @@ import (
 	"github.com/futvol/futvol/internal/testkit/server"
 )
 
-func must(t *testing.T, err error) {
+func must(t testing.TB, err error) {
 	t.Helper()
 	if err != nil {
 		t.Fatal(err)
@@ -25,10 +25,10 @@ func must(t *testing.T, err error) {
 // process is the real binary, serving from a store.
 type process struct {
 	*server.Server
-	t *testing.T
+	t testing.TB
 }
 
-func launch(t *testing.T, binary, store string) *process {
+func launch(t testing.TB, binary, store string) *process {
 	t.Helper()
 	p := &process{server.Exec(t, binary, "--store="+store), t}
 	t.Cleanup(func() {

@@ -28,9 +28,10 @@ func (a *Access) cors() func(http.Handler) http.Handler {
 	return cors.Handler(cors.Options{
 		AllowOriginFunc: func(_ *http.Request, origin string) bool { return a.Origins.Allow(origin) },
 		AllowedMethods:  methods,
-		AllowedHeaders:  []string{"Authorization", "Content-Type", "Content-Encoding", "If-None-Match", "X-Request-Id"},
-		ExposedHeaders:  []string{"ETag", "X-Request-Id", "Retry-After"},
-		MaxAge:          600,
+		AllowedHeaders: []string{"Authorization", "Content-Type", "Content-Encoding", "If-Match", "If-None-Match",
+			"Last-Event-ID", "X-Request-Id"},
+		ExposedHeaders: []string{"ETag", "X-Request-Id", "Retry-After", "Content-Disposition"},
+		MaxAge:         600,
 	})
 }
 

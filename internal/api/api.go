@@ -27,10 +27,12 @@ type Limits struct {
 	Options   int
 	Fixings   int // in an option
 	Quotes    int
-	Timeout   time.Duration
-	QueueWait time.Duration // before a request is shed; 0 means Timeout
-	Memory    int           // bytes that the process should stay under; 0 means lanes.DefaultMemory
-	Cores     int           // 0 means GOMAXPROCS
+	// EventReaders is how many may read /events at once.
+	EventReaders int
+	Timeout      time.Duration
+	QueueWait    time.Duration // before a request is shed; 0 means Timeout
+	Memory       int           // bytes that the process should stay under; 0 means lanes.DefaultMemory
+	Cores        int           // 0 means GOMAXPROCS
 }
 
 // Config is what a server is made of.
@@ -52,11 +54,13 @@ type server struct {
 	router *chi.Mux
 	lanes  *lanes.Lanes
 	lists  codec.Limits
+	// readers counts the streams of events.
+	readers atomic.Int64
 	// Quotes have pools of their own, so that none of them pins the memory of a large batch.
 	quotePools, bulkPools pools
 }
 
-var methods = []string{http.MethodGet, http.MethodHead, http.MethodPost, http.MethodDelete}
+var methods = []string{http.MethodGet, http.MethodHead, http.MethodPost, http.MethodPatch, http.MethodDelete}
 
 // New returns the routes of the service.
 func New(config Config) chi.Router { return newServer(config).router }
@@ -89,6 +93,9 @@ func newServer(config Config) *server {
 	route(http.MethodPost, "/calibrations", access.Read, s.calibrateAll) // likewise
 	route(http.MethodGet, "/calibrations", access.Read, s.fromHistory(s.listCalibrations))
 	route(http.MethodGet, "/calibrations/{underlying}", access.Read, s.fromHistory(s.getCalibration))
+	route(http.MethodPatch, "/calibrations/{underlying}", access.Write, s.amend)
+	route(http.MethodGet, "/calibrations/{underlying}/vols", access.Read, s.fromHistory(s.vols))
+	route(http.MethodGet, eventsRoute, access.Read, s.events)
 	route(http.MethodGet, "/calibrations/{underlying}/versions", access.Read, s.fromHistory(s.listVersions))
 	route(http.MethodDelete, "/calibrations/{underlying}/versions/{n}", access.Write, s.fromHistory(s.withdraw))
 	route(http.MethodGet, "/products", access.Read, s.fromHistory(s.listProducts))

@@ -3,7 +3,6 @@ package api
 import (
 	"cmp"
 	"context"
-	"net/http"
 	"slices"
 
 	"github.com/futvol/futvol/internal/api/codec"
@@ -20,6 +19,7 @@ import (
 type batch struct {
 	valuation
 	pricer.Options
+	changes    []market.Change
 	hasOptions bool
 	options    []pricer.Trade
 	results    []pricer.Result
@@ -40,6 +40,9 @@ var optionFields = slices.Concat(codec.Schema[pricer.Trade]{
 	{"symbol", func(d *codec.Decoder, o *pricer.Trade) { o.Symbol = d.Text() }},
 	{"underlying", func(d *codec.Decoder, o *pricer.Trade) { o.Underlying = d.Text() }},
 	{"premium", func(d *codec.Decoder, o *pricer.Trade) { o.Premium = d.Premium() }},
+	{"delta", func(d *codec.Decoder, o *pricer.Trade) { o.Delta = d.Number() }},
+	{"moneyness", func(d *codec.Decoder, o *pricer.Trade) { o.Moneyness = d.Number() }},
+	{"rates", func(d *codec.Decoder, o *pricer.Trade) { o.Rates = readRates(d) }},
 }, pathFields)
 
 // batchFields returns the fields of a batch whose options have the given fields.
@@ -59,6 +62,8 @@ func batchFields(option codec.Schema[pricer.Trade], more ...codec.Field[batch]) 
 		{"rate", func(d *codec.Decoder, b *batch) { b.Rate = d.Number() }},
 		{"style", func(d *codec.Decoder, b *batch) { b.Style = d.Style() }},
 		{"premium", func(d *codec.Decoder, b *batch) { b.Premium = d.Premium() }},
+		{"rates", func(d *codec.Decoder, b *batch) { b.Rates = readRates(d) }},
+		{"changes", func(d *codec.Decoder, b *batch) { b.changes = readChanges(d) }},
 		{"versions", func(d *codec.Decoder, b *batch) { readVersions(d, &b.valuation) }},
 	}, codec.Within(valuationFields, (*batch).part), more)
 }
@@ -73,9 +78,10 @@ type batchRoute struct {
 }
 
 var priceRoute = batchRoute{
-	fields: batchFields(optionFields, codec.Field[batch]{"greeks", func(d *codec.Decoder, b *batch) {
-		b.Greeks = d.Boolean()
-	}}),
+	fields: batchFields(append(slices.Clone(optionFields),
+		codec.Field[pricer.Trade]{"solve", func(d *codec.Decoder, o *pricer.Trade) { o.Solve = d.Boolean() }}),
+		codec.Field[batch]{"greeks", func(d *codec.Decoder, b *batch) { b.Greeks = d.Boolean() }},
+		codec.Field[batch]{"target", func(d *codec.Decoder, b *batch) { b.Target = d.Number() }}),
 	value:  pricer.Price,
 	result: writePriced,
 	end:    writeTotal,
@@ -106,11 +112,15 @@ func (b *batch) recycle(pool spares[batch]) {
 }
 
 func (s *server) serveBatch(x *exchange, route *batchRoute) error {
+	shape, err := x.answerShape()
+	if err != nil {
+		return err
+	}
 	pools := s.quotePools
 	var answer *[][]byte
 	var parts [][]byte
 	// The batch goes back before the answer is sent, so that only the answer waits for a slow client.
-	err := s.readJSON(x, func(body []byte) error {
+	err = s.readJSONBody(x, shape.copies(), func(body []byte) error {
 		if x.ticket.Lane.Bulk {
 			pools = s.bulkPools
 		}
@@ -120,6 +130,9 @@ func (s *server) serveBatch(x *exchange, route *batchRoute) error {
 			return err
 		}
 		return x.timed(func(ctx context.Context) (err error) {
+			if err := pricer.SetStrikes(ctx, b.snapshot, b.Options, b.options); err != nil {
+				return err
+			}
 			if err := route.value(ctx, b.snapshot, b.Options, b.options, b.results); err != nil {
 				return err
 			}
@@ -133,7 +146,7 @@ func (s *server) serveBatch(x *exchange, route *batchRoute) error {
 		return err
 	}
 	defer pools.answers.give(answer)
-	return x.send(http.StatusOK, mediaJSON, parts...)
+	return x.sendAs(shape, "results", parts...)
 }
 
 // prepare decodes a body into b, resolves it, and moves to the lane that its work calls for.
@@ -149,11 +162,14 @@ func (s *server) prepare(x *exchange, route *batchRoute, body []byte, b *batch) 
 	if err := s.resolve(x, &b.valuation, b.options); err != nil {
 		return err
 	}
-	if !x.ticket.Lane.Bulk && b.symbols() > lightSymbols {
+	if !x.ticket.Lane.Bulk && (b.symbols() > lightSymbols || !areLight(b.changes)) {
 		err = x.ticket.Enter(s.lanes.Batch)
 	}
 	if err == nil {
 		err = x.timed(func(ctx context.Context) error { return pricer.Complete(ctx, b.snapshot, b.options) })
+	}
+	if err == nil {
+		err = s.applyChanges(&b.valuation, b.changes)
 	}
 	if err != nil {
 		return err

@@ -164,13 +164,18 @@ func (x *exchange) mediaType() string {
 // smallBodies spares most requests an allocation.
 var smallBodies = sync.Pool{New: func() any { return new([lightBytes]byte) }}
 
-// readJSON reads the body of a route that takes only JSON, and no query. It enters
-// the lane that the body's size calls for, and only then lends the body to decode.
+// readJSON reads the body of a route that takes only JSON, and no query.
 func (s *server) readJSON(x *exchange, decode func(body []byte) error) error {
 	if x.request.URL.RawQuery != "" {
 		return fault.New(fault.UnknownField, "", "this route takes no query parameters; put %s in the JSON body",
 			fault.Quote(x.request.URL.RawQuery))
 	}
+	return s.readJSONBody(x, 1, decode)
+}
+
+// readJSONBody enters the lane that the body's size calls for, and only then lends the body to decode.
+// The request holds so many copies of its answer.
+func (s *server) readJSONBody(x *exchange, copies int, decode func(body []byte) error) error {
 	switch media := x.mediaType(); media {
 	case mediaJSON, "", "application/x-www-form-urlencoded",
 		"text/plain", "application/octet-stream", "application/gzip":
@@ -190,7 +195,7 @@ func (s *server) readJSON(x *exchange, decode func(body []byte) error) error {
 	if items := mostItems(body, ','); len(body) < lightBytes && items <= lightItems {
 		err = x.ticket.Enter(s.lanes.Quote)
 	} else {
-		err = x.ticket.EnterWith(s.lanes.Batch, workBytes(body, min(items, s.Limits.Options)))
+		err = x.ticket.EnterWith(s.lanes.Batch, workBytes(body, copies*min(items, s.Limits.Options)))
 	}
 	if err != nil {
 		return err

@@ -37,6 +37,8 @@ var settingFields = codec.Schema[chainRequest]{
 	{"as_of", func(d *codec.Decoder, r *chainRequest) { r.AsOf = d.Date() }},
 	{"close", func(d *codec.Decoder, r *chainRequest) { r.Close = d.CloseTime() }},
 	{"rate", func(d *codec.Decoder, r *chainRequest) { r.Rate = d.Number() }},
+	{"rates", func(d *codec.Decoder, r *chainRequest) { r.Rates = readRates(d) }},
+	{"futures", func(d *codec.Decoder, r *chainRequest) { r.NamedFutures = codec.Objects(d, futureFields, maxNamed) }},
 	{"style", func(d *codec.Decoder, r *chainRequest) { r.Style = d.Style() }},
 	{"premium", func(d *codec.Decoder, r *chainRequest) { r.Premium = d.Premium() }},
 	{"method", func(d *codec.Decoder, r *chainRequest) {
@@ -77,7 +79,7 @@ var fileFields = slices.Concat(settingFields, codec.Schema[chainRequest]{
 		r.file.Days = codec.OneOf(d, chain.CalendarDays, chain.BusinessDays)
 	}},
 	{"across", func(d *codec.Decoder, r *chainRequest) {
-		r.file.Across = codec.OneOf(d, chain.Strikes, chain.Moneyness)
+		r.file.Across = codec.OneOf(d, chain.Strikes, chain.Moneyness, chain.CallDeltas, chain.PutDeltas)
 	}},
 	{"sheet", func(d *codec.Decoder, r *chainRequest) { r.file.Sheet = d.Text() }},
 	{"symbol", func(d *codec.Decoder, r *chainRequest) { r.file.Symbol = d.Text() }},
@@ -89,6 +91,7 @@ var quoteFields = codec.Schema[chain.Quote]{
 	{"future_expiry", func(d *codec.Decoder, q *chain.Quote) { q.FutureExpiry = d.Time() }},
 	{"future_price", func(d *codec.Decoder, q *chain.Quote) { q.FuturePrice = d.Number() }},
 	{"strike", func(d *codec.Decoder, q *chain.Quote) { q.Strike = d.Number() }},
+	{"delta", func(d *codec.Decoder, q *chain.Quote) { q.Delta = d.Number() }},
 	{"type", func(d *codec.Decoder, q *chain.Quote) { q.Right = d.Right() }},
 	{"price", func(d *codec.Decoder, q *chain.Quote) { q.Price = d.Number() }},
 	{"bid", func(d *codec.Decoder, q *chain.Quote) { q.Bid = d.Number() }},

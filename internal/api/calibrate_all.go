@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"net/http"
+	"slices"
 
 	"go.uber.org/zap"
 
@@ -14,6 +15,7 @@ import (
 	"github.com/futvol/futvol/internal/bulletin"
 	"github.com/futvol/futvol/internal/calibrator/fit"
 	"github.com/futvol/futvol/internal/chain"
+	"github.com/futvol/futvol/internal/market"
 )
 
 // calibrateAll calibrates each product of a file. One product's failure stops no other.
@@ -35,6 +37,10 @@ func (s *server) calibrateAll(x *exchange) error {
 		own := req.Request
 		own.Take(set.Files[i])
 		own.Series = req.file.Choice.Of(s.Catalog.Lookup(own.Product))
+		own.NamedFutures = slices.DeleteFunc(slices.Clone(own.NamedFutures), func(n market.Named) bool {
+			p, _ := s.Catalog.Owner(n.Symbol)
+			return p.Root != own.Product
+		})
 		errs[i] = cmp.Or(set.Files[i].Err, ctx.Err())
 		if errs[i] == nil {
 			fitted[i], errs[i] = s.Calibrator.Calibrate(ctx, own)
@@ -69,6 +75,12 @@ func (s *server) calibrateAll(x *exchange) error {
 
 // readSet reads the chains of many products, from a file or else from the request's own quotes.
 func readSet(ctx context.Context, data []byte, req *chainRequest) (set *chain.Set, err error) {
+	for i, future := range req.NamedFutures {
+		if p, _ := req.Catalog.Owner(future.Symbol); p == nil {
+			return nil, fault.Invalid(fmt.Sprintf("futures/%d/symbol", i),
+				"here each future needs the symbol of a product, and %s is none", fault.Quote(future.Symbol))
+		}
+	}
 	switch {
 	case req.file.Symbol != "":
 		return nil, fault.Invalid("symbol", "symbol is %s, but here product picks one underlying",

@@ -5,6 +5,7 @@ import (
 	"math"
 	"net/http"
 	"net/url"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -13,6 +14,7 @@ import (
 
 	"github.com/futvol/futvol/internal/api/codec"
 	"github.com/futvol/futvol/internal/api/lanes"
+	"github.com/futvol/futvol/internal/base/daycount"
 	"github.com/futvol/futvol/internal/base/fault"
 	"github.com/futvol/futvol/internal/calibrator/fit"
 )
@@ -53,14 +55,45 @@ func (s *server) listCalibrations(x *exchange) error {
 	return x.send(http.StatusOK, mediaJSON, w.End(']').Finish())
 }
 
+// calibrationQuery picks a version, and says how to show it.
 type calibrationQuery struct {
 	version int
+	asOf    daycount.Time
 	detail  string
+	shape
 }
 
-var calibrationQueryFields = codec.Schema[calibrationQuery]{
+var versionFields = codec.Schema[calibrationQuery]{
 	{"version", func(d *codec.Decoder, q *calibrationQuery) { q.version = d.Count(math.MaxInt32) }},
+	{"as_of", func(d *codec.Decoder, q *calibrationQuery) { q.asOf = d.Date() }},
+}
+
+var calibrationQueryFields = slices.Concat(versionFields, codec.Schema[calibrationQuery]{
 	{"detail", func(d *codec.Decoder, q *calibrationQuery) { q.detail = codec.OneOf(d, "quotes") }},
+})
+
+// pickCalibration reads a query, and returns the version that it picks of the path's underlying.
+func (s *server) pickCalibration(x *exchange, fields codec.Schema[calibrationQuery],
+	q *calibrationQuery) (*fit.Published, error) {
+	underlying, err := chi.URLParam(x.request, "underlying"), readQuery(x, fields, q)
+	switch {
+	case err != nil || q.asOf.IsZero():
+	case q.version != 0:
+		err = fault.Invalid("as_of", "as_of and version each pick a version; give one")
+	default:
+		ctx, cancel := x.context()
+		defer cancel()
+		q.version, err = s.Calibrator.VersionAt(ctx, underlying, q.asOf)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return s.calibration(x, underlying, q.version)
+}
+
+// etag names a version as it is shown. The time is in it because a memory store counts from 1 again after a restart.
+func etag(c *fit.Published, view string) string {
+	return fmt.Sprintf(`"%d-%x-%t%s"`, c.Version, c.CreatedAt.UnixNano(), c.Withdrawn, view)
 }
 
 // calibration returns a version of an underlying; version 0 is the one in service.
@@ -89,15 +122,11 @@ func (s *server) calibration(x *exchange, underlying string, version int) (*fit.
 
 func (s *server) getCalibration(x *exchange) error {
 	var q calibrationQuery
-	if err := readQuery(x, calibrationQueryFields, &q); err != nil {
-		return err
-	}
-	c, err := s.calibration(x, chi.URLParam(x.request, "underlying"), q.version)
+	c, err := s.pickCalibration(x, calibrationQueryFields, &q)
 	if err != nil {
 		return err
 	}
-	// The time is in the tag because a memory store counts from 1 again after a restart.
-	if x.unchanged(fmt.Sprintf(`"%d-%x-%t%s"`, c.Version, c.CreatedAt.UnixNano(), c.Withdrawn, q.detail)) {
+	if x.unchanged(etag(c, q.detail)) {
 		return nil
 	}
 	items := len(c.Rejected)

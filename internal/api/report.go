@@ -21,7 +21,11 @@ func writeSummary(w codec.Writer, s *fit.Summary) codec.Writer {
 		Text(`"created_at":`, s.CreatedAt.Format(time.RFC3339Nano)).Label(`"created_by":`, s.CreatedBy).
 		Text(`"method":`, string(s.Method)).Number(`"rate":`, s.Rate).Text(`"style":`, string(s.Style)).
 		Text(`"premium":`, string(s.Premium))
-	w = writeParams(w, `"params":`, s.Params)
+	if l := s.Lineage; l != nil {
+		w = w.Count(`"parent":`, l.Parent).Count(`"fit_version":`, l.FitVersion).Time(`"fit_as_of":`, l.FitAsOf).
+			Text(`"futures_at":`, l.FuturesAt.Format(time.RFC3339Nano))
+	}
+	w = writeParams(writeRates(w, s.Rates), `"params":`, s.Params)
 	w = writeFit(w.Raw(`"fit":{`), `"multiscale":`, s.Fit.Multiscale)
 	w = writeFit(w, `"surface":`, s.Fit.Surface).End('}')
 	w = w.Raw(`"quotes":{`).Count(`"received":`, s.Quotes.Received).Count(`"used":`, s.Quotes.Used).
@@ -42,9 +46,9 @@ func writeFit(w codec.Writer, key string, f fit.Fit) codec.Writer {
 func (s *server) writeReport(w codec.Writer, c *fit.Published) codec.Writer {
 	w = writeSummary(w, &c.Summary).Mark(`"dry_run":`, c.Settings.DryRun).Optional(`"tick":`, c.Tick)
 	w = writeParams(w, `"std_errors":`, c.StdErrors).Number(`"surface_kappa":`, c.SurfaceKappa)
-	w = codec.List(w, `"slices":`, c.Slices, writeSlice)
+	w = codec.List(w, `"slices":`, c.LiveSlices(), writeSlice)
 	product := s.Catalog.Lookup(c.Product)
-	w = codec.List(w, `"futures":`, c.Market.Futures.All(), func(w codec.Writer, f *curve.Future) codec.Writer {
+	w = codec.List(w, `"futures":`, c.LiveFutures(), func(w codec.Writer, f *curve.Future) codec.Writer {
 		if product != nil {
 			if listed, ok := product.FutureOn(c.Clock().Day(f.Expiry)); ok {
 				w = w.Text(`"symbol":`, listed.Symbol())

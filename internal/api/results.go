@@ -70,8 +70,15 @@ func writeResult(w codec.Writer, route *batchRoute, b *batch, i int) codec.Write
 	case u.Fitted != nil:
 		w = w.Time(`"future_expiry":`, r.FutureExpiry)
 	}
+	if trade.Listed == nil && trade.StandsIn() {
+		w = w.Number(`"strike":`, trade.Strike.V)
+	}
 	if trade.Underlying != "" {
 		w = writeOwnMarket(w, b.lead, u, trade)
+	}
+	sloped := trade.Rates != nil || u.Discount.Pillars != nil
+	if sloped || trade.Underlying != "" && u.Discount.Rate(0) != b.lead.Discount.Rate(0) {
+		w = w.Number(`"rate":`, r.Rate)
 	}
 	return writeWarnings(w, r.Warnings).End('}')
 }
@@ -94,9 +101,6 @@ func writeOwnMarket(w codec.Writer, lead, u *market.Underlying, trade *pricer.Tr
 		Text(`"premium":`, string(cmp.Or(trade.Premium, u.Premium)))
 	if u.AsOf != lead.AsOf {
 		w = w.Time(`"as_of":`, u.AsOf)
-	}
-	if rate := u.Discount.Rate(0); rate != lead.Discount.Rate(0) {
-		w = w.Number(`"rate":`, trade.Rate.Or(rate))
 	}
 	if u.Traits.Name != lead.Traits.Name {
 		w = w.Text(`"model":`, string(u.Traits.Name))
@@ -177,8 +181,9 @@ func (b *batch) encode(ctx context.Context, route *batchRoute, buffers *[][]byte
 			w = make(codec.Writer, 0, resultsPerPart*b.resultBytes()) // growing would leave four times the garbage
 		}
 		if part == 0 {
-			w = writeAssumptions(w.Raw("{"), &b.valuation).Number(`"rate":`, b.lead.Discount.Rate(0)).
-				Text(`"model":`, string(b.modelName())).Text(`"style":`, string(b.lead.Style)).
+			w = writeAssumptions(w.Raw("{"), &b.valuation).Number(`"rate":`, b.lead.Discount.Rate(0))
+			w = writeRates(w, b.lead.Discount.Pillars).Text(`"model":`, string(b.modelName())).
+				Text(`"style":`, string(b.lead.Style)).
 				Text(`"premium":`, string(b.lead.Premium)).Raw(`"results":[`)
 		}
 		for i := part * resultsPerPart; i < min(len(b.results), (part+1)*resultsPerPart); i++ {

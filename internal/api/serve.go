@@ -45,7 +45,9 @@ func (s *server) serve(route string, h handler) http.HandlerFunc {
 		}
 
 		took := time.Since(start)
-		s.Metrics.Request(route, r.Method, x.status, took)
+		if route != eventsRoute || x.status >= http.StatusBadRequest { // a stream's length is no latency
+			s.Metrics.Request(route, r.Method, x.status, took)
+		}
 		if line := s.Log.Check(level, "request"); line != nil {
 			key := zap.Skip()
 			if x.caller.Name != "" {

@@ -14,7 +14,10 @@ import (
 // pieceBytes is enough of a batch, some 700 options, to repay handing it to another core.
 const pieceBytes = 64 << 10
 
-var betweenObjects = regexp.MustCompile(`\}[ \t\r\n]*,[ \t\r\n]*\{`)
+var (
+	betweenObjects = regexp.MustCompile(`\}[ \t\r\n]*,[ \t\r\n]*\{`)
+	optionsStart   = regexp.MustCompile(`"options"[ \t\r\n]*:[ \t\r\n]*\[`)
+)
 
 // decodeBatch reads a batch, in pieces on several cores if it is large and plain.
 func decodeBatch(ctx context.Context, body []byte, limits codec.Limits, fields codec.Schema[batch], b *batch) error {
@@ -29,12 +32,17 @@ func decodeBatch(ctx context.Context, body []byte, limits codec.Limits, fields c
 	return codec.Decode(body, limits, fields, b)
 }
 
-// decodePieces guesses that the body's only list is the options, and that each brace in it opens one. It cuts
+// decodePieces guesses that the options hold no list, and that each brace among them opens one. It cuts
 // the list where one object seems to end, and decodes each piece as a batch of its own. A wrong guess leaves
 // some piece invalid or miscounted. Then, as on any error, it reports false, and one pass gives the exact answer.
 func decodePieces(ctx context.Context, body []byte, limits codec.Limits, fields codec.Schema[batch], b *batch) bool {
-	start, end := bytes.IndexByte(body, '[')+1, bytes.LastIndexByte(body, ']')
-	if start == 0 || end < start || bytes.IndexByte(body[start:end], '[') >= 0 {
+	key := optionsStart.FindIndex(body)
+	if key == nil {
+		return false
+	}
+	start := key[1]
+	end := start + bytes.IndexByte(body[start:], ']')
+	if end < start || bytes.IndexByte(body[start:end], '[') >= 0 {
 		return false
 	}
 	var pieces [][]byte
@@ -57,7 +65,7 @@ func decodePieces(ctx context.Context, body []byte, limits codec.Limits, fields 
 		return false
 	}
 	err := codec.Decode(slices.Concat(body[:start], body[end:]), limits, fields, b)
-	if err != nil || !b.hasOptions {
+	if err != nil || !b.hasOptions || len(b.options) > 0 {
 		return false
 	}
 	options := slices.Grow(b.options, count)[:count]

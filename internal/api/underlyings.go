@@ -9,6 +9,7 @@ import (
 
 	"github.com/futvol/futvol/internal/base/daycount"
 	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/calibrator/fit"
 	"github.com/futvol/futvol/internal/catalog"
 	"github.com/futvol/futvol/internal/market"
 	"github.com/futvol/futvol/internal/pricer"
@@ -76,10 +77,14 @@ func (g *gathering) addCalibration(name string, version int) error {
 	if err := g.snapshot.Add(name, stored.Market); err != nil {
 		return err
 	}
-	if stored.Withdrawn {
-		g.snapshot.Warnings.Add(fault.WarnWithdrawn, "version %d of %s has been withdrawn", stored.Version, name)
-	}
+	warnOfWithdrawal(g.snapshot, stored)
 	return nil
+}
+
+func warnOfWithdrawal(m *market.Snapshot, c *fit.Published) {
+	if c.Withdrawn {
+		m.Warnings.Add(fault.WarnWithdrawn, "version %d of %s has been withdrawn", c.Version, c.Underlying)
+	}
 }
 
 // addNamed adds the underlyings that trades name, by themselves or by their symbols.

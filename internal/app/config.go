@@ -36,13 +36,14 @@ type accessConfig struct {
 
 // Limits bound the work that the server takes on. By default it fits a container of 512 MiB.
 type Limits struct {
-	MaxBodyBytes   int `default:"33554432" help:"Largest request body, after decompression."`
-	MaxOptions     int `default:"100000" help:"Most options in a request."`
-	MaxQuotes      int `default:"200000" help:"Most quotes in a chain."`
-	MaxFixings     int `default:"2000" help:"Most fixings in an average."`
-	MaxUnderlyings int `default:"1000" help:"Most underlyings in service."`
-	MaxConnections int `default:"2048" help:"Most open connections; more wait to be accepted."`
-	MaxMemoryBytes int `default:"419430400" help:"Memory to stay under, by queueing or refusing large requests."`
+	MaxBodyBytes    int `default:"33554432" help:"Largest request body, after decompression."`
+	MaxOptions      int `default:"100000" help:"Most options in a request."`
+	MaxQuotes       int `default:"200000" help:"Most quotes in a chain."`
+	MaxFixings      int `default:"2000" help:"Most fixings in an average."`
+	MaxUnderlyings  int `default:"1000" help:"Most underlyings in service."`
+	MaxConnections  int `default:"2048" help:"Most open connections; more wait to be accepted."`
+	MaxEventReaders int `default:"256" help:"Most open streams of /events. They never take over half the connections."`
+	MaxMemoryBytes  int `default:"419430400" help:"Memory to stay under, by queueing or refusing large requests."`
 
 	MaxQueueWait   time.Duration `default:"5s" help:"Longest wait for a turn, before a 503."`
 	RequestTimeout time.Duration `default:"30s" help:"Longest time for a request."`
@@ -51,7 +52,7 @@ type Limits struct {
 // Validate is called by kong after parsing.
 func (c *Config) Validate() error {
 	least := min(c.MaxBodyBytes, c.MaxOptions, c.MaxQuotes, c.MaxFixings, c.MaxUnderlyings, c.MaxConnections)
-	if min(least, c.MaxMemoryBytes) <= 0 || min(c.RequestTimeout, c.MaxQueueWait) <= 0 {
+	if min(least, c.MaxEventReaders, c.MaxMemoryBytes) <= 0 || min(c.RequestTimeout, c.MaxQueueWait) <= 0 {
 		return errors.New("--request-timeout and every --max-* limit must be above 0")
 	}
 	return nil

@@ -26,6 +26,7 @@ type Calibrator struct {
 	turn   chan struct{}                   // a lock that a waiter can give up on; it orders writes and syncs
 	latest atomic.Pointer[map[string]held] // replaced in turn, never changed
 	older  *cache
+	events events
 	loads  singleflight.Group
 
 	wrote  func(error)
@@ -63,15 +64,58 @@ func (c *Calibrator) Calibrate(ctx context.Context, req fit.Request) (*fit.Publi
 		if err != nil {
 			return err
 		}
-		next := maps.Clone(*c.latest.Load())
-		next[fitted.Underlying] = c.succeed(next[fitted.Underlying], held{head, fitted})
-		c.latest.Store(&next)
+		c.putInService(ctx, held{head, fitted})
 		return nil
 	})
 	if err != nil {
 		return nil, err
 	}
 	return fitted, nil
+}
+
+// Amend stores some changes to the version in service as a new one. expect may refuse that version.
+// Both run inside the store's write, so that no writer loses another's change.
+func (c *Calibrator) Amend(ctx context.Context, underlying string, a *fit.Amendment,
+	expect func(*fit.Published) error) (*fit.Published, error) {
+	underlying, err := fit.Name(underlying)
+	if err != nil {
+		return nil, err
+	}
+	var amended *fit.Published
+	next := func(head Head, read Reader) (*fit.Calibration, error) {
+		parent, err := serving(head, (*c.latest.Load())[underlying], read)
+		if err == nil {
+			err = expect(parent)
+		}
+		if err == nil {
+			amended, err = parent.Amend(a, head.Last+1, c.now().UTC())
+		}
+		if err != nil {
+			return nil, err
+		}
+		return &fit.Calibration{Summary: amended.Summary, State: amended.State}, nil
+	}
+	err = c.write(ctx, func(ctx context.Context) error {
+		head, err := c.store.Amend(ctx, underlying, next)
+		if err == nil {
+			c.putInService(ctx, held{head, amended})
+		}
+		return err
+	})
+	if errors.Is(err, ErrNotStored) {
+		return nil, unknownUnderlying(underlying)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return amended, nil
+}
+
+// putInService takes a version that has just been stored. The caller has the turn.
+func (c *Calibrator) putInService(ctx context.Context, stored held) {
+	next, name := maps.Clone(*c.latest.Load()), stored.serving.Underlying
+	next[name] = c.succeed(next[name], stored)
+	c.replace(ctx, next)
 }
 
 // admission holds the checks that the store runs inside its write, so that they hold across replicas.
@@ -81,10 +125,11 @@ func (c *Calibrator) admission(fitted *fit.Calibration) Admit {
 		case serving == nil && underlyings >= c.maxUnderlyings:
 			return fault.New(fault.TooLarge, "underlying",
 				"the server already holds its limit of %d underlyings (--max-underlyings)", c.maxUnderlyings)
-		case serving != nil && !fitted.Settings.Force && fitted.Clock().Years(serving.AsOf) > 0:
+		case serving != nil && !fitted.Settings.Force && fitted.Clock().Years(serving.Origin().FitAsOf) > 0:
+			// It is held against the fit, since a day's settlements come after amendments of a later time.
 			return fault.New(fault.StaleChain, "as_of",
 				"as_of %v is before that of version %d, %v; set force to publish it anyway",
-				fitted.AsOf, serving.Version, serving.AsOf)
+				fitted.AsOf, serving.Origin().FitVersion, serving.Origin().FitAsOf)
 		}
 		return nil
 	}
@@ -125,7 +170,9 @@ func (c *Calibrator) Withdraw(ctx context.Context, underlying string, version in
 		if err := c.store.Withdraw(ctx, underlying, version); err != nil {
 			return err
 		}
-		if err := c.sync(ctx); err != nil && (*c.latest.Load())[underlying].Serving == version {
+		err := c.sync(ctx)
+		if p := (*c.latest.Load())[underlying].serving; p != nil &&
+			(p.Version == version || p.Base.Version == version) {
 			return err
 		}
 		return nil // a sync that failed elsewhere does not undo the withdrawal

@@ -3,8 +3,14 @@ package calibrator
 import (
 	"context"
 	"fmt"
+	"math"
 	"runtime/debug"
+	"slices"
+	"sort"
+	"strings"
 
+	"github.com/futvol/futvol/internal/base/daycount"
+	"github.com/futvol/futvol/internal/base/fault"
 	"github.com/futvol/futvol/internal/calibrator/fit"
 )
 
@@ -34,7 +40,9 @@ func (c *Calibrator) find(underlying string, version int) (p *fit.Published, key
 		p = h.serving
 	case version == 0:
 		err = unknownUnderlying(underlying)
-	case version >= h.Oldest:
+	case h.serving != nil && version == h.serving.Base.Version:
+		p = h.serving.Base
+	case version == h.Oldest || version >= h.Next:
 		p, _ = c.older.get(key)
 	}
 	return p, key, err
@@ -68,23 +76,71 @@ func (c *Calibrator) read(ctx context.Context, key cacheKey, reserve Reserve) (p
 	if p != nil || err != nil {
 		return p, err
 	}
-	page, err := c.store.Versions(ctx, key.underlying, key.version+1, 1)
-	if err == nil && (len(page) == 0 || page[0].Version != key.version) {
-		err = ErrNotStored
-	}
+	summary, err := c.summary(ctx, key.underlying, key.version)
 	if err != nil {
 		return nil, versionError(c.storeError(err), key.underlying, key.version)
 	}
-	release, err := reserve(page[0].Quotes.Received)
+	if summary.Lineage == nil {
+		release, err := reserve(summary.Quotes.Received)
+		if err != nil {
+			return nil, err
+		}
+		defer release()
+	}
+	p, err = publish(key.version, c.reader(ctx, key.underlying), nil, func(version int) (*fit.Published, error) {
+		return c.Get(ctx, key.underlying, version, reserve)
+	})
+	if err != nil {
+		return nil, versionError(c.storeError(err), key.underlying, key.version)
+	}
+	c.older.add(key, p)
+	return p, nil
+}
+
+func (c *Calibrator) summary(ctx context.Context, underlying string, version int) (*fit.Summary, error) {
+	page, err := c.store.Versions(ctx, underlying, version+1, 1)
 	if err != nil {
 		return nil, err
 	}
-	defer release()
-	stored, err := c.store.Get(ctx, key.underlying, key.version)
-	if err != nil {
-		return nil, versionError(c.storeError(err), key.underlying, key.version)
+	if len(page) == 0 || page[0].Version != version {
+		return nil, ErrNotStored
 	}
-	p = stored.Publish()
-	c.older.add(key, p)
-	return p, nil
+	return &page[0], nil
+}
+
+// VersionAt returns the last version that is not withdrawn, and whose as_of is on or before a time.
+// A date takes in its whole day.
+func (c *Calibrator) VersionAt(ctx context.Context, underlying string, at daycount.Time) (int, error) {
+	isLater := func(s *fit.Summary) bool {
+		if clock := s.Clock(); at.IsDate() {
+			return clock.Between(at, clock.Day(s.AsOf)) > 0
+		}
+		return s.Clock().Years(at) < 0
+	}
+	if p, _ := c.InMemory(underlying, 0); p != nil && !isLater(&p.Summary) {
+		return p.Version, nil
+	}
+	const pageSize = 32
+	for before := math.MaxInt32; ; {
+		page, err := c.Versions(ctx, underlying, before, pageSize)
+		if err != nil {
+			return 0, err
+		}
+		if i := slices.IndexFunc(page, func(s fit.Summary) bool { return !s.Withdrawn && !isLater(&s) }); i >= 0 {
+			return page[i].Version, nil
+		}
+		if len(page) < pageSize {
+			return 0, fault.New(fault.UnknownVersion, "as_of", "underlying %s has no version as of %v or before",
+				strings.ToUpper(underlying), at)
+		}
+		// A day may have thousands of amendments. Where they are in order, bisection passes over the later ones.
+		last := &page[pageSize-1]
+		before = last.Version
+		if first := last.Origin().InOrderSince; isLater(last) {
+			before = first + sort.Search(before-first, func(i int) bool {
+				s, _ := c.summary(ctx, last.Underlying, first+i) // if it fails, the next page fails too, or finds it
+				return s != nil && isLater(s)
+			})
+		}
+	}
 }

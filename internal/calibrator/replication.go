@@ -50,14 +50,14 @@ func (c *Calibrator) load(ctx context.Context) error {
 		return err
 	}
 	next := maps.Clone(*c.latest.Load())
-	defer c.latest.Store(&next)
+	defer c.replace(ctx, next)
 	maps.DeleteFunc(next, func(underlying string, _ held) bool { return heads[underlying] == Head{} })
 	var failed error
 	for underlying, head := range heads {
-		serving, err := c.serving(ctx, underlying, head, next[underlying])
+		p, err := serving(head, next[underlying], c.reader(ctx, underlying))
 		switch {
 		case err == nil:
-			next[underlying] = c.succeed(next[underlying], held{head, serving})
+			next[underlying] = c.succeed(next[underlying], held{head, p})
 		case errors.Is(err, ErrBadRecord), errors.Is(err, errOvertaken):
 			failed = errors.Join(failed, fmt.Errorf("version %d of %s: %w", head.Serving, underlying, err))
 		default:
@@ -96,22 +96,47 @@ func (c *Calibrator) confirmCache(ctx context.Context) error {
 	return nil
 }
 
-// serving returns the version that head names, from old if it has not changed.
-func (c *Calibrator) serving(ctx context.Context, underlying string, head Head, old held) (*fit.Published, error) {
+func (c *Calibrator) reader(ctx context.Context, underlying string) Reader {
+	return func(version int) (*fit.Calibration, error) { return c.store.Get(ctx, underlying, version) }
+}
+
+// serving returns the version that head names. It reads only what old lacks.
+func serving(head Head, old held, read Reader) (*fit.Published, error) {
 	switch {
 	case head.Serving == 0:
 		return nil, nil
 	case head.Serving == old.Serving && head.Checksum == old.Checksum:
 		return old.serving, nil
 	}
-	stored, err := c.store.Get(ctx, underlying, head.Serving)
-	if errors.Is(err, ErrNotStored) || err == nil && stored.Withdrawn {
+	p, err := publish(head.Serving, read, old.serving, func(version int) (*fit.Published, error) {
+		return publish(version, read, nil, nil)
+	})
+	if errors.Is(err, ErrNotStored) || err == nil && p.Withdrawn {
 		return nil, errOvertaken
 	}
+	return p, err
+}
+
+// publish reads a version. An amendment shares the fit of known, which may be nil, or else has findFit get its own.
+func publish(version int, read Reader, known *fit.Published,
+	findFit func(version int) (*fit.Published, error)) (*fit.Published, error) {
+	stored, err := read(version)
 	if err != nil {
 		return nil, err
 	}
-	return stored.Publish(), nil
+	if stored.State == nil {
+		return stored.Publish(), nil
+	}
+	p := known.Carry(stored)
+	if p == nil && findFit != nil {
+		known, err = findFit(stored.Lineage.FitVersion)
+		p = known.Carry(stored)
+	}
+	if p == nil && err == nil {
+		err = fmt.Errorf("%w: the amendment does not match its fit, version %d", ErrBadRecord,
+			stored.Lineage.FitVersion)
+	}
+	return p, err
 }
 
 // succeed prepares the cache for next to replace old, and returns next.
@@ -120,8 +145,11 @@ func (c *Calibrator) succeed(old, next held) held {
 	case old.serving == nil || old.serving == next.serving:
 	case next.Serving <= old.Serving: // a withdrawal, or a restore that may give old numbers to new fits
 		c.older.clear()
+	case next.serving.Base == old.serving.Base: // a stream of amendments must not empty the cache of fits
 	default: // clients that name the outgoing version go on pricing without the store
-		c.older.add(cacheKey{old.serving.Underlying, old.Serving, old.Withdrawals}, old.serving)
+		for _, p := range []*fit.Published{old.serving.Base, old.serving} {
+			c.older.add(cacheKey{p.Underlying, p.Version, old.Withdrawals}, p)
+		}
 	}
 	return next
 }

@@ -23,11 +23,15 @@ type Store interface {
 	// Append gives c the next version of its underlying, never one used before, and makes it durable.
 	// No other write comes between admit and the commit.
 	Append(ctx context.Context, c *fit.Calibration, admit Admit) (Head, error)
-	// Get returns a version, withdrawn or not.
+	// Amend stores the amendment that next makes, as the version after Head.Last.
+	// No other write comes between what next reads and the commit.
+	Amend(ctx context.Context, underlying string, next Amender) (Head, error)
+	// Get returns a version, withdrawn or not. An amendment comes without its fit.
 	Get(ctx context.Context, underlying string, version int) (*fit.Calibration, error)
 	// Versions lists up to limit versions below before, newest first.
 	Versions(ctx context.Context, underlying string, before, limit int) ([]fit.Summary, error)
-	// Withdraw marks a version as withdrawn. Repeating it changes nothing.
+	// Withdraw marks a version as withdrawn, and with a fit each amendment that stands on it. Repeating it changes
+	// nothing.
 	Withdraw(ctx context.Context, underlying string, version int) error
 	// Heads returns the state of every underlying that has a version.
 	Heads(ctx context.Context) (map[string]Head, error)
@@ -51,14 +55,20 @@ type Ref struct {
 // if there is none, nil and the number of underlyings in service.
 type Admit func(serving *fit.Summary, underlyings int) error
 
+// Reader returns a stored version of one underlying.
+type Reader func(version int) (*fit.Calibration, error)
+
+// Amender makes an amendment of the version in service. It is called only if there is one.
+type Amender func(Head, Reader) (*fit.Calibration, error)
+
 // Head tells whether what memory holds of an underlying is still true.
 type Head struct {
 	// Serving is the newest version that is not withdrawn, or 0.
 	Serving int
 	// Checksum tells apart two records with the number Serving, as after a restore.
 	Checksum uint32
-	// Oldest is the first version that retention has left.
-	Oldest int
+	// Retention has left the version Oldest, and all from Next to Last. Only a fit is kept before a gap.
+	Oldest, Next, Last int
 	// Withdrawals goes up with each withdrawal.
 	Withdrawals int
 }

@@ -118,7 +118,7 @@ func (t *table) lacks(f field, c *column) bool {
 	switch {
 	case f == right && (c.side != 0 || !t.has((*column).needsType)):
 		return false
-	case f == strike && t.column(moneyness) != nil:
+	case f == strike && (t.column(moneyness) != nil || t.column(delta) != nil):
 		return false
 	}
 	return !t.has(func(o *column) bool { return o.field == f && (o.side == c.side || o.side == 0 || !o.derived) })

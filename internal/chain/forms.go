@@ -25,7 +25,7 @@ func (t *table) decideForms() error {
 			c.AllowYears = c.field != asOf
 			dates = append(dates, &c.Column)
 		} else if c.isNumber() && !c.derived {
-			c.Numbers.Count, c.Numbers.AllowPercent = c.isCount(), c.isVol() || c.field == moneyness
+			c.Numbers.Count, c.Numbers.AllowPercent = c.isCount(), c.isVol() || c.field == moneyness || c.field == delta
 			numbers = append(numbers, &c.Column)
 		}
 	}

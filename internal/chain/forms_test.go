@@ -33,6 +33,7 @@ func describe(f *chain.File) string {
 		}{
 			{q.Symbol, q.Symbol != ""}, {q.Expiry.String(), !q.Expiry.IsZero()}, {"on " + q.FutureExpiry.String(), !q.FutureExpiry.IsZero()},
 			{fmt.Sprint("F", q.FuturePrice.V), q.FuturePrice.Set}, {fmt.Sprintf("K%.6g", q.Strike.V), q.Strike.Set},
+			{fmt.Sprint("delta ", q.Delta.V), q.Delta.Set}, {"atm", q.AtTheMoney},
 			{fmt.Sprint(q.Right), q.Right != 0}, {fmt.Sprint(q.Price.V), q.Price.Set}, {fmt.Sprint(q.Bid.V, "/", q.Ask.V), q.Ask.Set},
 			{fmt.Sprint("vol ", q.ImpliedVol.V), q.ImpliedVol.Set}, {"flawed", q.Flaw != ""},
 		} {
@@ -124,10 +125,20 @@ var forms = map[string]form{
 		"06-16 K50 call 2/4 | 06-16 K50 put 2/4 | 06-16 K52 call 1/3 | 06-16 K52 put 3/5", inJune, fault.WarnColumnIgnored},
 	"a grid by moneyness": {"Tenor,Fwd,90%,ATM,110%\n3M,50,33,30,\n1Y,60,,28,27",
 		"06-02 F50 K45 vol 0.33 | 06-02 F50 K50 vol 0.3 | 2027-03-02 F60 K60 vol 0.28 | 2027-03-02 F60 K66 vol 0.27", monday, ""},
-	"a grid around 1":       {",0.9,1,1.1\n2026-06-16,.33,.3,.29", "06-16 F50 K45 vol 0.33 | 06-16 F50 K50 vol 0.3 | 06-16 F50 K55 vol 0.29", atFifty, ""},
-	"a grid from the money": {"Expiry;-10%;0%;+10%\n16.06.2026;33,5;30;29", "06-16 F50 K45 vol 0.335 | 06-16 F50 K50 vol 0.3 | 06-16 F50 K55 vol 0.29", atFifty, ""},
-	"a grid on its side":    {"Strike,2026-06-16,2026-08-17\n50,30%,29%", "06-16 K50 vol 0.3 | 08-17 K50 vol 0.29", monday, ""},
-	"a grid's row too long": {"Expiry,45,50,55\n2026-06-16,.33,.3,.29,.28", "06-16 K45 vol 0.33 flawed | 06-16 K50 vol 0.3 flawed | 06-16 K55 vol 0.29 flawed", monday, ""},
+	"a grid by delta": {"Expiry,10 Delta Put,25DP,ATM,C25,call_10,25RR\n2026-06-16,35,33,30,29,31,-4",
+		"06-16 delta 0.1 put vol 0.35 | 06-16 delta 0.25 put vol 0.33 | 06-16 atm vol 0.3 | 06-16 delta 0.25 call vol 0.29 | 06-16 delta 0.1 call vol 0.31", monday, ""},
+	"deltas that a title explains": {"Vols by put delta\nExpiry,25%,50%,75%\n2026-06-16,33,30,",
+		"06-16 delta 0.25 put vol 0.33 | 06-16 delta 0.5 put vol 0.3", monday, ""},
+	"deltas that a setting explains": {"Expiry,0.25,0.5,0.75\n2026-06-16,33,,", "06-16 delta 0.25 call vol 0.33",
+		with(monday, func(o *chain.Options) { o.Across = chain.CallDeltas }), ""},
+	"deltas down the side":   {"Delta,2026-06-16\n25P,33\n25C,29", "06-16 delta 0.25 put vol 0.33 | 06-16 delta 0.25 call vol 0.29", monday, ""},
+	"a column of deltas":     {"expiry,delta,vol\n2026-06-16,-0.25,.33\n2026-06-16,0.25,.29", "06-16 delta -0.25 vol 0.33 | 06-16 delta 0.25 vol 0.29", monday, ""},
+	"deltas beside types":    {"expiry,type,delta,iv\n2026-06-16,P,25,33", "06-16 delta 0.25 put vol 0.33", monday, ""},
+	"a delta beside strikes": {"expiry,strike,delta,iv\n2026-06-16,50,x,33", "06-16 K50 vol 0.33", monday, ""},
+	"a grid around 1":        {",0.9,1,1.1\n2026-06-16,.33,.3,.29", "06-16 F50 K45 vol 0.33 | 06-16 F50 K50 vol 0.3 | 06-16 F50 K55 vol 0.29", atFifty, ""},
+	"a grid from the money":  {"Expiry;-10%;0%;+10%\n16.06.2026;33,5;30;29", "06-16 F50 K45 vol 0.335 | 06-16 F50 K50 vol 0.3 | 06-16 F50 K55 vol 0.29", atFifty, ""},
+	"a grid on its side":     {"Strike,2026-06-16,2026-08-17\n50,30%,29%", "06-16 K50 vol 0.3 | 08-17 K50 vol 0.29", monday, ""},
+	"a grid's row too long":  {"Expiry,45,50,55\n2026-06-16,.33,.3,.29,.28", "06-16 K45 vol 0.33 flawed | 06-16 K50 vol 0.3 flawed | 06-16 K55 vol 0.29 flawed", monday, ""},
 }
 
 func TestForms(t *testing.T) {
@@ -147,8 +158,10 @@ func TestForms(t *testing.T) {
 func TestWhatCouldMeanTwoThings(t *testing.T) {
 	atHundred := with(monday, func(o *chain.Options) { o.FuturePrice = opt.Of(95) })
 	refused(t, "Expiry,80,100,120\n2026-06-16,33,30,29", atHundred, fault.AmbiguousFile, "across=moneyness")
-	refused(t, "Expiry,10P,25P,ATM,25C,10C\n2026-06-16,35,33,30,29,30", atFifty, fault.Unsupported, "delta")
-	refused(t, "Expiry,10,25,50,75,90\n2026-06-16,35,33,30,29,30", atFifty, fault.Unsupported, "across=strike")
+	refused(t, "Expiry,ATM,25RR,25BF\n2026-06-16,30,-4,1", atFifty, fault.Unsupported, "risk reversal")
+	refused(t, "Expiry,10,25,50,75,90\n2026-06-16,35,33,30,29,30", atFifty, fault.AmbiguousFile, "across=call_delta")
+	refused(t, "Expiry,10D,25D,50D\n2026-06-16,35,33,30", atFifty, fault.AmbiguousFile, "across=put_delta")
+	refused(t, "Delta,2026-06-16\n10,35\n25,33", atFifty, fault.AmbiguousFile, "across=put_delta")
 	refused(t, "Expiry,-0.1,0,0.1\n2026-06-16,33,30,29", atFifty, fault.AmbiguousFile, "logarithm")
 	refused(t, "Expiry,90%,100%,110%\n2026-06-16,33,30,29", monday, fault.InvalidInput, "future_price")
 	refused(t, "Expiry,45,50,55\n2026-06-16,1.4,0.6,0.1", atFifty, fault.AmbiguousFile, "premiums")

@@ -35,7 +35,7 @@ func (q *Quote) isFuture() bool {
 	return q.Flaw == "" && q.Right == 0 && q.Strike.V == 0 && q.Symbol == "" && !q.Expiry.IsZero() && q.premium() > 0
 }
 
-// takeFutures moves the futures' rows from the quotes to the curve. With a product, the catalogue links them up.
+// takeFutures moves the futures' rows from the quotes to the curve.
 func (f *File) takeFutures(hasProduct bool) {
 	if !slices.ContainsFunc(f.Quotes, func(q Quote) bool { return q.isFuture() }) {
 		return
@@ -58,6 +58,11 @@ func (f *File) takeFutures(hasProduct bool) {
 		return
 	}
 	f.decide("the rows with no strike and no type give the prices of %d futures", len(f.Futures))
+	f.LinkFutures(hasProduct)
+}
+
+// LinkFutures puts the futures in order. Unless the catalogue will, it gives one to each expiry that names none.
+func (f *File) LinkFutures(hasProduct bool) {
 	clock := daycount.Clock{AsOf: f.AsOf}
 	slices.SortFunc(f.Futures, func(a, b curve.Future) int { return cmp.Compare(clock.Between(b.Expiry, a.Expiry), 0) })
 	if hasProduct {

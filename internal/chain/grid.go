@@ -15,11 +15,13 @@ type Across string
 
 // The values are the API's own words.
 const (
-	Strikes   Across = "strike"
-	Moneyness Across = "moneyness"
+	Strikes    Across = "strike"
+	Moneyness  Across = "moneyness"
+	CallDeltas Across = "call_delta"
+	PutDeltas  Across = "put_delta"
 )
 
-// grid is a table of vols with strikes along one edge and expiries along the other.
+// grid is a table of vols with strikes or deltas along one edge and expiries along the other.
 // Each of its cells is kept as a row of its own, with two more columns: its heading and its vol.
 type grid struct {
 	width    int   // of the file's own rows
@@ -28,14 +30,12 @@ type grid struct {
 	row      []string // reused
 }
 
-var deltaHeading = regexp.MustCompile(`(?i)^[cp]?[-+]?\d*\.?\d+ ?(d|delta|Δ)? ?(c|p|call|put|rr|bf)?$`)
-
 func isATM(cell string) bool {
 	return slices.Contains([]string{"atm", "atmf", "atmvol"}, squeeze(cell))
 }
 
 func isLevel(cell string) bool {
-	return sheet.IsNumber(cell) || isATM(cell) || deltaHeading.MatchString(cell)
+	return sheet.IsNumber(cell) || isATM(cell) || isDeltaLabel(cell)
 }
 
 func (t *table) isTime(cell string) bool {
@@ -51,7 +51,8 @@ func (t *table) gridHeadings(columns []*column) []*column {
 		return nil // a row of quotes
 	}
 	// Strikes run down the side only if the corner says so, and dates follow it.
-	down := corner.field == strike || squeeze(corner.Heading) == "moneyness"
+	down := corner.field == strike || squeeze(corner.Heading) == "moneyness" || t.meaningOf(corner.Heading).
+		field == delta
 	down = down && len(columns) > 1 && t.isTime(columns[1].Heading)
 	for _, c := range columns[1:] {
 		if down && t.isTime(c.Heading) || !down && isLevel(c.Heading) {
@@ -120,13 +121,14 @@ func (t *table) decideAcross() error {
 	c.Numbers.AllowPercent = true
 	var levels []float64
 	marked := false // as moneyness
-	for i, cell := range c.Cells {
+	for _, cell := range c.Cells {
 		v := c.Numbers.Parse(cell)
 		marked = marked || isATM(cell) || strings.HasSuffix(cell, "%")
 		if v.Set {
 			levels = append(levels, v.V)
-		} else if deltaHeading.MatchString(cell) {
-			return refuseDeltas(t.Cite(&c.Column, i))
+		} else if t.grid != nil && isDeltaLabel(cell) {
+			c.field = delta
+			return nil
 		}
 	}
 	slices.Sort(levels)
@@ -135,6 +137,9 @@ func (t *table) decideAcross() error {
 		return nil
 	}
 	across := t.options.Across
+	if t.grid != nil && across == "" && t.labelledSide(c) != 0 {
+		across = CallDeltas
+	}
 	if t.grid != nil && across == "" {
 		guess, err := t.guessAcross(c, levels, marked)
 		if err != nil {
@@ -142,17 +147,15 @@ func (t *table) decideAcross() error {
 		}
 		across = guess
 	}
-	if across == Strikes && t.grid != nil {
+	switch {
+	case t.grid == nil || across == Moneyness:
+		return t.readAsMoneyness(c, levels)
+	case across == Strikes:
 		c.Numbers.AllowPercent = false
-		return nil
+	default:
+		c.field = delta
 	}
-	return t.readAsMoneyness(c, levels)
-}
-
-func refuseDeltas(evidence string) error {
-	return fault.New(fault.Unsupported, "across",
-		"the grid is by delta (%s), and only strikes and moneyness are read; "+
-			"if its numbers are strikes, set across=strike", evidence)
+	return nil
 }
 
 // guessAcross tells strikes from moneyness by the corner's label, the % sign, and where the future lies among them.
@@ -163,10 +166,13 @@ func (t *table) guessAcross(c *column, levels []float64, marked bool) (Across, e
 	amongStrikes := low <= future && future <= high
 	aroundOne := low < 1 && 1 < high && high < 5 || has(100) && low < 100 && 100 < high && high < 500 || low < 0
 	switch {
-	case strings.Contains(label, "delta"), has(25) && has(50) && has(75) && low+high == 100 && len(levels) < 20,
+	case strings.Contains(label, "delta"):
+		return CallDeltas, nil // decideDeltas looks for whose they are
+	case has(25) && has(50) && has(75) && low+high == 100 && len(levels) < 20,
 		has(0.25) && has(0.5) && has(0.75) && high < 1:
 		if !strings.Contains(label, "strike") {
-			return "", refuseDeltas(t.Cite(&c.Column, 0))
+			return "", fault.New(fault.AmbiguousFile, "across", "the grid's numbers, %v to %v on line %d, look like "+
+				"deltas; set across=call_delta, across=put_delta or across=strike", low, high, t.Account.HeadingRow)
 		}
 	case marked, strings.Contains(label, "moneyness"):
 		return Moneyness, nil
@@ -219,14 +225,14 @@ func (t *table) checkGrid() error {
 	if t.grid == nil || t.options.VolUnit != "" {
 		return nil
 	}
-	titles := t.Account.Sheet + " " + t.columns[0].Heading + " " + strings.Join(t.banner, " ")
+	titles := t.labels(t.columns[0])
 	if saysPremiums.MatchString(titles) && !saysVols.MatchString(titles) {
 		return fault.New(fault.AmbiguousFile, "vol_unit", "the grid is labelled %s, as one of premiums would be; "+
 			"a grid must hold vols. If it does, set vol_unit", fault.Quote(strings.TrimSpace(titles)))
 	}
 	steep, all := 0, 0
 	for _, quotes := range byExpiry(t.Quotes) {
-		quotes = slices.DeleteFunc(quotes, func(q *Quote) bool { return !q.ImpliedVol.Set })
+		quotes = slices.DeleteFunc(quotes, func(q *Quote) bool { return !q.ImpliedVol.Set || !q.Strike.Set })
 		if len(quotes) > 0 {
 			all++
 			ratio := quotes[0].ImpliedVol.V / quotes[len(quotes)-1].ImpliedVol.V

@@ -45,7 +45,12 @@ func (t *table) settleMeanings() error {
 	return nil
 }
 
-func (t *table) hasStrikes() bool { return t.column(strike) != nil || t.column(moneyness) != nil }
+// level returns the column that places each quote among the strikes, or nil.
+func (t *table) level() *column {
+	return cmp.Or(t.column(strike), t.column(moneyness), t.column(delta))
+}
+
+func (t *table) hasStrikes() bool { return t.level() != nil }
 
 // spare is a column that was dropped, with the meaning that it had.
 type spare struct {

@@ -31,7 +31,7 @@ func outsideSpread(q *Quote) bool {
 func byExpiry(quotes []Quote) map[daycount.Time][]*Quote {
 	groups := map[daycount.Time][]*Quote{}
 	for i := range quotes {
-		if q := &quotes[i]; q.Flaw == "" && q.Strike.Set {
+		if q := &quotes[i]; q.Flaw == "" && q.HasLevel() {
 			groups[q.Expiry] = append(groups[q.Expiry], q)
 		}
 	}

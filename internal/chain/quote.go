@@ -30,6 +30,9 @@ type Quote struct {
 	FutureExpiry daycount.Time
 	FuturePrice  opt.Float
 	Strike       opt.Float
+	// Beside a vol, Delta may stand for the strike, or AtTheMoney say that it is the future.
+	Delta        opt.Float
+	AtTheMoney   bool
 	Right        black.Right
 	Price        opt.Float
 	Bid          opt.Float
@@ -43,6 +46,9 @@ type Quote struct {
 	Flaw     string
 	FlawCode fault.Code
 }
+
+// HasLevel reports whether the quote has a strike, or something in its place.
+func (q *Quote) HasLevel() bool { return q.Strike.Set || q.Delta.Set || q.AtTheMoney }
 
 // Options are the settings that bear on reading a file. A form left empty is decided from the file.
 type Options struct {

@@ -5,9 +5,12 @@
 //   - Layout: find the row of headings, and gather the cells beneath (table.go, sections.go, grid.go, workbook.go).
 //   - Meanings: settle what each column holds, by its heading (vocabulary.txt, headings.go, columns.go) and then by its
 //     cells (meanings.go). Terms that stand in codes or section rows become columns too (codes.go).
-//   - Values: settle how cells are written (forms.go, types.go), pick one underlying, day, snapshot and series
-//     (pick.go, snapshots.go, repeats.go), and make quotes of the rows (rows.go, times.go, symbols.go).
-//   - Sense: let the numbers settle which price counts (prices.go), its unit (units.go) and its future (futures.go).
+//   - Values: settle how cells are written (forms.go, types.go, deltas.go), pick one underlying, day, snapshot and
+//
+// series
+//
+//	  (pick.go, snapshots.go, repeats.go), and make quotes of the rows (rows.go, times.go, symbols.go).
+//	- Sense: let the numbers settle which price counts (prices.go), its unit (units.go) and its future (futures.go).
 package chain
 
 import (
@@ -135,7 +138,8 @@ func (t *table) readValues() error {
 		t.strikes = t.column(strike)
 	}
 	for _, stage := range []func() error{
-		t.decideSymbols, t.checkColumns, t.decideForms, t.decideMonths, t.decideAcross, t.pickSymbol, t.pickDate,
+		t.decideSymbols, t.checkColumns, t.decideForms, t.decideMonths, t.decideAcross, t.decideDeltas, t.pickSymbol,
+		t.pickDate,
 		t.pickSnapshot, t.pickSeries, t.warnOfMerging, t.decideVolUnits, t.findSides, t.decideTypes, t.checkDays,
 		t.readQuotes, t.checkSides, t.choosePrices, t.refuseVolsAsPremiums, t.checkGrid, t.convertUnits,
 		t.warnOfParameters,

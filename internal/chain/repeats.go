@@ -23,7 +23,7 @@ func (t *table) optionReader() func(row int) option {
 		}
 		return func(row int) string { return c.Cells[row] }
 	}
-	level := cmp.Or(t.column(strike), t.column(moneyness))
+	level := t.level()
 	if t.bySymbol && (level == nil || t.column(expiry) == nil) {
 		symbols, levels, rights := cells(t.column(symbol)), cells(level), cells(t.column(right))
 		return func(row int) option { return option{"", symbols(row), levels(row), rights(row)} }

@@ -176,6 +176,9 @@ func (r *rowReader) read() {
 			r.flaw(right, "call or put")
 		}
 	}
+	if r.side.columns[delta] != nil {
+		r.readDelta()
+	}
 	if r.bySymbol {
 		r.readSymbol()
 	}

@@ -124,10 +124,11 @@ func (r *rowReader) readSymbol() {
 	switch {
 	case err == nil && s.Right != 0 && r.side.right != 0: // one symbol serves a row's call and its put
 		q.Symbol, q.Strike = s.Symbol(), cmp.Or(q.Strike, s.Strike)
-	case err == nil && s.Series == nil && q.Strike.V == 0 && q.Right == 0: // the future's own row
+	case err == nil && s.Series == nil && q.Strike.V == 0 && q.Right == 0 &&
+		r.side.columns[delta] == nil: // the future's own row
 		q.Expiry = s.Expiry
 	case r.isFuture(r.row):
-	case q.Expiry.IsZero() || !q.Strike.Set, err == nil && s.Series != nil:
+	case q.Expiry.IsZero() || !q.HasLevel(), err == nil && s.Series != nil:
 		q.Symbol = cell
 	case err == nil: // beside an expiry, a future's symbol names only the future
 		q.FutureExpiry = cmp.Or(q.FutureExpiry, s.Expiry)

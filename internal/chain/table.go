@@ -27,6 +27,7 @@ type shape int
 const (
 	withStrikes shape = iota
 	withCodes         // the strikes are only in the options' codes
+	withDeltas        // a column of deltas stands for strikes
 	asGrid
 )
 
@@ -58,6 +59,8 @@ type table struct {
 	rights map[string]black.Right
 	// moneynessBase is 1 if moneyness is counted from the money, as in −10%.
 	moneynessBase float64
+	// deltas says how the delta column is written.
+	deltas deltaForm
 	// codeMonths has the contract month of each option's code, if terms came from codes.
 	codeMonths *column
 	// strikes is the strike column if futures may stand among the options, and else nil.
@@ -126,21 +129,25 @@ func (t *table) seekHeadings(cells []string, line int) error {
 // headings returns the columns that cells name, or nil if cells are not a row of headings.
 func (t *table) headings(cells []string) []*column {
 	columns := make([]*column, len(cells))
-	var strikes, codes, values bool
+	var strikes, codes, values, deltas, vols, premiums bool
 	for i, cell := range cells {
 		m, ok := t.named[position(i)]
 		if !ok {
 			m = t.meaningOf(cell)
 		}
+		if m.field == delta && t.shape != withDeltas { // beside strikes it is only a Greek
+			m = meaning{}
+		}
 		columns[i] = &column{meaning: m, Column: sheet.Column{Index: i, Heading: cell}}
 		strikes, codes = strikes || m.field == strike || m.field == moneyness, codes || m.field == symbol ||
 			m.field == contract
-		values = values || m.isValue()
+		values, deltas = values || m.isValue(), deltas || m.field == delta
+		vols, premiums = vols || m.isVol() || m.field == volOrVolume, premiums || m.isPremium()
 	}
 	switch {
 	case t.shape == asGrid:
 		return t.gridHeadings(columns)
-	case values && (strikes || codes && t.shape == withCodes):
+	case deltas && vols && !premiums, values && (strikes || codes && t.shape == withCodes):
 		return columns
 	}
 	return nil

@@ -26,6 +26,7 @@ const (
 	years
 	futurePrice
 	moneyness
+	delta // its cells may be labels, such as 25P
 	strike
 	right // from here on, each side of a row has its own
 	price
@@ -42,8 +43,8 @@ const (
 )
 
 var fieldNames = [fieldCount]string(strings.Fields(`ignore as_of expiry future_expiry time symbol contract
-	future_or_symbol time_left days years future_price moneyness strike type price last bid ask implied_vol bid_vol
-	ask_vol vol_or_volume volume open_interest`))
+	future_or_symbol time_left days years future_price moneyness delta strike type price last bid ask implied_vol
+	bid_vol ask_vol vol_or_volume volume open_interest`))
 
 func (f field) isDate() bool    { return asOf <= f && f <= futureExpiry }
 func (f field) isNumber() bool  { return f >= days && f != right }

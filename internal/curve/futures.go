@@ -26,6 +26,8 @@ type Future struct {
 type Timed struct {
 	Listing
 	T0, T float64
+	// Index is that of its future in Each.
+	Index int
 }
 
 // Futures are the futures of one underlying, and the option expiries listed on them. It never changes.
@@ -34,6 +36,7 @@ type Futures struct {
 	// The listings in two orders: by expiry and then future, and by future and then expiry.
 	// The second also has the futures without options, whose Expiry is absent.
 	byExpiry, byFuture []Timed
+	each               []Timed
 	// unpriced are the chain's expiries that have no future, because all their quotes were rejected.
 	unpriced []Timed
 	// The first expiry of an option, and of a future, on each day, as the chain wrote it.
@@ -45,7 +48,7 @@ type Futures struct {
 func NewFutures(clock daycount.Clock, listings, unpriced []Listing, more ...Future) *Futures {
 	timed := func(listings []Listing) (all []Timed) {
 		for _, l := range listings {
-			all = append(all, Timed{l, clock.Years(l.Expiry), clock.Years(l.FutureExpiry)})
+			all = append(all, Timed{Listing: l, T0: clock.Years(l.Expiry), T: clock.Years(l.FutureExpiry)})
 		}
 		return all
 	}
@@ -58,22 +61,36 @@ func NewFutures(clock daycount.Clock, listings, unpriced []Listing, more ...Futu
 		if day, t := clock.Day(future.Expiry), clock.Years(future.Expiry); f.futureDays[day].IsZero() && t >= 0 {
 			f.futureDays[day] = future.Expiry
 			f.byFuture = append(f.byFuture,
-				Timed{Listing{FutureExpiry: future.Expiry, FuturePrice: future.Price}, t, t})
+				Timed{Listing: Listing{FutureExpiry: future.Expiry, FuturePrice: future.Price}, T0: t, T: t})
 		}
 	}
 	slices.SortStableFunc(f.byFuture, func(a, b Timed) int { return cmp.Compare(a.T, b.T) })
+	for i := range f.byFuture {
+		l := &f.byFuture[i]
+		l.Index = len(f.each) - 1
+		if i == 0 || l.T != f.byFuture[i-1].T {
+			l.Index++
+			f.each = append(f.each, *l)
+		}
+	}
+	for i := range f.byExpiry {
+		f.byExpiry[i].Index = f.Next(f.byExpiry[i].T)
+	}
 	return f
 }
 
-// All returns each future once, in order of expiry.
-func (f *Futures) All() []Future {
-	var all []Future
-	for i, l := range f.byFuture {
-		if i == 0 || l.T != f.byFuture[i-1].T {
-			all = append(all, Future{l.FutureExpiry, l.FuturePrice})
-		}
-	}
-	return all
+// Each returns the first listing of each future, in order of the futures' expiry.
+func (f *Futures) Each() []Timed { return f.each }
+
+// Next returns the index in Each of the first future to expire at or after t, or else of the last.
+func (f *Futures) Next(t float64) int {
+	return min(sort.Search(len(f.each), func(i int) bool { return f.each[i].T >= t }), len(f.each)-1)
+}
+
+// Time returns a listing with its times on this curve.
+func (f *Futures) Time(l Listing) Timed {
+	t := f.clock.Years(l.FutureExpiry)
+	return Timed{l, f.clock.Years(l.Expiry), t, f.Next(t)}
 }
 
 // Listed returns the first listing that expires on the same day as t0, or nil.

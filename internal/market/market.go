@@ -13,6 +13,7 @@ import (
 	"github.com/futvol/futvol/internal/model"
 	"github.com/futvol/futvol/internal/model/models"
 	"github.com/futvol/futvol/internal/numeric/expansion"
+	"github.com/futvol/futvol/internal/numeric/smile"
 	"github.com/futvol/futvol/internal/product"
 )
 
@@ -31,13 +32,21 @@ type Fitted struct {
 	Product string
 	Conventions
 	Futures *curve.Futures
+	// Slices are those of the surface.
+	Slices []curve.Timed
+	// Fits and Conventions are as they were fitted. State is nil unless changes have been stored since.
 	models.Fits
+	State  *State
+	marked *smile.Surface // if there is a State
 }
+
+func (f *Fitted) liveSurface() *smile.Surface { return cmp.Or(f.marked, f.Surface) }
 
 // Settings are what a request says of the market. An absent one is the calibration's, or else the default.
 type Settings struct {
 	daycount.Clock
 	Rate    opt.Float
+	Rates   []curve.Pillar
 	Style   product.Style
 	Premium product.Premium
 	Model   model.Name
@@ -59,26 +68,68 @@ type Underlying struct {
 	// Fitted is nil if the request brings its own futures and vols.
 	Fitted *Fitted
 
+	// RateShift is what the request's changes add to a trade's own rate.
+	RateShift float64
+
 	elapsed float64 // years since the calibration's valuation time
+	// The request's changes of futures and vols are steps, and its marks are in the surface.
+	steps   []step
+	marks   []float64
+	surface *smile.Surface
+	// asked and inline are the request's model and its parameters.
+	asked  model.Name
+	inline *expansion.Params
 }
 
-func (u *Underlying) apply(settings *Settings, warnings *fault.Warnings) {
+// take starts from a calibration, in the state that stored changes have left it.
+func (u *Underlying) take(f *Fitted) {
+	u.Conventions, u.surface = f.Conventions, f.liveSurface()
+	if state := f.State; state != nil {
+		u.AsOf, u.marks = state.AsOf, state.Marks
+		u.Discount = curve.Through(u.Clock, state.Rates, state.Rate)
+	}
+}
+
+func (u *Underlying) chooseModel(warnings *fault.Warnings) (err *fault.Error) {
+	var fits *models.Fits
+	if u.Fitted != nil {
+		fits = &models.Fits{Surface: u.surface, Params: u.Fitted.Params}
+	}
+	u.Model, err = models.Choose(u.asked, u.inline, fits, warnings)
+	if err == nil {
+		u.Traits = u.Model.Traits()
+	}
+	return err
+}
+
+func (u *Underlying) apply(settings *Settings, warnings *fault.Warnings) *fault.Error {
+	before := u.Clock
 	u.AsOf, u.Close = cmp.Or(settings.AsOf, u.AsOf), cmp.Or(settings.Close, u.Close)
 	u.Style, u.Premium = cmp.Or(settings.Style, u.Style), cmp.Or(settings.Premium, u.Premium)
-	if settings.Rate.Set {
-		u.Discount = curve.Flat(settings.Rate.V)
+	switch {
+	case settings.Rate.Set || settings.Rates != nil:
+		u.Discount = curve.Through(u.Clock, settings.Rates, settings.Rate.V)
+	case u.Clock != before:
+		u.Discount = u.Discount.On(u.Clock)
 	}
-	if u.Fitted != nil {
-		const old = 7 // days: longer than any weekend or holiday
-		u.elapsed = u.Between(u.Fitted.AsOf, u.AsOf)
-		switch days := u.elapsed * daycount.DaysPerYear; {
-		case days <= -1:
-			warnings.Add(fault.WarnBeforeCalibration, "as_of %v is before the calibration of %s, %v",
-				u.AsOf, u.Name, u.Fitted.AsOf)
-		case days > old:
-			warnings.Add(fault.WarnOldCalibration, "the calibration of %s is of %v, %.0f days before as_of",
-				u.Name, u.Fitted.AsOf, days)
-		}
+	u.age(warnings)
+	*warnings = append(*warnings, u.Discount.Warnings()...)
+	return curve.CheckPillars(u.Clock, settings.Rates, settings.Rate.Set)
+}
+
+// age notes the time since the calibration, and warns if it is negative or long.
+func (u *Underlying) age(warnings *fault.Warnings) {
+	if u.Fitted == nil {
+		return
 	}
-	*warnings = append(*warnings, curve.RateWarnings(u.Discount.Rate(0))...)
+	const old = 7 // days: longer than any weekend or holiday
+	u.elapsed = u.Between(u.Fitted.AsOf, u.AsOf)
+	switch days := u.elapsed * daycount.DaysPerYear; {
+	case days <= -1:
+		warnings.Once(fault.WarnBeforeCalibration, "as_of %v is before the calibration of %s, %v",
+			u.AsOf, u.Name, u.Fitted.AsOf)
+	case days > old:
+		warnings.Once(fault.WarnOldCalibration, "the calibration of %s is of %v, %.0f days before as_of",
+			u.Name, u.Fitted.AsOf, days)
+	}
 }

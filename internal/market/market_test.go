@@ -1,6 +1,7 @@
 package market_test
 
 import (
+	"reflect"
 	"testing"
 
 	"github.com/futvol/futvol/internal/base/daycount"
@@ -46,7 +47,7 @@ func TestDefaultsWithoutACalibration(t *testing.T) {
 	s := snapshot(t, market.Settings{})
 	u := s.Of("")
 	want := market.Conventions{Clock: daycount.Clock{AsOf: desk.Now}, Style: product.European, Premium: product.Upfront}
-	if u.Conventions != want || u.Traits.Name != model.Black || u.Fitted != nil || s.Of("CL") != nil {
+	if !reflect.DeepEqual(u.Conventions, want) || u.Traits.Name != model.Black || u.Fitted != nil || s.Of("CL") != nil {
 		t.Errorf("got %+v", u)
 	}
 }
@@ -61,13 +62,13 @@ func TestTwoUnderlyingsKeepTheirOwnMarkets(t *testing.T) {
 		style        product.Style
 	}{"CL": {70, 0.04, product.American}, "NG": {3, 0.02, product.European}} {
 		term := locate(t, s.Of(name), expiry)
-		if term.FuturePrice != opt.Of(want.future) || term.Rate != want.rate || s.Of(name).Style != want.style {
+		if term.Listed != opt.Of(want.future) || term.Rate != want.rate || s.Of(name).Style != want.style {
 			t.Errorf("%s: got %+v in the style %s, want %+v", name, term, s.Of(name).Style, want)
 		}
 	}
-	february := s.Of("CL").Future(testkit.Time("2026-02-20"))
-	if february != s.Of("CL").Future(daycount.InYears(46.0/365)) ||
-		february == s.Of("NG").Future(testkit.Time("2026-02-20")) {
+	february := s.Of("CL").ID(testkit.Time("2026-02-20"))
+	if february != s.Of("CL").ID(daycount.InYears(46.0/365)) ||
+		february == s.Of("NG").ID(testkit.Time("2026-02-20")) {
 		t.Error("a future should be known by its underlying and its day, however that is written")
 	}
 }
@@ -85,7 +86,7 @@ func TestSettingsOverrideEveryCalibration(t *testing.T) {
 		testkit.Near(t, "the years to the future's expiry", term.T, 43.0/365, 1e-15)
 		testkit.Near(t, "the years since the calibration", term.Elapsed(), 3.0/365, 1e-15)
 	}
-	if crude.Style != product.American || crude.Discount != curve.Flat(0.04) {
+	if crude.Style != product.American || crude.Discount.Rate(1) != 0.04 {
 		t.Errorf("the calibration was changed to %+v", crude.Conventions)
 	}
 }

@@ -2,6 +2,7 @@ package market
 
 import (
 	"cmp"
+	"maps"
 	"slices"
 
 	"github.com/futvol/futvol/internal/base/daycount"
@@ -15,6 +16,8 @@ import (
 type Snapshot struct {
 	Settings
 	Warnings fault.Warnings
+	// InService says which underlyings a change may name though they are not here. It may be nil.
+	InService func(name string) bool
 
 	now daycount.Time
 	// first is held apart, since most requests have no other.
@@ -45,23 +48,20 @@ func Empty(settings *Settings, now daycount.Time) *Snapshot {
 
 // Add applies the settings to one more underlying. Without a calibration, its name may be a product's root.
 func (s *Snapshot) Add(name string, fitted *Fitted) error {
-	u := Underlying{Name: name, Fitted: fitted}
+	u := Underlying{Name: name, Fitted: fitted, asked: s.Model, inline: s.Params}
 	u.Conventions = Conventions{Clock: daycount.Clock{AsOf: s.now}, Style: product.European, Premium: product.Upfront}
-	var fits *models.Fits
 	switch {
 	case fitted != nil:
-		u.Conventions, u.Product, fits = fitted.Conventions, s.Catalog.Lookup(fitted.Product), &fitted.Fits
+		u.take(fitted)
+		u.Product = s.Catalog.Lookup(fitted.Product)
 	case s.Catalog.Lookup(name) != nil:
 		u.Product = s.Catalog.Lookup(name)
 		u.Close = u.Product.Close
 	}
 	var warnings fault.Warnings
-	chosen, err := models.Choose(s.Model, s.Params, fits, &warnings)
-	if err != nil {
+	if err := cmp.Or(u.chooseModel(&warnings), u.apply(&s.Settings, &warnings)); err != nil {
 		return err
 	}
-	u.Model, u.Traits = chosen, chosen.Traits()
-	u.apply(&s.Settings, &warnings)
 	for _, w := range warnings {
 		if !slices.Contains(s.Warnings, w) {
 			s.Warnings = append(s.Warnings, w)
@@ -88,6 +88,17 @@ func (s *Snapshot) IsEmpty() bool { return s.first.Model == nil }
 
 // Several reports whether there is more than one underlying.
 func (s *Snapshot) Several() bool { return len(s.others) > 0 }
+
+// All returns the underlyings: the first, and then the others by name.
+func (s *Snapshot) All() []*Underlying {
+	all := []*Underlying{&s.first}
+	if s.Several() {
+		for _, name := range slices.Sorted(maps.Keys(s.others)) {
+			all = append(all, s.others[name])
+		}
+	}
+	return all
+}
 
 // Of returns the underlying of that name, or nil. The empty name stands for the first.
 func (s *Snapshot) Of(name string) *Underlying {

@@ -14,12 +14,38 @@ type Term struct {
 	model.Term
 	// FutureExpiry is as it was given, or else as it is listed.
 	FutureExpiry daycount.Time
-	// FuturePrice is set if the future is listed.
-	FuturePrice opt.Float
+	Future
 	// Rate is the zero rate to the expiry.
 	Rate float64
 	// Guess warns if the future was chosen by default, and may not be the one that was meant.
 	Guess fault.Warning
+}
+
+// Future is one future, as found in the market.
+type Future struct {
+	// Listed is its price, if it is listed.
+	Listed opt.Float
+	at     float64 // its expiry, as steps have it
+}
+
+// FindFuture finds the future that expires then, even if that has passed.
+func (u *Underlying) FindFuture(expiry daycount.Time) Future {
+	if u.Fitted == nil {
+		return Future{at: u.stepTime(expiry)}
+	}
+	at := u.fitTime(u.Fitted.Futures.ListedFuture(expiry))
+	if l := u.Fitted.Futures.On(0, at); l != nil {
+		return Future{opt.Of(u.priceOf(l)), l.T}
+	}
+	return Future{at: at}
+}
+
+// priceOf returns a listing's price now. Where parity gave one future several prices, they keep their distances.
+func (u *Underlying) priceOf(l *curve.Timed) float64 {
+	if u.isAsFitted() {
+		return l.FuturePrice
+	}
+	return u.node(l.Index).Price + (l.FuturePrice - u.Fitted.Futures.Each()[l.Index].FuturePrice)
 }
 
 // Locate fills in the term of an option. futureExpiry may be absent.
@@ -40,15 +66,33 @@ func (u *Underlying) Locate(t *Term, expiry, futureExpiry daycount.Time) (err *f
 		futureExpiry = u.findFuture(t, given, listed, futureExpiry)
 	}
 	t.FutureExpiry, t.T, t.Rate = expiry, t.T0, u.Discount.Rate(t.T0)
-	if futureExpiry.IsZero() {
-		return nil
+	if !futureExpiry.IsZero() {
+		if u.Before(futureExpiry, expiry) {
+			return fault.Invalid("future_expiry", "future_expiry %v is before the option's expiry, %v",
+				futureExpiry, expiry)
+		}
+		t.FutureExpiry, t.T = futureExpiry, max(u.Years(futureExpiry), t.T0)
 	}
-	if u.Before(futureExpiry, expiry) {
-		return fault.Invalid("future_expiry", "future_expiry %v is before the option's expiry, %v",
-			futureExpiry, expiry)
-	}
-	t.FutureExpiry, t.T = futureExpiry, max(u.Years(futureExpiry), t.T0)
+	u.noteMoves(t)
 	return checkHorizon("future_expiry", futureExpiry, t.T)
+}
+
+// noteMoves says what changes have done to a term. A future that is not listed follows the next that is.
+func (u *Underlying) noteMoves(t *Term) {
+	var n Node
+	switch {
+	case u.Fitted == nil:
+		t.at = t.T + u.Passed
+		for j := range u.steps { // for a model that needs no calibration, and has no smile to leave behind
+			u.steps[j].apply(&n, t.at, false)
+		}
+		n.Lag = 0
+	case u.isAsFitted():
+		t.at = t.FitT
+	default:
+		t.at, n = t.FitT, u.node(u.Fitted.Futures.Next(t.FitT-daycount.SameTime))
+	}
+	t.Price, t.Move = t.Listed.Or(n.Price), n.VolMove
 }
 
 // findFuture places a term in the calibration, and returns its future's expiry if that is given or listed.
@@ -70,7 +114,7 @@ func (u *Underlying) findFuture(t *Term, expiry, listedExpiry, futureExpiry dayc
 		t.FitPrice = futures.PriceNear(t.FitT)
 		return futureExpiry
 	}
-	t.FitT, t.FitPrice, t.FuturePrice = l.T, l.FuturePrice, opt.Of(l.FuturePrice)
+	t.FitT, t.FitPrice, t.Listed = l.T, l.FuturePrice, opt.Of(u.priceOf(l))
 	if futureExpiry.IsZero() {
 		t.Guess = futures.DoubtDefault(expiry, at, l)
 		return u.fromFit(l.FutureExpiry)
@@ -136,8 +180,8 @@ type FutureID struct {
 	day        daycount.Time
 }
 
-// Future returns the identity of the future that expires then.
-func (u *Underlying) Future(expiry daycount.Time) FutureID { return FutureID{u, u.Day(expiry)} }
+// ID returns the identity of the future that expires then.
+func (u *Underlying) ID(expiry daycount.Time) FutureID { return FutureID{u, u.Day(expiry)} }
 
 // Until returns the years to a time that must not have passed.
 func (u *Underlying) Until(field string, t daycount.Time) (float64, *fault.Error) {
@@ -167,7 +211,7 @@ func (u *Underlying) fitTime(t daycount.Time) float64 {
 // fromFit restates a time of the calibration for the request's valuation time.
 func (u *Underlying) fromFit(t daycount.Time) daycount.Time {
 	if t.IsYears() {
-		return daycount.InYears(u.Fitted.Years(t) - u.elapsed)
+		return daycount.InYears(u.Fitted.Years(t) - u.elapsed + u.Passed)
 	}
 	return t
 }

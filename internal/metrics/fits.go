@@ -23,16 +23,19 @@ var (
 	residualDesc = describe("residual",
 		"Absolute vol errors of the calibration in service. A snapshot: use it without rate().", "model")
 	parameterDesc = describe("parameter", "Group parameters of the calibration in service.", "name")
-	timestampDesc = describe("timestamp_seconds", "When the calibration in service was made, in Unix time.")
-	versionDesc   = describe("version", "Version of the calibration in service.")
-	jumpedDesc    = describe("market_jumped", "Whether the calibration in service warns market_jumped, as 0 or 1.")
+	timestampDesc = describe("timestamp_seconds",
+		"When the chain in service was fitted, in Unix time. Amendments leave it.")
+	futuresDesc = describe("futures_timestamp_seconds", "When a fit or an amendment last gave futures, in Unix time.")
+	versionDesc = describe("version", "Version of the calibration in service.")
+	jumpedDesc  = describe("market_jumped", "Whether the calibration in service warns market_jumped, as 0 or 1.")
 )
 
 // residualBuckets run from a hundredth of a vol point to ten points.
 var residualBuckets = []float64{.0001, .00025, .0005, .001, .0025, .005, .01, .025, .05, .1}
 
 func (f fits) Describe(out chan<- *prometheus.Desc) {
-	all := []*prometheus.Desc{rmseDesc, residualDesc, parameterDesc, timestampDesc, versionDesc, jumpedDesc}
+	all := []*prometheus.Desc{rmseDesc, residualDesc, parameterDesc, timestampDesc, futuresDesc, versionDesc,
+		jumpedDesc}
 	for _, d := range all {
 		out <- d
 	}
@@ -48,7 +51,8 @@ func (f fits) Collect(out chan<- prometheus.Metric) {
 		gauge(parameterDesc, c.Params.EtaBar, "eta_bar")
 		gauge(parameterDesc, c.Params.V3, "v3_eps")
 		gauge(parameterDesc, c.Params.V0, "v0_delta")
-		gauge(timestampDesc, float64(c.CreatedAt.UnixMilli())/1e3)
+		gauge(timestampDesc, float64(c.Origin().FitCreatedAt.UnixMilli())/1e3)
+		gauge(futuresDesc, float64(c.Origin().FuturesAt.UnixMilli())/1e3)
 		gauge(versionDesc, float64(c.Version))
 		jumped := 0.0
 		if c.Jumped() {

@@ -20,6 +20,8 @@ type Metrics struct {
 	duration     *prometheus.HistogramVec
 	options      *prometheus.CounterVec
 	calibrations *prometheus.CounterVec
+	amendments   *prometheus.CounterVec
+	eventReaders prometheus.Gauge
 	rejected     *prometheus.CounterVec
 	shed         *prometheus.CounterVec
 	inFlight     *prometheus.GaugeVec
@@ -45,6 +47,10 @@ func New(latest func() []*fit.Published) *Metrics {
 			"Options priced or inverted; the outcome is ok or an error code.", "model", "outcome"),
 		calibrations: counter("futvol_calibrations_total",
 			"Requests to calibrate; the outcome is ok, dry_run or an error code.", "outcome"),
+		amendments: counter("futvol_amendments_total",
+			"Requests to amend a calibration; the outcome is ok or an error code.", "outcome"),
+		eventReaders: with.NewGauge(prometheus.GaugeOpts{Name: "futvol_event_readers",
+			Help: "Open streams of events."}),
 		rejected: counter("futvol_quotes_rejected_total",
 			"Quotes left out of calibrations, dry runs aside.", "reason"),
 		shed: counter("futvol_requests_shed_total",
@@ -53,6 +59,7 @@ func New(latest func() []*fit.Published) *Metrics {
 			Help: "Requests being worked on."}, []string{"lane"}),
 	}
 	m.calibrations.WithLabelValues(OK)
+	m.amendments.WithLabelValues(OK)
 	return m
 }
 
@@ -100,4 +107,13 @@ func (m *Metrics) Calibration(outcome string, rejected map[string]int) {
 	for reason, count := range rejected {
 		m.rejected.WithLabelValues(reason).Add(float64(count))
 	}
+}
+
+// Amendment counts a request to amend a calibration.
+func (m *Metrics) Amendment(outcome string) { m.amendments.WithLabelValues(outcome).Inc() }
+
+// EventReader counts a stream of events, until the function that it returns is called.
+func (m *Metrics) EventReader() (ended func()) {
+	m.eventReaders.Inc()
+	return m.eventReaders.Dec
 }

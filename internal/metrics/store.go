@@ -31,7 +31,7 @@ func (m *Metrics) StoreWrites() func(err error) {
 	const failed = "failed"
 	with, labels := promauto.With(m.registry), []string{"outcome"}
 	count := with.NewCounterVec(prometheus.CounterOpts{
-		Name: "futvol_store_writes_total", Help: "Calibrations and withdrawals that the store took or failed to take.",
+		Name: "futvol_store_writes_total", Help: "Writes of any kind that the store took or failed to take.",
 	}, labels)
 	last := with.NewGaugeVec(prometheus.GaugeOpts{
 		Name: "futvol_store_last_write_timestamp_seconds",

@@ -53,6 +53,17 @@ type Term struct {
 	FitT0, FitT, FitPrice float64
 	// InChain says that the calibrated chain had this expiry, whether or not its quotes were used.
 	InChain bool
+	// Price is the future now, and Move is what has been done to its vols since the calibration.
+	Price float64
+	Move  VolMove
+}
+
+// VolMove restates each Black vol of a future's options. The zero value changes nothing.
+type VolMove struct {
+	// Lag is the log of the factor by which the future has moved while each strike kept its vol.
+	Lag float64
+	// Each vol is then multiplied by 1 + Return, and gains Shift.
+	Return, Shift float64
 }
 
 // Elapsed returns the years from the calibration's valuation time to the request's.

@@ -33,26 +33,11 @@ func (w *worker) priceAverage(trade *Trade, r *Result) *fault.Error {
 	if !able && trade.Barrier == nil && trade.Payoff != product.Digital {
 		return w.unsupported("average", "averages")
 	}
-	t, err := w.resolve(trade, r)
+	s, t, err := w.schedule(trade, r)
 	if err != nil {
 		return err
 	}
-	if err := w.checkVol(trade.Vol, r); err != nil {
-		return err
-	}
-	r.ImpliedVol = w.vanillaVol(trade, t)
-	s := &schedule{Average: model.Average{Input: w.in, Strike: trade.Strike.V}}
-	if err := w.observe(trade, s, r); err != nil {
-		if err.Field == "average/fixed" && (trade.Fixed != nil || trade.Listed != nil && trade.Average.Fixed == nil) {
-			return fault.New(err.Code, "fixed", "%s", err.Message) // that is where the client gives them
-		}
-		return err
-	}
-	w.open(trade, s, r)
-	r.FuturePrice = s.past
-	if s.OpenWeight > 0 {
-		r.FuturePrice = s.F / s.OpenWeight
-	}
+	r.ImpliedVol = w.vanillaVol(t)
 	warnOfUnits("strike", s.Strike, r.FuturePrice, t.slice, r)
 	for _, f := range s.terms {
 		r.Warnings.Note(f.doubt)
@@ -61,10 +46,34 @@ func (w *worker) priceAverage(trade *Trade, r *Result) *fault.Error {
 	return nil
 }
 
+// schedule finds an average's fixings, and its own term.
+func (w *worker) schedule(trade *Trade, r *Result) (*schedule, *term, *fault.Error) {
+	t, err := w.resolve(trade, r)
+	if err == nil {
+		err = w.checkVol(trade.Vol, r)
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	s := &schedule{Average: model.Average{Input: w.in, Strike: trade.Strike.V}}
+	if err := w.observe(trade, s, r); err != nil {
+		if err.Field == "average/fixed" && (trade.Fixed != nil || trade.Listed != nil && trade.Average.Fixed == nil) {
+			err = fault.New(err.Code, "fixed", "%s", err.Message) // that is where the client gives them
+		}
+		return nil, nil, err
+	}
+	w.open(trade, s, r)
+	r.FuturePrice = s.past
+	if s.OpenWeight > 0 {
+		r.FuturePrice = s.F / s.OpenWeight
+	}
+	return s, t, nil
+}
+
 // vanillaVol returns the model's vol for the European with the average's strike and expiry, if it has one.
-func (w *worker) vanillaVol(trade *Trade, t *term) opt.Float {
+func (w *worker) vanillaVol(t *term) opt.Float {
 	if w.market.Traits.TakesVol {
-		return trade.Vol
+		return opt.Of(w.in.FlatVol)
 	}
 	var european model.Value
 	if w.in.T > 0 && w.in.CheckDomain() == nil {
@@ -122,6 +131,12 @@ func (w *worker) observe(trade *Trade, s *schedule, r *Result) *fault.Error {
 		case years <= 0 && f.Fixed.Set:
 			s.past += weight * f.Fixed.V
 			warnOfUnits("the fixed price", f.Fixed.V, trade.Strike.V, nil, r)
+		case years < 0 && years >= -u.Passed-daycount.SameTime && u.Passed > 0:
+			var price float64
+			_, price, err = w.findFuture(trade, r, f, nil)
+			s.past += weight * price
+			r.Warnings.Once(fault.WarnFixingAssumed,
+				"the days pass the fixing on %v, which is taken at its future's price", f.Date)
 		case years < 0:
 			err = fault.Invalid("fixed", "the fixing on %v is before as_of, %v, so it needs its fixed price",
 				f.Date, u.AsOf)
@@ -130,8 +145,9 @@ func (w *worker) observe(trade *Trade, s *schedule, r *Result) *fault.Error {
 				r.Warnings.Once(fault.WarnInputIgnored,
 					"the fixing on %v is after as_of, %v, so its fixed price is not used", f.Date, u.AsOf)
 			}
-			s.terms = append(s.terms, openTerm{weight: weight})
-			err = w.findFuture(trade, r, f, &s.terms[len(s.terms)-1])
+			open := openTerm{weight: weight}
+			open.term, open.future, err = w.findFuture(trade, r, f, w.lastingTerm)
+			s.terms = append(s.terms, open)
 		}
 		if err != nil {
 			return trade.Average.Locate(err, i)
@@ -149,37 +165,46 @@ func (w *worker) observe(trade *Trade, s *schedule, r *Result) *fault.Error {
 }
 
 // findFuture finds a fixing's future: its own, else the option's, else the front future on its date.
-func (w *worker) findFuture(trade *Trade, r *Result, f product.Fixing, open *openTerm) *fault.Error {
-	u, futureExpiry, price := w.market, cmp.Or(f.FutureExpiry, trade.FutureExpiry), f.FuturePrice
+// It returns the future's price, and the fixing's term if locate is not nil.
+func (w *worker) findFuture(trade *Trade, r *Result, f product.Fixing,
+	locate func(date, futureExpiry daycount.Time) *term) (t *term, price float64, err *fault.Error) {
+	u, futureExpiry, own := w.market, cmp.Or(f.FutureExpiry, trade.FutureExpiry), f.FuturePrice
 	if futureExpiry.IsZero() {
 		front, guess := u.Front(w.product(trade), f.Date)
 		futureExpiry = cmp.Or(front, trade.Expiry)
 		r.Warnings.Note(guess)
 	}
 	if u.Before(futureExpiry, f.Date) {
-		return fault.Invalid("future_expiry", "the fixing on %v is after its future expires, on %v",
+		return nil, 0, fault.Invalid("future_expiry", "the fixing on %v is after its future expires, on %v",
 			f.Date, futureExpiry)
 	}
-	open.term = w.lastingTerm(f.Date, futureExpiry)
-	if open.err != nil {
-		return open.err
+	var future market.Future
+	if locate == nil {
+		future = u.FindFuture(futureExpiry)
+	} else {
+		t = locate(f.Date, futureExpiry)
+		if t.err != nil {
+			return nil, 0, t.err
+		}
+		future = t.Future
 	}
 	// The option's price is that of its own future, or of all that no calibration lists.
-	if !open.FuturePrice.Set || math.Abs(u.Between(r.FutureExpiry, futureExpiry)) < daycount.SameTime ||
-		u.Future(r.FutureExpiry) == u.Future(futureExpiry) {
-		price = cmp.Or(price, trade.FuturePrice)
+	if !future.Listed.Set || math.Abs(u.Between(r.FutureExpiry, futureExpiry)) < daycount.SameTime ||
+		u.ID(r.FutureExpiry) == u.ID(futureExpiry) {
+		own = cmp.Or(own, trade.FuturePrice)
 	}
-	price = cmp.Or(price, open.FuturePrice)
-	if !price.Set {
-		return u.NoFuture(futureExpiry)
+	own, _ = u.Own(&future, own, opt.Float{})
+	found := cmp.Or(own, future.Listed)
+	switch {
+	case !found.Set:
+		return nil, 0, u.NoFuture(futureExpiry)
+	case found.V <= 0 && !own.Set:
+		return nil, 0, fault.New(fault.Unsupported, "future_price",
+			"the fixing on %v reads the future of %v, which is "+
+				"at %v; an average is priced only on futures above 0", f.Date, futureExpiry, found.V)
 	}
-	if price.V <= 0 && price == open.FuturePrice {
-		return fault.New(fault.Unsupported, "future_price", "the fixing on %v reads the future of %v, which is at %v; "+
-			"an average is priced only on futures above 0", f.Date, futureExpiry, price.V)
-	}
-	open.future = price.V
-	warnOfUnits("future_price", price.V, open.FuturePrice.V, nil, r)
-	return checkPositive("future_price", price)
+	warnOfUnits("future_price", found.V, future.Listed.V, nil, r)
+	return t, found.V, checkPositive("future_price", found)
 }
 
 // open states the option on the fixings still to come, and gives each the bucket of its future.
@@ -188,7 +213,7 @@ func (w *worker) open(trade *Trade, s *schedule, r *Result) {
 	s.Open = make([]model.Fixing, len(s.terms))
 	buckets := map[market.FutureID]int{}
 	for i, f := range s.terms {
-		future := w.market.Future(f.FutureExpiry)
+		future := w.market.ID(f.FutureExpiry)
 		bucket, known := buckets[future]
 		if !known {
 			bucket, buckets[future] = len(s.Futures), len(s.Futures)
@@ -199,7 +224,7 @@ func (w *worker) open(trade *Trade, s *schedule, r *Result) {
 		s.F += f.weight * f.future
 		s.OpenWeight += f.weight
 	}
-	_, own := buckets[w.market.Future(r.FutureExpiry)]
+	_, own := buckets[w.market.ID(r.FutureExpiry)]
 	if w.market.Fitted != nil && trade.FuturePrice.Set && (len(s.Futures) > 1 || len(s.Futures) == 1 && !own) {
 		r.Warnings.Add(fault.WarnInputIgnored, "future_price %v moves only the future of %v; "+
 			"give the other fixings prices of their own", trade.FuturePrice.V, r.FutureExpiry)

@@ -29,6 +29,8 @@ func (w *worker) checkVol(vol opt.Float, r *Result) *fault.Error {
 		return fault.Invalid("vol", "vol is required by the %s model", m.Name)
 	case vol.V < 0:
 		return fault.Invalid("vol", "vol is %v; it must be 0 or more", vol.V)
+	case w.in.FlatVol < 0 || w.in.FlatVol == 0 && vol.V > 0:
+		return fault.Invalid("vol", "the changes take vol from %v to %.4g; it must stay above 0", vol.V, w.in.FlatVol)
 	case vol.V > plausible && !m.Normal:
 		r.Warnings = append(r.Warnings, fault.Percentage("vol", vol.V))
 	}

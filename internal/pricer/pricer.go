@@ -10,6 +10,7 @@ import (
 	"github.com/futvol/futvol/internal/base/fault"
 	"github.com/futvol/futvol/internal/base/opt"
 	"github.com/futvol/futvol/internal/base/parallel"
+	"github.com/futvol/futvol/internal/curve"
 	"github.com/futvol/futvol/internal/market"
 	"github.com/futvol/futvol/internal/model"
 	"github.com/futvol/futvol/internal/numeric/black"
@@ -28,6 +29,11 @@ type Trade struct {
 	// Fixed holds the past fixings of an average's period by date. Complete moves it to the average.
 	Fixed                            map[daycount.Time]float64
 	FuturePrice, Vol, Rate, Quantity opt.Float
+	Rates                            []curve.Pillar
+	// Moneyness, Delta or Solve may stand for the strike. SetStrikes then sets that, and Doubt if it is one of several.
+	Moneyness, Delta opt.Float
+	Solve            bool
+	Doubt            *fault.Warning
 	// Price is a premium to invert.
 	Price opt.Float
 	// Flaw is set when the trade could not be read; it becomes the result.
@@ -41,6 +47,8 @@ type Result struct {
 	FuturePrice  float64
 	FutureExpiry daycount.Time
 	TimeToExpiry float64
+	// Rate is the zero rate to the expiry.
+	Rate float64
 }
 
 // Options say what is wanted of a batch.
@@ -51,6 +59,8 @@ type Options struct {
 	MaxFixings int
 	// VolType is the kind of vol that ImpliedVols returns.
 	VolType model.VolType
+	// Target is the total price at which to solve for a strike.
+	Target opt.Float
 }
 
 // Price prices each trade into the same slot of out.
@@ -114,7 +124,7 @@ func (w *worker) try(do method, trade *Trade, r *Result) *fault.Error {
 	if err == nil && !finite(&r.Figures, r.ImpliedVol.V) {
 		return fault.Invalid("", "the inputs are so extreme that the result overflows "+
 			"(future_price %v, strike %v, %v years, rate %v)",
-			r.FuturePrice, trade.Strike.V, r.TimeToExpiry, trade.Rate.Or(w.market.Discount.Rate(r.TimeToExpiry)))
+			r.FuturePrice, trade.Strike.V, r.TimeToExpiry, r.Rate)
 	}
 	return err
 }
@@ -128,19 +138,22 @@ func finite(f *model.Figures, more float64) bool {
 // Cost is the rough work of valuing trades, counted in European vanillas.
 // A server uses it to keep slow requests away from quick ones, so every slow method must show here.
 func Cost(m *market.Snapshot, trades []Trade) (cost int) {
-	const perFixing = 8
+	const perFixing, tries = 8, 10 // a search for a strike takes about that many prices
 	for i := range trades {
 		trade := &trades[i]
+		once := 1
 		switch u := m.Of(trade.Underlying); {
 		case trade.Average != nil:
-			cost += 1 + perFixing*trade.Average.Count()
+			once += perFixing * trade.Average.Count()
 		case u != nil && trade.Barrier != nil:
-			cost += u.Model.Cost(&trade.Contract, min(u.Years(trade.Expiry), daycount.Horizon))
+			once = u.Model.Cost(&trade.Contract, min(u.Years(trade.Expiry), daycount.Horizon))
 		case u != nil && cmp.Or(trade.Style, u.Style) == product.American:
-			cost += u.Model.Cost(&trade.Contract, 0)
-		default:
-			cost++
+			once = u.Model.Cost(&trade.Contract, 0)
 		}
+		if !trade.Strike.Set && (trade.Solve || trade.Delta.Set) {
+			once *= tries
+		}
+		cost += once
 	}
 	return cost
 }

@@ -114,13 +114,13 @@ func (b *bucketer) find(s spelling) int {
 		return 0 // most requests have one future, and need no map
 	}
 	if b.byFuture == nil {
-		b.bySpelling, b.byFuture = map[spelling]int{}, map[market.FutureID]int{b.first.market.Future(b.first.expiry): 0}
+		b.bySpelling, b.byFuture = map[spelling]int{}, map[market.FutureID]int{b.first.market.ID(b.first.expiry): 0}
 	}
 	i, known := b.bySpelling[s]
 	if known {
 		return i
 	}
-	future := s.market.Future(s.expiry)
+	future := s.market.ID(s.expiry)
 	i, known = b.byFuture[future]
 	if !known {
 		i = len(b.buckets)

@@ -30,8 +30,9 @@ type termKey struct {
 // worker values trades one after another, and remembers the terms that it has met.
 type worker struct {
 	Options
-	market *market.Underlying // of the trade in hand
-	in     model.Input        // likewise
+	market   *market.Underlying // of the trade in hand
+	in       model.Input        // likewise
+	ownRates curve.Discount     // likewise
 
 	key   termKey
 	last  *term
@@ -85,12 +86,23 @@ func (w *worker) resolve(trade *Trade, r *Result) (*term, *fault.Error) {
 	if t.err != nil {
 		return nil, t.err
 	}
-	future := cmp.Or(trade.FuturePrice, t.FuturePrice)
+	own, vol := trade.FuturePrice, trade.Vol
+	if u.HasShifts() {
+		own, vol = u.Own(&t.Future, own, vol)
+	}
+	future := cmp.Or(own, t.Listed)
 	if !future.Set && trade.Average == nil { // an average's fixings may bring their own
 		return nil, u.NoFuture(t.FutureExpiry)
 	}
-	rate := trade.Rate.Or(t.Rate)
-	r.FuturePrice, r.FutureExpiry, r.TimeToExpiry = future.V, t.FutureExpiry, t.T0
+	discount, rate := &u.Discount, t.Rate
+	if trade.Rate.Set || trade.Rates != nil {
+		if err := curve.CheckPillars(u.Clock, trade.Rates, trade.Rate.Set); err != nil {
+			return nil, err
+		}
+		w.ownRates = curve.Through(u.Clock, trade.Rates, trade.Rate.V)
+		discount, rate = &w.ownRates, w.ownRates.Rate(t.T0)+u.RateShift
+	}
+	r.FuturePrice, r.FutureExpiry, r.TimeToExpiry, r.Rate = future.V, t.FutureExpiry, t.T0, rate
 	r.Warnings = curve.RateWarnings(rate)
 	if listed := trade.Listed; listed != nil {
 		r.Warnings = append(r.Warnings, listed.Doubts...)
@@ -104,12 +116,18 @@ func (w *worker) resolve(trade *Trade, r *Result) (*term, *fault.Error) {
 		r.Warnings.Note(t.Guess)
 	}
 	if trade.FuturePrice.Set && !u.Traits.Normal {
-		warnOfUnits("future_price", future.V, t.FuturePrice.V, nil, r)
+		warnOfUnits("future_price", future.V, t.Listed.V, nil, r)
 	}
 	in := &w.in
 	in.Right, in.F, in.K, in.T = trade.Right, future.V, trade.Strike.V, t.T0
 	in.Rate = cmp.Or(trade.Premium, u.Premium).Discounting(rate)
 	in.American, in.Normal = trade.Plain() && cmp.Or(trade.Style, u.Style) == product.American, u.Traits.Normal
-	in.Payoff, in.FlatVol, in.WantGreeks = trade.Payoff, trade.Vol.V, w.Greeks
+	in.Payoff, in.FlatVol, in.WantGreeks = trade.Payoff, vol.V, w.Greeks
+	if trade.Doubt != nil {
+		r.Warnings.Note(*trade.Doubt)
+	}
+	if in.American && discount.Pillars != nil {
+		w.doubtEarlyExercise(discount, r)
+	}
 	return t, nil
 }

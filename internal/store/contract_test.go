@@ -43,6 +43,12 @@ func TestContract(t *testing.T) {
 				{"concurrent writers", 0, testConcurrentWriters},
 				{"retention", 2, testRetention},
 				{"keep one", 1, testKeepOne},
+				{"amendments", 0, testAmendments},
+				{"concurrent amendments", 0, testConcurrentAmendments},
+				{"retention of amendments", 2, testAmendmentRetention},
+				{"withdrawal of amendments", 0, testAmendmentWithdrawal},
+				{"versions by date", 0, testVersionsByDate},
+				{"events", 0, testEvents},
 			} {
 				s := open(t, empty(), c.keep)
 				t.Run(c.name, func(t *testing.T) { c.test(t, s) })

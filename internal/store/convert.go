@@ -8,6 +8,8 @@ import (
 	"github.com/futvol/futvol/internal/calibrator/screen"
 	"github.com/futvol/futvol/internal/chain"
 	"github.com/futvol/futvol/internal/curve"
+	"github.com/futvol/futvol/internal/market"
+	"github.com/futvol/futvol/internal/model"
 	"github.com/futvol/futvol/internal/numeric/expansion"
 	"github.com/futvol/futvol/internal/numeric/smile"
 )
@@ -16,12 +18,8 @@ import (
 // The two long lists point into c, so that a large chain is not held twice.
 func storedForm(c *fit.Calibration) calibration {
 	stored := calibration{
-		summary: summary{
-			c.Underlying, c.Product, c.AsOf, c.Close, c.CreatedAt, c.CreatedBy, c.Method, c.Rate, c.Style, c.Premium,
-			params(c.Params), fits{quality(c.Fit.Multiscale), quality(c.Fit.Surface)}, counts(c.Quotes),
-			each(c.Warnings, func(w *fault.Warning) warning { return warning(*w) }),
-		},
-		Tick: c.Tick, StdErrors: params(c.StdErrors), SurfaceKappa: c.SurfaceKappa, Settings: settings(c.Settings),
+		summary: storedSummary(&c.Summary),
+		Tick:    c.Tick, StdErrors: params(c.StdErrors), SurfaceKappa: c.SurfaceKappa, Settings: settings(c.Settings),
 		Input:          each(c.Input, func(q *chain.Quote) *quote { return (*quote)(q) }),
 		Points:         each(c.Points, func(p *fit.Point) *point { return (*point)(p) }),
 		Rejected:       each(c.Rejected, func(r *screen.Rejection) rejection { return rejection(*r) }),
@@ -48,6 +46,28 @@ func storedForm(c *fit.Calibration) calibration {
 	return stored
 }
 
+func storedSummary(s *fit.Summary) summary {
+	return summary{
+		s.Underlying, s.Product, s.AsOf, s.Close, s.CreatedAt, s.CreatedBy, s.Method, s.Rate, s.Style, s.Premium,
+		params(s.Params), fits{quality(s.Fit.Multiscale), quality(s.Fit.Surface)}, counts(s.Quotes),
+		each(s.Warnings, func(w *fault.Warning) warning { return warning(*w) }),
+		each(s.Rates, func(p *curve.Pillar) pillar { return pillar(*p) }), (*lineage)(s.Lineage),
+	}
+}
+
+func storedState(s *market.State) state {
+	return state{each(s.Futures, func(n *market.Node) node { return node{n.Price, n.Lag, n.Return, n.Shift} }), s.Marks}
+}
+
+func (s *state) restore(summary fit.Summary) *fit.Calibration {
+	return &fit.Calibration{Summary: summary, State: &market.State{
+		AsOf: summary.AsOf, Rate: summary.Rate, Rates: summary.Rates, Marks: s.Marks,
+		Futures: each(s.Futures, func(n *node) market.Node {
+			return market.Node{Price: n.Price, VolMove: model.VolMove{Lag: n.Lag, Return: n.Return, Shift: n.Shift}}
+		}),
+	}}
+}
+
 func (s *summary) restore(version int, withdrawn bool) fit.Summary {
 	return fit.Summary{
 		Underlying: s.Underlying, Version: version, Withdrawn: withdrawn, AsOf: s.AsOf, Close: s.Close,
@@ -55,6 +75,8 @@ func (s *summary) restore(version int, withdrawn bool) fit.Summary {
 		Premium: s.Premium, Product: s.Product, Params: expansion.Params(s.Params), Quotes: fit.Counts(s.Quotes),
 		Fit:      fit.Fits{Multiscale: fit.Fit(s.Fit.Multiscale), Surface: fit.Fit(s.Fit.Surface)},
 		Warnings: each(s.Warnings, func(w *warning) fault.Warning { return fault.Warning(*w) }),
+		Rates:    each(s.Rates, func(p *pillar) curve.Pillar { return curve.Pillar(*p) }),
+		Lineage:  (*fit.Lineage)(s.Lineage),
 	}
 }
 

@@ -45,7 +45,7 @@ func openFile(path string, keep int) (Store, error) {
 
 func initialize(tx *bolt.Tx) error {
 	top, err := tx.CreateBucketIfNotExists(topBucket)
-	if err != nil {
+	if err != nil || top.Sequence() > 0 { // an older file keeps its format until the first write
 		return err
 	}
 	return top.SetSequence(format)
@@ -143,12 +143,16 @@ func checkPages(tx *bolt.Tx) error {
 // Whole records are verified when read.
 func checkShelf(underlying string, s shelf) error {
 	last := int(s.records.Sequence())
-	for version := s.oldest(); version <= last; version++ {
+	oldest, next := s.kept()
+	if next > oldest+1 && versionOf(s.fitOf(keyOf(next))) != oldest {
+		return damaged(fmt.Sprintf("version %d of %s is missing", oldest+1, underlying))
+	}
+	for version := oldest; version <= last; version = max(version+1, next) {
 		key := keyOf(version)
 		if err := verify(s.summaries.Get(key)); err != nil {
 			return fmt.Errorf("version %d of %s: %w", version, underlying, err)
 		}
-		if s.record(key) == nil {
+		if s.record(key) == nil || s.record(s.fitOf(key)) == nil {
 			return damaged(fmt.Sprintf("version %d of %s is missing", version, underlying))
 		}
 	}

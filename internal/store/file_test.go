@@ -46,7 +46,7 @@ func TestBadFilesAreRefusedAndLeftAlone(t *testing.T) {
 		"one short":  {good[:len(good)-1], "truncated"},
 		"zeroed":     {append(bytes.Clone(good[:8192]), make([]byte, len(good)-8192)...), "damaged"},
 		"changed":    {bytes.ReplaceAll(good, []byte("\x28\xb5\x2f\xfd"), []byte("\x28\xb5\x2f\xfe")), "checksum"}, // each frame's magic number
-		"newer":      {edited(t, func(tx *bolt.Tx) error { return tx.Bucket(topBucket).SetSequence(2) }), "format 2"},
+		"newer":      {edited(t, func(tx *bolt.Tx) error { return tx.Bucket(topBucket).SetSequence(3) }), "format 3"},
 		"lost withdrawal": {edited(t, func(tx *bolt.Tx) error {
 			s, _ := findShelf(tx.Bucket(topBucket), "CL")
 			return s.withdrawn.Delete(keyOf(2))
@@ -99,7 +99,7 @@ func TestLockedFile(t *testing.T) {
 func TestNewerRecord(t *testing.T) {
 	record := seal([]byte("{}"))
 	binary.BigEndian.PutUint32(record, format+1)
-	if _, err := decode(record, 1, false); err == nil || !strings.Contains(err.Error(), "run a newer futvol") {
+	if _, err := decodeSummary(record, 1, false); err == nil || !strings.Contains(err.Error(), "run a newer futvol") {
 		t.Errorf("got %v", err)
 	}
 }

@@ -5,23 +5,32 @@ import (
 	"fmt"
 	"math"
 	"os"
+	"slices"
 	"testing"
 	"time"
 
 	"github.com/go-json-experiment/json"
+	"github.com/jackc/pgx/v5"
+	bolt "go.etcd.io/bbolt"
 
 	"github.com/futvol/futvol/internal/base/daycount"
+	"github.com/futvol/futvol/internal/base/opt"
 	"github.com/futvol/futvol/internal/calibrator"
 	"github.com/futvol/futvol/internal/calibrator/fit"
 	"github.com/futvol/futvol/internal/curve"
+	"github.com/futvol/futvol/internal/store/pgtest"
 )
 
 var newFixture = flag.Bool("new-fixture", false, "write the fixtures that do not exist yet")
 
-// fixture is a store that a release wrote, and the requests that made it. The second of them is withdrawn.
+// fixture is a store that a release wrote. Its underlying CL has two fits, and the second is withdrawn.
 type fixture struct {
-	name     string
-	requests func(*testing.T) []fit.Request
+	name string
+	// requests and then amendments made it.
+	requests   func(*testing.T) []fit.Request
+	amendments []*fit.Amendment
+	// history is the versions of CL, as listed gives them.
+	history []int
 }
 
 func (f fixture) file() string     { return "testdata/" + f.name + ".bolt" }
@@ -30,10 +39,12 @@ func (f fixture) expected() string { return "testdata/" + f.name + ".json" }
 var fixtures = []fixture{
 	{"format1", func(t *testing.T) []fit.Request {
 		return []fit.Request{smallChain("CL", 0.3), smallChain("CL", 0.4), fileChain(t, "CSV", []byte(fixtureCSV))}
-	}},
-	{"format1-products", func(t *testing.T) []fit.Request {
-		return []fit.Request{smallChain("CL", 0.3), smallChain("CL", 0.4), tiedChain(t)}
-	}},
+	}, nil, []int{-2, 1}},
+	{"format2", func(t *testing.T) []fit.Request {
+		byDelta := fileChain(t, "GRID", []byte("as_of,expiry,future,25P,ATM,25C\n2026-01-05,2026-07-06,70,.33,.3,.29\n"))
+		byDelta.Rate, byDelta.Rates = opt.Float{}, everyChange.Changes[1].Rates
+		return []fit.Request{smallChain("CL", 0.3), smallChain("CL", 0.4), tiedChain(t), byDelta}
+	}, []*fit.Amendment{oneUp, everyChange}, []int{4, 3, -2, 1}},
 }
 
 // tiedChain has all that a product adds to a record: symbols, two styles and ticks, and a future without options.
@@ -75,6 +86,9 @@ func asJSON(t *testing.T, value any) (generic any) {
 // content is a calibration under its stored names, with the two marks that are kept beside its record.
 func content(t *testing.T, c *fit.Calibration) any {
 	members := asJSON(t, storedForm(c)).(map[string]any)
+	if c.State != nil {
+		members["state"] = asJSON(t, storedState(c.State))
+	}
 	members["version"], members["withdrawn"] = float64(c.Version), c.Withdrawn
 	return members
 }
@@ -84,7 +98,7 @@ func (f fixture) write(t *testing.T) {
 		return // it may be of a release, and must stay as it is
 	}
 	s := open(t, writeFile(t, nil), 0)
-	c := calibrator.New(s, func() time.Time { return today.Add(20*time.Hour + 123456789) }, 3)
+	c := calibrator.New(s, func() time.Time { return today.Add(20*time.Hour + 123456789) }, 9)
 	var versions []expected
 	for _, req := range f.requests(t) {
 		p := calibrate(t, c, req)
@@ -94,6 +108,10 @@ func (f fixture) write(t *testing.T) {
 			must(t, c.Withdraw(t.Context(), p.Underlying, p.Version))
 		}
 		versions = append(versions, expected{p.Underlying, p.Version, content(t, &held), prices(t, p)})
+	}
+	for _, a := range f.amendments {
+		p := patch(t, c, a)
+		versions = append(versions, expected{p.Underlying, p.Version, content(t, p.Calibration), prices(t, p)})
 	}
 	backup, err := s.(*File).Backup(today)
 	must(t, err)
@@ -128,15 +146,51 @@ func TestFixtures(t *testing.T) {
 		if *newFixture {
 			f.write(t)
 		}
-		t.Run(f.name, f.check)
+		t.Run(f.name+"/file", func(t *testing.T) { f.check(t, open(t, writeFile(t, readFile(t, f.file())), 0)) })
+		t.Run(f.name+"/postgres", func(t *testing.T) { f.check(t, open(t, f.inPostgres(t), 0)) })
 	}
 }
 
-func (f fixture) check(t *testing.T) {
+// inPostgres returns a database that has the fixture's records, under the schema of their format.
+func (f fixture) inPostgres(t *testing.T) string {
+	url := pgtest.New(t).Database()
+	conn, err := pgx.Connect(t.Context(), url)
+	must(t, err)
+	defer conn.Close(t.Context())
+	run := func(sql string, args ...any) {
+		_, err := conn.Exec(t.Context(), sql, args...)
+		must(t, err)
+	}
+	file := open(t, writeFile(t, readFile(t, f.file())), 0).(*File)
+	must(t, transact(file.db.View, func(top *bolt.Bucket) error {
+		run(`CREATE TABLE futvol_migrations (version integer PRIMARY KEY, applied_at timestamptz NOT NULL DEFAULT now())`)
+		for i, name := range migrations[:top.Sequence()] {
+			run(string(readFile(t, name)))
+			run(`INSERT INTO futvol_migrations VALUES ($1)`, i+1)
+		}
+		return eachShelf(top, func(underlying string, s shelf) error {
+			run(`INSERT INTO futvol_underlyings VALUES ($1)`, underlying)
+			return s.summaries.ForEach(func(key, summary []byte) error {
+				version := versionOf(key)
+				run(`INSERT INTO futvol_versions (underlying, version, summary, record) VALUES ($1, $2, $3, $4)`, underlying, version, summary, s.record(key))
+				if standsOn := versionOf(s.fitOf(key)); standsOn != version {
+					run(`UPDATE futvol_versions SET fit = $3 WHERE underlying = $1 AND version = $2`, underlying, version, standsOn)
+				}
+				if s.withdrawn.Get(key) != nil {
+					run(`INSERT INTO futvol_withdrawals VALUES ($1, $2)`, underlying, version)
+				}
+				return nil
+			})
+		})
+	}))
+	return url
+}
+
+func (f fixture) check(t *testing.T, s Store) {
 	var versions []expected
 	must(t, json.Unmarshal(readFile(t, f.expected()), &versions))
-	same(t, "versions", len(versions), 3)
-	c := replica(t, open(t, writeFile(t, readFile(t, f.file())), 0))
+	same(t, "versions", len(versions), len(f.requests(t))+len(f.amendments))
+	c := replica(t, s)
 	for _, want := range versions {
 		p := get(t, c, want.Underlying, want.Version)
 		contains(t, fmt.Sprint(want.Underlying, want.Version), content(t, p.Calibration), want.Content)
@@ -148,7 +202,7 @@ func (f fixture) check(t *testing.T) {
 			}
 		}
 	}
-	same(t, "list", listed(t, c, 9, 9), []int{-2, 1})
-	same(t, "in service", get(t, c, "CL", 0).Version, 1)
-	same(t, "next version", calibrate(t, c, smallChain("CL", 0.3)).Version, 3)
+	same(t, "list", listed(t, c, 9, 9), f.history)
+	same(t, "amended", patch(t, c, oneUp).Lineage.Parent, slices.Max(f.history))
+	same(t, "next version", calibrate(t, c, smallChain("CL", 0.3)).Version, len(f.history)+2)
 }

@@ -46,6 +46,36 @@ type summary struct {
 	Fit        fits             `json:"fit"`
 	Quotes     counts           `json:"quotes"`
 	Warnings   []warning        `json:"warnings"`
+	Rates      []pillar         `json:"rates,omitzero"`
+	Lineage    *lineage         `json:"lineage,omitzero"`
+}
+
+type pillar struct {
+	Date daycount.Time `json:"date"`
+	Rate float64       `json:"rate"`
+}
+
+type lineage struct {
+	Parent       int           `json:"parent"`
+	FitVersion   int           `json:"fit_version"`
+	FitAsOf      daycount.Time `json:"fit_as_of"`
+	FitCreatedAt time.Time     `json:"fit_created_at"`
+	FuturesAt    time.Time     `json:"futures_at"`
+	InOrderSince int           `json:"in_order_since"`
+}
+
+// state is the record of an amendment. With its summary and its fit, it is all that the version needs.
+// Futures and marks are in the order of the fit's futures and slices.
+type state struct {
+	Futures []node    `json:"futures,omitzero"`
+	Marks   []float64 `json:"marks,omitzero"`
+}
+
+type node struct {
+	Price  float64 `json:"price"`
+	Lag    float64 `json:"lag,omitzero"`
+	Return float64 `json:"vol_return,omitzero"`
+	Shift  float64 `json:"vol_shift,omitzero"`
 }
 
 type params struct {
@@ -147,6 +177,8 @@ type quote struct {
 	FutureExpiry daycount.Time `json:"future_expiry,omitzero"`
 	FuturePrice  opt.Float     `json:"future_price,omitzero"`
 	Strike       opt.Float     `json:"strike,omitzero"`
+	Delta        opt.Float     `json:"delta,omitzero"`
+	AtTheMoney   bool          `json:"at_the_money,omitzero"`
 	Right        black.Right   `json:"right,omitzero"`
 	Price        opt.Float     `json:"price,omitzero"`
 	Bid          opt.Float     `json:"bid,omitzero"`

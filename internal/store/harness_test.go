@@ -16,7 +16,11 @@ import (
 	"github.com/futvol/futvol/internal/calibrator/fit"
 	"github.com/futvol/futvol/internal/catalog"
 	"github.com/futvol/futvol/internal/chain"
+	"github.com/futvol/futvol/internal/market"
+	"github.com/futvol/futvol/internal/model"
+	"github.com/futvol/futvol/internal/pricer"
 	"github.com/futvol/futvol/internal/product"
+	"github.com/futvol/futvol/internal/testkit/desk"
 )
 
 func must(t testing.TB, err error) {
@@ -107,9 +111,32 @@ func get(t testing.TB, c *calibrator.Calibrator, underlying string, version int)
 	return p
 }
 
-// prices returns both models' prices of every quote in the chain.
+func amendment(changes ...market.Change) *fit.Amendment {
+	return &fit.Amendment{Changes: changes, CreatedBy: "feed"}
+}
+
+func anyParent(*fit.Published) error { return nil }
+
+func patch(t testing.TB, c *calibrator.Calibrator, a *fit.Amendment) *fit.Published {
+	t.Helper()
+	p, err := c.Amend(t.Context(), "cl", a, anyParent)
+	must(t, err)
+	return p
+}
+
+// prices returns both models' prices of every quote in the chain; of an amendment, in the market that it leaves.
 func prices(t testing.TB, p *fit.Published) (all []float64) {
 	t.Helper()
+	if p.State != nil {
+		for _, name := range []model.Name{model.Surface, model.Multiscale} {
+			for _, point := range p.Points {
+				q := p.Input[point.Quote]
+				o := pricer.Trade{Contract: product.Contract{Right: point.Right, Strike: q.Strike, Expiry: p.LiveSlices()[point.Slice].Expiry}}
+				all = append(all, desk.New(t, p).WithModel(name).One(o).Price)
+			}
+		}
+		return all
+	}
 	residuals, err := p.Residuals(t.Context())
 	must(t, err)
 	for _, r := range residuals {

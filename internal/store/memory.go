@@ -16,7 +16,7 @@ type Memory struct {
 	histories map[string]history
 }
 
-// history is the versions of one underlying, oldest first and without gaps.
+// history is the versions of one underlying, oldest first.
 type history struct {
 	versions    []*fit.Calibration
 	withdrawals int
@@ -41,7 +41,9 @@ func (h history) find(version int) (int, bool) {
 }
 
 func (h history) head() calibrator.Head {
-	head := calibrator.Head{Oldest: h.versions[0].Version, Withdrawals: h.withdrawals}
+	last := len(h.versions) - 1
+	head := calibrator.Head{Oldest: h.versions[0].Version, Next: h.versions[min(1, last)].Version,
+		Last: h.versions[last].Version, Withdrawals: h.withdrawals}
 	if i := h.live(1); i >= 0 {
 		head.Serving = h.versions[i].Version
 	}
@@ -60,13 +62,38 @@ func (m *Memory) Append(_ context.Context, c *fit.Calibration, admit calibrator.
 	if n := len(h.versions); n > 0 {
 		c.Version += h.versions[n-1].Version
 	}
+	return m.add(h, c), nil
+}
+
+// Amend implements calibrator.Store.
+func (m *Memory) Amend(_ context.Context, underlying string, next calibrator.Amender) (calibrator.Head, error) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	h := m.histories[underlying]
+	if h.live(1) < 0 {
+		return calibrator.Head{}, calibrator.ErrNotStored
+	}
+	c, err := next(h.head(), h.get)
+	if err != nil {
+		return calibrator.Head{}, err
+	}
+	return m.add(h, c), nil
+}
+
+// add stores the next version, and applies retention.
+func (m *Memory) add(h history, c *fit.Calibration) calibrator.Head {
 	h.versions = append(h.versions, c)
-	h.versions = slices.Delete(h.versions, 0, max(0, h.live(m.keep)))
+	if floor := h.live(m.keep); floor > 0 {
+		oldest := h.versions[floor]
+		h.versions = slices.DeleteFunc(h.versions, func(old *fit.Calibration) bool {
+			return old.Version < oldest.Version && old.Version != oldest.Origin().FitVersion
+		})
+	}
 	if m.histories == nil {
 		m.histories = map[string]history{}
 	}
 	m.histories[c.Underlying] = h
-	return h.head(), nil
+	return h.head()
 }
 
 // standing returns the arguments of calibrator.Admit.
@@ -86,7 +113,10 @@ func (m *Memory) standing(h history) (serving *fit.Summary, underlyings int) {
 func (m *Memory) Get(_ context.Context, underlying string, version int) (*fit.Calibration, error) {
 	m.mu.RLock()
 	defer m.mu.RUnlock()
-	h := m.histories[underlying]
+	return m.histories[underlying].get(version)
+}
+
+func (h history) get(version int) (*fit.Calibration, error) {
 	if i, found := h.find(version); found {
 		return h.versions[i], nil
 	}
@@ -118,12 +148,17 @@ func (m *Memory) Withdraw(_ context.Context, underlying string, version int) err
 	if !found {
 		return calibrator.ErrNotStored
 	}
-	if withdrawn := *h.versions[i]; !withdrawn.Withdrawn { // a copy: requests may be reading the original
-		withdrawn.Withdrawn = true
-		h.versions[i] = &withdrawn
-		h.withdrawals++
-		m.histories[underlying] = h
+	if h.versions[i].Withdrawn {
+		return nil
 	}
+	for ; i < len(h.versions); i++ {
+		if c := h.versions[i]; c.Version == version || c.Origin().FitVersion == version {
+			h.versions[i] = new(*c) // a copy: requests may be reading the original
+			h.versions[i].Withdrawn = true
+		}
+	}
+	h.withdrawals++
+	m.histories[underlying] = h
 	return nil
 }
 

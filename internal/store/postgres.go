@@ -44,28 +44,70 @@ func (p *postgres) Append(ctx context.Context, c *fit.Calibration,
 		if err := admitRow(ctx, tx, c.Underlying, admit); err != nil {
 			return err
 		}
-		var batch pgx.Batch
-		batch.Queue(`INSERT INTO futvol_underlyings VALUES ($1) ON CONFLICT DO NOTHING`, c.Underlying)
-		// Retention never removes the newest row, so no number comes twice.
-		batch.Queue(`INSERT INTO futvol_versions (underlying, version, summary, record)
-			SELECT $1, coalesce(max(version), 0) + 1, $2, $3 FROM futvol_versions WHERE underlying = $1`,
-			c.Underlying, r.summary, r.whole)
-		if p.keep > 0 {
-			batch.Queue(`DELETE FROM futvol_versions WHERE underlying = $1 AND version < (
-				SELECT version FROM futvol_history WHERE underlying = $1 AND NOT withdrawn
-				ORDER BY version DESC OFFSET $2 LIMIT 1)`, c.Underlying, p.keep-1)
-		}
-		batch.Queue(selectHeads+` WHERE underlying = $1`, c.Underlying).QueryRow(func(row pgx.Row) (err error) {
-			_, head, err = scanHead(row)
-			return err
-		})
-		return tx.SendBatch(ctx, &batch).Close()
+		head, err = p.add(ctx, tx, c.Underlying, r, 0)
+		return err
 	})
 	if err == nil {
 		c.Version = head.Serving
 	}
 	return head, err
 }
+
+// Amend implements calibrator.Store.
+func (p *postgres) Amend(ctx context.Context, underlying string,
+	next calibrator.Amender) (head calibrator.Head, err error) {
+	err = p.write(ctx, func(ctx context.Context, tx pgx.Tx) error {
+		_, before, err := scanHead(tx.QueryRow(ctx, selectHead, underlying))
+		if err != nil {
+			return notStored(err)
+		}
+		read := func(version int) (*fit.Calibration, error) { return getRow(ctx, tx, underlying, version) }
+		r, standsOn, err := amend(before, read, next)
+		if err == nil {
+			head, err = p.add(ctx, tx, underlying, r, standsOn)
+		}
+		return err
+	})
+	return head, err
+}
+
+// add stores the next version, and applies retention. standsOn is the fit of an amendment, and else 0.
+func (p *postgres) add(ctx context.Context, tx pgx.Tx, underlying string, r records,
+	standsOn int) (head calibrator.Head, err error) {
+	var batch pgx.Batch
+	if standsOn == 0 {
+		batch.Queue(`INSERT INTO futvol_underlyings VALUES ($1) ON CONFLICT DO NOTHING`, underlying)
+	}
+	// Retention never removes the newest row, so no number comes twice.
+	batch.Queue(`INSERT INTO futvol_versions (underlying, version, summary, record, fit)
+		SELECT $1, coalesce(max(version), 0) + 1, $2, $3, nullif($4::integer, 0)
+		FROM futvol_versions WHERE underlying = $1`, underlying, r.summary, r.whole, standsOn)
+	if p.keep > 0 {
+		batch.Queue(prune, underlying, p.keep-1)
+	}
+	batch.Queue(selectHead, underlying).QueryRow(func(row pgx.Row) (err error) {
+		_, head, err = scanHead(row)
+		return err
+	})
+	err = tx.SendBatch(ctx, &batch).Close()
+	return head, err
+}
+
+// prune removes the versions before the newest $2 + 1 that are not withdrawn. It leaves the fit that the oldest of
+// those stands on. Unless one of them is withdrawn, the oldest is found by its number, with no count of the others.
+const prune = `WITH numbers AS (
+		SELECT min(version) AS first, max(version) - $2::bigint AS floor FROM futvol_versions WHERE underlying = $1
+	), oldest AS (
+		(SELECT version, fit FROM futvol_versions v WHERE underlying = $1 AND version = (SELECT floor FROM numbers)
+			AND NOT EXISTS (SELECT FROM futvol_withdrawals w
+				WHERE w.underlying = $1 AND w.version >= coalesce(v.fit, v.version)))
+		UNION ALL
+		(SELECT version, fit FROM futvol_history WHERE underlying = $1 AND NOT withdrawn
+			AND (SELECT floor > first FROM numbers) ORDER BY version DESC OFFSET $2 LIMIT 1)
+		LIMIT 1
+	)
+	DELETE FROM futvol_versions WHERE underlying = $1 AND version < (SELECT version FROM oldest)
+		AND version IS DISTINCT FROM (SELECT fit FROM oldest)`
 
 // admitRow puts the state of the database to a calibrator.Admit.
 func admitRow(ctx context.Context, tx pgx.Tx, underlying string, admit calibrator.Admit) error {
@@ -84,20 +126,18 @@ func admitRow(ctx context.Context, tx pgx.Tx, underlying string, admit calibrato
 	return admit(nil, underlyings)
 }
 
-// scanRecord reads a row of record, version and withdrawn.
-func scanRecord[T any](row pgx.Row, decode func([]byte, int, bool) (T, error)) (none T, err error) {
+// scanSummary reads a row of summary, version and withdrawn.
+func scanSummary(row pgx.Row) (fit.Summary, error) {
 	var (
 		record    []byte
 		version   int
 		withdrawn bool
 	)
 	if err := row.Scan(&record, &version, &withdrawn); err != nil {
-		return none, err
+		return fit.Summary{}, err
 	}
-	return decode(record, version, withdrawn)
+	return decodeSummary(record, version, withdrawn)
 }
-
-func scanSummary(row pgx.Row) (fit.Summary, error) { return scanRecord(row, decodeSummary) }
 
 func notStored(err error) error {
 	if errors.Is(err, pgx.ErrNoRows) {
@@ -110,10 +150,19 @@ func notStored(err error) error {
 func (p *postgres) Get(ctx context.Context, underlying string, version int) (*fit.Calibration, error) {
 	ctx, cancel := context.WithTimeout(ctx, callTimeout)
 	defer cancel()
-	c, err := scanRecord(p.pool.QueryRow(ctx,
-		`SELECT record, version, withdrawn FROM futvol_history WHERE underlying = $1 AND version = $2::bigint`,
-		underlying, version), decode)
-	return c, notStored(err)
+	return getRow(ctx, p.pool, underlying, version)
+}
+
+func getRow(ctx context.Context, db querier, underlying string, version int) (*fit.Calibration, error) {
+	var r records
+	var withdrawn bool
+	err := db.QueryRow(ctx,
+		`SELECT summary, record, withdrawn FROM futvol_history WHERE underlying = $1 AND version = $2::bigint`,
+		underlying, version).Scan(&r.summary, &r.whole, &withdrawn)
+	if err != nil {
+		return nil, notStored(err)
+	}
+	return r.decode(version, withdrawn)
 }
 
 // Versions implements calibrator.Store.
@@ -173,12 +222,15 @@ func (p *postgres) Withdraw(ctx context.Context, underlying string, version int)
 	})
 }
 
-const selectHeads = `SELECT underlying, serving, substring(summary for 8), coalesce(oldest, 0), withdrawals
-	FROM futvol_heads`
+const (
+	selectHeads = `SELECT underlying, serving, substring(summary for 8), coalesce(oldest, 0),
+		coalesce(next, oldest, 0), coalesce(last, 0), withdrawals FROM futvol_heads`
+	selectHead = selectHeads + ` WHERE underlying = $1`
+)
 
 func scanHead(row pgx.Row) (underlying string, head calibrator.Head, err error) {
 	var header []byte
-	err = row.Scan(&underlying, &head.Serving, &header, &head.Oldest, &head.Withdrawals)
+	err = row.Scan(&underlying, &head.Serving, &header, &head.Oldest, &head.Next, &head.Last, &head.Withdrawals)
 	head.Checksum = checksum(header)
 	return underlying, head, err
 }

@@ -66,8 +66,16 @@ func parseURL(url string) (*pgxpool.Config, error) {
 	if conn.ValidateConnect == nil && !chosen {
 		conn.ValidateConnect = pgconn.ValidateConnectTargetSessionAttrsReadWrite
 	}
+	config.AfterConnect = func(ctx context.Context, conn *pgx.Conn) error {
+		_, err := conn.Exec(ctx, byIndex)
+		return err
+	}
 	return config, nil
 }
+
+// byIndex makes each query follow a primary key, which is always best here. A plan is kept for a session,
+// and one made while the history was short would read all of it ever after. Compiling a plan takes 15 ms.
+const byIndex = `SET enable_seqscan = off; SET enable_bitmapscan = off; SET enable_sort = off; SET jit = off`
 
 // prepare brings the schema up to date. One that is current needs no lock, which
 // a commit holds for as long as it waits for a standby.

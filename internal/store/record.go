@@ -19,8 +19,9 @@ import (
 
 // A record is the format and the CRC-32C of the rest, four big-endian bytes each, then JSON in Zstandard frames.
 // The version and the mark of withdrawal are kept beside it, so it is encoded before any lock and never rewritten.
+// Format 2 only adds to format 1: amendments, rate curves and products.
 const (
-	format     = 1
+	format     = 2
 	headerSize = 8
 )
 
@@ -64,6 +65,25 @@ func encode(ctx context.Context, c *fit.Calibration) (records, error) {
 	return records{summary: seal(frames[summary]), whole: seal(frames[:summary]...)}, nil
 }
 
+// amend returns the records of the amendment that next makes, and the version of its fit.
+// They are a summary and a state. Neither grows with the quotes, or with the amendments before it.
+func amend(head calibrator.Head, read calibrator.Reader, next calibrator.Amender) (r records, standsOn int, err error) {
+	if head.Serving == 0 {
+		return r, 0, calibrator.ErrNotStored
+	}
+	c, err := next(head, read)
+	if err != nil {
+		return r, 0, err
+	}
+	summary, summaryErr := json.Marshal(storedSummary(&c.Summary), jsontext.AllowInvalidUTF8(true))
+	state, stateErr := json.Marshal(storedState(c.State))
+	if err := errors.Join(summaryErr, stateErr); err != nil {
+		return r, 0, fmt.Errorf("%w: %w", calibrator.ErrBadRecord, err)
+	}
+	r = records{seal(compressor.EncodeAll(summary, nil)), seal(compressor.EncodeAll(state, nil))}
+	return r, c.Lineage.FitVersion, nil
+}
+
 // seal returns the record of some frames.
 func seal(frames ...[]byte) []byte {
 	record := slices.Concat(append([][]byte{make([]byte, headerSize)}, frames...)...)
@@ -84,7 +104,7 @@ func verify(record []byte) error {
 	if len(record) <= headerSize || crc32.Checksum(record[headerSize:], castagnoli) != checksum(record) {
 		return fmt.Errorf("%w: it is damaged and fails its checksum; restore a backup", calibrator.ErrBadRecord)
 	}
-	if found := binary.BigEndian.Uint32(record); found != format {
+	if found := binary.BigEndian.Uint32(record); found < 1 || found > format {
 		return fmt.Errorf("%w: %w", calibrator.ErrBadRecord, tooNew("format", int(found), format))
 	}
 	return nil
@@ -114,9 +134,19 @@ func decodeSummary(record []byte, version int, withdrawn bool) (fit.Summary, err
 	return s.restore(version, withdrawn), err
 }
 
-func decode(record []byte, version int, withdrawn bool) (*fit.Calibration, error) {
+// decode reads a version. Its summary says whether the rest is a fit or the state of an amendment.
+func (r records) decode(version int, withdrawn bool) (*fit.Calibration, error) {
+	summary, err := decodeSummary(r.summary, version, withdrawn)
+	if err != nil {
+		return nil, err
+	}
+	if summary.Lineage != nil {
+		var s state
+		err := unseal(r.whole, &s)
+		return s.restore(summary), err
+	}
 	var c calibration
-	if err := unseal(record, &c); err != nil {
+	if err := unseal(r.whole, &c); err != nil {
 		return nil, err
 	}
 	return c.restore(version, withdrawn), nil

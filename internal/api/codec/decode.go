@@ -153,6 +153,28 @@ func (d *Decoder) List(most int, flag string, each func()) {
 	}
 }
 
+// Objects reads a list of at most so many objects. In a query or a form, the value is the list's JSON.
+func Objects[T any](d *Decoder, fields Schema[T], most int) []T {
+	list := []T{}
+	if !d.text {
+		d.List(most, "a fixed limit", func() {
+			list = append(list, *new(T))
+			Object(d, fields, &list[len(list)-1])
+		})
+		return list
+	}
+	text, name := d.Text(), d.path(0)
+	whole := Schema[[]T]{{name, func(d *Decoder, list *[]T) { *list = Objects(d, fields, most) }}}
+	if !jsontext.Value(text).IsValid() {
+		d.Refuse(fault.Malformed, `%s: %s is not a JSON list, such as [{"%s": …}]`, name, fault.Quote(text),
+			fields[0].Name)
+	} else if err := Decode([]byte(`{"`+name+`":`+text+"}"), d.Limits, whole, &list); err != nil {
+		f, _ := errors.AsType[*fault.Error](err)
+		d.Fail(f)
+	}
+	return list
+}
+
 // Item reads one object of a batch. A bad value goes to flaw, and the batch goes on.
 func Item[T any](d *Decoder, fields Schema[T], dst *T, flaw **fault.Error) {
 	d.flaw, d.itemDepth = flaw, d.json.StackDepth()

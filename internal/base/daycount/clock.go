@@ -3,6 +3,7 @@ package daycount
 import (
 	"errors"
 	"fmt"
+	"math"
 	"strings"
 	"time"
 	_ "time/tzdata" // a static binary in an empty image has no zone files
@@ -66,12 +67,26 @@ func (c *Close) UnmarshalText(text []byte) (err error) {
 type Clock struct {
 	AsOf  Time
 	Close Close
+	// Passed is the years by which After has moved AsOf. A number of years still counts from before that.
+	Passed float64
+}
+
+// After returns the clock so many days later. A date stays one if the days are whole.
+func (c Clock) After(days float64) Clock {
+	later := c
+	if c.AsOf.IsDate() && days == math.Trunc(days) {
+		later.AsOf = c.AsOf.AddDays(int(days))
+	} else {
+		later.AsOf = Instant(c.Pin(c.AsOf).Std().Add(time.Duration(days * secondsPerDay * float64(time.Second))))
+	}
+	later.Passed += days / DaysPerYear
+	return later
 }
 
 // Years returns the ACT/365F time from the valuation time to t; it is negative in the past.
 func (c Clock) Years(t Time) float64 {
 	if t.kind == fraction {
-		return t.sec
+		return t.sec - c.Passed
 	}
 	return c.Between(c.AsOf, t)
 }
@@ -98,7 +113,7 @@ func (c Clock) Day(t Time) Time {
 		return Date(t.Std())
 	}
 	if t.kind == fraction {
-		t = Time{kind: instant, sec: c.Pin(c.AsOf).sec + t.sec*DaysPerYear*secondsPerDay}
+		t = Time{kind: instant, sec: c.Pin(c.AsOf).sec + c.Years(t)*DaysPerYear*secondsPerDay}
 	}
 	return Date(t.Std().In(c.Close.orDefault().zone))
 }

@@ -33,7 +33,7 @@ func TestYears(t *testing.T) {
 		{"2020-07-17", "2020-07-16", Close{}, -24},
 		{"1700-01-01", "2100-01-01", Close{}, 146097 * 24}, // beyond time.Duration
 	} {
-		got := Clock{must(t, c.from), c.close}.Years(must(t, c.to)) * 365 * 24
+		got := Clock{AsOf: must(t, c.from), Close: c.close}.Years(must(t, c.to)) * 365 * 24
 		if math.Abs(got-c.hours) > 1e-9 {
 			t.Errorf("%s to %s: %v hours, want %v", c.from, c.to, got, c.hours)
 		}

@@ -18,6 +18,7 @@ const (
 	AboveMaximum     Code = "above_maximum"
 	OutsideExpansion Code = "outside_expansion"
 	Unsupported      Code = "unsupported"
+	NoSolution       Code = "no_solution"
 	UnknownSymbol    Code = "unknown_symbol"
 	AmbiguousSymbol  Code = "ambiguous_symbol"
 )
@@ -35,6 +36,7 @@ const (
 	UnknownVersion       Code = "unknown_version"
 	MethodNotAllowed     Code = "method_not_allowed"
 	StaleChain           Code = "stale_chain"
+	PreconditionFailed   Code = "precondition_failed"
 	TooLarge             Code = "too_large"
 	UnsupportedMediaType Code = "unsupported_media_type"
 	UnreadableFile       Code = "unreadable_file"

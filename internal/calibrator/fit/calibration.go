@@ -9,15 +9,18 @@ import (
 	"github.com/futvol/futvol/internal/calibrator/screen"
 	"github.com/futvol/futvol/internal/chain"
 	"github.com/futvol/futvol/internal/curve"
+	"github.com/futvol/futvol/internal/market"
 	"github.com/futvol/futvol/internal/numeric/black"
 	"github.com/futvol/futvol/internal/numeric/expansion"
 	"github.com/futvol/futvol/internal/numeric/smile"
 	"github.com/futvol/futvol/internal/product"
 )
 
-// Calibration is one fit of one chain. It never changes once published.
+// Calibration is one fit of one chain, or an amendment of one. It never changes once published.
 type Calibration struct {
 	Summary
+	// State is nil unless this is an amendment. A store keeps nothing of one but its Summary and its State.
+	State *market.State
 	// Settings and Input are the request, with what the catalogue added, so that the fit can be repeated.
 	Settings Settings
 	Input    []chain.Quote
@@ -58,13 +61,17 @@ type Summary struct {
 	CreatedAt time.Time
 	CreatedBy string
 	Method    expansion.Method
-	Rate      float64
-	Style     product.Style
-	Premium   product.Premium
-	Params    expansion.Params
-	Fit       Fits
-	Quotes    Counts
-	Warnings  []fault.Warning
+	// Rate serves for every date, unless there are Rates. Then it is their first.
+	Rate     float64
+	Rates    []curve.Pillar
+	Style    product.Style
+	Premium  product.Premium
+	Params   expansion.Params
+	Fit      Fits
+	Quotes   Counts
+	Warnings []fault.Warning
+	// Lineage is nil unless the version is an amendment.
+	Lineage *Lineage
 }
 
 // Fits says how well each model matches the quotes.
@@ -109,6 +116,14 @@ type Point struct {
 
 // Clock returns the calibration's valuation time.
 func (s *Summary) Clock() daycount.Clock { return daycount.Clock{AsOf: s.AsOf, Close: s.Close} }
+
+// discount returns the curve by which the chain's premiums are discounted.
+func (s *Summary) discount() curve.Discount {
+	if s.Premium == product.FuturesStyle {
+		return curve.Flat(0)
+	}
+	return curve.Through(s.Clock(), s.Rates, s.Rate)
+}
 
 // VolErrors returns each model vol less market vol that counts in Fit.
 func (c *Calibration) VolErrors() (multiscale, surface []float64) {

@@ -17,6 +17,7 @@ import (
 	"github.com/futvol/futvol/internal/catalog"
 	"github.com/futvol/futvol/internal/chain"
 	"github.com/futvol/futvol/internal/curve"
+	"github.com/futvol/futvol/internal/market"
 	"github.com/futvol/futvol/internal/numeric/smile"
 	"github.com/futvol/futvol/internal/product"
 )
@@ -27,6 +28,10 @@ type Request struct {
 	Quotes []chain.Quote
 	// Futures give their prices to the quotes that have none.
 	Futures []curve.Future
+	// NamedFutures are more of them, as a request names them. They come before a file's own.
+	NamedFutures []market.Named
+	// Rates may stand for Rate.
+	Rates []curve.Pillar
 	// Catalog reads Product and the quotes' symbols. By default it is the built-in one.
 	Catalog *catalog.Catalog
 	// File tells how the quotes were read, if they came as a file, and Warnings what was doubtful in that.
@@ -61,16 +66,21 @@ func Chain(ctx context.Context, req Request, now time.Time) (*Published, error) 
 	if err := req.checkVolUnit(); err != nil {
 		return nil, err
 	}
-	req.lendFutures(daycount.Clock{AsOf: s.AsOf, Close: s.Close})
+	clock := daycount.Clock{AsOf: s.AsOf, Close: s.Close}
+	if err := cmp.Or(curve.CheckPillars(clock, req.Rates, req.Rate.Set), req.takeNamedFutures(clock)); err != nil {
+		return nil, err
+	}
+	req.lendFutures(clock)
+	req.strikeDeltas(clock)
+	rates := curve.Through(clock, req.Rates, s.Rate.V)
 	c := &Calibration{Settings: req.Settings, Input: req.Quotes, Curve: req.Futures, File: req.File}
 	c.Summary = Summary{
 		Underlying: s.Underlying, Product: s.Product, AsOf: s.AsOf, Close: s.Close, CreatedAt: now,
-		CreatedBy: req.CreatedBy, Method: s.Method,
-		Rate: s.Rate.V, Style: s.Style, Premium: s.Premium, Warnings: assumptions(req, s),
+		CreatedBy: req.CreatedBy, Method: s.Method, Rate: rates.Rate(0), Rates: req.Rates,
+		Style: s.Style, Premium: s.Premium, Warnings: append(rates.Warnings(), assumptions(req, s)...),
 	}
 
-	terms := screen.Conventions{Clock: c.Clock(), Rate: s.Premium.Discounting(c.Rate),
-		American: s.Style == product.American, Tick: s.Tick}
+	terms := screen.Conventions{Clock: clock, Rates: c.discount(), American: s.Style == product.American, Tick: s.Tick}
 	screened, err := screen.Chain(ctx, req.Quotes, terms)
 	if err != nil {
 		return nil, err
@@ -93,23 +103,6 @@ func Chain(ctx context.Context, req Request, now time.Time) (*Published, error) 
 			got, s.MaxRMSE.V)
 	}
 	return published, nil
-}
-
-// lendFutures gives each quote that has no future's price the one in Futures.
-func (r *Request) lendFutures(clock daycount.Clock) {
-	if len(r.Futures) == 0 {
-		return
-	}
-	prices := map[daycount.Time]opt.Float{}
-	for _, f := range r.Futures {
-		prices[clock.Day(f.Expiry)] = opt.Of(f.Price)
-	}
-	r.Quotes = slices.Clone(r.Quotes)
-	for i := range r.Quotes {
-		if q := &r.Quotes[i]; !q.FuturePrice.Set && !q.FutureExpiry.IsZero() {
-			q.FuturePrice = prices[clock.Day(q.FutureExpiry)]
-		}
-	}
 }
 
 // checkVolUnit refuses JSON whose vols are percentages. A file's reader settles its own unit.
@@ -159,7 +152,7 @@ func (c *Calibration) fitModels(ctx context.Context, screened *screen.Result, s 
 
 // assumptions warns of each default that changes what the quotes mean.
 func assumptions(req Request, s Settings) []fault.Warning {
-	warnings := append(curve.RateWarnings(s.Rate.V), req.Warnings...)
+	warnings := slices.Clip(req.Warnings)
 	if req.AsOf.IsZero() {
 		warnings = append(warnings,
 			fault.Warn(fault.WarnAsOfAssumed, "as_of was not given; it is taken as now, %v", s.AsOf))
@@ -168,7 +161,7 @@ func assumptions(req Request, s Settings) []fault.Warning {
 	if !premiums || s.Premium == product.FuturesStyle {
 		return warnings
 	}
-	if !req.Rate.Set {
+	if !req.Rate.Set && req.Rates == nil {
 		warnings = append(warnings, fault.Warn(fault.WarnRateAssumed, "premiums came without rate; it is taken as 0"))
 	}
 	if req.Style == "" && slices.ContainsFunc(req.Quotes, func(q chain.Quote) bool { return q.Style == "" }) {

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/market"
 )
 
 // A chain has jumped when most of its expiries are beyond one of these factors, up or down. The front alone does
@@ -24,18 +25,41 @@ type move struct{ from, to float64 }
 
 func (m move) factor() float64 { return max(m.to/m.from, m.from/m.to) }
 
-// WarnOfJump compares c, which is not yet shared, with the version in service, if there is one.
+// WarnOfJump compares c, which is not yet shared, with the fit in service, if there is one.
 func (c *Calibration) WarnOfJump(serving *Published) {
 	if serving == nil {
 		return
 	}
-	oldFutures, oldVols := serving.levels(serving.Clock().Years(c.AsOf))
+	oldFutures, oldVols := serving.Base.levels(serving.Base.Clock().Years(c.AsOf))
 	futures, vols := c.levels(0)
 	future, vol := middleMove(oldFutures, futures), middleMove(oldVols, vols)
 	if future.factor() > futureJump || vol.factor() > volJump {
 		c.warn(fault.WarnMarketJumped, "the chain is far from version %d of %s, as of %v: a typical future goes from "+
 			"%.6g to %.6g, and a typical at-the-money vol from %.3g to %.3g; check the underlying and the units",
-			serving.Version, c.Underlying, serving.AsOf, future.from, future.to, vol.from, vol.to)
+			serving.Base.Version, c.Underlying, serving.Base.AsOf, future.from, future.to, vol.from, vol.to)
+	}
+}
+
+// warnOfSlip warns if one amendment moves a future or its vols further than a market does at once.
+func (p *Published) warnOfSlip(parent *Published, a *Amendment) {
+	before, after := parent.underlying(), p.underlying()
+	futures := before.Curve()
+	for i, f := range after.Curve() {
+		if m := (move{futures[i].Price, f.Price}); m.factor() > futureJump {
+			p.warn(fault.WarnMarketJumped, "the future of %v goes from %.6g in version %d to %.6g; check the units",
+				f.Expiry, m.from, parent.Version, m.to)
+			return
+		}
+	}
+	if !slices.ContainsFunc(a.Changes, func(c market.Change) bool { return c.MovesVols() }) {
+		return
+	}
+	for i, s := range p.Slices {
+		if m := (move{before.ATMVol(i), after.ATMVol(i)}); min(m.from, m.to) > 0 && m.factor() > volJump {
+			p.warn(fault.WarnMarketJumped, "the vol at the money of %v goes from %.3g in version %d to %.3g; "+
+				"check the units", s.Expiry, m.from, parent.Version, m.to)
+			return
+		}
 	}
 }
 

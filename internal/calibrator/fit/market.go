@@ -16,17 +16,24 @@ import (
 type Published struct {
 	*Calibration
 	Market *market.Fitted
+	// Base is the fit that an amendment stands on, and whose quotes and smiles it shares. A fit is its own base.
+	Base *Published
 }
 
-// Publish builds what pricing needs of c. It uses only what every stored format holds.
+// Publish builds what pricing needs of a fit. It uses only what every stored format holds.
 func (c *Calibration) Publish() *Published {
-	conventions := market.Conventions{Clock: c.Clock(), Discount: curve.Flat(c.Rate),
+	conventions := market.Conventions{Clock: c.Clock(), Discount: curve.Through(c.Clock(), c.Rates, c.Rate),
 		Style: c.Style, Premium: c.Premium}
-	return &Published{c, &market.Fitted{
+	p := &Published{Calibration: c, Market: &market.Fitted{
 		Name: c.Underlying, Product: c.Product, Conventions: conventions,
 		Futures: curve.NewFutures(c.Clock(), c.Futures, c.unpriced(), c.Curve...),
 		Fits:    models.Fits{Params: c.Params, Surface: smile.New(c.surfaceSlices(), c.SurfaceKappa)},
 	}}
+	for _, s := range c.Slices {
+		p.Market.Slices = append(p.Market.Slices, p.Market.Futures.Time(s.Listing))
+	}
+	p.Base = p
+	return p
 }
 
 // sliceDays names a slice by the days on which its options and its future expire.

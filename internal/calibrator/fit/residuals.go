@@ -34,8 +34,9 @@ type Residual struct {
 	MarketVol, BidVol, AskVol, SurfaceVol, MultiscaleVol opt.Float
 }
 
-// Residuals returns one Residual for each quote received, in the chain's order.
+// Residuals returns one Residual for each quote received, in the chain's order. An amendment has those of its fit.
 func (p *Published) Residuals(ctx context.Context) ([]Residual, error) {
+	p = p.Base
 	clock := p.Clock()
 	names := screen.NewNames(p.Input, clock)
 	times := func(expiry, futureExpiry daycount.Time) [2]float64 {

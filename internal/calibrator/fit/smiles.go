@@ -115,9 +115,10 @@ func (c *Calibration) surfaceQuotes(s screen.Slice) smile.Quotes {
 
 // flat returns the terms of an option of the chain.
 func (s *Summary) flat(l curve.Listing, right black.Right, strike float64) model.Vanilla {
+	years := s.Clock().Years(l.Expiry)
 	return model.Vanilla{
-		Right: right, F: l.FuturePrice, K: strike, T: s.Clock().Years(l.Expiry),
-		Rate: s.Premium.Discounting(s.Rate), American: s.Style == product.American,
+		Right: right, F: l.FuturePrice, K: strike, T: years,
+		Rate: s.discount().Rate(years), American: s.Style == product.American,
 	}
 }
 

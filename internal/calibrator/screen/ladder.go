@@ -72,7 +72,8 @@ func (e *entry) quoted() string {
 
 // vanilla returns the option at a strike, to be valued at one vol.
 func (l *ladder) vanilla(right black.Right, strike float64) model.Vanilla {
-	return model.Vanilla{Right: right, F: l.FuturePrice, K: strike, T: l.T0, Rate: l.Rate, American: l.American}
+	return model.Vanilla{Right: right, F: l.FuturePrice, K: strike, T: l.T0, Rate: l.Rates.Rate(l.T0),
+		American: l.American}
 }
 
 // byStrike yields the entries of each strike in turn.

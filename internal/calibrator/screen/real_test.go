@@ -12,6 +12,7 @@ import (
 	"github.com/futvol/futvol/internal/base/opt"
 	"github.com/futvol/futvol/internal/calibrator/screen"
 	"github.com/futvol/futvol/internal/chain"
+	"github.com/futvol/futvol/internal/curve"
 	"github.com/futvol/futvol/internal/numeric/black"
 	"github.com/futvol/futvol/internal/product"
 	"github.com/futvol/futvol/internal/testkit"
@@ -31,7 +32,7 @@ var (
 func realChain(t testing.TB, name string) ([]chain.Quote, screen.Conventions, float64) {
 	c := testkit.LoadChain(t, name)
 	return c.Quotes, screen.Conventions{
-		Clock: daycount.Clock{AsOf: c.AsOf}, Rate: c.Rate.V, American: c.Style == product.American,
+		Clock: daycount.Clock{AsOf: c.AsOf}, Rates: curve.Flat(c.Rate.V), American: c.Style == product.American,
 	}, c.Tick.V
 }
 

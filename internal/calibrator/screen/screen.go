@@ -27,7 +27,7 @@ const MinTicks = 1.5
 // Conventions say how a chain is quoted.
 type Conventions struct {
 	daycount.Clock
-	Rate     float64 // for discounting
+	Rates    curve.Discount // by which premiums are discounted
 	American bool
 	Tick     opt.Float // inferred if absent
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/futvol/futvol/internal/base/opt"
 	"github.com/futvol/futvol/internal/calibrator/screen"
 	"github.com/futvol/futvol/internal/chain"
+	"github.com/futvol/futvol/internal/curve"
 	"github.com/futvol/futvol/internal/model"
 	"github.com/futvol/futvol/internal/numeric/black"
 )
@@ -51,7 +52,7 @@ func made(conventions screen.Conventions, expiries, strikes int, tick float64) [
 		for j := range strikes {
 			for _, right := range []black.Right{black.Call, black.Put} {
 				k := 40 + 20*float64(j)/float64(strikes-1)
-				price := model.Vanilla{Right: right, F: 50.2, K: k, T: t0, Rate: conventions.Rate,
+				price := model.Vanilla{Right: right, F: 50.2, K: k, T: t0, Rate: conventions.Rates.Rate(t0),
 					American: conventions.American}.Price(0.3)
 				if tick > 0 {
 					price = math.Round(price/tick) * tick
@@ -100,7 +101,7 @@ func TestEachBadRowGoesAloneWithItsCode(t *testing.T) {
 }
 
 func TestEverySlippedDecimalIsNamed(t *testing.T) {
-	conventions := screen.Conventions{Rate: 0.04, American: true}
+	conventions := screen.Conventions{Rates: curve.Flat(0.04), American: true}
 	for _, strikes := range []int{2, 3, 9} {
 		quotes := made(conventions, 2, strikes, 0.01)
 		for row := range quotes {
@@ -143,7 +144,7 @@ func TestTickSurvivesAnOddPremium(t *testing.T) {
 }
 
 func TestImpliedFutureAllowsForEarlyExercise(t *testing.T) {
-	conventions := screen.Conventions{Rate: 0.08, American: true}
+	conventions := screen.Conventions{Rates: curve.Flat(0.08), American: true}
 	lowStrikes := made(conventions, 1, 21, 0)[:12]
 	result := run(t, edited(lowStrikes, func(q *chain.Quote) { q.FuturePrice = opt.Float{} }), conventions)
 	if f := result.Slices[0].FuturePrice; math.Abs(f-50.2) > 1e-3 || result.Warnings[0].Code != "future_implied" {
@@ -198,7 +199,7 @@ func TestWildNumbersGiveFinitePointsOrARefusal(t *testing.T) {
 	random := rand.New(rand.NewPCG(7, 8))
 	wild := []float64{0, -1, 1e-300, 1e-9, 0.01, 0.4, 3, 50.2, -50.2, 49, 5000, 1e300, -1e308, 1e308}
 	for range 4000 {
-		conventions := screen.Conventions{Rate: 0.2*random.Float64() - 0.05, American: random.IntN(2) == 0}
+		conventions := screen.Conventions{Rates: curve.Flat(0.2*random.Float64() - 0.05), American: random.IntN(2) == 0}
 		share := random.Float64() * random.Float64()
 		quotes := edited(made(conventions, 1+random.IntN(3), 2+random.IntN(6), 0.01), func(q *chain.Quote) {
 			for _, field := range []*opt.Float{&q.Price, &q.Strike, &q.FuturePrice, &q.Bid, &q.Ask, &q.ImpliedVol} {

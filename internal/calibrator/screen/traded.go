@@ -108,8 +108,8 @@ func (j *judge) try(q *chain.Quote) {
 		slack += steepest * away
 	}
 	american := q.Style == product.American || q.Style == "" && j.conventions.American
-	option := model.Vanilla{Right: q.Right, F: j.FuturePrice, K: q.Strike.V, T: j.T0, Rate: j.conventions.Rate,
-		American: american}
+	option := model.Vanilla{Right: q.Right, F: j.FuturePrice, K: q.Strike.V, T: j.T0,
+		Rate: j.conventions.Rates.Rate(j.T0), American: american}
 	// In the money, a future that has moved a little hides the vol.
 	if min(below.Vol, above.Vol) == 0 || q.Right != model.OutOfTheMoney(j.FuturePrice, q.Strike.V) {
 		return

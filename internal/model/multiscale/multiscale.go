@@ -3,6 +3,7 @@
 package multiscale
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/futvol/futvol/internal/base/fault"
@@ -51,7 +52,21 @@ func (m *Model) At(t *model.Term, reuse model.Slice) (model.Slice, fault.Warning
 		return s, fault.Warning{}
 	}
 	s.Expansion = m.params.At(t.T0, t.T)
-	return s, s.doubt(t)
+	doubt := s.doubt(t)
+	scale := 1 + t.Move.Return
+	if m.market != nil {
+		scale *= m.market.Rescaling(t.Elapsed(), t.FitT0, t.FitT)
+	}
+	if scale != 1 || t.Move != (model.VolMove{}) {
+		moved, exact := m.params.Moved(&s.Expansion, scale*s.Expansion.Vol(t.Move.Lag)+t.Move.Shift, scale)
+		s.model, s.Expansion = New(moved, nil), moved.At(t.T0, t.T)
+		if !exact {
+			doubt = cmp.Or(doubt, fault.Warn(fault.WarnApproximate,
+				"the multiscale model cannot follow this change of vols, and gives %.4g at the money",
+				s.Expansion.Vol(0)))
+		}
+	}
+	return s, doubt
 }
 
 func (s *slice) doubt(t *model.Term) fault.Warning {
@@ -67,8 +82,9 @@ func (s *slice) doubt(t *model.Term) fault.Warning {
 	case s.model.market == nil:
 		return fault.Warning{}
 	}
-	const poor = 0.2 // of the vol: several times the usual miss of a whole chain
-	marketVol := math.Sqrt(s.model.market.Variance(t.Elapsed(), t.FitT0, t.FitT) / t.T0)
+	const poor = 0.2                       // of the vol: several times the usual miss of a whole chain
+	market := s.model.market.Rescaled(nil) // as it was fitted
+	marketVol := math.Sqrt(market.Variance(t.Elapsed(), t.FitT0, t.FitT) / t.T0)
 	if math.Abs(vol/marketVol-1) > poor {
 		return fault.Warn(fault.WarnApproximate,
 			"at the money the multiscale vol of this expiry is %.3g, but the surface's is %.3g", vol, marketVol)
@@ -118,7 +134,8 @@ func (s *slice) Vol(in *model.Input, kind model.VolType, out *model.Value) *faul
 // Average implements model.Averager.
 func (m *Model) Average(a *model.Average, out *model.Value) {
 	for i := range a.Open {
-		a.Open[i].Vol = a.Open[i].Slice.(*slice).Sigma
+		s := a.Open[i].Slice.(*slice)
+		a.Open[i].Vol, m = s.Sigma, s.model // a change of vols gives each its own; the last one's corrections serve
 	}
 	kappa := m.params.Kappa
 	a.Start(kappa, func(t float64) float64 { return t * decay.Mean(2*kappa, t, t) }, model.WideAverage, out)

@@ -60,7 +60,8 @@ func reflection(b *product.Barrier, c model.Vanilla, payoff product.Payoff, leve
 }
 
 func (s *slice) LevelVol(in *model.Input) float64 {
-	return math.Sqrt(s.surface.Variance(s.term.Elapsed(), s.term.FitT0, s.term.FitT) / in.T)
+	t := &s.term
+	return max(math.Sqrt(s.surface.Variance(t.Elapsed(), t.FitT0, t.FitT)/in.T)*(1+t.Move.Return)+t.Move.Shift, 0)
 }
 
 func (s *slice) Barrier(in *model.Input, b *product.Barrier, european model.Figures, out *model.Value) *fault.Error {

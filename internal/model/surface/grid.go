@@ -37,7 +37,7 @@ func (s *slice) localTerm() *localTerm {
 	}
 	t, from := &s.term, s.term.Elapsed()
 	total := s.surface.Variance(from, t.FitT0, t.FitT)
-	l := &localTerm{LocalVol: s.surface.LocalVol(from, t.FitT0, t.FitT)}
+	l := &localTerm{LocalVol: s.surface.LocalVol(from, t.FitT0, t.FitT, s.move)}
 	l.accrued = func(life float64) float64 {
 		if life <= 0 {
 			return 0

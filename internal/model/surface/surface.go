@@ -2,6 +2,8 @@
 package surface
 
 import (
+	"math"
+
 	"github.com/futvol/futvol/internal/base/daycount"
 	"github.com/futvol/futvol/internal/base/fault"
 	"github.com/futvol/futvol/internal/model"
@@ -39,6 +41,7 @@ type slice struct {
 
 	surface *smile.Surface
 	term    model.Term
+	move    smile.VolMove
 	local   *localTerm // made when a barrier first needs it
 }
 
@@ -54,7 +57,14 @@ func (m Model) At(t *model.Term, _ model.Slice) (model.Slice, fault.Warning) {
 	if t.T0 == 0 {
 		return s, fault.Warning{}
 	}
-	s.place(m.Smile(t.Elapsed(), t.FitT0, t.FitT), t.FitPrice)
+	fitted := m.Smile(t.Elapsed(), t.FitT0, t.FitT)
+	if t.Move != (model.VolMove{}) {
+		s.move = smile.VolMove{Lag: t.Move.Lag, Return: t.Move.Return, Add: t.Move.Shift * math.Sqrt(t.T0)}
+		if shift := fitted.Shift * t.FitPrice; shift > 0 && t.Price > 0 {
+			s.move.Shift, s.move.Lag = shift/t.Price, math.Log((t.Price+shift)/(t.Price*math.Exp(-t.Move.Lag)+shift))
+		}
+	}
+	s.place(fitted.Moved(s.move), t.FitPrice)
 	return s, m.doubt(t)
 }
 

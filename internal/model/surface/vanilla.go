@@ -88,6 +88,13 @@ func (s *slice) price(in *model.Input, out *model.Value) {
 	at := s.read(in.Vanilla)
 	vol := s.blackVol(&in.Vanilla, &at)
 	out.ImpliedVol = opt.Positive(vol.V)
+	switch {
+	case at.Floored:
+		out.Warnings.Once(fault.WarnApproximate, "the shifts of vol take that of strike %v below 0; it is held there",
+			in.K)
+	case at.Arbitrage && in.Payoff == product.Digital:
+		out.Warnings.Once(fault.WarnApproximate, "the shifted vols near strike %v are not free of arbitrage", in.K)
+	}
 	if s.shift > 0 {
 		out.Shift, out.ShiftedVol = s.shift, opt.Positive(at.vol)
 	}

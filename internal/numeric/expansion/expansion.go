@@ -189,3 +189,21 @@ func (e *Expansion) correct(v *Value, h *ladder, leading *black.Partials, scale,
 	g.Volga = (c0 + c2 - e.dev*c1) * inv * inv * e.t0 * scale
 	g.Theta = -(e.devGrowth*c0 + e.growth.on(h[0], h[1])) * scale
 }
+
+// Moved returns the parameters that give e's expiry another line of vols: atm at the money, and its skew times scale.
+// It reports false if there are none, and then comes as near as it can.
+//
+// With η̄ times x, the skew is right if both corrections are times scale·x³. The vol at the money is then
+// x·σ̄ + scale·x²·(its corrections), which is a quadratic in x.
+func (p Params) Moved(e *Expansion, atm, scale float64) (moved Params, exact bool) {
+	discriminant := e.Sigma*e.Sigma + 4*scale*(e.atm-e.Sigma)*atm
+	x := 2 * atm / (e.Sigma + math.Sqrt(max(discriminant, 0)))
+	const least, most = 1e-3, 1e6
+	exact = discriminant >= 0 && least < x && x < most
+	if !(x > least) {
+		x = least
+	}
+	x = min(x, most)
+	corrections := scale * x * x * x
+	return Params{p.Kappa, p.EtaBar * x, p.V3 * corrections, p.V0 * corrections}, exact
+}

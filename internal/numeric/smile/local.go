@@ -39,15 +39,20 @@ var localPlaces = func() (places [2*localReach + 1]float64) {
 	return places
 }()
 
-// LocalVol returns the local vol of the future that expires at t, from time from to t0.
-func (s *Surface) LocalVol(from, t0, t float64) *LocalVol {
+// LocalVol returns the local vol of the future that expires at t, from time from to t0, after a move
+// of that expiry's smile. Earlier smiles move alike, in proportion to their deviations.
+func (s *Surface) LocalVol(from, t0, t float64, m VolMove) *LocalVol {
 	variance := s.Variance(from, t0, t)
-	l := &LocalVol{Dev: s.smileOf(variance, t0, t).Dev}
+	at := func(share float64) Smile {
+		scaled := m
+		scaled.Add *= share
+		return s.smileOf(variance*square(share), t0, t).Moved(scaled)
+	}
+	l := &LocalVol{Dev: at(1).Dev}
 	for i := range l.knots {
 		const gap = 0.01 // of u, on each side of a knot
 		share := float64(i+1) * knotStep
-		before := s.smileOf(variance*square(share*(1-gap)), t0, t)
-		after := s.smileOf(variance*square(share*(1+gap)), t0, t)
+		before, after := at(share*(1-gap)), at(share*(1+gap))
 		u, knot := share*l.Dev, &l.knots[i]
 		for _, outwards := range []int{1, -1} {
 			// Where the smile has next to no probability its vol is noise, so the last sound local vol goes on.

@@ -66,6 +66,10 @@ type Point struct {
 	// Probability is that of ending in the money.
 	Probability float64
 	Density     float64
+	// On a moved smile, Floored says that the vol fell to 0, and Arbitrage that one of the two above was out of bounds.
+	Floored, Arbitrage bool
+
+	dev float64 // the implied deviation, if it is known
 }
 
 // side is +1 where the call is out of the money, and −1 where the put is.
@@ -104,7 +108,10 @@ func (m mixture) at(strike float64) Point {
 			p.Probability += c.weight
 		}
 	}
-	return Point{max(p.Value, 0) * (1 + m.shift), min(p.Probability, 1), p.Density / (y * (1 + m.shift))}
+	return Point{
+		Value: max(p.Value, 0) * (1 + m.shift), Probability: min(p.Probability, 1),
+		Density: p.Density / (y * (1 + m.shift)),
+	}
 }
 
 // atmDev returns the deviation of the lognormal Y that has this value at the money.

@@ -13,7 +13,8 @@ type listed struct {
 	low, high float64
 	// powers holds, for each of scaleNodes, the power that scales the deviation by that factor, over the factor.
 	// It saves searching for the power at each request.
-	powers func() []float64
+	powers   func() []float64
+	leastVol func() float64
 }
 
 // tabled is the largest factor on a slice's deviation that the table covers: enough to reach its future's expiry.
@@ -49,6 +50,32 @@ func newListed(s Slice) listed {
 		return math.Log(max(displace(strike, l.shift), least)) / dev
 	}
 	l.low, l.high = deviations(s.Lowest), deviations(s.Highest)
+	l.leastVol = sync.OnceValue(func() float64 {
+		const probes = 16 // a smile is flat at its lowest, so a few strikes find that well
+		least := math.Sqrt(l.variance)
+		for i := range probes + 1 {
+			strike := s.Lowest + (s.Highest-s.Lowest)*float64(i)/probes
+			if p := l.at(strike); strike > 0 && p.Value > 0 && p.Value < min(strike, 1) {
+				least = min(least, p.Dev(strike))
+			}
+		}
+		return least / math.Sqrt(l.t0)
+	})
+	return l.tabulated()
+}
+
+// rescaled returns the slice with its variance at the money times a factor.
+func (l listed) rescaled(factor float64) listed {
+	if factor == 1 {
+		return l
+	}
+	l.mixture = l.power(l.powerFor(1, atmValue(factor*l.variance)))
+	l.variance = l.mixture.variance()
+	return l.tabulated()
+}
+
+// tabulated returns the slice with a table of powers, which is filled when it is first needed.
+func (l listed) tabulated() listed {
 	l.powers = sync.OnceValue(func() []float64 {
 		powers := make([]float64, len(scaleNodes))
 		for i, x := range scaleNodes {

@@ -17,6 +17,8 @@ type Smile struct {
 	parts []part
 	// low and high are the outermost quotes of the slices behind it, in deviations from the money.
 	low, high float64
+	move      VolMove
+	lag       float64 // e^move.Lag, or 0 if there is no move
 }
 
 type part struct {
@@ -45,17 +47,26 @@ func (s Smile) At(strike float64) Point {
 
 // Shifted returns the out-of-the-money option on Y that is struck at y.
 func (s *Smile) Shifted(y float64) Point {
+	if s.lag != 0 {
+		return s.moved(y)
+	}
+	return s.fitted(y)
+}
+
+func (s *Smile) fitted(y float64) Point {
 	if s.Shift == 0 {
 		return s.At(y)
 	}
 	scale := 1 + s.Shift
 	p := s.At(1 + (y-1)*scale)
-	return Point{p.Value / scale, p.Probability, p.Density * scale}
+	return Point{Value: p.Value / scale, Probability: p.Probability, Density: p.Density * scale}
 }
 
-// Supported returns the range of y in which the quotes shape the smile: half a deviation beyond the outermost.
+// margin is how many deviations beyond the outermost quotes they still shape the smile.
+const margin = 0.5
+
+// Supported returns the range of y in which the quotes shape the smile.
 func (s *Smile) Supported() (low, high float64) {
-	const margin = 0.5
 	return black.Exp((s.low - margin) * s.Dev), black.Exp((s.high + margin) * s.Dev)
 }
 
@@ -64,6 +75,9 @@ const widestDev = 20
 
 // Dev returns the implied deviation of p, an option on Y struck at y above 0.
 func (p Point) Dev(y float64) float64 {
+	if p.dev > 0 {
+		return min(p.dev, widestDev)
+	}
 	return min(black.ImpliedDev(black.Right(side(y)), 1, y, p.Value), widestDev)
 }
 

@@ -20,6 +20,9 @@ type Surface struct {
 	level   level
 	slices  []listed
 	futures []future // in order of expiry
+	// A rescaled surface has the one that was fitted, and the factor on each slice.
+	fitted  *Surface
+	factors []float64
 }
 
 // New joins slices, which are in order of expiry and then of future, with mean reversion kappa.

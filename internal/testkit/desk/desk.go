@@ -2,6 +2,7 @@
 package desk
 
 import (
+	"slices"
 	"testing"
 	"time"
 
@@ -26,6 +27,7 @@ type Desk struct {
 	*fit.Published
 	market.Settings
 	pricer.Options
+	Changes []market.Change
 }
 
 // New prices with Greeks, under the calibration's own rate and style. The calibration may be nil.
@@ -58,6 +60,12 @@ func (d Desk) WithParams(p expansion.Params) Desk { d.Params = &p; return d }
 // On returns the desk as of another date or timestamp.
 func (d Desk) On(asOf string) Desk { d.AsOf = testkit.Time(asOf); return d }
 
+// After returns the desk with more changes to its market.
+func (d Desk) After(changes ...market.Change) Desk {
+	d.Changes = slices.Concat(d.Changes, changes)
+	return d
+}
+
 // Snapshot returns the desk's market.
 func (d Desk) Snapshot() *market.Snapshot {
 	d.T.Helper()
@@ -67,7 +75,19 @@ func (d Desk) Snapshot() *market.Snapshot {
 	}
 	m, err := market.New(&d.Settings, Now, fitted...)
 	testkit.Must(d.T, err)
+	m, refusal := m.With(d.Changes...)
+	if refusal != nil {
+		d.T.Fatal(refusal)
+	}
 	return m
+}
+
+// Struck returns the options with a strike for each delta, moneyness and solve.
+func (d Desk) Struck(options ...pricer.Trade) []pricer.Trade {
+	d.T.Helper()
+	options = slices.Clone(options)
+	testkit.Must(d.T, pricer.SetStrikes(d.T.Context(), d.Snapshot(), d.Options, options))
+	return options
 }
 
 // Try prices options that may fail.

@@ -1,0 +1,107 @@
+package api
+
+import (
+	"slices"
+
+	"github.com/futvol/futvol/internal/api/codec"
+	"github.com/futvol/futvol/internal/base/daycount"
+	"github.com/futvol/futvol/internal/base/opt"
+	"github.com/futvol/futvol/internal/curve"
+	"github.com/futvol/futvol/internal/market"
+)
+
+// These bound the lists that describe a market. Each is far beyond what a desk needs.
+const (
+	maxChanges = 100
+	maxNamed   = 1000 // futures or marks: over 80 years of months
+	maxPillars = 500
+)
+
+var pillarFields = codec.Schema[pillar]{
+	{"date", func(d *codec.Decoder, p *pillar) { p.date = d.Time() }},
+	{"rate", func(d *codec.Decoder, p *pillar) { p.rate = d.Number() }},
+}
+
+type pillar struct {
+	date daycount.Time
+	rate opt.Float
+}
+
+// readRates reads a discount curve. curve.CheckPillars refuses a pillar that lacks a part, which has no Date here.
+func readRates(d *codec.Decoder) []curve.Pillar {
+	pillars := []curve.Pillar{}
+	for _, p := range codec.Objects(d, pillarFields, maxPillars) {
+		if !p.rate.Set {
+			p.date = daycount.Time{}
+		}
+		pillars = append(pillars, curve.Pillar{Date: p.date, Rate: p.rate.V})
+	}
+	return pillars
+}
+
+func writeRates(w codec.Writer, pillars []curve.Pillar) codec.Writer {
+	if pillars == nil {
+		return w
+	}
+	return codec.List(w, `"rates":`, pillars, func(w codec.Writer, p *curve.Pillar) codec.Writer {
+		return w.Time(`"date":`, p.Date).Number(`"rate":`, p.Rate)
+	})
+}
+
+var futureFields = codec.Schema[market.Named]{
+	{"symbol", func(d *codec.Decoder, n *market.Named) { n.Symbol = d.Text() }},
+	{"future_expiry", func(d *codec.Decoder, n *market.Named) { n.FutureExpiry = d.Time() }},
+	{"price", func(d *codec.Decoder, n *market.Named) { n.Value = d.Number() }},
+}
+
+var markFields = slices.Concat(futureFields[:2], codec.Schema[market.Named]{
+	{"expiry", func(d *codec.Decoder, n *market.Named) { n.Expiry = d.Time() }},
+	{"vol", func(d *codec.Decoder, n *market.Named) { n.Value = d.Number() }},
+})
+
+var changeFields = codec.Schema[market.Change]{
+	{"underlying", func(d *codec.Decoder, c *market.Change) { c.Underlying = d.Text() }},
+	{"futures", func(d *codec.Decoder, c *market.Change) { c.Futures = codec.Objects(d, futureFields, maxNamed) }},
+	{"future_shift", func(d *codec.Decoder, c *market.Change) { c.FutureShift = d.Number() }},
+	{"future_return", func(d *codec.Decoder, c *market.Change) { c.FutureReturn = d.Number() }},
+	{"sticky", func(d *codec.Decoder, c *market.Change) {
+		c.Sticky = codec.OneOf(d, market.StickyMoneyness, market.StickyStrike)
+	}},
+	{"vol_shift", func(d *codec.Decoder, c *market.Change) { c.VolShift = d.Number() }},
+	{"vol_return", func(d *codec.Decoder, c *market.Change) { c.VolReturn = d.Number() }},
+	{"from", func(d *codec.Decoder, c *market.Change) { c.From = d.Time() }},
+	{"to", func(d *codec.Decoder, c *market.Change) { c.To = d.Time() }},
+	{"atm_vols", func(d *codec.Decoder, c *market.Change) { c.ATMVols = codec.Objects(d, markFields, maxNamed) }},
+	{"rates", func(d *codec.Decoder, c *market.Change) { c.Rates = readRates(d) }},
+	{"rate_shift", func(d *codec.Decoder, c *market.Change) { c.RateShift = d.Number() }},
+	{"days", func(d *codec.Decoder, c *market.Change) { c.Days = d.Number() }},
+}
+
+func readChanges(d *codec.Decoder) []market.Change { return codec.Objects(d, changeFields, maxChanges) }
+
+// areLight reports whether some changes take well under a millisecond. A mark is found by a search.
+func areLight(changes []market.Change) bool {
+	const most = 8
+	work := len(changes)
+	for i := range changes {
+		work += len(changes[i].ATMVols)
+	}
+	return work <= most
+}
+
+// applyChanges moves the market that a request has resolved.
+func (s *server) applyChanges(v *valuation, changes []market.Change) error {
+	if len(changes) == 0 {
+		return nil
+	}
+	v.snapshot.InService = func(name string) bool {
+		serving, _ := s.Calibrator.InMemory(name, 0)
+		return serving != nil
+	}
+	changed, err := v.snapshot.With(changes...)
+	if err != nil {
+		return err
+	}
+	v.snapshot, v.lead = changed, changed.Of("")
+	return nil
+}

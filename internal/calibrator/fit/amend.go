@@ -1,0 +1,137 @@
+package fit
+
+import (
+	"slices"
+	"time"
+
+	"github.com/futvol/futvol/internal/base/daycount"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/base/opt"
+	"github.com/futvol/futvol/internal/catalog"
+	"github.com/futvol/futvol/internal/curve"
+	"github.com/futvol/futvol/internal/market"
+)
+
+// Lineage says where an amendment comes from.
+type Lineage struct {
+	// Parent is the version that was amended.
+	Parent int
+	// FitVersion is the fit that it stands on, which has that as_of and was made at that time.
+	FitVersion   int
+	FitAsOf      daycount.Time
+	FitCreatedAt time.Time
+	// FuturesAt is when futures were last given, by that fit or by an amendment.
+	FuturesAt time.Time
+	// InOrderSince is the first of the versions up to this one whose as_of never goes back. It speeds a search by date.
+	InOrderSince int
+}
+
+// Origin returns the Lineage of any version. A fit stands on itself, and has no parent.
+func (s *Summary) Origin() Lineage {
+	if s.Lineage != nil {
+		return *s.Lineage
+	}
+	return Lineage{FitVersion: s.Version, FitAsOf: s.AsOf, FitCreatedAt: s.CreatedAt, FuturesAt: s.CreatedAt,
+		InOrderSince: s.Version}
+}
+
+// Amendment is a request to store some changes, with no refit.
+type Amendment struct {
+	// AsOf is the new valuation time. It may be absent.
+	AsOf    daycount.Time
+	Changes []market.Change
+	Catalog *catalog.Catalog
+	// Force lets AsOf go back.
+	Force     bool
+	CreatedBy string
+}
+
+// Amend returns the version, of that number, that an amendment makes of p.
+func (p *Published) Amend(a *Amendment, version int, now time.Time) (*Published, error) {
+	const skew = daycount.OneDay / (24 * 60) // a minute: the clocks of two writers differ by less
+	settings := market.Settings{Clock: daycount.Clock{AsOf: a.AsOf}, Catalog: a.Catalog}
+	switch clock := p.Clock(); {
+	case a.AsOf.IsZero() || a.Force || !clock.Before(a.AsOf, p.AsOf):
+	case clock.Years(a.AsOf) > -skew:
+		settings.AsOf = p.AsOf
+	default:
+		return nil, fault.New(fault.StaleChain, "as_of",
+			"as_of %v is before that of version %d, %v; set force to publish it anyway", a.AsOf, p.Version, p.AsOf)
+	}
+	before, err := market.New(&settings, p.AsOf, p.Market)
+	if err != nil {
+		return nil, err
+	}
+	after, refusal := before.With(a.Changes...)
+	if refusal != nil {
+		return nil, refusal
+	}
+	u := after.Of("")
+	if last := p.Market.Slices[len(p.Slices)-1]; p.Base.Clock().Years(u.AsOf) > last.T0 {
+		return nil, fault.New(fault.Expired, "as_of", "as_of would be %v, after the last of the fit's options "+
+			"expire, on %v; post a new chain", u.AsOf, last.Expiry)
+	}
+	warnings := slices.Clip(after.Warnings)
+	u.WarnOfMarks(&warnings)
+
+	lineage := p.Origin()
+	lineage.Parent = p.Version
+	if slices.ContainsFunc(a.Changes, func(c market.Change) bool { return c.MovesFutures() }) {
+		lineage.FuturesAt = now
+	}
+	if version != p.Version+1 || p.Clock().Years(u.AsOf) < 0 {
+		lineage.InOrderSince = version
+	}
+	settled := u.Settled()
+	c := *p.Base.Calibration
+	c.Version, c.CreatedAt, c.CreatedBy, c.Lineage, c.State = version, now, a.CreatedBy, &lineage, settled.State
+	c.AsOf, c.Rate, c.Rates, c.Warnings = u.AsOf, c.State.Rate, c.State.Rates, slices.Clip(c.Warnings)
+	for _, w := range warnings {
+		if !slices.Contains(c.Warnings, w) {
+			c.Warnings = append(c.Warnings, w)
+		}
+	}
+	amended := &Published{&c, settled, p.Base}
+	amended.warnOfSlip(p, a)
+	return amended, nil
+}
+
+// Carry returns a stored amendment, standing on the fit that p stands on. It returns nil if that is not its fit,
+// or if p is nil.
+func (p *Published) Carry(amendment *Calibration) *Published {
+	if p == nil {
+		return nil
+	}
+	base, origin := p.Base, amendment.Origin()
+	if base.Version != origin.FitVersion || !base.CreatedAt.Equal(origin.FitCreatedAt) {
+		return nil
+	}
+	c := *base.Calibration
+	c.Summary, c.State = amendment.Summary, amendment.State
+	if amended := p.Market.Amended(c.State); amended != nil {
+		return &Published{&c, amended, base}
+	}
+	return nil
+}
+
+// underlying returns the version's market, as a request with no settings sees it.
+func (p *Published) underlying() *market.Underlying {
+	m, _ := market.New(&market.Settings{}, p.AsOf, p.Market) // only settings can be at fault
+	return m.Of("")
+}
+
+// LiveFutures returns each future at its price in this version.
+func (p *Published) LiveFutures() []curve.Future { return p.underlying().Curve() }
+
+// LiveSlices returns the slices with this version's futures, times and vols at the money. The rest is as fitted.
+func (p *Published) LiveSlices() []Slice {
+	if p.State == nil {
+		return p.Slices
+	}
+	u, live := p.underlying(), slices.Clone(p.Slices)
+	for i := range live {
+		s, listing := &live[i], u.Slice(i)
+		s.Listing, s.TimeToExpiry, s.ATMVol = listing, max(u.Years(listing.Expiry), 0), opt.Positive(u.ATMVol(i))
+	}
+	return live
+}

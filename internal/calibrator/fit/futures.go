@@ -1,0 +1,132 @@
+package fit
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/futvol/futvol/internal/base/daycount"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/base/opt"
+	"github.com/futvol/futvol/internal/chain"
+	"github.com/futvol/futvol/internal/curve"
+	"github.com/futvol/futvol/internal/market"
+	"github.com/futvol/futvol/internal/numeric/black"
+	"github.com/futvol/futvol/internal/product"
+)
+
+// This file gives the quotes their futures, and a strike to those that have only a delta.
+
+// takeNamedFutures adds NamedFutures to Futures, and finds the future of each expiry that names none.
+func (r *Request) takeNamedFutures(clock daycount.Clock) *fault.Error {
+	if len(r.NamedFutures) == 0 {
+		return nil
+	}
+	f, prices := chain.File{AsOf: clock.AsOf, Quotes: slices.Clone(r.Quotes)}, map[daycount.Time]float64{}
+	for i, named := range r.NamedFutures {
+		field := fmt.Sprint("futures/", i)
+		expiry, err := r.expiryOf(named, field, clock)
+		if err != nil {
+			return err
+		}
+		if _, twice := prices[clock.Day(expiry)]; twice {
+			return fault.Invalid(field, "the future of %v is given twice", expiry)
+		}
+		prices[clock.Day(expiry)] = named.Value.V
+		f.Futures = append(f.Futures, curve.Future{Expiry: expiry, Price: named.Value.V})
+	}
+	for _, own := range r.Futures {
+		if _, named := prices[clock.Day(own.Expiry)]; !named {
+			f.Futures = append(f.Futures, own)
+		}
+	}
+	f.LinkFutures(r.Product != "")
+	r.Quotes, r.Futures, r.Warnings = f.Quotes, f.Futures, slices.Concat(r.Warnings, f.Warnings)
+	for _, q := range r.Quotes {
+		price, named := prices[clock.Day(cmp.Or(q.FutureExpiry, q.Expiry))]
+		if named && q.FuturePrice.Or(price) != price {
+			r.Warnings.Once(fault.WarnFutureIgnored, "futures gives %v for the future of %v, but row %d has %v, "+
+				"which is used", price, cmp.Or(q.FutureExpiry, q.Expiry), q.Row, q.FuturePrice.V)
+		}
+	}
+	return nil
+}
+
+// expiryOf checks a future that a request names, and returns its expiry.
+func (r *Request) expiryOf(named market.Named, field string, clock daycount.Clock) (daycount.Time, *fault.Error) {
+	if named.Symbol != "" {
+		p, err := named.ReadSymbol(r.Catalog, clock.AsOf, false, field)
+		if err == nil && p.Root != cmp.Or(r.Product, p.Root) {
+			err = fault.Invalid(field+"/symbol", "%s is of %s, but the chain is of %s", named.Symbol, p.Root, r.Product)
+		}
+		if err != nil {
+			return daycount.Time{}, err
+		}
+	}
+	expiry := named.FutureExpiry
+	if err := named.CheckFuture(field); err != nil {
+		return expiry, err
+	}
+	switch years := clock.Years(expiry); {
+	case years > daycount.Horizon:
+		return expiry, fault.Invalid(field+"/future_expiry", "future_expiry %v is over %d years ahead; a number is "+
+			"read as years", expiry, daycount.Horizon)
+	case years < 0:
+		r.Warnings.Once(fault.WarnFutureIgnored, "the future of %v has expired by as_of, %v", expiry, clock.AsOf)
+	}
+	return expiry, nil
+}
+
+// lendFutures gives each quote that has no future's price the one in Futures.
+func (r *Request) lendFutures(clock daycount.Clock) {
+	if len(r.Futures) == 0 {
+		return
+	}
+	prices := map[daycount.Time]opt.Float{}
+	for _, f := range r.Futures {
+		prices[clock.Day(f.Expiry)] = opt.Of(f.Price)
+	}
+	r.Quotes = slices.Clone(r.Quotes)
+	for i := range r.Quotes {
+		if q := &r.Quotes[i]; !q.FuturePrice.Set && !q.FutureExpiry.IsZero() {
+			q.FuturePrice = prices[clock.Day(q.FutureExpiry)]
+		}
+	}
+}
+
+// strikeDeltas gives each quote that has only a delta the strike at which its own vol has that delta.
+func (r *Request) strikeDeltas(clock daycount.Clock) {
+	byDelta := func(q chain.Quote) bool { return q.HasLevel() && !q.Strike.Set && q.Flaw == "" }
+	if !slices.ContainsFunc(r.Quotes, byDelta) {
+		return
+	}
+	prices := map[sliceDays]opt.Float{} // one row of an expiry may give its future's price for all
+	for _, q := range r.Quotes {
+		days := sliceDays{q.Expiry, q.FutureExpiry}
+		prices[days] = cmp.Or(prices[days], q.FuturePrice)
+	}
+	r.Quotes = slices.Clone(r.Quotes)
+	for i := range r.Quotes {
+		q := &r.Quotes[i]
+		if !byDelta(*q) || q.Expiry.IsZero() {
+			continue
+		}
+		future, size := cmp.Or(q.FuturePrice, prices[sliceDays{q.Expiry, q.FutureExpiry}]), math.Abs(q.Delta.V)
+		q.Right = cmp.Or(q.Right, black.Right(math.Copysign(1, q.Delta.V)))
+		switch err := product.CheckDelta(q.Right, q.Delta.V); {
+		case err != nil && !q.AtTheMoney:
+			reject(q, err)
+		case q.ImpliedVol.V <= 0 || q.Price.Set || q.Ask.Set:
+			reject(q, fault.Invalid("", "a quote by delta needs an implied_vol above 0, and no premium"))
+		case future.V <= 0:
+			reject(q, fault.Invalid("", "a quote by delta needs its future's price, above 0; give future_price or "+
+				"futures"))
+		case q.AtTheMoney:
+			q.Strike = future
+		default:
+			deviation := q.ImpliedVol.V * math.Sqrt(max(clock.Years(q.Expiry), 0))
+			q.Strike = opt.Finite(black.StrikeOfDelta(q.Right, future.V, size, deviation))
+		}
+	}
+}

@@ -1,0 +1,112 @@
+package market
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/futvol/futvol/internal/base/daycount"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/base/opt"
+	"github.com/futvol/futvol/internal/catalog"
+)
+
+// Named is the price of a future or the vol of a slice, which it names by a symbol or by dates.
+type Named struct {
+	Symbol               string
+	Expiry, FutureExpiry daycount.Time
+	Value                opt.Float
+}
+
+// ReadSymbol fills in the dates of the symbol, which is a future's or else a month of options, and returns its product.
+// field is where the entry stands in the request.
+func (n *Named) ReadSymbol(products *catalog.Catalog, asOf daycount.Time, option bool, field string) (*catalog.Product,
+	*fault.Error) {
+	parse := products.Parse
+	if option {
+		parse = products.ParseOption
+	}
+	field += "/symbol"
+	s, err := parse(n.Symbol, asOf)
+	switch {
+	case err != nil:
+		return nil, fault.New(err.Code, field, "%s", err.Message)
+	case !option && s.Series != nil:
+		return nil, fault.Invalid(field, "%v is an option; its future is %s", s, s.Future.Symbol())
+	case s.Right != 0:
+		return nil, fault.Invalid(field, "%v has a strike; a mark is of a whole month, such as %s", s, s.Symbol())
+	case cmp.Or(n.FutureExpiry, s.Future.Expiry) != s.Future.Expiry, cmp.Or(n.Expiry, s.Expiry) != s.Expiry:
+		return nil, fault.Invalid(field, "the dates contradict %v, which expires on %v, on the future of %v",
+			s, s.Expiry, s.Future.Expiry)
+	}
+	n.Symbol, n.Expiry, n.FutureExpiry = s.Symbol(), s.Expiry, s.Future.Expiry
+	return s.Future.Product, nil
+}
+
+// CheckFuture refuses a future that lacks its expiry or its price.
+func (n *Named) CheckFuture(field string) *fault.Error {
+	switch {
+	case n.FutureExpiry.IsZero():
+		return fault.Invalid(field, "a future needs symbol or future_expiry")
+	case !n.Value.Set:
+		return fault.Required(field + "/price")
+	}
+	return nil
+}
+
+// entry is one of a change's futures or marks, with its symbol turned into dates.
+type entry struct {
+	Named
+	field string
+}
+
+// assign gives each of a change's futures or marks to the underlyings that it is of.
+func (s *Snapshot) assign(list string, named []Named, targets []*Underlying) (map[*Underlying][]entry, *fault.Error) {
+	if len(named) == 0 {
+		return nil, nil
+	}
+	fitted := slices.DeleteFunc(slices.Clone(targets), func(u *Underlying) bool { return u.Fitted == nil })
+	own := map[*Underlying][]entry{}
+	for i, n := range named {
+		e, owners := entry{n, fmt.Sprintf("%s/%d", list, i)}, fitted
+		var err *fault.Error
+		switch {
+		case n.Symbol != "":
+			owners, err = s.readSymbol(&e, list == "atm_vols", fitted)
+		case len(fitted) == 0:
+			err = fault.Invalid(list, "%s needs a calibrated underlying", list)
+		case len(fitted) > 1:
+			err = fault.Invalid(e.field, "a date does not say which underlying is meant; give symbol, or the "+
+				"change's underlying")
+		}
+		if err != nil {
+			return nil, err
+		}
+		for _, u := range owners {
+			own[u] = append(own[u], e)
+		}
+	}
+	return own, nil
+}
+
+// readSymbol gives an entry the dates of its symbol, and returns those of the underlyings that are of its product.
+func (s *Snapshot) readSymbol(e *entry, option bool, among []*Underlying) ([]*Underlying, *fault.Error) {
+	field := e.field + "/symbol"
+	p, err := e.ReadSymbol(s.Catalog, s.first.AsOf, option, e.field)
+	if err != nil {
+		return nil, err
+	}
+	owners := slices.DeleteFunc(slices.Clone(among), func(u *Underlying) bool {
+		// One that is alone and has no product may be of any.
+		unknown := len(among) == 1 && u.Product == nil && s.Catalog.Lookup(u.Name) == nil
+		return u.Product != p && u.Name != p.Root && !unknown
+	})
+	if len(owners) > 0 {
+		return owners, nil
+	}
+	err = fault.Invalid(field, "%s is of %s, which is not an underlying of this change", e.Symbol, p.Root)
+	if s.Of(p.Root) != nil {
+		return nil, err
+	}
+	return nil, s.refuseUnless(p.Root, err)
+}

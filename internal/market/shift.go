@@ -1,0 +1,239 @@
+package market
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"sort"
+
+	"github.com/futvol/futvol/internal/base/daycount"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/base/opt"
+	"github.com/futvol/futvol/internal/model"
+)
+
+// Node is one future, and how the vols of its options have been moved since they were fitted.
+type Node struct {
+	Price float64
+	model.VolMove
+}
+
+// step is what one change does to futures and vols. A request keeps its steps, and works out only the futures
+// that it needs. Its times are in years from the calibration's valuation time, or else from the request's.
+type step struct {
+	set                       []knot
+	futureReturn, futureShift float64
+	sticky                    Sticky
+	volReturn, volShift       float64
+	from, to                  float64
+}
+
+// knot is a future whose price is set, and by how much that moves it.
+type knot struct{ t, price, move float64 }
+
+// move returns the line through the knots at t.
+func (s *step) move(t float64) float64 {
+	i := sort.Search(len(s.set), func(i int) bool { return s.set[i].t >= t })
+	a, b := s.set[max(i-1, 0)], s.set[min(i, len(s.set)-1)]
+	if a.t == b.t {
+		return a.move
+	}
+	return a.move + (t-a.t)/(b.t-a.t)*(b.move-a.move)
+}
+
+// apply moves the future that expires at t. listed says that its price is the curve's, so that it can be set exactly.
+func (s *step) apply(n *Node, t float64, listed bool) {
+	before := n.Price
+	if s.set != nil {
+		n.Price += s.move(t)
+		if i, named := slices.BinarySearchFunc(s.set, t,
+			func(k knot, t float64) int { return cmp.Compare(k.t, t) }); named && listed {
+			n.Price = s.set[i].price
+		}
+	}
+	if s.from <= t && t <= s.to {
+		n.Price = n.Price*(1+s.futureReturn) + s.futureShift
+		n.Return += s.volReturn * (1 + n.Return)
+		n.Shift = n.Shift*(1+s.volReturn) + s.volShift
+	}
+	if s.sticky == StickyStrike && before > 0 && n.Price > 0 {
+		n.Lag += math.Log(n.Price / before)
+	}
+}
+
+// node returns listed future i as it stands.
+func (u *Underlying) node(i int) Node {
+	listed := u.Fitted.Futures.Each()[i]
+	n := Node{Price: listed.FuturePrice}
+	if state := u.Fitted.State; state != nil && state.Futures != nil {
+		n = state.Futures[i]
+	}
+	for j := range u.steps {
+		u.steps[j].apply(&n, listed.T, true)
+	}
+	return n
+}
+
+// Own returns a price and a vol that a trade brings, after the request's changes. They move as the market does.
+// Changes that were stored leave them alone, since the trade is newer than those.
+func (u *Underlying) Own(f *Future, price, vol opt.Float) (opt.Float, opt.Float) {
+	n := Node{Price: price.V}
+	for j := range u.steps {
+		u.steps[j].apply(&n, f.at, false)
+	}
+	if u.Traits.Normal {
+		n.Shift = 0
+	}
+	if price.Set {
+		price.V = n.Price
+	}
+	if vol.Set {
+		vol.V = vol.V*(1+n.Return) + n.Shift
+	}
+	return price, vol
+}
+
+// HasShifts reports whether the request moves futures or vols.
+func (u *Underlying) HasShifts() bool { return len(u.steps) > 0 }
+
+// stepTime returns a time as steps have it.
+func (u *Underlying) stepTime(t daycount.Time) float64 {
+	if u.Fitted != nil {
+		return u.fitTime(t)
+	}
+	return u.Years(t) + u.Passed
+}
+
+// window returns the times of the futures that a change's shifts apply to.
+func (u *Underlying) window(c *Change) (from, to float64) {
+	from, to = math.Inf(-1), math.Inf(1)
+	if !c.From.IsZero() {
+		from = u.stepTime(c.From) - daycount.OneDay/2
+	}
+	if !c.To.IsZero() {
+		to = u.stepTime(c.To) + daycount.OneDay/2
+	}
+	return from, to
+}
+
+func (u *Underlying) hasFutureIn(c *Change) bool {
+	from, to := u.window(c)
+	if u.Fitted == nil {
+		return from <= to
+	}
+	front := u.Fitted.Futures.Front(from)
+	return front != nil && front.T <= to
+}
+
+// shift adds the step of a change, if it moves futures or vols.
+func (u *Underlying) shift(c *Change, futures []entry, warnings *fault.Warnings) *fault.Error {
+	s := step{futureReturn: c.FutureReturn.V, futureShift: c.FutureShift.V, sticky: c.Sticky,
+		volReturn: c.VolReturn.V, volShift: c.VolShift.V}
+	if futures == nil && s.futureReturn == 0 && s.futureShift == 0 && s.volReturn == 0 && s.volShift == 0 {
+		return nil
+	}
+	s.from, s.to = u.window(c)
+	if s.volShift != 0 && u.Traits.Normal {
+		warnings.Once(fault.WarnInputIgnored,
+			"vol_shift adds to Black vols, so it leaves normal ones alone; use vol_return")
+	}
+	for _, e := range futures {
+		k, err := u.knot(e)
+		if err != nil {
+			return err
+		}
+		i, twice := slices.BinarySearchFunc(s.set, k, func(a, b knot) int { return cmp.Compare(a.t, b.t) })
+		if twice {
+			return fault.Invalid(e.field, "the future of %v is given twice", e.FutureExpiry)
+		}
+		s.set = slices.Insert(s.set, i, k)
+	}
+	var err *fault.Error
+	if u.Fitted != nil {
+		err = cmp.Or(u.checkFutures(&s), u.checkVols(&s))
+	}
+	u.steps = append(slices.Clip(u.steps), s)
+	return err
+}
+
+func (u *Underlying) knot(e entry) (knot, *fault.Error) {
+	futures := u.Fitted.Futures
+	if err := e.CheckFuture(e.field); err != nil {
+		return knot{}, err
+	}
+	t := u.fitTime(futures.ListedFuture(e.FutureExpiry))
+	l := futures.On(0, t)
+	if l == nil {
+		return knot{}, fault.Invalid(e.field, "%s lists no future %s; the nearest expires on %v",
+			u.Name, cmp.Or(e.Symbol, fmt.Sprint("of ", e.FutureExpiry)), futures.Nearest(t).FutureExpiry)
+	}
+	if e.Value.V <= 0 && !u.Traits.Normal {
+		return knot{}, fault.Invalid(e.field+"/price", "price is %v, but a lognormal future must be above 0", e.Value.V)
+	}
+	return knot{futures.Each()[l.Index].T, e.Value.V, e.Value.V - u.node(l.Index).Price}, nil
+}
+
+// checkFutures refuses a step that takes a live future to 0 or below, or out of all range.
+func (u *Underlying) checkFutures(s *step) *fault.Error {
+	const largest = 1e15
+	if s.set == nil && s.futureShift >= 0 && s.futureShift < 1e6 && s.futureReturn < 1e3 && len(u.steps) == 0 {
+		return nil // the usual case, without a look at each future
+	}
+	field, worst, before, after := "future_shift", -1, 0.0, math.Inf(1)
+	for i, l := range u.Fitted.Futures.Each() {
+		n := u.node(i)
+		was := n.Price
+		s.apply(&n, l.T, true)
+		if math.Abs(n.Price) > largest {
+			return fault.Invalid("", "the change takes the future of %v to %.6g; it must stay within %g",
+				l.FutureExpiry, n.Price, largest)
+		}
+		if n.Price < after && was > 0 && l.T >= u.elapsed-daycount.SameTime {
+			worst, before, after = i, was, n.Price
+		}
+	}
+	if after > 0 || u.Traits.Normal {
+		return nil
+	}
+	if s.futureShift >= 0 {
+		field = "futures"
+	}
+	return fault.Invalid(field, "%s takes %s's future of %v from %.8g to %.8g, but a lognormal future must stay "+
+		"above 0; "+
+		"it may fall by less than %.8[4]g", field, u.Name, u.Fitted.Futures.Each()[worst].FutureExpiry, before, after)
+}
+
+// checkVols refuses a step that takes a vol of the surface to 0 or below, at any quoted strike.
+func (u *Underlying) checkVols(s *step) *fault.Error {
+	const largest = 1e3 // vols and their factors; it keeps every later sum finite
+	if s.volShift == 0 && s.volReturn == 0 || s.volShift >= 0 && max(s.volShift, s.volReturn) < 1 && u.isAsFitted() {
+		return nil
+	}
+	worst, before, after := -1, 0.0, math.Inf(1)
+	for i, l := range u.Fitted.Slices {
+		n := u.node(l.Index)
+		moved := n
+		s.apply(&moved, l.T, true)
+		if max(moved.Return, moved.Shift) > largest {
+			return fault.Invalid("", "the change takes the vols of %v out of all range", l.Expiry)
+		}
+		if moved.Shift >= 0 || l.T0 <= u.elapsed || u.Traits.TakesVol {
+			continue
+		}
+		least := u.surface.LeastVol(i)
+		if vol := least*(1+moved.Return) + moved.Shift; vol < after {
+			worst, before, after = i, least*(1+n.Return)+n.Shift, vol
+		}
+	}
+	if after > 0 {
+		return nil
+	}
+	return fault.Invalid("vol_shift", "vol_shift %v takes the lowest vol of %s's expiry %v from %.4g to %.4g, but a "+
+		"vol must "+
+		"stay above 0; it may fall by less than %.4[4]g", s.volShift, u.Name, u.Fitted.Slices[worst].Expiry, before,
+		after)
+}
+
+// isAsFitted reports whether no future or vol has been moved yet.
+func (u *Underlying) isAsFitted() bool { return u.Fitted.State == nil && len(u.steps) == 0 }

@@ -1,0 +1,138 @@
+package smile
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/futvol/futvol/internal/numeric/black"
+)
+
+// VolMove restates a smile's implied vols, strike by strike. The zero value changes nothing.
+type VolMove struct {
+	// Lag is the log of the factor by which Y's future has moved away from its smile, each strike keeping its vol.
+	Lag float64
+	// Each deviation of Y then grows by the share Return, and each Black deviation of the future gains Add.
+	Return, Add float64
+	// Shift is the smile's shift over the future's price now. It matters only to Add.
+	Shift float64
+}
+
+// IsZero reports whether the move changes nothing.
+func (m VolMove) IsZero() bool { return m.Lag == 0 && m.Return == 0 && m.Add == 0 }
+
+// Moved returns the smile after a move. Only Shifted, Supported and Dev see it.
+// Unlike a rescaling, a move may leave arbitrage in a wing; a Point then says so.
+func (s Smile) Moved(m VolMove) Smile {
+	if m.IsZero() {
+		return s
+	}
+	fitted := s.Dev
+	s.move, s.lag = m, math.Exp(m.Lag)
+	const least = 1e-9 // a width of 0 would divide by it
+	s.Dev = max(s.Shifted(1).Dev(1), least)
+	s.low, s.high = ((s.low-margin)*fitted-m.Lag)/s.Dev+margin, ((s.high+margin)*fitted-m.Lag)/s.Dev-margin
+	return s
+}
+
+// moved is Shifted for a smile that has a move.
+func (s *Smile) moved(y float64) Point {
+	m := &s.move
+	v := s.fitted(y * s.lag).implied(y * s.lag)
+	scale := 1 + m.Return
+	v = impliedDev{v.dev * scale, v.slope * scale, v.bend * scale}
+	if s.Shift == 0 {
+		v.dev += m.Add
+		return v.point(y)
+	}
+	p, scale := v.point(y), 1+m.Shift
+	strike := 1 + (y-1)*scale
+	if m.Add == 0 || p.Value*scale >= min(strike, 1) { // a put that is worth its strike has no Black vol to add to
+		return p
+	}
+	v = Point{Value: p.Value * scale, Probability: p.Probability, Density: p.Density / scale}.implied(strike)
+	v.dev += m.Add
+	p = v.point(strike)
+	p.Value, p.Density, p.dev = p.Value/scale, p.Density*scale, 0
+	return p
+}
+
+// impliedDev is an implied deviation, and its first two derivatives in the log of the strike.
+type impliedDev struct{ dev, slope, bend float64 }
+
+// The two methods below are inverses. With s = 1 for a call and −1 for a put, and v the deviation:
+//
+//	probability = Φ(s·d2) − s·φ(d2)·v′
+//	density = φ(d2)/(y·v) · ((1 + d1·v′)(1 + d2·v′) + v·v″)
+
+func (p Point) implied(y float64) impliedDev {
+	v, sign := impliedDev{dev: p.Dev(y)}, side(y)
+	if v.dev == 0 {
+		return v
+	}
+	d2 := -math.Log(y)/v.dev - v.dev/2
+	cdf, pdf := black.CDFAndPDF(sign * d2)
+	const faint = 1e-280 // too few digits are left for a ratio
+	if pdf > faint {
+		v.slope = sign * (cdf - p.Probability) / pdf
+		v.bend = (p.Density*y*v.dev/pdf - (1+(d2+v.dev)*v.slope)*(1+d2*v.slope)) / v.dev
+	}
+	return v
+}
+
+func (v impliedDev) point(y float64) Point {
+	if v.dev <= 0 {
+		return Point{Floored: v.dev < 0}
+	}
+	sign, d2 := side(y), -math.Log(y)/v.dev-v.dev/2
+	cdf, pdf := black.CDFAndPDF(sign * d2)
+	probability := cdf - sign*pdf*v.slope
+	density := pdf / (y * v.dev) * ((1+(d2+v.dev)*v.slope)*(1+d2*v.slope) + v.dev*v.bend)
+	return Point{
+		Value: black.Price(black.Right(sign), 1, y, v.dev), Probability: min(max(probability, 0), 1),
+		Density: max(density, 0), Arbitrage: probability < 0 || probability > 1 || density < 0, dev: v.dev,
+	}
+}
+
+// Rescaled returns the surface with the variance at the money of each slice, as it was fitted, times its factor.
+// Each smile is raised to a power, so it stays free of arbitrage across strikes. What does not change is shared.
+func (s *Surface) Rescaled(factors []float64) *Surface {
+	if slices.Equal(factors, s.factors) {
+		return s
+	}
+	fitted := cmp.Or(s.fitted, s)
+	if factors == nil {
+		return fitted
+	}
+	r := &Surface{level: s.level, slices: slices.Clone(s.slices), futures: slices.Clone(s.futures),
+		fitted: fitted, factors: slices.Clone(factors)}
+	changed := map[float64]bool{}
+	for i, factor := range factors {
+		if s.factors == nil && factor != 1 || s.factors != nil && factor != s.factors[i] {
+			r.slices[i], changed[r.slices[i].t] = fitted.slices[i].rescaled(factor), true
+		}
+	}
+	for j, f := range r.futures {
+		if changed[f.t] {
+			r.futures[j] = newFuture(slices.DeleteFunc(slices.Clone(r.slices),
+				func(l listed) bool { return l.t != f.t }))
+		}
+	}
+	return r
+}
+
+// Rescaling returns the factor by which Rescaled has changed a vol at the money. The arguments are Variance's.
+func (s *Surface) Rescaling(from, t0, t float64) float64 {
+	if s.fitted == nil {
+		return 1
+	}
+	return math.Sqrt(s.Variance(from, t0, t) / s.fitted.Variance(from, t0, t))
+}
+
+// LeastVol returns about the lowest Black vol among the quoted strikes of slice i.
+func (s *Surface) LeastVol(i int) float64 {
+	if s.fitted == nil {
+		return s.slices[i].leastVol()
+	}
+	return s.fitted.slices[i].leastVol() * math.Sqrt(s.factors[i])
+}

@@ -1,0 +1,71 @@
+package pricer
+
+import (
+	"context"
+
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/base/opt"
+	"github.com/futvol/futvol/internal/curve"
+	"github.com/futvol/futvol/internal/market"
+	"github.com/futvol/futvol/internal/product"
+)
+
+// VolRow is the smile of one slice, as a trader reads it. A vol is absent where no strike has that delta.
+type VolRow struct {
+	curve.Listing
+	// Slice is its index in the calibration.
+	Slice                             int
+	Put10, Put25, ATM, Call25, Call10 opt.Float
+	Warnings                          fault.Warnings
+}
+
+// RiskReversal returns the 25-delta call's vol less the put's.
+func (r *VolRow) RiskReversal() opt.Float {
+	return opt.Float{V: r.Call25.V - r.Put25.V, Set: r.Call25.Set && r.Put25.Set}
+}
+
+// Butterfly returns the mean of the two 25-delta vols, less that at the money.
+func (r *VolRow) Butterfly() opt.Float {
+	return opt.Float{V: (r.Call25.V+r.Put25.V)/2 - r.ATM.V, Set: r.RiskReversal().Set && r.ATM.Set}
+}
+
+// Vols returns a row for each slice of the first underlying that has not expired.
+// Each vol is the one that ImpliedVols gives an option with that delta, or struck at the future.
+func Vols(ctx context.Context, m *market.Snapshot) ([]VolRow, error) {
+	u := m.Of("")
+	w := &worker{market: u}
+	var rows []VolRow
+	for i := range u.Fitted.Slices {
+		row := VolRow{Listing: u.Slice(i), Slice: i}
+		if u.Years(row.Expiry) <= 0 {
+			continue
+		}
+		for _, column := range []struct {
+			name  string
+			delta float64 // 0 at the money
+			vol   *opt.Float
+		}{
+			{"atm", 0, &row.ATM}, {"put_10", -0.1, &row.Put10}, {"put_25", -0.25, &row.Put25},
+			{"call_25", 0.25, &row.Call25}, {"call_10", 0.1, &row.Call10},
+		} {
+			var trade Trade
+			trade.Expiry, trade.FutureExpiry, trade.Style = row.Expiry, row.FutureExpiry, product.European
+			trade.Moneyness, trade.Delta = opt.Of(1), opt.Float{V: column.delta, Set: column.delta != 0}
+			trade.Flaw = w.findStrike(&trade)
+			var r Result
+			if err := w.try((*worker).impliedVol, &trade, &r); err != nil {
+				r = Result{}
+				r.Warnings.Add(fault.WarnNoVol, "%s", err.Message)
+			}
+			*column.vol = r.ImpliedVol
+			for _, warning := range r.Warnings {
+				row.Warnings.Add(warning.Code, "%s: %s", column.name, warning.Message)
+			}
+		}
+		rows = append(rows, row)
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+	}
+	return rows, nil
+}

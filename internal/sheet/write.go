@@ -1,0 +1,75 @@
+package sheet
+
+import (
+	"bytes"
+	"encoding/csv"
+	"iter"
+	"strings"
+	"unicode/utf8"
+)
+
+// Tab is a table to write.
+type Tab struct {
+	Name     string
+	Headings []string
+	// Rows may reuse its cells from one row to the next.
+	Rows iter.Seq[[]Cell]
+}
+
+// Cell is a value to write. The zero value is an empty one.
+type Cell struct {
+	Text string
+	Kind CellKind
+}
+
+// CellKind says what a spreadsheet should take a cell for.
+type CellKind uint8
+
+// A DateCell is a date if its text is one such as 2026-11-17, and is otherwise text.
+const (
+	TextCell CellKind = iota
+	NumberCell
+	DateCell
+)
+
+// withHeadings yields the headings as a row, and then the rest.
+func (t *Tab) withHeadings(yield func([]Cell) bool) {
+	var headings []Cell
+	for _, heading := range t.Headings {
+		headings = append(headings, Cell{Text: heading})
+	}
+	if yield(headings) {
+		t.Rows(yield)
+	}
+}
+
+// WriteCSV writes a table as RFC 4180 has it. A text that a spreadsheet would run as a formula gets a leading '.
+// Excel needs a byte order mark to read UTF-8, and other programs trip on one, so only text beyond ASCII brings one.
+func WriteCSV(t Tab) ([]byte, error) {
+	const mark = "\ufeff"
+	text := bytes.NewBufferString(mark)
+	w, record := csv.NewWriter(text), make([]string, len(t.Headings))
+	w.UseCRLF = true
+	for cells := range t.withHeadings {
+		for i, cell := range cells {
+			record[i] = cell.Text
+			if cell.Kind != NumberCell && isFormula(cell.Text) {
+				record[i] = "'" + cell.Text
+			}
+		}
+		if err := w.Write(record); err != nil {
+			return nil, err
+		}
+	}
+	w.Flush()
+	if plain := text.Bytes()[len(mark):]; utf8.RuneCount(plain) == len(plain) {
+		return plain, w.Error()
+	}
+	return text.Bytes(), w.Error()
+}
+
+// isFormula follows OWASP's list of the characters that begin one. Spaces before them do not stop it.
+func isFormula(text string) bool {
+	first, _ := utf8.DecodeRuneInString(strings.TrimLeft(text, " "))
+	return strings.ContainsRune("=+-@\t\r\n＝＋－＠", first)
+}

@@ -1,0 +1,207 @@
+package store
+
+import (
+	"math/rand/v2"
+	"slices"
+	"sync"
+	"testing"
+
+	"github.com/futvol/futvol/internal/base/daycount"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/base/opt"
+	"github.com/futvol/futvol/internal/calibrator"
+	"github.com/futvol/futvol/internal/calibrator/fit"
+	"github.com/futvol/futvol/internal/curve"
+	"github.com/futvol/futvol/internal/market"
+	"github.com/futvol/futvol/internal/testkit"
+)
+
+// These tests are part of TestContract.
+
+var oneUp = amendment(market.Change{FutureShift: opt.Of(1)})
+
+// everyChange moves all that an amendment can hold.
+var everyChange = amendment(
+	market.Change{FutureReturn: opt.Of(0.03), Sticky: market.StickyStrike, VolShift: opt.Of(0.01), VolReturn: opt.Of(0.1), Days: opt.Of(2)},
+	market.Change{
+		ATMVols: []market.Named{{Expiry: daycount.Date(today).AddDays(180), Value: opt.Of(0.33)}},
+		Rates:   []curve.Pillar{{Date: daycount.InYears(0.1), Rate: 0.03}, {Date: daycount.Date(today).AddDays(400), Rate: 0.05}},
+	})
+
+func frontFuture(p *fit.Published) float64 { return p.LiveFutures()[0].Price }
+
+func testAmendments(t *testing.T, s Store) {
+	c := replica(t, s)
+	_, err := c.Amend(t.Context(), "CL", oneUp, anyParent)
+	refused(t, err, fault.UnknownUnderlying)
+	calibrate(t, c, smallChain("CL", 0.3))
+	made := []*fit.Published{patch(t, c, everyChange), patch(t, c, oneUp), calibrate(t, c, smallChain("CL", 0.4)), patch(t, c, oneUp)}
+	_, err = c.Amend(t.Context(), "CL", amendment(market.Change{FutureShift: opt.Of(1)}, market.Change{FutureShift: opt.Of(-80)}), anyParent)
+	refused(t, err, fault.InvalidInput)
+	same(t, "versions", listed(t, c, 9, 9), []int{5, 4, 3, 2, 1})
+	same(t, "a new fit starts afresh", frontFuture(made[3]), 71.0)
+	same(t, "lineage", []int{made[1].Lineage.Parent, made[1].Lineage.FitVersion}, []int{2, 1})
+	for _, want := range made {
+		got := get(t, replica(t, s), "CL", want.Version)
+		same(t, "content", got.Calibration, want.Calibration)
+		same(t, "prices", prices(t, got), prices(t, want))
+	}
+}
+
+func testConcurrentAmendments(t *testing.T, s Store) {
+	calibrate(t, replica(t, s), smallChain("CL", 0.3))
+	var writers sync.WaitGroup
+	for range 4 {
+		c := replica(t, s)
+		writers.Go(func() {
+			for range 5 {
+				if _, err := c.Amend(t.Context(), "CL", oneUp, anyParent); err != nil {
+					t.Error(err)
+				}
+			}
+		})
+	}
+	writers.Wait()
+	behind := replica(t, s)
+	same(t, "no change is lost", frontFuture(get(t, behind, "CL", 0)), 90.0)
+	calibrate(t, replica(t, s), smallChain("CL", 0.4))
+	same(t, "a replica amends a fit that it has not seen", frontFuture(patch(t, behind, oneUp)), 71.0)
+}
+
+func testAmendmentRetention(t *testing.T, s Store) {
+	c := replica(t, s)
+	calibrate(t, c, smallChain("CL", 0.3))
+	patch(t, c, oneUp)
+	patch(t, c, oneUp)
+	get(t, c, "CL", 2)
+	patch(t, c, oneUp)
+	patch(t, c, oneUp)
+	same(t, "the fit stays", listed(t, c, 9, 9), []int{5, 4, 1})
+	same(t, "a page from the gap", listed(t, c, 3, 9), []int{1})
+	_, err := c.Get(t.Context(), "CL", 2, anyMemory) // it was in the cache
+	refused(t, err, fault.UnknownVersion)
+	calibrate(t, c, smallChain("CL", 0.4))
+	same(t, "while a kept version stands on it", listed(t, c, 9, 9), []int{6, 5, 1})
+	same(t, "future", frontFuture(get(t, replica(t, s), "CL", 5)), 74.0)
+	patch(t, c, oneUp)
+	same(t, "and no longer", listed(t, c, 9, 9), []int{7, 6})
+}
+
+func testAmendmentWithdrawal(t *testing.T, s Store) {
+	c := replica(t, s)
+	for range 2 {
+		calibrate(t, c, smallChain("CL", 0.3))
+		patch(t, c, oneUp)
+	}
+	must(t, c.Withdraw(t.Context(), "CL", 3))
+	same(t, "a fit takes its amendments", listed(t, c, 9, 9), []int{-4, -3, 2, 1})
+	same(t, "future", frontFuture(patch(t, c, oneUp)), 72.0)
+	must(t, c.Withdraw(t.Context(), "CL", 5))
+	same(t, "an amendment goes alone", frontFuture(get(t, c, "CL", 0)), 71.0)
+	same(t, "marked", get(t, c, "CL", 4).Withdrawn, true)
+}
+
+// The search is held against a plain scan, over a history whose as_of sometimes goes back.
+func testVersionsByDate(t *testing.T, s Store) {
+	c, random := replica(t, s), rand.New(rand.NewPCG(1, 2))
+	calibrate(t, c, smallChain("CL", 0.3))
+	for version := 2; version <= 200; version++ {
+		days := float64(random.IntN(2))
+		if version%90 == 0 {
+			days = -20
+		}
+		if patch(t, c, amendment(market.Change{Days: opt.Of(days)})); version%70 == 0 {
+			must(t, c.Withdraw(t.Context(), "CL", version))
+		}
+	}
+	all, err := c.Versions(t.Context(), "CL", 999, 999)
+	must(t, err)
+	for day := daycount.Date(today); !day.Std().After(all[0].AsOf.Std()); day = day.AddDays(1) {
+		want := slices.IndexFunc(all, func(s fit.Summary) bool { return !s.Withdrawn && !s.AsOf.Std().After(day.Std()) })
+		got, err := c.VersionAt(t.Context(), "CL", day)
+		must(t, err)
+		same(t, day.String(), got, all[want].Version)
+	}
+	_, err = c.VersionAt(t.Context(), "CL", daycount.Date(today).AddDays(-1))
+	refused(t, err, fault.UnknownVersion)
+}
+
+func testEvents(t *testing.T, s Store) {
+	a, b := replica(t, s), replica(t, s)
+	calibrate(t, b, smallChain("CL", 0.3))
+	present, changes, leave := b.Subscribe()
+	defer leave()
+	same(t, "present", present, []calibrator.Event{{Underlying: "CL", Version: 1, AsOf: daycount.Date(today)}})
+	patch(t, a, oneUp)
+	patch(t, a, oneUp)
+	must(t, b.Sync(t.Context()))
+	patch(t, a, oneUp)
+	patch(t, b, oneUp)
+	must(t, b.Sync(t.Context()))
+	must(t, b.Withdraw(t.Context(), "CL", 5))
+	must(t, b.Withdraw(t.Context(), "CL", 1))
+	var versions []int
+	for len(changes) > 0 {
+		versions = append(versions, (<-changes).Version)
+	}
+	same(t, "versions", versions, []int{2, 3, 4, 5, 4, 0})
+}
+
+func TestASlowSubscriberIsDropped(t *testing.T) {
+	c := replica(t, &Memory{keep: 1})
+	calibrate(t, c, smallChain("CL", 0.3))
+	_, changes, leave := c.Subscribe()
+	defer leave()
+	for range cap(changes) + 1 {
+		patch(t, c, oneUp)
+	}
+	heard := 0
+	for range changes {
+		heard++
+	}
+	same(t, "heard before the channel closed", heard, cap(changes))
+}
+
+func TestAPrunedFileOpens(t *testing.T) {
+	path := writeFile(t, nil)
+	s := open(t, path, 1)
+	c := replica(t, s)
+	calibrate(t, c, smallChain("CL", 0.3))
+	for range 3 {
+		patch(t, c, oneUp)
+	}
+	must(t, s.Close())
+	same(t, "future", frontFuture(get(t, replica(t, open(t, path, 1)), "CL", 0)), 73.0)
+}
+
+// BenchmarkAmendment stores and reads amendments of a real WTI chain.
+func BenchmarkAmendment(b *testing.B) {
+	req := fileChain(b, "CL", testkit.ChainFile(b, "wti_2020-02-10"))
+	tick := amendment(market.Change{FutureReturn: opt.Of(1e-6)})
+	for _, kind := range []string{"file", "postgres"} {
+		location := stores[kind](b)()
+		s := open(b, location, 0)
+		c := replica(b, s)
+		b.Run(kind+"/calibrate", func(b *testing.B) {
+			for b.Loop() {
+				calibrate(b, c, req)
+			}
+		})
+		b.Run(kind+"/amend", func(b *testing.B) {
+			for b.Loop() {
+				patch(b, c, tick)
+			}
+		})
+		last := get(b, c, "CL", 0)
+		r, _, err := amend(calibrator.Head{Serving: 1}, nil, func(calibrator.Head, calibrator.Reader) (*fit.Calibration, error) { return last.Calibration, nil })
+		must(b, err)
+		b.Run(kind+"/get", func(b *testing.B) {
+			for b.Loop() {
+				_, err := s.Get(b.Context(), "CL", last.Version)
+				must(b, err)
+			}
+			b.ReportMetric(float64(len(r.summary)+len(r.whole)), "bytes/record")
+			b.ReportMetric(float64(last.Version), "versions")
+		})
+	}
+}
