@@ -71,6 +71,7 @@ func TestBadChangesStoreNothing(t *testing.T) {
 		"atm_vols/0":       {obj{"atm_vols": []obj{{"expiry": "2026-11-01", "vol": 0.3}}}, "the nearest expires"},
 		"atm_vols/0/vol":   {obj{"atm_vols": []obj{{"expiry": "2026-11-13", "vol": 35}}}, "35% is 0.35"},
 		"rates/0":          {obj{"rates": []obj{{"date": 1}}}, "a date and a rate"},
+		"rate_shift":       {obj{"rate_shift": 1e308}, "within 20"},
 		"from":             {obj{"from": "2036-01-01", "vol_shift": 0.1}, "no listed future"},
 	} {
 		changes := []obj{{"future_shift": 1}, c.change}
@@ -84,6 +85,7 @@ func TestBadChangesStoreNothing(t *testing.T) {
 	s.patch(obj{}).problem(422, "invalid_input")
 	s.patch(obj{"changes": []obj{{"underlying": "NG", "days": 1}}}).problem(422, "invalid_input")
 	s.patch(obj{"as_of": "2026-01-02"}).problem(409, "stale_chain")
+	s.patch(obj{"changes": []obj{{"days": -3}}}).problem(409, "stale_chain")
 	s.patch(obj{"as_of": "2062-01-05"}).problem(422, "expired")
 	s.send("PATCH", "/calibrations/NG", obj{"as_of": "2026-01-06"}).problem(404, "unknown_underlying")
 	s.get("/calibrations/CL").expect(obj{"version": 1})

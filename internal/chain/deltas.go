@@ -86,6 +86,9 @@ func (t *table) decideDeltas() error {
 	case spread >= 0 && !sided:
 		return fault.New(fault.Unsupported, "", "%s, a risk reversal or a butterfly; give the vols themselves, under "+
 			"headings such as 25P and 25C", t.Cite(&c.Column, spread))
+	case bare >= 0 && !negative && t.grid != nil && t.grid.turnsAround(c.Numbers):
+		return fault.New(fault.AmbiguousFile, "", "%s, and nothing says which wing is the puts'; write the headings "+
+			"as 25P and 25C", t.Cite(&c.Column, bare))
 	case bare >= 0 && t.deltas.side == 0 && !typed && !negative:
 		return fault.New(fault.AmbiguousFile, "across", "%s, which could be the delta of a call or of a put; "+
 			"set across=call_delta or across=put_delta", t.Cite(&c.Column, bare))

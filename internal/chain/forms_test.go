@@ -131,6 +131,8 @@ var forms = map[string]form{
 		"06-16 delta 0.25 put vol 0.33 | 06-16 delta 0.5 put vol 0.3", monday, ""},
 	"deltas that a setting explains": {"Expiry,0.25,0.5,0.75\n2026-06-16,33,,", "06-16 delta 0.25 call vol 0.33",
 		with(monday, func(o *chain.Options) { o.Across = chain.CallDeltas }), ""},
+	"signed deltas":          {"Expiry,-10%,-25%,ATM,25%,10%\n2026-06-16,35,,,29,", "06-16 delta -0.1 vol 0.35 | 06-16 delta 0.25 vol 0.29", monday, ""},
+	"a grid of two series":   {"symbol,expiry,25P,ATM,25C\nLON26,2026-06-16,,30,\nLO1N26,2026-07-02,,31,", "06-16 atm vol 0.3 | 07-02 atm vol 0.31", monday, ""},
 	"deltas down the side":   {"Delta,2026-06-16\n25P,33\n25C,29", "06-16 delta 0.25 put vol 0.33 | 06-16 delta 0.25 call vol 0.29", monday, ""},
 	"a column of deltas":     {"expiry,delta,vol\n2026-06-16,-0.25,.33\n2026-06-16,0.25,.29", "06-16 delta -0.25 vol 0.33 | 06-16 delta 0.25 vol 0.29", monday, ""},
 	"deltas beside types":    {"expiry,type,delta,iv\n2026-06-16,P,25,33", "06-16 delta 0.25 put vol 0.33", monday, ""},
@@ -160,6 +162,7 @@ func TestWhatCouldMeanTwoThings(t *testing.T) {
 	refused(t, "Expiry,80,100,120\n2026-06-16,33,30,29", atHundred, fault.AmbiguousFile, "across=moneyness")
 	refused(t, "Expiry,ATM,25RR,25BF\n2026-06-16,30,-4,1", atFifty, fault.Unsupported, "risk reversal")
 	refused(t, "Expiry,10,25,50,75,90\n2026-06-16,35,33,30,29,30", atFifty, fault.AmbiguousFile, "across=call_delta")
+	refused(t, "Expiry,10,25,ATM,25,10\n2026-06-16,35,33,30,29,30", atFifty, fault.AmbiguousFile, `line 1 has the heading "10"`)
 	refused(t, "Expiry,10D,25D,50D\n2026-06-16,35,33,30", atFifty, fault.AmbiguousFile, "across=put_delta")
 	refused(t, "Delta,2026-06-16\n10,35\n25,33", atFifty, fault.AmbiguousFile, "across=put_delta")
 	refused(t, "Expiry,-0.1,0,0.1\n2026-06-16,33,30,29", atFifty, fault.AmbiguousFile, "logarithm")

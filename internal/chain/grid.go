@@ -1,6 +1,7 @@
 package chain
 
 import (
+	"fmt"
 	"math"
 	"regexp"
 	"slices"
@@ -83,6 +84,29 @@ func (t *table) gridHeadings(columns []*column) []*column {
 	return append(columns, edge, vols)
 }
 
+// Cite is sheet's, but knows that a grid's two last columns are not the file's.
+func (t *table) Cite(c *sheet.Column, i int) string {
+	switch {
+	case t.grid == nil || c.Index < t.grid.width:
+		return t.Table.Cite(c, i)
+	case c.Index == t.grid.width:
+		return fmt.Sprintf("line %d has the heading %s", t.Account.HeadingRow, fault.Quote(c.Cells[i]))
+	}
+	return fmt.Sprintf("the grid has %s on line %d", fault.Quote(c.Cells[i]), t.Lines[i])
+}
+
+// turnsAround reports whether the numbers across a grid go up and then down again, as deltas do from wing to wing.
+func (g *grid) turnsAround(form sheet.NumberForm) bool {
+	var levels []float64
+	for _, heading := range g.headings {
+		if v := form.Parse(heading); v.Set {
+			levels = append(levels, v.V)
+		}
+	}
+	mirrored := len(levels) > 3 && math.Abs(levels[0]) == math.Abs(levels[len(levels)-1])
+	return mirrored && math.Abs(levels[0]) < math.Abs(levels[1])
+}
+
 // isData reports whether a row has a label and a vol.
 func (g *grid) isData(cells []string) bool {
 	return firstText(cells[:min(g.across[0], len(cells))]) != "" &&
@@ -118,6 +142,11 @@ func (t *table) decideAcross() error {
 	if c == nil {
 		return nil
 	}
+	if t.grid != nil && (slices.ContainsFunc(t.grid.headings, isDeltaLabel) ||
+		slices.ContainsFunc(c.Cells, isDeltaLabel)) {
+		c.field = delta
+		return nil
+	}
 	c.Numbers.AllowPercent = true
 	var levels []float64
 	marked := false // as moneyness
@@ -126,9 +155,6 @@ func (t *table) decideAcross() error {
 		marked = marked || isATM(cell) || strings.HasSuffix(cell, "%")
 		if v.Set {
 			levels = append(levels, v.V)
-		} else if t.grid != nil && isDeltaLabel(cell) {
-			c.field = delta
-			return nil
 		}
 	}
 	slices.Sort(levels)
@@ -137,7 +163,7 @@ func (t *table) decideAcross() error {
 		return nil
 	}
 	across := t.options.Across
-	if t.grid != nil && across == "" && t.labelledSide(c) != 0 {
+	if t.grid != nil && across == "" && (t.labelledSide(c) != 0 || t.grid.turnsAround(c.Numbers)) {
 		across = CallDeltas
 	}
 	if t.grid != nil && across == "" {
@@ -204,7 +230,8 @@ func (t *table) readAsMoneyness(c *column, levels []float64) error {
 	switch offsets := levels[0] <= 0 || signed; {
 	case offsets && !inPercent:
 		return fault.New(fault.AmbiguousFile, "across", "moneyness runs from %v, which could be a logarithm, a price "+
-			"or a percentage away from the future; write it with %% signs, or as strike over future", levels[0])
+			"or a percentage away from the future; write it with %% signs, or as strike over future. For deltas, "+
+			"set across=call_delta", levels[0])
 	case t.someFuture() == 0:
 		return fault.Invalid("future_price", "the file has moneyness (%s), so it needs the future's price; "+
 			"give the future_price parameter, or a column of it", t.Cite(&c.Column, 0))

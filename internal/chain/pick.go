@@ -65,6 +65,7 @@ func (t *table) pickSymbol() error {
 		case name == "", t.isFuture(i):
 		case first < 0:
 			first, wanted = i, name
+		case t.grid != nil && t.areOfOneProduct(name, wanted): // as in the table of vols
 		case name != wanted && (!c.coded || !areSeries(name, wanted)):
 			return fault.New(fault.AmbiguousFile, "symbol", "the file mixes underlyings: %s and %s on line %d; "+
 				"pick one, as in symbol=%s, or if they are one, set columns=%s:ignore",
@@ -120,6 +121,15 @@ func areSeries(a, b string) bool {
 		a, b = b, a
 	}
 	return len(a) > 1 && len(b) == len(a)+1 && strings.HasPrefix(b, a)
+}
+
+func (t *table) areOfOneProduct(a, b string) bool {
+	if t.options.Catalog == nil {
+		return false
+	}
+	first, _ := t.options.Catalog.Owner(a)
+	second, _ := t.options.Catalog.Owner(b)
+	return first != nil && first == second
 }
 
 // keepSymbol leaves out the rows that have the symbol setting neither as a root nor at the start of their code.

@@ -99,6 +99,9 @@ func RateWarnings(rate float64) fault.Warnings {
 	return fault.Warnings{fault.Percentage("rate", rate)}
 }
 
+// LargestRate bounds a pillar, or a shift of rates. A percentage that is sent by mistake passes, and gets its warning.
+const LargestRate = 20
+
 // CheckPillars refuses pillars that make no curve. hasRate says that a flat rate was given beside them.
 func CheckPillars(clock daycount.Clock, pillars []Pillar, hasRate bool) *fault.Error {
 	switch {
@@ -115,6 +118,9 @@ func CheckPillars(clock daycount.Clock, pillars []Pillar, hasRate bool) *fault.E
 		switch {
 		case p.Date.IsZero():
 			return fault.Invalid(fmt.Sprint("rates/", i), "each of rates needs a date and a rate")
+		case math.Abs(p.Rate) > LargestRate:
+			return fault.Invalid(fmt.Sprintf("rates/%d/rate", i), "rate is %v; it must be within %d (4%% is 0.04)",
+				p.Rate, LargestRate)
 		case seen[years]:
 			return fault.Invalid(field, "rates has %v twice", p.Date)
 		case years > daycount.Horizon:

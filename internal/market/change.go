@@ -92,6 +92,12 @@ func (s *Snapshot) apply(c *Change) *fault.Error {
 		}
 	}
 	if err == nil && !inWindow {
+		switch {
+		case c.To.IsZero():
+			return fault.Invalid("from", "no listed future expires on or after %v", c.From)
+		case c.From.IsZero():
+			return fault.Invalid("to", "no listed future expires on or before %v", c.To)
+		}
 		return fault.Invalid("from", "no listed future expires from %v to %v", c.From, c.To)
 	}
 	return err
@@ -116,6 +122,9 @@ func (c *Change) check(warnings *fault.Warnings) *fault.Error {
 	case c.VolReturn.V <= -1:
 		return fault.Invalid("vol_return", "vol_return is %v; it must be above -1 (a fall of 5%% is -0.05)",
 			c.VolReturn.V)
+	case math.Abs(c.RateShift.V) > curve.LargestRate:
+		return fault.Invalid("rate_shift", "rate_shift is %v; it must be within %d (one point is 0.01)", c.RateShift.V,
+			curve.LargestRate)
 	case math.Abs(c.Days.V) > longest:
 		return fault.Invalid("days", "days is %v; it must be within %d", c.Days.V, longest)
 	case !shifts && (!c.From.IsZero() || !c.To.IsZero()):
@@ -145,6 +154,9 @@ func (u *Underlying) change(c *Change, futures, marks []entry, warnings *fault.W
 	}
 	if err := cmp.Or(u.shift(c, futures, warnings), u.mark(marks, warnings)); err != nil {
 		return err
+	}
+	if c.Days.V != 0 { // a fixing in these days has the futures as this change leaves them
+		u.passes = append(slices.Clip(u.passes), pass{u.Passed, len(u.steps)})
 	}
 	if err := curve.CheckPillars(u.Clock, c.Rates, false); err != nil {
 		return err

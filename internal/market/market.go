@@ -74,6 +74,7 @@ type Underlying struct {
 	elapsed float64 // years since the calibration's valuation time
 	// The request's changes of futures and vols are steps, and its marks are in the surface.
 	steps   []step
+	passes  []pass
 	marks   []float64
 	surface *smile.Surface
 	// asked and inline are the request's model and its parameters.

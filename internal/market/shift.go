@@ -27,6 +27,25 @@ type step struct {
 	sticky                    Sticky
 	volReturn, volShift       float64
 	from, to                  float64
+	// start is the request's valuation time. A future that had expired by then stays as it is.
+	start float64
+}
+
+// pass says that so many steps had been taken by the time that so many years had passed.
+type pass struct {
+	years float64
+	steps int
+}
+
+// AsAt returns the futures as they stood at a time that has just passed: without the changes that came after it.
+func (u *Underlying) AsAt(t daycount.Time) *Underlying {
+	i := slices.IndexFunc(u.passes, func(p pass) bool { return p.years > u.Passed+u.Years(t)+daycount.SameTime })
+	if i < 0 || u.passes[i].steps == len(u.steps) {
+		return u
+	}
+	then := *u
+	then.steps = u.steps[:u.passes[i].steps]
+	return &then
 }
 
 // knot is a future whose price is set, and by how much that moves it.
@@ -44,6 +63,9 @@ func (s *step) move(t float64) float64 {
 
 // apply moves the future that expires at t. listed says that its price is the curve's, so that it can be set exactly.
 func (s *step) apply(n *Node, t float64, listed bool) {
+	if t < s.start-daycount.SameTime {
+		return
+	}
 	before := n.Price
 	if s.set != nil {
 		n.Price += s.move(t)
@@ -134,11 +156,18 @@ func (u *Underlying) shift(c *Change, futures []entry, warnings *fault.Warnings)
 		return nil
 	}
 	s.from, s.to = u.window(c)
+	s.start = min(u.elapsed, u.elapsed-u.Passed)
 	if s.volShift != 0 && u.Traits.Normal {
 		warnings.Once(fault.WarnInputIgnored,
 			"vol_shift adds to Black vols, so it leaves normal ones alone; use vol_return")
 	}
 	for _, e := range futures {
+		if !e.FutureExpiry.IsZero() && u.Before(e.FutureExpiry, u.AsOf) { // or its last price would move all the others
+			warnings.Once(fault.WarnFutureIgnored,
+				"the future of %v has expired by as_of, %v, so its price is not used",
+				e.FutureExpiry, u.AsOf)
+			continue
+		}
 		k, err := u.knot(e)
 		if err != nil {
 			return err

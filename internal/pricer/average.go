@@ -180,6 +180,7 @@ func (w *worker) findFuture(trade *Trade, r *Result, f product.Fixing,
 	}
 	var future market.Future
 	if locate == nil {
+		u = u.AsAt(f.Date)
 		future = u.FindFuture(futureExpiry)
 	} else {
 		t = locate(f.Date, futureExpiry)

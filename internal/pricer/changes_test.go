@@ -193,3 +193,29 @@ func TestAmericansOnACurve(t *testing.T) {
 		}
 	}
 }
+
+func TestAFixingKeepsThePriceThatItWasTakenAt(t *testing.T) {
+	d, jump := desk.New(t, testkit.Sample(t)), change{FutureShift: of(5)}
+	o := desk.Averaged(desk.Vanilla(black.Call, 71, "2026-01-09"), "2026-01-05")
+	got := d.After(change{Days: of(2)}, jump).ExpectWarning(o, fault.WarnFixingAssumed, true)
+	front := d.One(o).FuturePrice
+	o.Average.Fixed = map[daycount.Time]float64{testkit.Time("2026-01-05"): front, testkit.Time("2026-01-06"): front}
+	testkit.Near(t, "price", got.Price, d.On("2026-01-07").After(jump).One(o).Price, 1e-12)
+}
+
+func TestAnExpiredFutureMovesNothing(t *testing.T) {
+	d := desk.New(t, testkit.Sample(t)).On("2026-03-02")
+	front, o := d.Slices[0], onSlice(d, 5, black.Call, 0)
+	resent := d.After(change{Futures: []market.Named{{FutureExpiry: front.FutureExpiry, Value: of(50)}}})
+	testkit.Near(t, "price", resent.One(o).Price, d.One(o).Price, 0)
+	testkit.Near(t, "its last price", d.After(change{FutureShift: of(3)}).Snapshot().Of("").Curve()[0].Price, front.FuturePrice, 0)
+	if !resent.Snapshot().Warnings.Has(fault.WarnFutureIgnored) {
+		t.Error("there is no warning")
+	}
+}
+
+func TestATinyChangeMovesACrisisPriceLittle(t *testing.T) {
+	d := desk.Real(t, "wti_2020-04-21").WithModel(model.Multiscale).WithoutGreeks()
+	o := desk.Averaged(desk.Vanilla(black.Put, 26.86, "2020-10-30"), "2020-10-01")
+	testkit.Near(t, "price", d.After(change{VolShift: of(1e-9)}).One(o).Price, d.One(o).Price, 1e-7)
+}

@@ -95,7 +95,8 @@ func newSolver(ctx context.Context, m *market.Snapshot, o Options, trades []Trad
 		}
 		size += math.Abs(trades[i].Quantity.Or(1) * r.Price)
 	}
-	s.tolerance = 1e-12 * size
+	shift := results[solved[0]].Shift // on a shifted smile, strikes go below 0
+	s.fixed, s.future, s.tolerance = -shift, s.future+shift, 1e-12*size
 	return s, cause
 }
 

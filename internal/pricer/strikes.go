@@ -67,7 +67,7 @@ func (t *Trade) checkStandIn() *fault.Error {
 	}
 	switch {
 	case len(given) > 1:
-		return fault.Invalid(given[1], "%s are all given; give one", strings.Join(given, " and "))
+		return fault.Invalid(given[1], "%s are given; give only one", strings.Join(given, " and "))
 	case t.Moneyness.Set && (t.Moneyness.V <= 0 || t.Moneyness.V >= largestMoneyness):
 		return fault.Invalid("moneyness",
 			"moneyness is %v; it must be above 0 and under %d (at the money it is 1, not 100)",

@@ -114,3 +114,10 @@ func BenchmarkCollar(b *testing.B) {
 		d.Total(d.Struck(legs...)...)
 	}
 }
+
+func TestSolvingFindsAStrikeBelowZero(t *testing.T) {
+	d := desk.Real(t, "wti_2020-04-21")
+	put := desk.Vanilla(black.Put, -2, "2020-05-14")
+	d.Target = of(d.One(put).Price)
+	testkit.Near(t, "strike", d.Struck(solved(put, 1))[0].Strike.V, -2, 1e-7)
+}

@@ -71,6 +71,10 @@ func (p *Published) Amend(a *Amendment, version int, now time.Time) (*Published,
 		return nil, fault.New(fault.Expired, "as_of", "as_of would be %v, after the last of the fit's options "+
 			"expire, on %v; post a new chain", u.AsOf, last.Expiry)
 	}
+	if !a.Force && u.Before(u.AsOf, p.Base.AsOf) && u.Passed < 0 {
+		return nil, fault.New(fault.StaleChain, "changes", "days take as_of back to %v, before that of the fit, %v; "+
+			"set force to publish it anyway", u.AsOf, p.Base.AsOf)
+	}
 	warnings := slices.Clip(after.Warnings)
 	u.WarnOfMarks(&warnings)
 

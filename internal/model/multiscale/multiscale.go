@@ -62,7 +62,7 @@ func (m *Model) At(t *model.Term, reuse model.Slice) (model.Slice, fault.Warning
 		s.model, s.Expansion = New(moved, nil), moved.At(t.T0, t.T)
 		if !exact {
 			doubt = cmp.Or(doubt, fault.Warn(fault.WarnApproximate,
-				"the multiscale model cannot follow this change of vols, and gives %.4g at the money",
+				"the multiscale model cannot follow this change of vols exactly; it gives %.4g at the money",
 				s.Expansion.Vol(0)))
 		}
 	}

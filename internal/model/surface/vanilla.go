@@ -92,6 +92,9 @@ func (s *slice) price(in *model.Input, out *model.Value) {
 	case at.Floored:
 		out.Warnings.Once(fault.WarnApproximate, "the shifts of vol take that of strike %v below 0; it is held there",
 			in.K)
+	case s.move.Add != 0 && !vol.Set:
+		out.Warnings.Once(fault.WarnInputIgnored, "strike %v has no Black vol for vol_shift to add to; use vol_return",
+			in.K)
 	case at.Arbitrage && in.Payoff == product.Digital:
 		out.Warnings.Once(fault.WarnApproximate, "the shifted vols near strike %v are not free of arbitrage", in.K)
 	}

@@ -196,9 +196,15 @@ func (e *Expansion) correct(v *Value, h *ladder, leading *black.Partials, scale,
 // With η̄ times x, the skew is right if both corrections are times scale·x³. The vol at the money is then
 // x·σ̄ + scale·x²·(its corrections), which is a quadratic in x.
 func (p Params) Moved(e *Expansion, atm, scale float64) (moved Params, exact bool) {
+	// Where the corrections take half of σ̄ the quadratic turns, and a small move would need a large x.
+	// Well before that, all the terms are scaled alike: the vol at the money is right, and the skew is not.
+	const least, most, sound = 1e-3, 1e6, 0.7
+	if e.atm < sound*e.Sigma {
+		x := min(max(1+(atm-e.atm)/max(e.atm, e.Sigma/10), least), most)
+		return Params{p.Kappa, p.EtaBar * x, p.V3 * x * x, p.V0 * x * x}, math.Abs(x*scale-1) < least
+	}
 	discriminant := e.Sigma*e.Sigma + 4*scale*(e.atm-e.Sigma)*atm
 	x := 2 * atm / (e.Sigma + math.Sqrt(max(discriminant, 0)))
-	const least, most = 1e-3, 1e6
 	exact = discriminant >= 0 && least < x && x < most
 	if !(x > least) {
 		x = least
