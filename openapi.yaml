@@ -29,6 +29,7 @@ servers:
 security: [{bearer: []}, {}]
 tags:
   - {name: pricing, description: "Prices, vols and futures."}
+  - {name: books, description: "Risk and P&L in money."}
   - {name: calibration, description: Fitting chains and reading the stored fits.}
   - {name: contracts, description: "The exchanges' products, symbols and dates."}
   - {name: operations, description: "Health, metrics and this document."}
@@ -155,6 +156,131 @@ paths:
                 style: european
                 premium: upfront
                 results: [{implied_vol: 0.31, future_price: 70, time_to_expiry: 0.5}]
+            text/csv:
+              schema: {type: string}
+            application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
+              schema: {type: string, format: binary}
+        "400": {$ref: "#/components/responses/Malformed"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "413": {$ref: "#/components/responses/TooLarge"}
+        "415": {$ref: "#/components/responses/UnsupportedMedia"}
+        "422": {$ref: "#/components/responses/Unusable"}
+        "503": {$ref: "#/components/responses/Unavailable"}
+        default: {$ref: "#/components/responses/Failure"}
+
+  /risk:
+    post:
+      operationId: risk
+      tags: [books]
+      summary: The value, Greeks and scenarios of a book, in money
+      description: |
+        The body is JSON, or a file of positions with its settings in the query or the form. With JSON, a query parameter
+        overrides the body. A position that cannot be read or priced holds `error`, and removes every sum unless `partial` is set.
+      parameters:
+        - $ref: "#/components/parameters/Format"
+        - $ref: "#/components/parameters/Table"
+        - $ref: "#/components/parameters/UnderlyingSetting"
+        - $ref: "#/components/parameters/ModelSetting"
+        - $ref: "#/components/parameters/StyleSetting"
+        - $ref: "#/components/parameters/PremiumSetting"
+        - $ref: "#/components/parameters/PartialSetting"
+        - $ref: "#/components/parameters/CurrencySetting"
+        - $ref: "#/components/parameters/FXSetting"
+        - $ref: "#/components/parameters/DateOrderSetting"
+        - $ref: "#/components/parameters/DecimalSetting"
+        - $ref: "#/components/parameters/BookSheetSetting"
+        - $ref: "#/components/parameters/BookColumnsSetting"
+        - {name: version, in: query, schema: {$ref: "#/components/schemas/Version"}}
+        - {name: market_date, in: query, schema: {$ref: "#/components/schemas/AsOf"}}
+        - {name: as_of, in: query, schema: {$ref: "#/components/schemas/AsOf"}}
+        - $ref: "#/components/parameters/CloseSetting"
+        - $ref: "#/components/parameters/RateSetting"
+        - $ref: "#/components/parameters/RatesSetting"
+        - {name: versions, in: query, description: "As JSON.", schema: {type: string}}
+        - {name: params, in: query, description: "As JSON.", schema: {type: string}}
+        - {name: changes, in: query, description: "As JSON.", schema: {type: string}}
+        - {name: scenarios, in: query, description: "As JSON.", schema: {type: string}}
+        - {name: grid, in: query, description: "As JSON.", schema: {type: string}}
+        - {name: confidence, in: query, schema: {$ref: "#/components/schemas/Confidence"}}
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/RiskRequest"}
+            example:
+              underlying: DEMO
+              positions:
+                - {id: a, type: put, strike: 60, expiry: "2026-11-13", quantity: 200, multiplier: 1000}
+                - {id: b, type: future, future_expiry: "2026-11-20", quantity: 50, multiplier: 1000}
+              grid: {future_return: [-0.1, 0, 0.1], vol_shift: [-0.05, 0, 0.05]}
+          application/octet-stream:
+            schema: {type: string, format: binary, description: "A CSV, TSV or xlsx file of positions."}
+          multipart/form-data:
+            schema: {$ref: "#/components/schemas/ChainForm"}
+      responses:
+        "200":
+          description: An entry for each position, in order, and the sums.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/RiskAnswer"}
+            text/csv:
+              schema: {type: string}
+            application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
+              schema: {type: string, format: binary}
+        "400": {$ref: "#/components/responses/Malformed"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "413": {$ref: "#/components/responses/TooLarge"}
+        "415": {$ref: "#/components/responses/UnsupportedMedia"}
+        "422": {$ref: "#/components/responses/Unusable"}
+        "503": {$ref: "#/components/responses/Unavailable"}
+        default: {$ref: "#/components/responses/Failure"}
+
+  /explain:
+    post:
+      operationId: explain
+      tags: [books]
+      summary: The P&L of a book between two stored markets
+      description: |
+        The body is as for /risk. Each position is revalued as time, futures, vols and rates change in turn.
+        One that expires between the two ends at its intrinsic value.
+      parameters:
+        - $ref: "#/components/parameters/Format"
+        - $ref: "#/components/parameters/Table"
+        - $ref: "#/components/parameters/UnderlyingSetting"
+        - $ref: "#/components/parameters/ModelSetting"
+        - $ref: "#/components/parameters/StyleSetting"
+        - $ref: "#/components/parameters/PremiumSetting"
+        - $ref: "#/components/parameters/PartialSetting"
+        - $ref: "#/components/parameters/CurrencySetting"
+        - $ref: "#/components/parameters/FXSetting"
+        - $ref: "#/components/parameters/DateOrderSetting"
+        - $ref: "#/components/parameters/DecimalSetting"
+        - $ref: "#/components/parameters/BookSheetSetting"
+        - $ref: "#/components/parameters/BookColumnsSetting"
+        - {name: from, in: query, schema: {$ref: "#/components/schemas/AsOf"}}
+        - {name: to, in: query, schema: {$ref: "#/components/schemas/AsOf"}}
+        - {name: from_versions, in: query, description: "As JSON.", schema: {type: string}}
+        - {name: to_versions, in: query, description: "As JSON.", schema: {type: string}}
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/ExplainRequest"}
+            example:
+              underlying: DEMO
+              from: "2026-01-05"
+              to: "2026-01-06"
+              positions: [{type: put, strike: 60, expiry: "2026-11-13", quantity: 200, multiplier: 1000}]
+          application/octet-stream:
+            schema: {type: string, format: binary, description: "A CSV, TSV or xlsx file of positions."}
+          multipart/form-data:
+            schema: {$ref: "#/components/schemas/ChainForm"}
+      responses:
+        "200":
+          description: An entry for each position, in order, and the sums.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/ExplainAnswer"}
             text/csv:
               schema: {type: string}
             application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
@@ -727,6 +853,12 @@ components:
     AsOfChoice: {name: as_of, in: query, description: "In place of `version`: the last one that is not withdrawn, and whose `as_of` is on or before this. A date takes in its whole day.", schema: {$ref: "#/components/schemas/AsOf"}}
     Format: {name: format, in: query, description: "Default: what `Accept` asks for, else `json`. A workbook has a sheet for each table.", schema: {type: string, enum: [json, csv, xlsx]}}
     Table: {name: table, in: query, description: "The table that CSV holds, such as `total`. Default: the answer's chief list.", schema: {type: string}}
+    ModelSetting: {name: model, in: query, schema: {$ref: "#/components/schemas/Model"}}
+    PartialSetting: {name: partial, in: query, schema: {$ref: "#/components/schemas/PartialSums"}}
+    CurrencySetting: {name: currency, in: query, schema: {$ref: "#/components/schemas/Currency"}}
+    FXSetting: {name: fx, in: query, description: 'As JSON, such as `{"EUR":1.08}`.', schema: {type: string}}
+    BookSheetSetting: {name: sheet, in: query, description: "The sheet of a workbook, or `*` for every visible one. Default: the only one that holds positions.", schema: {type: string}}
+    BookColumnsSetting: {name: columns, in: query, description: "What a file's headings mean, such as `Item:symbol,Held:quantity,#7:ignore`.", schema: {type: string}}
     UnderlyingSetting: {name: underlying, in: query, schema: {$ref: "#/components/schemas/Underlying"}}
     ProductSetting: {name: product, in: query, schema: {$ref: "#/components/schemas/Root"}}
     SeriesSetting: {name: series, in: query, schema: {$ref: "#/components/schemas/SeriesChoice"}}
@@ -1343,6 +1475,275 @@ components:
         warnings: {$ref: "#/components/schemas/Warnings"}
         error: {$ref: "#/components/schemas/ItemError"}
 
+    # ---- /risk and /explain
+    PositionType:
+      type: string
+      enum: [call, put, future]
+      x-enum-varnames: [CallPosition, PutPosition, FuturePosition]
+    Position:
+      type: object
+      description: |
+        An option as in /price, or a future. A future is its symbol with no `type` and no `strike`, or `type: future`
+        with `future_expiry`.
+      additionalProperties: false
+      properties:
+        id: {$ref: "#/components/schemas/OptionID"}
+        symbol: {$ref: "#/components/schemas/Symbol"}
+        underlying: {$ref: "#/components/schemas/Underlying"}
+        premium: {$ref: "#/components/schemas/Premium"}
+        type: {$ref: "#/components/schemas/PositionType"}
+        strike: {type: number, format: double}
+        delta: {$ref: "#/components/schemas/Delta"}
+        moneyness: {$ref: "#/components/schemas/Moneyness"}
+        expiry: {$ref: "#/components/schemas/Time"}
+        future_price: {$ref: "#/components/schemas/FuturePrice"}
+        future_expiry: {$ref: "#/components/schemas/Time"}
+        vol: {$ref: "#/components/schemas/Vol"}
+        payoff: {$ref: "#/components/schemas/Payoff"}
+        quantity: {type: number, format: double, description: "In lots, and negative for a short. Default 1."}
+        rate: {$ref: "#/components/schemas/Rate"}
+        rates: {$ref: "#/components/schemas/Rates"}
+        style: {$ref: "#/components/schemas/Style"}
+        barrier: {$ref: "#/components/schemas/Barrier"}
+        average: {$ref: "#/components/schemas/Average"}
+        fixed: {$ref: "#/components/schemas/Fixed"}
+        book: {type: string, description: The name that `by_book` goes by.}
+        multiplier: {type: number, format: double, description: "The money for one lot when the price moves by 1. Default: the product's point value, else 1 with a warning."}
+        trade_price: {type: number, format: double, description: "Default 0 for an option, and for a future its price before `changes`."}
+        currency: {type: string, description: "Of the multiplier. Default: the product's, else the answer's."}
+    PartialSums:
+      type: boolean
+      description: Sum the positions that could be priced. Without it, one that fails removes every sum.
+    Currency:
+      type: string
+      description: "Of all the money in the answer. Default: the book's one currency that `fx` has no price for, else `USD`."
+    FX:
+      type: object
+      description: The price of each other currency in the answer's, such as 1.08 for `EUR`. A book in two currencies needs it.
+      additionalProperties: {type: number, format: double}
+    Confidence:
+      type: number
+      format: double
+      description: Above 0 and under 1. It adds `value_at_risk` and `expected_shortfall`, over all the scenarios.
+    Scenario:
+      type: object
+      description: Its changes come after the request's own. Its name defaults to its index.
+      additionalProperties: false
+      properties:
+        name: {type: string}
+        changes: {$ref: "#/components/schemas/Changes"}
+    Grid:
+      type: object
+      description: A scenario for each pair, after `scenarios`, with `vol_shift` varying fastest. A side that is left out is 0.
+      additionalProperties: false
+      properties:
+        future_return: {type: array, items: {type: number, format: double}}
+        vol_shift: {type: array, items: {type: number, format: double}}
+        days: {type: number, format: double}
+        sticky: {type: string, enum: [moneyness, strike]}
+    RiskRequest:
+      type: object
+      description: "`market_date` picks the version in force then of each underlying that `versions` does not pin. The market's fields are as in /price."
+      additionalProperties: false
+      required: [positions]
+      properties:
+        positions: {type: array, items: {$ref: "#/components/schemas/Position"}}
+        underlying: {$ref: "#/components/schemas/Underlying"}
+        model: {$ref: "#/components/schemas/Model"}
+        style: {$ref: "#/components/schemas/Style"}
+        premium: {$ref: "#/components/schemas/Premium"}
+        partial: {$ref: "#/components/schemas/PartialSums"}
+        currency: {$ref: "#/components/schemas/Currency"}
+        fx: {$ref: "#/components/schemas/FX"}
+        market_date: {$ref: "#/components/schemas/AsOf"}
+        version: {$ref: "#/components/schemas/Version"}
+        versions: {$ref: "#/components/schemas/Versions"}
+        as_of: {$ref: "#/components/schemas/AsOf"}
+        close: {$ref: "#/components/schemas/Close"}
+        rate: {$ref: "#/components/schemas/Rate"}
+        rates: {$ref: "#/components/schemas/Rates"}
+        params: {$ref: "#/components/schemas/InlineParams"}
+        changes: {$ref: "#/components/schemas/Changes"}
+        scenarios: {type: array, maxItems: 100000, items: {$ref: "#/components/schemas/Scenario"}}
+        grid: {$ref: "#/components/schemas/Grid"}
+        confidence: {$ref: "#/components/schemas/Confidence"}
+    RiskAnswer:
+      type: object
+      description: Send `versions` back to repeat the run bit for bit. If a position fails without `partial`, there is no sum and no scenario.
+      required: [as_of, model, failed, positions]
+      properties:
+        as_of: {$ref: "#/components/schemas/AsOf"}
+        underlying: {$ref: "#/components/schemas/Underlying"}
+        version: {$ref: "#/components/schemas/Version"}
+        versions: {$ref: "#/components/schemas/Versions"}
+        model: {$ref: "#/components/schemas/Model"}
+        currency: {$ref: "#/components/schemas/Currency"}
+        failed: {type: integer, description: How many positions have `error`.}
+        warnings: {$ref: "#/components/schemas/Warnings"}
+        file: {$ref: "#/components/schemas/FileAccount"}
+        value_at_risk: {type: number, format: double, description: "The ⌈(1 − confidence)·n⌉-th worst loss of the n scenarios. A loss is positive."}
+        expected_shortfall: {type: number, format: double, description: The mean of the losses down to that one.}
+        positions: {type: array, items: {$ref: "#/components/schemas/PositionRisk"}}
+        total: {$ref: "#/components/schemas/RiskSum"}
+        by_underlying: {type: array, items: {$ref: "#/components/schemas/RiskSum"}}
+        by_future: {type: array, items: {$ref: "#/components/schemas/RiskSum"}}
+        by_book: {type: array, items: {$ref: "#/components/schemas/RiskSum"}}
+        scenarios: {type: array, items: {$ref: "#/components/schemas/ScenarioOutcome"}}
+    PositionRisk:
+      type: object
+      description: Either `error`, or the figures. `value` is quantity × multiplier × (`price` − `trade_price`). An expired position is worth 0.
+      required: [row]
+      properties:
+        row: {type: integer, description: "The index in `positions`, or the file's line number."}
+        sheet: {type: string, description: Present if several sheets were read.}
+        id: {$ref: "#/components/schemas/OptionID"}
+        book: {type: string}
+        symbol: {type: string}
+        underlying: {$ref: "#/components/schemas/Underlying"}
+        type: {$ref: "#/components/schemas/PositionType"}
+        strike: {type: number, format: double}
+        expiry: {$ref: "#/components/schemas/Time"}
+        future_expiry: {$ref: "#/components/schemas/Time"}
+        quantity: {type: number, format: double}
+        multiplier: {type: number, format: double}
+        fx: {type: number, format: double, description: "The price of its currency in the answer's, unless that is 1."}
+        trade_price: {type: number, format: double}
+        price: {type: number, format: double}
+        future_price: {$ref: "#/components/schemas/FuturePrice"}
+        implied_vol: {type: number, format: double}
+        value: {type: number, format: double}
+        decay: {type: number, format: double, description: The change in value when a calendar day passes.}
+        delta_lots: {type: number, format: double, description: Quantity × the option's delta.}
+        greeks: {$ref: "#/components/schemas/MoneyGreeks"}
+        warnings: {$ref: "#/components/schemas/Warnings"}
+        error: {$ref: "#/components/schemas/ItemError"}
+    RiskSum:
+      type: object
+      description: It has the names that its list goes by. `total`, and a book that spans underlyings, have no `delta_lots`.
+      required: [value, decay, greeks]
+      properties:
+        underlying: {type: string}
+        future_expiry: {$ref: "#/components/schemas/Time"}
+        symbol: {$ref: "#/components/schemas/Symbol"}
+        book: {type: string}
+        value: {type: number, format: double}
+        decay: {type: number, format: double}
+        delta_lots: {type: number, format: double}
+        greeks: {$ref: "#/components/schemas/MoneyGreeks"}
+        warnings: {$ref: "#/components/schemas/Warnings"}
+    MoneyGreeks:
+      type: object
+      description: Greeks times quantity and multiplier. Those per unit of a price are left out of `total`, and of a book that spans underlyings.
+      required: [vega_per_point, theta_per_day, rho_per_point, volga]
+      properties:
+        delta: {type: number, format: double}
+        gamma: {type: number, format: double}
+        vega_per_point: {type: number, format: double}
+        theta_per_day: {type: number, format: double}
+        rho_per_point: {type: number, format: double}
+        vanna: {type: number, format: double}
+        volga: {type: number, format: double}
+        smile_delta: {type: number, format: double}
+    ScenarioOutcome:
+      type: object
+      description: A scenario of the grid echoes its two moves. `warnings` has those that it adds to the positions' own.
+      required: [name, pnl, by_underlying]
+      properties:
+        name: {type: string}
+        future_return: {type: number, format: double}
+        vol_shift: {type: number, format: double}
+        pnl: {type: number, format: double}
+        by_underlying: {type: object, description: The P&L of each underlying., additionalProperties: {type: number, format: double}}
+        warnings: {$ref: "#/components/schemas/Warnings"}
+    ExplainRequest:
+      type: object
+      description: "`from` and `to` are market dates, or timestamps. `from_versions` and `to_versions` pin underlyings."
+      additionalProperties: false
+      required: [positions, from, to]
+      properties:
+        positions: {type: array, items: {$ref: "#/components/schemas/Position"}}
+        underlying: {$ref: "#/components/schemas/Underlying"}
+        model: {$ref: "#/components/schemas/Model"}
+        style: {$ref: "#/components/schemas/Style"}
+        premium: {$ref: "#/components/schemas/Premium"}
+        partial: {$ref: "#/components/schemas/PartialSums"}
+        currency: {$ref: "#/components/schemas/Currency"}
+        fx: {$ref: "#/components/schemas/FX"}
+        from: {$ref: "#/components/schemas/AsOf"}
+        to: {$ref: "#/components/schemas/AsOf"}
+        from_versions: {$ref: "#/components/schemas/Versions"}
+        to_versions: {$ref: "#/components/schemas/Versions"}
+    ExplainAnswer:
+      type: object
+      required: [from, to, from_versions, to_versions, failed, positions]
+      properties:
+        from: {$ref: "#/components/schemas/AsOf"}
+        to: {$ref: "#/components/schemas/AsOf"}
+        from_versions: {$ref: "#/components/schemas/Versions"}
+        to_versions: {$ref: "#/components/schemas/Versions"}
+        currency: {$ref: "#/components/schemas/Currency"}
+        failed: {type: integer, description: How many positions have `error`.}
+        warnings: {$ref: "#/components/schemas/Warnings"}
+        file: {$ref: "#/components/schemas/FileAccount"}
+        positions: {type: array, items: {$ref: "#/components/schemas/PositionPnL"}}
+        total: {$ref: "#/components/schemas/PnLSum"}
+        by_underlying: {type: array, items: {$ref: "#/components/schemas/PnLSum"}}
+        by_book: {type: array, items: {$ref: "#/components/schemas/PnLSum"}}
+    PositionPnL:
+      type: object
+      description: Either `error`, or the figures.
+      required: [row]
+      properties:
+        row: {type: integer, description: "The index in `positions`, or the file's line number."}
+        sheet: {type: string, description: Present if several sheets were read.}
+        id: {$ref: "#/components/schemas/OptionID"}
+        book: {type: string}
+        symbol: {type: string}
+        underlying: {$ref: "#/components/schemas/Underlying"}
+        type: {$ref: "#/components/schemas/PositionType"}
+        strike: {type: number, format: double}
+        expiry: {$ref: "#/components/schemas/Time"}
+        future_expiry: {$ref: "#/components/schemas/Time"}
+        quantity: {type: number, format: double}
+        multiplier: {type: number, format: double}
+        fx: {type: number, format: double, description: "The price of its currency in the answer's, unless that is 1."}
+        from_price: {type: number, format: double}
+        to_price: {type: number, format: double}
+        pnl: {type: number, format: double}
+        steps: {$ref: "#/components/schemas/PnLSteps"}
+        greeks: {$ref: "#/components/schemas/PnLByGreeks"}
+        warnings: {$ref: "#/components/schemas/Warnings"}
+        error: {$ref: "#/components/schemas/ItemError"}
+    PnLSum:
+      type: object
+      required: [pnl, steps, greeks]
+      properties:
+        underlying: {type: string}
+        book: {type: string}
+        pnl: {type: number, format: double}
+        steps: {$ref: "#/components/schemas/PnLSteps"}
+        greeks: {$ref: "#/components/schemas/PnLByGreeks"}
+        warnings: {$ref: "#/components/schemas/Warnings"}
+    PnLSteps:
+      type: object
+      description: By revaluing in this order. Added in this order, they give `pnl` exactly.
+      required: [time, futures, vols, rates]
+      properties:
+        time: {type: number, format: double}
+        futures: {type: number, format: double}
+        vols: {type: number, format: double}
+        rates: {type: number, format: double}
+    PnLByGreeks:
+      type: object
+      description: By the Greeks at `from`. `vega` is on the change in the option's own implied vol.
+      required: [theta, delta, gamma, vega, unexplained]
+      properties:
+        theta: {type: number, format: double}
+        delta: {type: number, format: double}
+        gamma: {type: number, format: double}
+        vega: {type: number, format: double}
+        unexplained: {type: number, format: double}
+
     # ---- /futures
     FuturesRequest:
       type: object
@@ -1575,7 +1976,7 @@ components:
         error: {$ref: "#/components/schemas/ItemError"}
     FileAccount:
       type: object
-      description: How the chain was read, if it came as a file.
+      description: How the chain or the book was read, if it came as a file.
       required: [format, heading_row, layout, columns, skipped_rows]
       properties:
         format: {type: string, description: "`csv` for any delimited text, `xlsx` or `bulletin`."}
@@ -1605,7 +2006,7 @@ components:
             required: [row, reason]
             properties:
               row: {type: integer}
-              reason: {type: string, description: "`title`, `note`, `section`, `repeated_headings`, `other_date`, `other_symbol`, `other_snapshot` or `other_series`; in a bulletin, `no_settlement`, `expired` or `unreadable`."}
+              reason: {type: string, description: "`title`, `note`, `total`, `section`, `repeated_headings`, `other_date`, `other_symbol`, `other_snapshot` or `other_series`; in a bulletin, `no_settlement`, `expired` or `unreadable`."}
               text: {type: string}
     GroupParams:
       type: object
@@ -1832,7 +2233,7 @@ components:
           type: string
           description: |
             Known values are `invalid_input`, `expired`, `below_intrinsic`, `above_maximum`, `outside_expansion`, `unsupported`, `no_solution`,
-            `unknown_symbol`, `ambiguous_symbol` and `unknown_underlying`. A product that fails to calibrate has a Problem's code.
+            `unknown_symbol`, `ambiguous_symbol` and `unknown_underlying`. A product that fails to calibrate, or a position with no version by the date, has a Problem's code.
         message: {type: string, description: Gives the offending value and the bound that it broke.}
         field: {type: string}
     Warnings:
@@ -1850,6 +2251,7 @@ components:
             `before_calibration`, `old_calibration`, `extrapolated`, `future_assumed`, `barrier_crossed`, `approximate`,
             `mixed_units`, `withdrawn`, `as_of_differs`, `mixed_underlyings`, `holidays_assumed`, `fixing_assumed`,
             `several_solutions`, `no_vol`.
+            Of a book: `expired`, `multiplier_assumed`, `positions_failed`, `similar_books`, `column_assumed`.
             Of a symbol: `expiry_unconfirmed`, `year_assumed`.
             In calibration: `as_of_assumed`, `rate_assumed`, `style_assumed`,
             `future_expiry_assumed`, `future_price_shared`, `future_implied`, `future_varies`, `future_doubtful`, `expiry_rejected`,

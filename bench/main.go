@@ -1,7 +1,7 @@
 // Command bench measures futvol and QuantLib on the same inputs in one run, and prints Markdown tables.
 //
 //	apt-get install g++ libquantlib0-dev quantlib-python wrk
-//	go run ./bench
+//	go run ./bench [quantlib] [cores] [books] [surface] [growth] [latency]
 //
 // It calibrates the real WTI chain if FUTVOL_SHARED is set, and otherwise the synthetic sample.
 // It runs from the repository's root, on Linux, and sends requests only to its own server on loopback.
@@ -16,6 +16,7 @@ import (
 	"path/filepath"
 	"runtime"
 	"runtime/debug"
+	"slices"
 	"strings"
 	"time"
 )
@@ -45,12 +46,21 @@ func main() {
 	processor, _, _ = strings.Cut(processor, "\n")
 	fmt.Printf("%s, %d cores, %s, QuantLib %s, chain %s\n", processor, runtime.NumCPU(), runtime.Version(),
 		strings.TrimSpace(run("quantlib-config", "--version")), b.chain.name)
-	table("Work, on one core", "Baseline", "futvol", "Ratio", "Error of the baseline", "Error of futvol")
-	b.overHTTP(b.kernels())
-	b.twoCores()
-	b.surfaceBatches()
-	b.growth()
-	b.latency()
+	for _, part := range []struct {
+		name string
+		run  func()
+	}{
+		{"quantlib", func() {
+			table("Work, on one core", "Baseline", "futvol", "Ratio", "Error of the baseline", "Error of futvol")
+			b.overHTTP(b.kernels())
+		}},
+		{"cores", b.twoCores}, {"books", b.books}, {"surface", b.surfaceBatches}, {"growth", b.growth},
+		{"latency", b.latency},
+	} {
+		if len(os.Args) == 1 || slices.Contains(os.Args[1:], part.name) {
+			part.run()
+		}
+	}
 }
 
 func (b *bench) path(name string) string { return filepath.Join(b.dir, name) }

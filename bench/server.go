@@ -78,7 +78,7 @@ func (s service) time(path string, body []byte) (float64, answer) {
 	took := best(func() { check(s.post(path, body, &buffer)) })
 	a := answer{raw: buffer.Bytes()}
 	check(json.Unmarshal(a.raw, &a))
-	if a.Results != nil && a.Total == nil {
+	if (a.Results != nil || path == "/risk") && a.Total == nil {
 		panic(fmt.Sprintf("an option failed: %.300s", a.raw))
 	}
 	return took, a

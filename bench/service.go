@@ -155,9 +155,13 @@ func (b *bench) growth() {
 				peak[i] = s.peak()
 			})
 		}
-		row(work.name, duration(took[0]), duration(took[1]), fmt.Sprintf("%.1f×", took[1]/took[0]),
-			fmt.Sprintf("%.0f MiB", peak[0]), fmt.Sprintf("%.0f MiB", peak[1]))
+		growthRow(work.name, took, peak)
 	}
+}
+
+func growthRow(name string, took, peak [2]float64) {
+	row(name, duration(took[0]), duration(took[1]), fmt.Sprintf("%.1f×", took[1]/took[0]),
+		fmt.Sprintf("%.0f MiB", peak[0]), fmt.Sprintf("%.0f MiB", peak[1]))
 }
 
 func (b *bench) latency() {

@@ -94,6 +94,24 @@ func (e Detail) Valid() bool {
 	}
 }
 
+// Defines values for GridSticky.
+const (
+	GridStickyMoneyness GridSticky = "moneyness"
+	GridStickyStrike    GridSticky = "strike"
+)
+
+// Valid indicates whether the value is a known member of the GridSticky enum.
+func (e GridSticky) Valid() bool {
+	switch e {
+	case GridStickyMoneyness:
+		return true
+	case GridStickyStrike:
+		return true
+	default:
+		return false
+	}
+}
+
 // Defines values for Method.
 const (
 	Joint      Method = "joint"
@@ -166,6 +184,27 @@ func (e Payoff) Valid() bool {
 	case Digital:
 		return true
 	case Vanilla:
+		return true
+	default:
+		return false
+	}
+}
+
+// Defines values for PositionType.
+const (
+	CallPosition   PositionType = "call"
+	FuturePosition PositionType = "future"
+	PutPosition    PositionType = "put"
+)
+
+// Valid indicates whether the value is a known member of the PositionType enum.
+func (e PositionType) Valid() bool {
+	switch e {
+	case CallPosition:
+		return true
+	case FuturePosition:
+		return true
+	case PutPosition:
 		return true
 	default:
 		return false
@@ -637,6 +676,66 @@ func (e GetVolsParamsFormat) Valid() bool {
 	}
 }
 
+// Defines values for ExplainParamsFormat.
+const (
+	ExplainParamsFormatCsv  ExplainParamsFormat = "csv"
+	ExplainParamsFormatJson ExplainParamsFormat = "json"
+	ExplainParamsFormatXlsx ExplainParamsFormat = "xlsx"
+)
+
+// Valid indicates whether the value is a known member of the ExplainParamsFormat enum.
+func (e ExplainParamsFormat) Valid() bool {
+	switch e {
+	case ExplainParamsFormatCsv:
+		return true
+	case ExplainParamsFormatJson:
+		return true
+	case ExplainParamsFormatXlsx:
+		return true
+	default:
+		return false
+	}
+}
+
+// Defines values for ExplainParamsDateOrder.
+const (
+	ExplainParamsDateOrderDmy ExplainParamsDateOrder = "dmy"
+	ExplainParamsDateOrderMdy ExplainParamsDateOrder = "mdy"
+	ExplainParamsDateOrderYmd ExplainParamsDateOrder = "ymd"
+)
+
+// Valid indicates whether the value is a known member of the ExplainParamsDateOrder enum.
+func (e ExplainParamsDateOrder) Valid() bool {
+	switch e {
+	case ExplainParamsDateOrderDmy:
+		return true
+	case ExplainParamsDateOrderMdy:
+		return true
+	case ExplainParamsDateOrderYmd:
+		return true
+	default:
+		return false
+	}
+}
+
+// Defines values for ExplainParamsDecimal.
+const (
+	ExplainParamsDecimalComma ExplainParamsDecimal = "comma"
+	ExplainParamsDecimalPoint ExplainParamsDecimal = "point"
+)
+
+// Valid indicates whether the value is a known member of the ExplainParamsDecimal enum.
+func (e ExplainParamsDecimal) Valid() bool {
+	switch e {
+	case ExplainParamsDecimalComma:
+		return true
+	case ExplainParamsDecimalPoint:
+		return true
+	default:
+		return false
+	}
+}
+
 // Defines values for ImpliedVolParamsFormat.
 const (
 	ImpliedVolParamsFormatCsv  ImpliedVolParamsFormat = "csv"
@@ -673,6 +772,66 @@ func (e PriceParamsFormat) Valid() bool {
 	case PriceParamsFormatJson:
 		return true
 	case PriceParamsFormatXlsx:
+		return true
+	default:
+		return false
+	}
+}
+
+// Defines values for RiskParamsFormat.
+const (
+	RiskParamsFormatCsv  RiskParamsFormat = "csv"
+	RiskParamsFormatJson RiskParamsFormat = "json"
+	RiskParamsFormatXlsx RiskParamsFormat = "xlsx"
+)
+
+// Valid indicates whether the value is a known member of the RiskParamsFormat enum.
+func (e RiskParamsFormat) Valid() bool {
+	switch e {
+	case RiskParamsFormatCsv:
+		return true
+	case RiskParamsFormatJson:
+		return true
+	case RiskParamsFormatXlsx:
+		return true
+	default:
+		return false
+	}
+}
+
+// Defines values for RiskParamsDateOrder.
+const (
+	RiskParamsDateOrderDmy RiskParamsDateOrder = "dmy"
+	RiskParamsDateOrderMdy RiskParamsDateOrder = "mdy"
+	RiskParamsDateOrderYmd RiskParamsDateOrder = "ymd"
+)
+
+// Valid indicates whether the value is a known member of the RiskParamsDateOrder enum.
+func (e RiskParamsDateOrder) Valid() bool {
+	switch e {
+	case RiskParamsDateOrderDmy:
+		return true
+	case RiskParamsDateOrderMdy:
+		return true
+	case RiskParamsDateOrderYmd:
+		return true
+	default:
+		return false
+	}
+}
+
+// Defines values for RiskParamsDecimal.
+const (
+	RiskParamsDecimalComma RiskParamsDecimal = "comma"
+	RiskParamsDecimalPoint RiskParamsDecimal = "point"
+)
+
+// Valid indicates whether the value is a known member of the RiskParamsDecimal enum.
+func (e RiskParamsDecimal) Valid() bool {
+	switch e {
+	case RiskParamsDecimalComma:
+		return true
+	case RiskParamsDecimalPoint:
 		return true
 	default:
 		return false
@@ -820,7 +979,7 @@ type Calibration struct {
 	// DryRun Fit and report, but store nothing.
 	DryRun *DryRun `json:"dry_run,omitempty"`
 
-	// File How the chain was read, if it came as a file.
+	// File How the chain or the book was read, if it came as a file.
 	File *FileAccount `json:"file,omitempty"`
 	Fit  Fits         `json:"fit"`
 
@@ -1036,6 +1195,9 @@ type Changes = []Change
 // Close The time of day and IANA zone that a bare date stands for against a timestamp. Default `14:30 America/New_York`.
 type Close = string
 
+// Confidence Above 0 and under 1. It adds `value_at_risk` and `expected_shortfall`, over all the scenarios.
+type Confidence = float64
+
 // Contract Either `error`, or the terms. Only an option has `series`, `style`, `premium` and `close`.
 type Contract struct {
 	// Close The time of day and IANA zone that a bare date stands for against a timestamp. Default `14:30 America/New_York`.
@@ -1120,6 +1282,9 @@ type ContractsRequest struct {
 	Symbols []Symbol `json:"symbols"`
 }
 
+// Currency Of all the money in the answer. Default: the book's one currency that `fx` has no price for, else `USD`.
+type Currency = string
+
 // CurvePoint defines model for CurvePoint.
 type CurvePoint struct {
 	// FutureExpiry A date (`2020-11-17`), an RFC 3339 timestamp, or a number of years after `as_of`; at most 100 years ahead.
@@ -1145,6 +1310,76 @@ type Detail string
 // DryRun Fit and report, but store nothing.
 type DryRun = bool
 
+// ExplainAnswer defines model for ExplainAnswer.
+type ExplainAnswer struct {
+	ByBook       *[]PnLSum `json:"by_book,omitempty"`
+	ByUnderlying *[]PnLSum `json:"by_underlying,omitempty"`
+
+	// Currency Of all the money in the answer. Default: the book's one currency that `fx` has no price for, else `USD`.
+	Currency *Currency `json:"currency,omitempty"`
+
+	// Failed How many positions have `error`.
+	Failed int `json:"failed"`
+
+	// File How the chain or the book was read, if it came as a file.
+	File *FileAccount `json:"file,omitempty"`
+
+	// From The valuation time, a date or an RFC 3339 timestamp.
+	From AsOf `json:"from"`
+
+	// FromVersions A version for each underlying, by name. In a request it pins them; an answer has all that were used.
+	FromVersions Versions      `json:"from_versions"`
+	Positions    []PositionPnL `json:"positions"`
+
+	// To The valuation time, a date or an RFC 3339 timestamp.
+	To AsOf `json:"to"`
+
+	// ToVersions A version for each underlying, by name. In a request it pins them; an answer has all that were used.
+	ToVersions Versions  `json:"to_versions"`
+	Total      *PnLSum   `json:"total,omitempty"`
+	Warnings   *Warnings `json:"warnings,omitempty"`
+}
+
+// ExplainRequest `from` and `to` are market dates, or timestamps. `from_versions` and `to_versions` pin underlyings.
+type ExplainRequest struct {
+	// Currency Of all the money in the answer. Default: the book's one currency that `fx` has no price for, else `USD`.
+	Currency *Currency `json:"currency,omitempty"`
+
+	// From The valuation time, a date or an RFC 3339 timestamp.
+	From AsOf `json:"from"`
+
+	// FromVersions A version for each underlying, by name. In a request it pins them; an answer has all that were used.
+	FromVersions *Versions `json:"from_versions,omitempty"`
+
+	// Fx The price of each other currency in the answer's, such as 1.08 for `EUR`. A book in two currencies needs it.
+	Fx *FX `json:"fx,omitempty"`
+
+	// Model Only `bachelier` takes negative futures. Default `multiscale` with `params`, `surface` with `underlying`, else `black`.
+	Model *Model `json:"model,omitempty"`
+
+	// Partial Sum the positions that could be priced. Without it, one that fails removes every sum.
+	Partial   *PartialSums `json:"partial,omitempty"`
+	Positions []Position   `json:"positions"`
+
+	// Premium A `futures_style` premium is margined daily, so it is not discounted and is never exercised early.
+	Premium *Premium `json:"premium,omitempty"`
+
+	// Style When the option may be exercised. An inherited style applies to plain vanillas only.
+	Style *Style `json:"style,omitempty"`
+
+	// To The valuation time, a date or an RFC 3339 timestamp.
+	To AsOf `json:"to"`
+
+	// ToVersions A version for each underlying, by name. In a request it pins them; an answer has all that were used.
+	ToVersions *Versions `json:"to_versions,omitempty"`
+
+	// Underlying The name of a calibration. Case is ignored, and answers use upper case.
+	Underlying *Underlying `json:"underlying,omitempty"`
+}
+
+// FX The price of each other currency in the answer's, such as 1.08 for `EUR`. A book in two currencies needs it.
+type FX map[string]float64
+
 // FailedCalibration defines model for FailedCalibration.
 type FailedCalibration struct {
 	// Error Why one slot of a batch has no answer.
@@ -1154,7 +1389,7 @@ type FailedCalibration struct {
 	Underlying Underlying `json:"underlying"`
 }
 
-// FileAccount How the chain was read, if it came as a file.
+// FileAccount How the chain or the book was read, if it came as a file.
 type FileAccount struct {
 	Columns []struct {
 		// Column From 1, or 0 for section rows. One that gives several fields is listed for each. In a bulletin, the first character of the field.
@@ -1190,7 +1425,7 @@ type FileAccount struct {
 
 	// Skipped The first 50 of them.
 	Skipped *[]struct {
-		// Reason `title`, `note`, `section`, `repeated_headings`, `other_date`, `other_symbol`, `other_snapshot` or `other_series`; in a bulletin, `no_settlement`, `expired` or `unreadable`.
+		// Reason `title`, `note`, `total`, `section`, `repeated_headings`, `other_date`, `other_symbol`, `other_snapshot` or `other_series`; in a bulletin, `no_settlement`, `expired` or `unreadable`.
 		Reason string  `json:"reason"`
 		Row    int     `json:"row"`
 		Text   *string `json:"text,omitempty"`
@@ -1355,6 +1590,17 @@ type Greeks struct {
 	// Volga Per unit of vol.
 	Volga float64 `json:"volga"`
 }
+
+// Grid A scenario for each pair, after `scenarios`, with `vol_shift` varying fastest. A side that is left out is 0.
+type Grid struct {
+	Days         *float64    `json:"days,omitempty"`
+	FutureReturn *[]float64  `json:"future_return,omitempty"`
+	Sticky       *GridSticky `json:"sticky,omitempty"`
+	VolShift     *[]float64  `json:"vol_shift,omitempty"`
+}
+
+// GridSticky defines model for Grid.Sticky.
+type GridSticky string
 
 // GroupParams The fitted group parameters, or their standard errors. A held parameter's standard error is 0.
 type GroupParams struct {
@@ -1583,7 +1829,7 @@ type InlineParams struct {
 // ItemError Why one slot of a batch has no answer.
 type ItemError struct {
 	// Code Known values are `invalid_input`, `expired`, `below_intrinsic`, `above_maximum`, `outside_expansion`, `unsupported`, `no_solution`,
-	// `unknown_symbol`, `ambiguous_symbol` and `unknown_underlying`. A product that fails to calibrate has a Problem's code.
+	// `unknown_symbol`, `ambiguous_symbol` and `unknown_underlying`. A product that fails to calibrate, or a position with no version by the date, has a Problem's code.
 	Code  string  `json:"code"`
 	Field *string `json:"field,omitempty"`
 
@@ -1627,6 +1873,18 @@ type MinDelta = float64
 // Model Only `bachelier` takes negative futures. Default `multiscale` with `params`, `surface` with `underlying`, else `black`.
 type Model string
 
+// MoneyGreeks Greeks times quantity and multiplier. Those per unit of a price are left out of `total`, and of a book that spans underlyings.
+type MoneyGreeks struct {
+	Delta        *float64 `json:"delta,omitempty"`
+	Gamma        *float64 `json:"gamma,omitempty"`
+	RhoPerPoint  float64  `json:"rho_per_point"`
+	SmileDelta   *float64 `json:"smile_delta,omitempty"`
+	ThetaPerDay  float64  `json:"theta_per_day"`
+	Vanna        *float64 `json:"vanna,omitempty"`
+	VegaPerPoint float64  `json:"vega_per_point"`
+	Volga        float64  `json:"volga"`
+}
+
 // Moneyness In place of `strike`. The strike is this multiple of the future, or of an average's.
 type Moneyness = float64
 
@@ -1655,6 +1913,9 @@ type OptionID = string
 // OptionType defines model for OptionType.
 type OptionType string
 
+// PartialSums Sum the positions that could be priced. Without it, one that fails removes every sum.
+type PartialSums = bool
+
 // Payoff Default `vanilla`. A `digital` pays 1.
 type Payoff string
 
@@ -1668,6 +1929,226 @@ type Pillar struct {
 	// Rate Continuously compounded, as a decimal.
 	Rate Rate `json:"rate"`
 }
+
+// PnLByGreeks By the Greeks at `from`. `vega` is on the change in the option's own implied vol.
+type PnLByGreeks struct {
+	Delta       float64 `json:"delta"`
+	Gamma       float64 `json:"gamma"`
+	Theta       float64 `json:"theta"`
+	Unexplained float64 `json:"unexplained"`
+	Vega        float64 `json:"vega"`
+}
+
+// PnLSteps By revaluing in this order. Added in this order, they give `pnl` exactly.
+type PnLSteps struct {
+	Futures float64 `json:"futures"`
+	Rates   float64 `json:"rates"`
+	Time    float64 `json:"time"`
+	Vols    float64 `json:"vols"`
+}
+
+// PnLSum defines model for PnLSum.
+type PnLSum struct {
+	Book *string `json:"book,omitempty"`
+
+	// Greeks By the Greeks at `from`. `vega` is on the change in the option's own implied vol.
+	Greeks PnLByGreeks `json:"greeks"`
+	Pnl    float64     `json:"pnl"`
+
+	// Steps By revaluing in this order. Added in this order, they give `pnl` exactly.
+	Steps      PnLSteps  `json:"steps"`
+	Underlying *string   `json:"underlying,omitempty"`
+	Warnings   *Warnings `json:"warnings,omitempty"`
+}
+
+// Position An option as in /price, or a future. A future is its symbol with no `type` and no `strike`, or `type: future`
+// with `future_expiry`.
+type Position struct {
+	// Average A European vanilla on an arithmetic average, paid at `expiry`, under `black`, `multiscale` or `surface`.
+	// Give `fixings`, or `from` and `to` for every weekday of a period. With a product, a period skips the exchange's
+	// holidays too. At most 2,000 fixings by default.
+	Average *Average `json:"average,omitempty"`
+
+	// Barrier One barrier on a European vanilla or digital, under `black`, `multiscale` or `surface`. If the future is at
+	// or beyond the level, a knock-out is worth its rebate and a knock-in is the plain option.
+	Barrier *Barrier `json:"barrier,omitempty"`
+
+	// Book The name that `by_book` goes by.
+	Book *string `json:"book,omitempty"`
+
+	// Currency Of the multiplier. Default: the product's, else the answer's.
+	Currency *string `json:"currency,omitempty"`
+
+	// Delta In place of `strike`. The strike is where the undiscounted Black delta, at the strike's own vol, has this size. A put's may have either sign; with no `type`, one below 0 is a put's.
+	Delta *Delta `json:"delta,omitempty"`
+
+	// Expiry A date (`2020-11-17`), an RFC 3339 timestamp, or a number of years after `as_of`; at most 100 years ahead.
+	//
+	// Examples: 2026-11-13
+	Expiry Time `json:"expiry,omitempty"`
+
+	// Fixed The prices of an average's past fixings, by date.
+	Fixed *Fixed `json:"fixed,omitempty"`
+
+	// FutureExpiry A date (`2020-11-17`), an RFC 3339 timestamp, or a number of years after `as_of`; at most 100 years ahead.
+	//
+	// Examples: 2026-11-13
+	FutureExpiry Time `json:"future_expiry,omitempty"`
+
+	// FuturePrice The price of the option's future.
+	FuturePrice *FuturePrice `json:"future_price,omitempty"`
+
+	// Id Echoed in the result.
+	Id *OptionID `json:"id,omitempty"`
+
+	// Moneyness In place of `strike`. The strike is this multiple of the future, or of an average's.
+	Moneyness *Moneyness `json:"moneyness,omitempty"`
+
+	// Multiplier The money for one lot when the price moves by 1. Default: the product's point value, else 1 with a warning.
+	Multiplier *float64 `json:"multiplier,omitempty"`
+
+	// Payoff Default `vanilla`. A `digital` pays 1.
+	Payoff *Payoff `json:"payoff,omitempty"`
+
+	// Premium A `futures_style` premium is margined daily, so it is not discounted and is never exercised early.
+	Premium *Premium `json:"premium,omitempty"`
+
+	// Quantity In lots, and negative for a short. Default 1.
+	Quantity *float64 `json:"quantity,omitempty"`
+
+	// Rate Continuously compounded, as a decimal.
+	Rate *Rate `json:"rate,omitempty"`
+
+	// Rates In place of `rate`. Discount factors are log-linear between the dates, and the rate is flat outside them.
+	Rates  *Rates   `json:"rates,omitempty"`
+	Strike *float64 `json:"strike,omitempty"`
+
+	// Style When the option may be exercised. An inherited style applies to plain vanillas only.
+	Style *Style `json:"style,omitempty"`
+
+	// Symbol A future (`CLZ26`), a month of options (`LOZ26`) or one option (`LOZ26 C75.00`). Answers use those forms. Requests may
+	// also use Globex's (`LOZ6 C7500`), Bloomberg's, Barchart's, TradingView's or Yahoo's. Case is ignored.
+	//
+	//
+	// Examples: LOZ26 C75.00
+	Symbol *Symbol `json:"symbol,omitempty"`
+
+	// TradePrice Default 0 for an option, and for a future its price before `changes`.
+	TradePrice *float64      `json:"trade_price,omitempty"`
+	Type       *PositionType `json:"type,omitempty"`
+
+	// Underlying The name of a calibration. Case is ignored, and answers use upper case.
+	Underlying *Underlying `json:"underlying,omitempty"`
+
+	// Vol The vol for `black`, or the normal vol in price units for `bachelier`; 0 or more. Other models ignore it, with a warning.
+	Vol *Vol `json:"vol,omitempty"`
+}
+
+// PositionPnL Either `error`, or the figures.
+type PositionPnL struct {
+	Book *string `json:"book,omitempty"`
+
+	// Error Why one slot of a batch has no answer.
+	Error *ItemError `json:"error,omitempty"`
+
+	// Expiry A date (`2020-11-17`), an RFC 3339 timestamp, or a number of years after `as_of`; at most 100 years ahead.
+	//
+	// Examples: 2026-11-13
+	Expiry    Time     `json:"expiry,omitempty"`
+	FromPrice *float64 `json:"from_price,omitempty"`
+
+	// FutureExpiry A date (`2020-11-17`), an RFC 3339 timestamp, or a number of years after `as_of`; at most 100 years ahead.
+	//
+	// Examples: 2026-11-13
+	FutureExpiry Time `json:"future_expiry,omitempty"`
+
+	// Fx The price of its currency in the answer's, unless that is 1.
+	Fx *float64 `json:"fx,omitempty"`
+
+	// Greeks By the Greeks at `from`. `vega` is on the change in the option's own implied vol.
+	Greeks *PnLByGreeks `json:"greeks,omitempty"`
+
+	// Id Echoed in the result.
+	Id         *OptionID `json:"id,omitempty"`
+	Multiplier *float64  `json:"multiplier,omitempty"`
+	Pnl        *float64  `json:"pnl,omitempty"`
+	Quantity   *float64  `json:"quantity,omitempty"`
+
+	// Row The index in `positions`, or the file's line number.
+	Row int `json:"row"`
+
+	// Sheet Present if several sheets were read.
+	Sheet *string `json:"sheet,omitempty"`
+
+	// Steps By revaluing in this order. Added in this order, they give `pnl` exactly.
+	Steps   *PnLSteps     `json:"steps,omitempty"`
+	Strike  *float64      `json:"strike,omitempty"`
+	Symbol  *string       `json:"symbol,omitempty"`
+	ToPrice *float64      `json:"to_price,omitempty"`
+	Type    *PositionType `json:"type,omitempty"`
+
+	// Underlying The name of a calibration. Case is ignored, and answers use upper case.
+	Underlying *Underlying `json:"underlying,omitempty"`
+	Warnings   *Warnings   `json:"warnings,omitempty"`
+}
+
+// PositionRisk Either `error`, or the figures. `value` is quantity × multiplier × (`price` − `trade_price`). An expired position is worth 0.
+type PositionRisk struct {
+	Book *string `json:"book,omitempty"`
+
+	// Decay The change in value when a calendar day passes.
+	Decay *float64 `json:"decay,omitempty"`
+
+	// DeltaLots Quantity × the option's delta.
+	DeltaLots *float64 `json:"delta_lots,omitempty"`
+
+	// Error Why one slot of a batch has no answer.
+	Error *ItemError `json:"error,omitempty"`
+
+	// Expiry A date (`2020-11-17`), an RFC 3339 timestamp, or a number of years after `as_of`; at most 100 years ahead.
+	//
+	// Examples: 2026-11-13
+	Expiry Time `json:"expiry,omitempty"`
+
+	// FutureExpiry A date (`2020-11-17`), an RFC 3339 timestamp, or a number of years after `as_of`; at most 100 years ahead.
+	//
+	// Examples: 2026-11-13
+	FutureExpiry Time `json:"future_expiry,omitempty"`
+
+	// FuturePrice The price of the option's future.
+	FuturePrice *FuturePrice `json:"future_price,omitempty"`
+
+	// Fx The price of its currency in the answer's, unless that is 1.
+	Fx *float64 `json:"fx,omitempty"`
+
+	// Greeks Greeks times quantity and multiplier. Those per unit of a price are left out of `total`, and of a book that spans underlyings.
+	Greeks *MoneyGreeks `json:"greeks,omitempty"`
+
+	// Id Echoed in the result.
+	Id         *OptionID `json:"id,omitempty"`
+	ImpliedVol *float64  `json:"implied_vol,omitempty"`
+	Multiplier *float64  `json:"multiplier,omitempty"`
+	Price      *float64  `json:"price,omitempty"`
+	Quantity   *float64  `json:"quantity,omitempty"`
+
+	// Row The index in `positions`, or the file's line number.
+	Row int `json:"row"`
+
+	// Sheet Present if several sheets were read.
+	Sheet      *string       `json:"sheet,omitempty"`
+	Strike     *float64      `json:"strike,omitempty"`
+	Symbol     *string       `json:"symbol,omitempty"`
+	TradePrice *float64      `json:"trade_price,omitempty"`
+	Type       *PositionType `json:"type,omitempty"`
+
+	// Underlying The name of a calibration. Case is ignored, and answers use upper case.
+	Underlying *Underlying `json:"underlying,omitempty"`
+	Value      *float64    `json:"value,omitempty"`
+	Warnings   *Warnings   `json:"warnings,omitempty"`
+}
+
+// PositionType defines model for PositionType.
+type PositionType string
 
 // Premium A `futures_style` premium is margined daily, so it is not discounted and is never exercised early.
 type Premium string
@@ -2115,10 +2596,154 @@ type Residual struct {
 	Type   *OptionType `json:"type,omitempty"`
 }
 
+// RiskAnswer Send `versions` back to repeat the run bit for bit. If a position fails without `partial`, there is no sum and no scenario.
+type RiskAnswer struct {
+	// AsOf The valuation time, a date or an RFC 3339 timestamp.
+	AsOf         AsOf       `json:"as_of"`
+	ByBook       *[]RiskSum `json:"by_book,omitempty"`
+	ByFuture     *[]RiskSum `json:"by_future,omitempty"`
+	ByUnderlying *[]RiskSum `json:"by_underlying,omitempty"`
+
+	// Currency Of all the money in the answer. Default: the book's one currency that `fx` has no price for, else `USD`.
+	Currency *Currency `json:"currency,omitempty"`
+
+	// ExpectedShortfall The mean of the losses down to that one.
+	ExpectedShortfall *float64 `json:"expected_shortfall,omitempty"`
+
+	// Failed How many positions have `error`.
+	Failed int `json:"failed"`
+
+	// File How the chain or the book was read, if it came as a file.
+	File *FileAccount `json:"file,omitempty"`
+
+	// Model Only `bachelier` takes negative futures. Default `multiscale` with `params`, `surface` with `underlying`, else `black`.
+	Model     Model              `json:"model"`
+	Positions []PositionRisk     `json:"positions"`
+	Scenarios *[]ScenarioOutcome `json:"scenarios,omitempty"`
+
+	// Total It has the names that its list goes by. `total`, and a book that spans underlyings, have no `delta_lots`.
+	Total *RiskSum `json:"total,omitempty"`
+
+	// Underlying The name of a calibration. Case is ignored, and answers use upper case.
+	Underlying *Underlying `json:"underlying,omitempty"`
+
+	// ValueAtRisk The ⌈(1 − confidence)·n⌉-th worst loss of the n scenarios. A loss is positive.
+	ValueAtRisk *float64 `json:"value_at_risk,omitempty"`
+
+	// Version Versions count up from 1 for each underlying, and a store never reuses one.
+	Version *Version `json:"version,omitempty"`
+
+	// Versions A version for each underlying, by name. In a request it pins them; an answer has all that were used.
+	Versions *Versions `json:"versions,omitempty"`
+	Warnings *Warnings `json:"warnings,omitempty"`
+}
+
+// RiskRequest `market_date` picks the version in force then of each underlying that `versions` does not pin. The market's fields are as in /price.
+type RiskRequest struct {
+	// AsOf The valuation time, a date or an RFC 3339 timestamp.
+	AsOf *AsOf `json:"as_of,omitempty"`
+
+	// Changes They apply in order.
+	Changes *Changes `json:"changes,omitempty"`
+
+	// Close The time of day and IANA zone that a bare date stands for against a timestamp. Default `14:30 America/New_York`.
+	Close *Close `json:"close,omitempty"`
+
+	// Confidence Above 0 and under 1. It adds `value_at_risk` and `expected_shortfall`, over all the scenarios.
+	Confidence *Confidence `json:"confidence,omitempty"`
+
+	// Currency Of all the money in the answer. Default: the book's one currency that `fx` has no price for, else `USD`.
+	Currency *Currency `json:"currency,omitempty"`
+
+	// Fx The price of each other currency in the answer's, such as 1.08 for `EUR`. A book in two currencies needs it.
+	Fx *FX `json:"fx,omitempty"`
+
+	// Grid A scenario for each pair, after `scenarios`, with `vol_shift` varying fastest. A side that is left out is 0.
+	Grid *Grid `json:"grid,omitempty"`
+
+	// MarketDate The valuation time, a date or an RFC 3339 timestamp.
+	MarketDate *AsOf `json:"market_date,omitempty"`
+
+	// Model Only `bachelier` takes negative futures. Default `multiscale` with `params`, `surface` with `underlying`, else `black`.
+	Model *Model `json:"model,omitempty"`
+
+	// Params The group parameters, inline. They need no stored state, and override those of `underlying`.
+	Params *InlineParams `json:"params,omitempty"`
+
+	// Partial Sum the positions that could be priced. Without it, one that fails removes every sum.
+	Partial   *PartialSums `json:"partial,omitempty"`
+	Positions []Position   `json:"positions"`
+
+	// Premium A `futures_style` premium is margined daily, so it is not discounted and is never exercised early.
+	Premium *Premium `json:"premium,omitempty"`
+
+	// Rate Continuously compounded, as a decimal.
+	Rate *Rate `json:"rate,omitempty"`
+
+	// Rates In place of `rate`. Discount factors are log-linear between the dates, and the rate is flat outside them.
+	Rates     *Rates      `json:"rates,omitempty"`
+	Scenarios *[]Scenario `json:"scenarios,omitempty"`
+
+	// Style When the option may be exercised. An inherited style applies to plain vanillas only.
+	Style *Style `json:"style,omitempty"`
+
+	// Underlying The name of a calibration. Case is ignored, and answers use upper case.
+	Underlying *Underlying `json:"underlying,omitempty"`
+
+	// Version Versions count up from 1 for each underlying, and a store never reuses one.
+	Version *Version `json:"version,omitempty"`
+
+	// Versions A version for each underlying, by name. In a request it pins them; an answer has all that were used.
+	Versions *Versions `json:"versions,omitempty"`
+}
+
+// RiskSum It has the names that its list goes by. `total`, and a book that spans underlyings, have no `delta_lots`.
+type RiskSum struct {
+	Book      *string  `json:"book,omitempty"`
+	Decay     float64  `json:"decay"`
+	DeltaLots *float64 `json:"delta_lots,omitempty"`
+
+	// FutureExpiry A date (`2020-11-17`), an RFC 3339 timestamp, or a number of years after `as_of`; at most 100 years ahead.
+	//
+	// Examples: 2026-11-13
+	FutureExpiry Time `json:"future_expiry,omitempty"`
+
+	// Greeks Greeks times quantity and multiplier. Those per unit of a price are left out of `total`, and of a book that spans underlyings.
+	Greeks MoneyGreeks `json:"greeks"`
+
+	// Symbol A future (`CLZ26`), a month of options (`LOZ26`) or one option (`LOZ26 C75.00`). Answers use those forms. Requests may
+	// also use Globex's (`LOZ6 C7500`), Bloomberg's, Barchart's, TradingView's or Yahoo's. Case is ignored.
+	//
+	//
+	// Examples: LOZ26 C75.00
+	Symbol     *Symbol   `json:"symbol,omitempty"`
+	Underlying *string   `json:"underlying,omitempty"`
+	Value      float64   `json:"value"`
+	Warnings   *Warnings `json:"warnings,omitempty"`
+}
+
 // Root A product of the catalogue, such as `CL`. Case is ignored.
 //
 // Examples: CL
 type Root = string
+
+// Scenario Its changes come after the request's own. Its name defaults to its index.
+type Scenario struct {
+	// Changes They apply in order.
+	Changes *Changes `json:"changes,omitempty"`
+	Name    *string  `json:"name,omitempty"`
+}
+
+// ScenarioOutcome A scenario of the grid echoes its two moves. `warnings` has those that it adds to the positions' own.
+type ScenarioOutcome struct {
+	// ByUnderlying The P&L of each underlying.
+	ByUnderlying map[string]float64 `json:"by_underlying"`
+	FutureReturn *float64           `json:"future_return,omitempty"`
+	Name         string             `json:"name"`
+	Pnl          float64            `json:"pnl"`
+	VolShift     *float64           `json:"vol_shift,omitempty"`
+	Warnings     *Warnings          `json:"warnings,omitempty"`
+}
 
 // SeriesChoice Which of a product's options to take, with commas between: Globex codes such as `LNE`, or `monthly`, `weekly` or `short_dated`. Default all.
 type SeriesChoice = string
@@ -2308,6 +2933,7 @@ type Warning struct {
 	// `before_calibration`, `old_calibration`, `extrapolated`, `future_assumed`, `barrier_crossed`, `approximate`,
 	// `mixed_units`, `withdrawn`, `as_of_differs`, `mixed_underlyings`, `holidays_assumed`, `fixing_assumed`,
 	// `several_solutions`, `no_vol`.
+	// Of a book: `expired`, `multiplier_assumed`, `positions_failed`, `similar_books`, `column_assumed`.
 	// Of a symbol: `expiry_unconfirmed`, `year_assumed`.
 	// In calibration: `as_of_assumed`, `rate_assumed`, `style_assumed`,
 	// `future_expiry_assumed`, `future_price_shared`, `future_implied`, `future_varies`, `future_doubtful`, `expiry_rejected`,
@@ -2336,6 +2962,12 @@ type AsOfSetting = AsOf
 // BidAskSetting defines model for BidAskSetting.
 type BidAskSetting string
 
+// BookColumnsSetting defines model for BookColumnsSetting.
+type BookColumnsSetting = string
+
+// BookSheetSetting defines model for BookSheetSetting.
+type BookSheetSetting = string
+
 // CallCodeSetting defines model for CallCodeSetting.
 type CallCodeSetting = string
 
@@ -2344,6 +2976,9 @@ type CloseSetting = Close
 
 // ColumnsSetting defines model for ColumnsSetting.
 type ColumnsSetting = string
+
+// CurrencySetting Of all the money in the answer. Default: the book's one currency that `fx` has no price for, else `USD`.
+type CurrencySetting = Currency
 
 // DateOrderSetting defines model for DateOrderSetting.
 type DateOrderSetting string
@@ -2362,6 +2997,9 @@ type DryRunSetting = DryRun
 
 // ExpirySetting defines model for ExpirySetting.
 type ExpirySetting = string
+
+// FXSetting defines model for FXSetting.
+type FXSetting = string
 
 // ForceSetting Accept a chain older than the latest one, which otherwise gets 409 `stale_chain`.
 type ForceSetting = Force
@@ -2392,6 +3030,12 @@ type MinDaysSetting = MinDays
 
 // MinDeltaSetting Only quotes of at least this absolute delta fit the group parameters; default 0.10, and under 0.5.
 type MinDeltaSetting = MinDelta
+
+// ModelSetting Only `bachelier` takes negative futures. Default `multiscale` with `params`, `surface` with `underlying`, else `black`.
+type ModelSetting = Model
+
+// PartialSetting Sum the positions that could be priced. Without it, one that fails removes every sum.
+type PartialSetting = PartialSums
 
 // PremiumSetting A `futures_style` premium is margined daily, so it is not discounted and is never exercised early.
 type PremiumSetting = Premium
@@ -2697,6 +3341,53 @@ type GetVolsParams struct {
 // GetVolsParamsFormat defines parameters for GetVols.
 type GetVolsParamsFormat string
 
+// ExplainParams defines parameters for Explain.
+type ExplainParams struct {
+	// Format Default: what `Accept` asks for, else `json`. A workbook has a sheet for each table.
+	Format *ExplainParamsFormat `form:"format,omitempty" json:"format,omitempty"`
+
+	// Table The table that CSV holds, such as `total`. Default: the answer's chief list.
+	Table      *Table             `form:"table,omitempty" json:"table,omitempty"`
+	Underlying *UnderlyingSetting `form:"underlying,omitempty" json:"underlying,omitempty"`
+	Model      *ModelSetting      `form:"model,omitempty" json:"model,omitempty"`
+	Style      *StyleSetting      `form:"style,omitempty" json:"style,omitempty"`
+	Premium    *PremiumSetting    `form:"premium,omitempty" json:"premium,omitempty"`
+	Partial    *PartialSetting    `form:"partial,omitempty" json:"partial,omitempty"`
+	Currency   *CurrencySetting   `form:"currency,omitempty" json:"currency,omitempty"`
+
+	// Fx As JSON, such as `{"EUR":1.08}`.
+	Fx *FXSetting `form:"fx,omitempty" json:"fx,omitempty"`
+
+	// DateOrder How a file writes dates such as 03/11/20. Default: decided from the file.
+	DateOrder *ExplainParamsDateOrder `form:"date_order,omitempty" json:"date_order,omitempty"`
+
+	// Decimal A file's decimal mark. Default: decided from the file.
+	Decimal *ExplainParamsDecimal `form:"decimal,omitempty" json:"decimal,omitempty"`
+
+	// Sheet The sheet of a workbook, or `*` for every visible one. Default: the only one that holds positions.
+	Sheet *BookSheetSetting `form:"sheet,omitempty" json:"sheet,omitempty"`
+
+	// Columns What a file's headings mean, such as `Item:symbol,Held:quantity,#7:ignore`.
+	Columns *BookColumnsSetting `form:"columns,omitempty" json:"columns,omitempty"`
+	From    *AsOf               `form:"from,omitempty" json:"from,omitempty"`
+	To      *AsOf               `form:"to,omitempty" json:"to,omitempty"`
+
+	// FromVersions As JSON.
+	FromVersions *string `form:"from_versions,omitempty" json:"from_versions,omitempty"`
+
+	// ToVersions As JSON.
+	ToVersions *string `form:"to_versions,omitempty" json:"to_versions,omitempty"`
+}
+
+// ExplainParamsFormat defines parameters for Explain.
+type ExplainParamsFormat string
+
+// ExplainParamsDateOrder defines parameters for Explain.
+type ExplainParamsDateOrder string
+
+// ExplainParamsDecimal defines parameters for Explain.
+type ExplainParamsDecimal string
+
 // ImpliedVolParams defines parameters for ImpliedVol.
 type ImpliedVolParams struct {
 	// Format Default: what `Accept` asks for, else `json`. A workbook has a sheet for each table.
@@ -2727,6 +3418,69 @@ type GetProductParams struct {
 	AsOf *AsOf `form:"as_of,omitempty" json:"as_of,omitempty"`
 }
 
+// RiskParams defines parameters for Risk.
+type RiskParams struct {
+	// Format Default: what `Accept` asks for, else `json`. A workbook has a sheet for each table.
+	Format *RiskParamsFormat `form:"format,omitempty" json:"format,omitempty"`
+
+	// Table The table that CSV holds, such as `total`. Default: the answer's chief list.
+	Table      *Table             `form:"table,omitempty" json:"table,omitempty"`
+	Underlying *UnderlyingSetting `form:"underlying,omitempty" json:"underlying,omitempty"`
+	Model      *ModelSetting      `form:"model,omitempty" json:"model,omitempty"`
+	Style      *StyleSetting      `form:"style,omitempty" json:"style,omitempty"`
+	Premium    *PremiumSetting    `form:"premium,omitempty" json:"premium,omitempty"`
+	Partial    *PartialSetting    `form:"partial,omitempty" json:"partial,omitempty"`
+	Currency   *CurrencySetting   `form:"currency,omitempty" json:"currency,omitempty"`
+
+	// Fx As JSON, such as `{"EUR":1.08}`.
+	Fx *FXSetting `form:"fx,omitempty" json:"fx,omitempty"`
+
+	// DateOrder How a file writes dates such as 03/11/20. Default: decided from the file.
+	DateOrder *RiskParamsDateOrder `form:"date_order,omitempty" json:"date_order,omitempty"`
+
+	// Decimal A file's decimal mark. Default: decided from the file.
+	Decimal *RiskParamsDecimal `form:"decimal,omitempty" json:"decimal,omitempty"`
+
+	// Sheet The sheet of a workbook, or `*` for every visible one. Default: the only one that holds positions.
+	Sheet *BookSheetSetting `form:"sheet,omitempty" json:"sheet,omitempty"`
+
+	// Columns What a file's headings mean, such as `Item:symbol,Held:quantity,#7:ignore`.
+	Columns    *BookColumnsSetting `form:"columns,omitempty" json:"columns,omitempty"`
+	Version    *Version            `form:"version,omitempty" json:"version,omitempty"`
+	MarketDate *AsOf               `form:"market_date,omitempty" json:"market_date,omitempty"`
+	AsOf       *AsOf               `form:"as_of,omitempty" json:"as_of,omitempty"`
+	Close      *CloseSetting       `form:"close,omitempty" json:"close,omitempty"`
+	Rate       *RateSetting        `form:"rate,omitempty" json:"rate,omitempty"`
+
+	// Rates The list as JSON, such as `[{"date":"2026-06-16","rate":0.04}]`.
+	Rates *RatesSetting `form:"rates,omitempty" json:"rates,omitempty"`
+
+	// Versions As JSON.
+	Versions *string `form:"versions,omitempty" json:"versions,omitempty"`
+
+	// Params As JSON.
+	Params *string `form:"params,omitempty" json:"params,omitempty"`
+
+	// Changes As JSON.
+	Changes *string `form:"changes,omitempty" json:"changes,omitempty"`
+
+	// Scenarios As JSON.
+	Scenarios *string `form:"scenarios,omitempty" json:"scenarios,omitempty"`
+
+	// Grid As JSON.
+	Grid       *string     `form:"grid,omitempty" json:"grid,omitempty"`
+	Confidence *Confidence `form:"confidence,omitempty" json:"confidence,omitempty"`
+}
+
+// RiskParamsFormat defines parameters for Risk.
+type RiskParamsFormat string
+
+// RiskParamsDateOrder defines parameters for Risk.
+type RiskParamsDateOrder string
+
+// RiskParamsDecimal defines parameters for Risk.
+type RiskParamsDecimal string
+
 // CalibrateJSONRequestBody defines body for Calibrate for application/json ContentType.
 type CalibrateJSONRequestBody = CalibrateRequest
 
@@ -2745,6 +3499,12 @@ type AmendCalibrationJSONRequestBody = Amendment
 // ResolveContractsJSONRequestBody defines body for ResolveContracts for application/json ContentType.
 type ResolveContractsJSONRequestBody = ContractsRequest
 
+// ExplainJSONRequestBody defines body for Explain for application/json ContentType.
+type ExplainJSONRequestBody = ExplainRequest
+
+// ExplainMultipartRequestBody defines body for Explain for multipart/form-data ContentType.
+type ExplainMultipartRequestBody = ChainForm
+
 // FuturesJSONRequestBody defines body for Futures for application/json ContentType.
 type FuturesJSONRequestBody = FuturesRequest
 
@@ -2753,6 +3513,12 @@ type ImpliedVolJSONRequestBody = ImpliedVolRequest
 
 // PriceJSONRequestBody defines body for Price for application/json ContentType.
 type PriceJSONRequestBody = PriceRequest
+
+// RiskJSONRequestBody defines body for Risk for application/json ContentType.
+type RiskJSONRequestBody = RiskRequest
+
+// RiskMultipartRequestBody defines body for Risk for multipart/form-data ContentType.
+type RiskMultipartRequestBody = ChainForm
 
 // Getter for additional properties for ChainForm. Returns the specified
 // element and whether it was found
@@ -3095,6 +3861,26 @@ type ClientInterface interface {
 	// Corresponds with GET /events (the `FollowEvents` operationId).
 	FollowEvents(ctx context.Context, reqEditors ...RequestEditorFn) (*http.Response, error)
 
+	// ExplainWithBody The P&L of a book between two stored markets
+	//
+	// The body is as for /risk. Each position is revalued as time, futures, vols and rates change in turn.
+	// One that expires between the two ends at its intrinsic value.
+	//
+	// Takes any type of body and a specified content type.
+	//
+	// Corresponds with POST /explain (the `Explain` operationId).
+	ExplainWithBody(ctx context.Context, params *ExplainParams, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*http.Response, error)
+
+	// Explain The P&L of a book between two stored markets
+	//
+	// The body is as for /risk. Each position is revalued as time, futures, vols and rates change in turn.
+	// One that expires between the two ends at its intrinsic value.
+	//
+	// Takes a body of the `application/json` content type.
+	//
+	// Corresponds with POST /explain (the `Explain` operationId).
+	Explain(ctx context.Context, params *ExplainParams, body ExplainJSONRequestBody, reqEditors ...RequestEditorFn) (*http.Response, error)
+
 	// FuturesWithBody The first-order futures curve
 	//
 	// Takes any type of body and a specified content type.
@@ -3192,6 +3978,26 @@ type ClientInterface interface {
 	//
 	// Corresponds with GET /readyz (the `GetReadiness` operationId).
 	GetReadiness(ctx context.Context, reqEditors ...RequestEditorFn) (*http.Response, error)
+
+	// RiskWithBody The value, Greeks and scenarios of a book, in money
+	//
+	// The body is JSON, or a file of positions with its settings in the query or the form. With JSON, a query parameter
+	// overrides the body. A position that cannot be read or priced holds `error`, and removes every sum unless `partial` is set.
+	//
+	// Takes any type of body and a specified content type.
+	//
+	// Corresponds with POST /risk (the `Risk` operationId).
+	RiskWithBody(ctx context.Context, params *RiskParams, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*http.Response, error)
+
+	// Risk The value, Greeks and scenarios of a book, in money
+	//
+	// The body is JSON, or a file of positions with its settings in the query or the form. With JSON, a query parameter
+	// overrides the body. A position that cannot be read or priced holds `error`, and removes every sum unless `partial` is set.
+	//
+	// Takes a body of the `application/json` content type.
+	//
+	// Corresponds with POST /risk (the `Risk` operationId).
+	Risk(ctx context.Context, params *RiskParams, body RiskJSONRequestBody, reqEditors ...RequestEditorFn) (*http.Response, error)
 }
 
 // GetConsole The console
@@ -3513,6 +4319,46 @@ func (c *Client) FollowEvents(ctx context.Context, reqEditors ...RequestEditorFn
 	return c.Client.Do(req)
 }
 
+// ExplainWithBody The P&L of a book between two stored markets
+//
+// The body is as for /risk. Each position is revalued as time, futures, vols and rates change in turn.
+// One that expires between the two ends at its intrinsic value.
+//
+// Takes any type of body and a specified content type.
+//
+// Corresponds with POST /explain (the `Explain` operationId).
+func (c *Client) ExplainWithBody(ctx context.Context, params *ExplainParams, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*http.Response, error) {
+	req, err := NewExplainRequestWithBody(c.Server, params, contentType, body)
+	if err != nil {
+		return nil, err
+	}
+	req = req.WithContext(ctx)
+	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
+		return nil, err
+	}
+	return c.Client.Do(req)
+}
+
+// Explain The P&L of a book between two stored markets
+//
+// The body is as for /risk. Each position is revalued as time, futures, vols and rates change in turn.
+// One that expires between the two ends at its intrinsic value.
+//
+// Takes a body of the `application/json` content type.
+//
+// Corresponds with POST /explain (the `Explain` operationId).
+func (c *Client) Explain(ctx context.Context, params *ExplainParams, body ExplainJSONRequestBody, reqEditors ...RequestEditorFn) (*http.Response, error) {
+	req, err := NewExplainRequest(c.Server, params, body)
+	if err != nil {
+		return nil, err
+	}
+	req = req.WithContext(ctx)
+	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
+		return nil, err
+	}
+	return c.Client.Do(req)
+}
+
 // FuturesWithBody The first-order futures curve
 //
 // Takes any type of body and a specified content type.
@@ -3721,6 +4567,46 @@ func (c *Client) GetProduct(ctx context.Context, root Root, params *GetProductPa
 // Corresponds with GET /readyz (the `GetReadiness` operationId).
 func (c *Client) GetReadiness(ctx context.Context, reqEditors ...RequestEditorFn) (*http.Response, error) {
 	req, err := NewGetReadinessRequest(c.Server)
+	if err != nil {
+		return nil, err
+	}
+	req = req.WithContext(ctx)
+	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
+		return nil, err
+	}
+	return c.Client.Do(req)
+}
+
+// RiskWithBody The value, Greeks and scenarios of a book, in money
+//
+// The body is JSON, or a file of positions with its settings in the query or the form. With JSON, a query parameter
+// overrides the body. A position that cannot be read or priced holds `error`, and removes every sum unless `partial` is set.
+//
+// Takes any type of body and a specified content type.
+//
+// Corresponds with POST /risk (the `Risk` operationId).
+func (c *Client) RiskWithBody(ctx context.Context, params *RiskParams, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*http.Response, error) {
+	req, err := NewRiskRequestWithBody(c.Server, params, contentType, body)
+	if err != nil {
+		return nil, err
+	}
+	req = req.WithContext(ctx)
+	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
+		return nil, err
+	}
+	return c.Client.Do(req)
+}
+
+// Risk The value, Greeks and scenarios of a book, in money
+//
+// The body is JSON, or a file of positions with its settings in the query or the form. With JSON, a query parameter
+// overrides the body. A position that cannot be read or priced holds `error`, and removes every sum unless `partial` is set.
+//
+// Takes a body of the `application/json` content type.
+//
+// Corresponds with POST /risk (the `Risk` operationId).
+func (c *Client) Risk(ctx context.Context, params *RiskParams, body RiskJSONRequestBody, reqEditors ...RequestEditorFn) (*http.Response, error) {
+	req, err := NewRiskRequest(c.Server, params, body)
 	if err != nil {
 		return nil, err
 	}
@@ -5249,6 +6135,265 @@ func NewFollowEventsRequest(server string) (*http.Request, error) {
 	return req, nil
 }
 
+// NewExplainRequest calls the generic Explain builder with application/json body
+func NewExplainRequest(server string, params *ExplainParams, body ExplainJSONRequestBody) (*http.Request, error) {
+	var bodyReader io.Reader
+	buf, err := runtime.JSONMarshal(body)
+	if err != nil {
+		return nil, err
+	}
+	bodyReader = bytes.NewReader(buf)
+	return NewExplainRequestWithBody(server, params, "application/json", bodyReader)
+}
+
+// NewExplainRequestWithBody constructs an http.Request for the Explain method, with any body, and a specified content type
+func NewExplainRequestWithBody(server string, params *ExplainParams, contentType string, body io.Reader) (*http.Request, error) {
+	var err error
+
+	serverURL, err := url.Parse(server)
+	if err != nil {
+		return nil, err
+	}
+
+	operationPath := "/explain"
+	if operationPath[0] == '/' {
+		operationPath = "." + operationPath
+	}
+
+	queryURL, err := serverURL.Parse(operationPath)
+	if err != nil {
+		return nil, err
+	}
+
+	if params != nil {
+		// queryValues collects non-styled parameters (passthrough, JSON)
+		// that are safe to round-trip through url.Values.Encode().
+		queryValues := queryURL.Query()
+		// rawQueryFragments collects pre-encoded query fragments from
+		// styled parameters, preserving literal commas as delimiters
+		// per the OpenAPI spec (e.g. "color=blue,black,brown").
+		var rawQueryFragments []string
+
+		if params.Format != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "format", *params.Format, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Table != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "table", *params.Table, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Underlying != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "underlying", *params.Underlying, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Model != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "model", *params.Model, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Style != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "style", *params.Style, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Premium != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "premium", *params.Premium, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Partial != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "partial", *params.Partial, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "boolean", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Currency != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "currency", *params.Currency, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Fx != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "fx", *params.Fx, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.DateOrder != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "date_order", *params.DateOrder, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Decimal != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "decimal", *params.Decimal, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Sheet != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "sheet", *params.Sheet, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Columns != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "columns", *params.Columns, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.From != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "from", *params.From, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.To != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "to", *params.To, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.FromVersions != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "from_versions", *params.FromVersions, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.ToVersions != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "to_versions", *params.ToVersions, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if encoded := queryValues.Encode(); encoded != "" {
+			rawQueryFragments = append(rawQueryFragments, encoded)
+		}
+		queryURL.RawQuery = strings.Join(rawQueryFragments, "&")
+	}
+
+	req, err := http.NewRequest(http.MethodPost, queryURL.String(), body)
+	if err != nil {
+		return nil, err
+	}
+
+	req.Header.Add("Content-Type", contentType)
+
+	return req, nil
+}
+
 // NewFuturesRequest calls the generic Futures builder with application/json body
 func NewFuturesRequest(server string, body FuturesJSONRequestBody) (*http.Request, error) {
 	var bodyReader io.Reader
@@ -5643,6 +6788,361 @@ func NewGetReadinessRequest(server string) (*http.Request, error) {
 	return req, nil
 }
 
+// NewRiskRequest calls the generic Risk builder with application/json body
+func NewRiskRequest(server string, params *RiskParams, body RiskJSONRequestBody) (*http.Request, error) {
+	var bodyReader io.Reader
+	buf, err := runtime.JSONMarshal(body)
+	if err != nil {
+		return nil, err
+	}
+	bodyReader = bytes.NewReader(buf)
+	return NewRiskRequestWithBody(server, params, "application/json", bodyReader)
+}
+
+// NewRiskRequestWithBody constructs an http.Request for the Risk method, with any body, and a specified content type
+func NewRiskRequestWithBody(server string, params *RiskParams, contentType string, body io.Reader) (*http.Request, error) {
+	var err error
+
+	serverURL, err := url.Parse(server)
+	if err != nil {
+		return nil, err
+	}
+
+	operationPath := "/risk"
+	if operationPath[0] == '/' {
+		operationPath = "." + operationPath
+	}
+
+	queryURL, err := serverURL.Parse(operationPath)
+	if err != nil {
+		return nil, err
+	}
+
+	if params != nil {
+		// queryValues collects non-styled parameters (passthrough, JSON)
+		// that are safe to round-trip through url.Values.Encode().
+		queryValues := queryURL.Query()
+		// rawQueryFragments collects pre-encoded query fragments from
+		// styled parameters, preserving literal commas as delimiters
+		// per the OpenAPI spec (e.g. "color=blue,black,brown").
+		var rawQueryFragments []string
+
+		if params.Format != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "format", *params.Format, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Table != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "table", *params.Table, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Underlying != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "underlying", *params.Underlying, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Model != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "model", *params.Model, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Style != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "style", *params.Style, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Premium != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "premium", *params.Premium, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Partial != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "partial", *params.Partial, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "boolean", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Currency != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "currency", *params.Currency, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Fx != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "fx", *params.Fx, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.DateOrder != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "date_order", *params.DateOrder, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Decimal != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "decimal", *params.Decimal, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Sheet != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "sheet", *params.Sheet, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Columns != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "columns", *params.Columns, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Version != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "version", *params.Version, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.MarketDate != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "market_date", *params.MarketDate, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.AsOf != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "as_of", *params.AsOf, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Close != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "close", *params.Close, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Rate != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "rate", *params.Rate, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "number", Format: "double"}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Rates != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "rates", *params.Rates, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Versions != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "versions", *params.Versions, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Params != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "params", *params.Params, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Changes != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "changes", *params.Changes, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Scenarios != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "scenarios", *params.Scenarios, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Grid != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "grid", *params.Grid, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Confidence != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "confidence", *params.Confidence, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "number", Format: "double"}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if encoded := queryValues.Encode(); encoded != "" {
+			rawQueryFragments = append(rawQueryFragments, encoded)
+		}
+		queryURL.RawQuery = strings.Join(rawQueryFragments, "&")
+	}
+
+	req, err := http.NewRequest(http.MethodPost, queryURL.String(), body)
+	if err != nil {
+		return nil, err
+	}
+
+	req.Header.Add("Content-Type", contentType)
+
+	return req, nil
+}
+
 func (c *Client) applyEditors(ctx context.Context, req *http.Request, additionalEditors []RequestEditorFn) error {
 	for _, r := range c.RequestEditors {
 		if err := r(ctx, req); err != nil {
@@ -5846,6 +7346,26 @@ type ClientWithResponsesInterface interface {
 	// Corresponds with GET /events (the `FollowEvents` operationId).
 	FollowEventsWithResponse(ctx context.Context, reqEditors ...RequestEditorFn) (*FollowEventsResponse, error)
 
+	// ExplainWithBodyWithResponse The P&L of a book between two stored markets
+	//
+	// The body is as for /risk. Each position is revalued as time, futures, vols and rates change in turn.
+	// One that expires between the two ends at its intrinsic value.
+	//
+	// Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
+	//
+	// Corresponds with POST /explain (the `Explain` operationId).
+	ExplainWithBodyWithResponse(ctx context.Context, params *ExplainParams, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*ExplainResponse, error)
+
+	// ExplainWithResponse The P&L of a book between two stored markets
+	//
+	// The body is as for /risk. Each position is revalued as time, futures, vols and rates change in turn.
+	// One that expires between the two ends at its intrinsic value.
+	//
+	// Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
+	//
+	// Corresponds with POST /explain (the `Explain` operationId).
+	ExplainWithResponse(ctx context.Context, params *ExplainParams, body ExplainJSONRequestBody, reqEditors ...RequestEditorFn) (*ExplainResponse, error)
+
 	// FuturesWithBodyWithResponse The first-order futures curve
 	//
 	// Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
@@ -5955,6 +7475,26 @@ type ClientWithResponsesInterface interface {
 	//
 	// Corresponds with GET /readyz (the `GetReadiness` operationId).
 	GetReadinessWithResponse(ctx context.Context, reqEditors ...RequestEditorFn) (*GetReadinessResponse, error)
+
+	// RiskWithBodyWithResponse The value, Greeks and scenarios of a book, in money
+	//
+	// The body is JSON, or a file of positions with its settings in the query or the form. With JSON, a query parameter
+	// overrides the body. A position that cannot be read or priced holds `error`, and removes every sum unless `partial` is set.
+	//
+	// Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
+	//
+	// Corresponds with POST /risk (the `Risk` operationId).
+	RiskWithBodyWithResponse(ctx context.Context, params *RiskParams, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*RiskResponse, error)
+
+	// RiskWithResponse The value, Greeks and scenarios of a book, in money
+	//
+	// The body is JSON, or a file of positions with its settings in the query or the form. With JSON, a query parameter
+	// overrides the body. A position that cannot be read or priced holds `error`, and removes every sum unless `partial` is set.
+	//
+	// Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
+	//
+	// Corresponds with POST /risk (the `Risk` operationId).
+	RiskWithResponse(ctx context.Context, params *RiskParams, body RiskJSONRequestBody, reqEditors ...RequestEditorFn) (*RiskResponse, error)
 }
 
 type GetConsoleResponse struct {
@@ -6972,6 +8512,103 @@ func (r FollowEventsResponse) ContentType() string {
 	return ""
 }
 
+// ExplainResponse503Headers the declared response headers of an HTTP 503 response for Explain
+type ExplainResponse503Headers struct {
+	RetryAfter *int
+}
+
+type ExplainResponse struct {
+	Body         []byte
+	HTTPResponse *http.Response
+	// JSON200 the response for an HTTP 200 `application/json` response
+	JSON200 *ExplainAnswer
+	// ApplicationproblemJSON400 the response for an HTTP 400 `application/problem+json` response
+	ApplicationproblemJSON400 *Malformed
+	// ApplicationproblemJSON404 the response for an HTTP 404 `application/problem+json` response
+	ApplicationproblemJSON404 *NotFound
+	// ApplicationproblemJSON413 the response for an HTTP 413 `application/problem+json` response
+	ApplicationproblemJSON413 *TooLarge
+	// ApplicationproblemJSON415 the response for an HTTP 415 `application/problem+json` response
+	ApplicationproblemJSON415 *UnsupportedMedia
+	// ApplicationproblemJSON422 the response for an HTTP 422 `application/problem+json` response
+	ApplicationproblemJSON422 *Unusable
+	// ApplicationproblemJSON503 the response for an HTTP 503 `application/problem+json` response
+	ApplicationproblemJSON503 *Unavailable
+	// ApplicationproblemJSONDefault the response for an HTTP default `application/problem+json` response
+	ApplicationproblemJSONDefault *Failure
+	// Headers503 the parsed response headers for an HTTP 503 response
+	Headers503 *ExplainResponse503Headers
+}
+
+// GetJSON200 returns the response for an HTTP 200 `application/json` response
+func (r ExplainResponse) GetJSON200() *ExplainAnswer {
+	return r.JSON200
+}
+
+// GetApplicationproblemJSON400 returns the response for an HTTP 400 `application/problem+json` response
+func (r ExplainResponse) GetApplicationproblemJSON400() *Malformed {
+	return r.ApplicationproblemJSON400
+}
+
+// GetApplicationproblemJSON404 returns the response for an HTTP 404 `application/problem+json` response
+func (r ExplainResponse) GetApplicationproblemJSON404() *NotFound {
+	return r.ApplicationproblemJSON404
+}
+
+// GetApplicationproblemJSON413 returns the response for an HTTP 413 `application/problem+json` response
+func (r ExplainResponse) GetApplicationproblemJSON413() *TooLarge {
+	return r.ApplicationproblemJSON413
+}
+
+// GetApplicationproblemJSON415 returns the response for an HTTP 415 `application/problem+json` response
+func (r ExplainResponse) GetApplicationproblemJSON415() *UnsupportedMedia {
+	return r.ApplicationproblemJSON415
+}
+
+// GetApplicationproblemJSON422 returns the response for an HTTP 422 `application/problem+json` response
+func (r ExplainResponse) GetApplicationproblemJSON422() *Unusable {
+	return r.ApplicationproblemJSON422
+}
+
+// GetApplicationproblemJSON503 returns the response for an HTTP 503 `application/problem+json` response
+func (r ExplainResponse) GetApplicationproblemJSON503() *Unavailable {
+	return r.ApplicationproblemJSON503
+}
+
+// GetApplicationproblemJSONDefault returns the response for an HTTP default `application/problem+json` response
+func (r ExplainResponse) GetApplicationproblemJSONDefault() *Failure {
+	return r.ApplicationproblemJSONDefault
+}
+
+// GetBody returns the raw response body bytes
+func (r ExplainResponse) GetBody() []byte {
+	return r.Body
+}
+
+// Status returns HTTPResponse.Status
+func (r ExplainResponse) Status() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Status
+	}
+	return http.StatusText(0)
+}
+
+// StatusCode returns HTTPResponse.StatusCode
+func (r ExplainResponse) StatusCode() int {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.StatusCode
+	}
+	return 0
+}
+
+// ContentType is a convenience method to retrieve the Content-Type value from the HTTP response headers
+func (r ExplainResponse) ContentType() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Header.Get("Content-Type")
+	}
+	return ""
+}
+
 // FuturesResponse503Headers the declared response headers of an HTTP 503 response for Futures
 type FuturesResponse503Headers struct {
 	RetryAfter *int
@@ -7600,6 +9237,103 @@ func (r GetReadinessResponse) ContentType() string {
 	return ""
 }
 
+// RiskResponse503Headers the declared response headers of an HTTP 503 response for Risk
+type RiskResponse503Headers struct {
+	RetryAfter *int
+}
+
+type RiskResponse struct {
+	Body         []byte
+	HTTPResponse *http.Response
+	// JSON200 the response for an HTTP 200 `application/json` response
+	JSON200 *RiskAnswer
+	// ApplicationproblemJSON400 the response for an HTTP 400 `application/problem+json` response
+	ApplicationproblemJSON400 *Malformed
+	// ApplicationproblemJSON404 the response for an HTTP 404 `application/problem+json` response
+	ApplicationproblemJSON404 *NotFound
+	// ApplicationproblemJSON413 the response for an HTTP 413 `application/problem+json` response
+	ApplicationproblemJSON413 *TooLarge
+	// ApplicationproblemJSON415 the response for an HTTP 415 `application/problem+json` response
+	ApplicationproblemJSON415 *UnsupportedMedia
+	// ApplicationproblemJSON422 the response for an HTTP 422 `application/problem+json` response
+	ApplicationproblemJSON422 *Unusable
+	// ApplicationproblemJSON503 the response for an HTTP 503 `application/problem+json` response
+	ApplicationproblemJSON503 *Unavailable
+	// ApplicationproblemJSONDefault the response for an HTTP default `application/problem+json` response
+	ApplicationproblemJSONDefault *Failure
+	// Headers503 the parsed response headers for an HTTP 503 response
+	Headers503 *RiskResponse503Headers
+}
+
+// GetJSON200 returns the response for an HTTP 200 `application/json` response
+func (r RiskResponse) GetJSON200() *RiskAnswer {
+	return r.JSON200
+}
+
+// GetApplicationproblemJSON400 returns the response for an HTTP 400 `application/problem+json` response
+func (r RiskResponse) GetApplicationproblemJSON400() *Malformed {
+	return r.ApplicationproblemJSON400
+}
+
+// GetApplicationproblemJSON404 returns the response for an HTTP 404 `application/problem+json` response
+func (r RiskResponse) GetApplicationproblemJSON404() *NotFound {
+	return r.ApplicationproblemJSON404
+}
+
+// GetApplicationproblemJSON413 returns the response for an HTTP 413 `application/problem+json` response
+func (r RiskResponse) GetApplicationproblemJSON413() *TooLarge {
+	return r.ApplicationproblemJSON413
+}
+
+// GetApplicationproblemJSON415 returns the response for an HTTP 415 `application/problem+json` response
+func (r RiskResponse) GetApplicationproblemJSON415() *UnsupportedMedia {
+	return r.ApplicationproblemJSON415
+}
+
+// GetApplicationproblemJSON422 returns the response for an HTTP 422 `application/problem+json` response
+func (r RiskResponse) GetApplicationproblemJSON422() *Unusable {
+	return r.ApplicationproblemJSON422
+}
+
+// GetApplicationproblemJSON503 returns the response for an HTTP 503 `application/problem+json` response
+func (r RiskResponse) GetApplicationproblemJSON503() *Unavailable {
+	return r.ApplicationproblemJSON503
+}
+
+// GetApplicationproblemJSONDefault returns the response for an HTTP default `application/problem+json` response
+func (r RiskResponse) GetApplicationproblemJSONDefault() *Failure {
+	return r.ApplicationproblemJSONDefault
+}
+
+// GetBody returns the raw response body bytes
+func (r RiskResponse) GetBody() []byte {
+	return r.Body
+}
+
+// Status returns HTTPResponse.Status
+func (r RiskResponse) Status() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Status
+	}
+	return http.StatusText(0)
+}
+
+// StatusCode returns HTTPResponse.StatusCode
+func (r RiskResponse) StatusCode() int {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.StatusCode
+	}
+	return 0
+}
+
+// ContentType is a convenience method to retrieve the Content-Type value from the HTTP response headers
+func (r RiskResponse) ContentType() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Header.Get("Content-Type")
+	}
+	return ""
+}
+
 // GetConsoleWithResponse The console
 //
 // Returns a wrapper object for the known response body format(s).
@@ -7867,6 +9601,38 @@ func (c *ClientWithResponses) FollowEventsWithResponse(ctx context.Context, reqE
 	return ParseFollowEventsResponse(rsp)
 }
 
+// ExplainWithBodyWithResponse The P&L of a book between two stored markets
+//
+// The body is as for /risk. Each position is revalued as time, futures, vols and rates change in turn.
+// One that expires between the two ends at its intrinsic value.
+//
+// Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
+//
+// Corresponds with POST /explain (the `Explain` operationId).
+func (c *ClientWithResponses) ExplainWithBodyWithResponse(ctx context.Context, params *ExplainParams, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*ExplainResponse, error) {
+	rsp, err := c.ExplainWithBody(ctx, params, contentType, body, reqEditors...)
+	if err != nil {
+		return nil, err
+	}
+	return ParseExplainResponse(rsp)
+}
+
+// ExplainWithResponse The P&L of a book between two stored markets
+//
+// The body is as for /risk. Each position is revalued as time, futures, vols and rates change in turn.
+// One that expires between the two ends at its intrinsic value.
+//
+// Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
+//
+// Corresponds with POST /explain (the `Explain` operationId).
+func (c *ClientWithResponses) ExplainWithResponse(ctx context.Context, params *ExplainParams, body ExplainJSONRequestBody, reqEditors ...RequestEditorFn) (*ExplainResponse, error) {
+	rsp, err := c.Explain(ctx, params, body, reqEditors...)
+	if err != nil {
+		return nil, err
+	}
+	return ParseExplainResponse(rsp)
+}
+
 // FuturesWithBodyWithResponse The first-order futures curve
 //
 // Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
@@ -8047,6 +9813,38 @@ func (c *ClientWithResponses) GetReadinessWithResponse(ctx context.Context, reqE
 		return nil, err
 	}
 	return ParseGetReadinessResponse(rsp)
+}
+
+// RiskWithBodyWithResponse The value, Greeks and scenarios of a book, in money
+//
+// The body is JSON, or a file of positions with its settings in the query or the form. With JSON, a query parameter
+// overrides the body. A position that cannot be read or priced holds `error`, and removes every sum unless `partial` is set.
+//
+// Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
+//
+// Corresponds with POST /risk (the `Risk` operationId).
+func (c *ClientWithResponses) RiskWithBodyWithResponse(ctx context.Context, params *RiskParams, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*RiskResponse, error) {
+	rsp, err := c.RiskWithBody(ctx, params, contentType, body, reqEditors...)
+	if err != nil {
+		return nil, err
+	}
+	return ParseRiskResponse(rsp)
+}
+
+// RiskWithResponse The value, Greeks and scenarios of a book, in money
+//
+// The body is JSON, or a file of positions with its settings in the query or the form. With JSON, a query parameter
+// overrides the body. A position that cannot be read or priced holds `error`, and removes every sum unless `partial` is set.
+//
+// Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
+//
+// Corresponds with POST /risk (the `Risk` operationId).
+func (c *ClientWithResponses) RiskWithResponse(ctx context.Context, params *RiskParams, body RiskJSONRequestBody, reqEditors ...RequestEditorFn) (*RiskResponse, error) {
+	rsp, err := c.Risk(ctx, params, body, reqEditors...)
+	if err != nil {
+		return nil, err
+	}
+	return ParseRiskResponse(rsp)
 }
 
 // ParseGetConsoleResponse parses an HTTP response from a GetConsoleWithResponse call
@@ -8932,6 +10730,97 @@ func ParseFollowEventsResponse(rsp *http.Response) (*FollowEventsResponse, error
 	return response, nil
 }
 
+// ParseExplainResponse parses an HTTP response from a ExplainWithResponse call
+func ParseExplainResponse(rsp *http.Response) (*ExplainResponse, error) {
+	bodyBytes, err := io.ReadAll(rsp.Body)
+	defer func() { _ = rsp.Body.Close() }()
+	if err != nil {
+		return nil, err
+	}
+
+	response := &ExplainResponse{
+		Body:         bodyBytes,
+		HTTPResponse: rsp,
+	}
+
+	switch {
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 200:
+		var dest ExplainAnswer
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON200 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 400:
+		var dest Malformed
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationproblemJSON400 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 404:
+		var dest NotFound
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationproblemJSON404 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 413:
+		var dest TooLarge
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationproblemJSON413 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 415:
+		var dest UnsupportedMedia
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationproblemJSON415 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 422:
+		var dest Unusable
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationproblemJSON422 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 503:
+		var dest Unavailable
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationproblemJSON503 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && true:
+		var dest Failure
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationproblemJSONDefault = &dest
+
+	case rsp.StatusCode == 200:
+		// Content-type (text/csv) unsupported
+
+	}
+
+	switch {
+	case rsp.StatusCode == 503:
+		var headers ExplainResponse503Headers
+		if values := rsp.Header.Values("Retry-After"); len(values) > 0 {
+			var value int
+			if err := runtime.BindStyledParameterWithOptions("simple", "Retry-After", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: false, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.RetryAfter = &value
+		}
+		response.Headers503 = &headers
+	}
+
+	return response, nil
+}
+
 // ParseFuturesResponse parses an HTTP response from a FuturesWithResponse call
 func ParseFuturesResponse(rsp *http.Response) (*FuturesResponse, error) {
 	bodyBytes, err := io.ReadAll(rsp.Body)
@@ -9456,6 +11345,97 @@ func ParseGetReadinessResponse(rsp *http.Response) (*GetReadinessResponse, error
 		}
 		response.ApplicationproblemJSONDefault = &dest
 
+	}
+
+	return response, nil
+}
+
+// ParseRiskResponse parses an HTTP response from a RiskWithResponse call
+func ParseRiskResponse(rsp *http.Response) (*RiskResponse, error) {
+	bodyBytes, err := io.ReadAll(rsp.Body)
+	defer func() { _ = rsp.Body.Close() }()
+	if err != nil {
+		return nil, err
+	}
+
+	response := &RiskResponse{
+		Body:         bodyBytes,
+		HTTPResponse: rsp,
+	}
+
+	switch {
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 200:
+		var dest RiskAnswer
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON200 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 400:
+		var dest Malformed
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationproblemJSON400 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 404:
+		var dest NotFound
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationproblemJSON404 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 413:
+		var dest TooLarge
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationproblemJSON413 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 415:
+		var dest UnsupportedMedia
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationproblemJSON415 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 422:
+		var dest Unusable
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationproblemJSON422 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 503:
+		var dest Unavailable
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationproblemJSON503 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && true:
+		var dest Failure
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.ApplicationproblemJSONDefault = &dest
+
+	case rsp.StatusCode == 200:
+		// Content-type (text/csv) unsupported
+
+	}
+
+	switch {
+	case rsp.StatusCode == 503:
+		var headers RiskResponse503Headers
+		if values := rsp.Header.Values("Retry-After"); len(values) > 0 {
+			var value int
+			if err := runtime.BindStyledParameterWithOptions("simple", "Retry-After", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: false, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.RetryAfter = &value
+		}
+		response.Headers503 = &headers
 	}
 
 	return response, nil

@@ -27,6 +27,8 @@ type Limits struct {
 	Options   int
 	Fixings   int // in an option
 	Quotes    int
+	// Valuations bounds the positions times the scenarios of a run.
+	Valuations int
 	// EventReaders is how many may read /events at once.
 	EventReaders int
 	Timeout      time.Duration
@@ -54,6 +56,8 @@ type server struct {
 	router *chi.Mux
 	lanes  *lanes.Lanes
 	lists  codec.Limits
+	// inService reports whether an underlying has a calibration.
+	inService func(name string) bool
 	// readers counts the streams of events.
 	readers atomic.Int64
 	// Quotes have pools of their own, so that none of them pins the memory of a large batch.
@@ -73,6 +77,10 @@ func newServer(config Config) *server {
 		limits.BodyBytes, cmp.Or(limits.QueueWait, limits.Timeout), config.Metrics)
 	s.quotePools, s.bulkPools = newPools(s.lanes.Quote.Slots()), newPools(s.lanes.Batch.Slots())
 	s.Catalog = cmp.Or(s.Catalog, catalog.Default())
+	s.inService = func(name string) bool {
+		serving, _ := s.Calibrator.InMemory(name, 0)
+		return serving != nil
+	}
 	if s.Draining == nil {
 		s.Draining = new(atomic.Bool)
 	}
@@ -88,6 +96,8 @@ func newServer(config Config) *server {
 	}
 	route(http.MethodPost, "/price", access.Read, s.price)
 	route(http.MethodPost, "/impliedvol", access.Read, s.impliedVol)
+	route(http.MethodPost, "/risk", access.Read, s.risk)
+	route(http.MethodPost, "/explain", access.Read, s.explain)
 	route(http.MethodPost, "/futures", access.Read, s.futures)
 	route(http.MethodPost, "/calibrate", access.Read, s.calibrate)       // Write, unless the body asks for a dry run
 	route(http.MethodPost, "/calibrations", access.Read, s.calibrateAll) // likewise

@@ -10,7 +10,6 @@ import (
 	"github.com/futvol/futvol/internal/market"
 	"github.com/futvol/futvol/internal/metrics"
 	"github.com/futvol/futvol/internal/model"
-	"github.com/futvol/futvol/internal/model/models"
 	"github.com/futvol/futvol/internal/pricer"
 	"github.com/futvol/futvol/internal/product"
 )
@@ -56,16 +55,8 @@ func batchFields(option codec.Schema[pricer.Trade], more ...codec.Field[batch]) 
 				codec.Item(d, option, o, &o.Flaw)
 			})
 		}},
-		{"model", func(d *codec.Decoder, b *batch) {
-			b.Model = codec.OneOf(d, models.Names...)
-		}},
-		{"rate", func(d *codec.Decoder, b *batch) { b.Rate = d.Number() }},
-		{"style", func(d *codec.Decoder, b *batch) { b.Style = d.Style() }},
-		{"premium", func(d *codec.Decoder, b *batch) { b.Premium = d.Premium() }},
-		{"rates", func(d *codec.Decoder, b *batch) { b.Rates = readRates(d) }},
 		{"changes", func(d *codec.Decoder, b *batch) { b.changes = readChanges(d) }},
-		{"versions", func(d *codec.Decoder, b *batch) { readVersions(d, &b.valuation) }},
-	}, codec.Within(valuationFields, (*batch).part), more)
+	}, codec.Within(marketFields, (*batch).part), more)
 }
 
 // batchRoute is what tells /price and /impliedvol apart.
@@ -169,7 +160,7 @@ func (s *server) prepare(x *exchange, route *batchRoute, body []byte, b *batch) 
 		err = x.timed(func(ctx context.Context) error { return pricer.Complete(ctx, b.snapshot, b.options) })
 	}
 	if err == nil {
-		err = s.applyChanges(&b.valuation, b.changes)
+		err = b.applyChanges(b.changes)
 	}
 	if err != nil {
 		return err

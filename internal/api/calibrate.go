@@ -63,9 +63,7 @@ var fileFields = slices.Concat(settingFields, codec.Schema[chainRequest]{
 	{"expiry", func(d *codec.Decoder, r *chainRequest) { r.file.Expiry = d.Time() }},
 	{"future_expiry", func(d *codec.Decoder, r *chainRequest) { r.file.FutureExpiry = d.Time() }},
 	{"future_price", func(d *codec.Decoder, r *chainRequest) { r.file.FuturePrice = d.Number() }},
-	{"date_order", func(d *codec.Decoder, r *chainRequest) {
-		r.file.DateOrder = codec.OneOf(d, sheet.DayFirst, sheet.MonthFirst, sheet.YearFirst)
-	}},
+	{"date_order", func(d *codec.Decoder, r *chainRequest) { r.file.DateOrder = readDateOrder(d) }},
 	{"decimal", func(d *codec.Decoder, r *chainRequest) { r.file.Decimal = codec.OneOf(d, sheet.Point, sheet.Comma) }},
 	{"vol_unit", func(d *codec.Decoder, r *chainRequest) {
 		r.file.VolUnit = codec.OneOf(d, chain.Decimals, chain.Percent)
@@ -85,6 +83,10 @@ var fileFields = slices.Concat(settingFields, codec.Schema[chainRequest]{
 	{"symbol", func(d *codec.Decoder, r *chainRequest) { r.file.Symbol = d.Text() }},
 	{"columns", func(d *codec.Decoder, r *chainRequest) { r.file.Columns = d.Text() }},
 })
+
+func readDateOrder(d *codec.Decoder) sheet.DateOrder {
+	return codec.OneOf(d, sheet.DayFirst, sheet.MonthFirst, sheet.YearFirst)
+}
 
 var quoteFields = codec.Schema[chain.Quote]{
 	{"expiry", func(d *codec.Decoder, q *chain.Quote) { q.Expiry = d.Time() }},
@@ -152,7 +154,7 @@ func (s *server) countCalibration(x *exchange, dryRun bool, c *fit.Published, er
 // Even with an error, the request says whether it was meant as a dry run.
 func (s *server) receiveChains(x *exchange, read readFile) (*chainRequest, error) {
 	req := &chainRequest{}
-	body, settings, err := s.upload(x)
+	body, settings, err := s.upload(x, s.lanes.Calibration)
 	if err == nil {
 		err = s.decodeChains(x, body, settings, req, read)
 	}

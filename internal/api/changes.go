@@ -64,9 +64,7 @@ var changeFields = codec.Schema[market.Change]{
 	{"futures", func(d *codec.Decoder, c *market.Change) { c.Futures = codec.Objects(d, futureFields, maxNamed) }},
 	{"future_shift", func(d *codec.Decoder, c *market.Change) { c.FutureShift = d.Number() }},
 	{"future_return", func(d *codec.Decoder, c *market.Change) { c.FutureReturn = d.Number() }},
-	{"sticky", func(d *codec.Decoder, c *market.Change) {
-		c.Sticky = codec.OneOf(d, market.StickyMoneyness, market.StickyStrike)
-	}},
+	{"sticky", func(d *codec.Decoder, c *market.Change) { c.Sticky = readSticky(d) }},
 	{"vol_shift", func(d *codec.Decoder, c *market.Change) { c.VolShift = d.Number() }},
 	{"vol_return", func(d *codec.Decoder, c *market.Change) { c.VolReturn = d.Number() }},
 	{"from", func(d *codec.Decoder, c *market.Change) { c.From = d.Time() }},
@@ -75,6 +73,10 @@ var changeFields = codec.Schema[market.Change]{
 	{"rates", func(d *codec.Decoder, c *market.Change) { c.Rates = readRates(d) }},
 	{"rate_shift", func(d *codec.Decoder, c *market.Change) { c.RateShift = d.Number() }},
 	{"days", func(d *codec.Decoder, c *market.Change) { c.Days = d.Number() }},
+}
+
+func readSticky(d *codec.Decoder) market.Sticky {
+	return codec.OneOf(d, market.StickyMoneyness, market.StickyStrike)
 }
 
 func readChanges(d *codec.Decoder) []market.Change { return codec.Objects(d, changeFields, maxChanges) }
@@ -90,13 +92,9 @@ func areLight(changes []market.Change) bool {
 }
 
 // applyChanges moves the market that a request has resolved.
-func (s *server) applyChanges(v *valuation, changes []market.Change) error {
+func (v *valuation) applyChanges(changes []market.Change) error {
 	if len(changes) == 0 {
 		return nil
-	}
-	v.snapshot.InService = func(name string) bool {
-		serving, _ := s.Calibrator.InMemory(name, 0)
-		return serving != nil
 	}
 	changed, err := v.snapshot.With(changes...)
 	if err != nil {

@@ -65,7 +65,7 @@ func newService(t testing.TB, o options) *service {
 		Limits: api.Limits{
 			BodyBytes: cmp.Or(o.limits.BodyBytes, 32<<20), Options: cmp.Or(o.limits.Options, 100_000),
 			Fixings: cmp.Or(o.limits.Fixings, 2000), Quotes: cmp.Or(o.limits.Quotes, 200_000), Timeout: cmp.Or(o.limits.Timeout, time.Minute),
-			QueueWait: o.limits.QueueWait, Memory: o.limits.Memory, EventReaders: cmp.Or(o.limits.EventReaders, 10),
+			QueueWait: o.limits.QueueWait, Memory: o.limits.Memory, Valuations: cmp.Or(o.limits.Valuations, 20_000_000), EventReaders: cmp.Or(o.limits.EventReaders, 10),
 		},
 	})}
 }

@@ -59,7 +59,7 @@ func TestACommentAboveATableIsATitle(t *testing.T) {
 func TestAnEmptyUploadIsCalledEmpty(t *testing.T) {
 	s := newService(t, options{})
 	for _, body := range []string{"", gzipped("")} {
-		s.send("POST", "/calibrate?underlying=CL", body).problem(400, "malformed").says("empty; send a chain as CSV")
+		s.send("POST", "/calibrate?underlying=CL", body).problem(400, "malformed").says("empty; send CSV")
 	}
 	s.send("POST", "/calibrate?underlying=CL", "\r\n").problem(422, "unreadable_file").says("the file is empty")
 	s.postForm("?underlying=CL", "cl.csv", "").problem(422, "invalid_input").says(`"cl.csv", is empty`)

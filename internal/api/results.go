@@ -132,10 +132,14 @@ func writeTerms(w codec.Writer, t expansion.Terms) codec.Writer {
 
 // writeGreeks writes the Greeks in the API's units.
 func writeGreeks(w codec.Writer, g *black.Greeks, smileDelta opt.Float) codec.Writer {
-	w = w.Number(`"greeks":{"delta":`, g.Delta).Number(`"gamma":`, g.Gamma).
-		Number(`"vega_per_point":`, g.Vega/pointsPerUnit).Number(`"theta_per_day":`, g.Theta/daycount.DaysPerYear).
-		Number(`"rho_per_point":`, g.Rho/pointsPerUnit).Number(`"vanna":`, g.Vanna).Number(`"volga":`, g.Volga)
-	return w.Optional(`"smile_delta":`, smileDelta).End('}')
+	w = writeSharedGreeks(w.Number(`"greeks":{"delta":`, g.Delta).Number(`"gamma":`, g.Gamma), g)
+	return w.Number(`"vanna":`, g.Vanna).Number(`"volga":`, g.Volga).Optional(`"smile_delta":`, smileDelta).End('}')
+}
+
+// writeSharedGreeks writes the first derivatives that add across underlyings.
+func writeSharedGreeks(w codec.Writer, g *black.Greeks) codec.Writer {
+	return w.Number(`"vega_per_point":`, g.Vega/pointsPerUnit).Number(`"theta_per_day":`, g.Theta/daycount.DaysPerYear).
+		Number(`"rho_per_point":`, g.Rho/pointsPerUnit)
 }
 
 func writeTotal(w codec.Writer, b *batch) codec.Writer {

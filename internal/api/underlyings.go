@@ -50,7 +50,7 @@ func (s *server) resolve(x *exchange, v *valuation, trades []pricer.Trade) error
 		v.snapshot, err = market.New(&bare, now)
 	}
 	if err == nil {
-		v.lead = v.snapshot.Of("")
+		v.lead, v.snapshot.InService = v.snapshot.Of(""), s.inService
 		g.warnOfUnknownPins()
 	}
 	return err
@@ -66,6 +66,16 @@ type gathering struct {
 
 // addCalibration adds a version of an underlying; 0 is the one in service.
 func (g *gathering) addCalibration(name string, version int) error {
+	byDate := version == 0 && !g.marketDate.IsZero()
+	if byDate {
+		ctx, cancel := g.x.context()
+		defer cancel()
+		found, err := g.Calibrator.VersionAt(ctx, name, g.marketDate)
+		if err != nil {
+			return err
+		}
+		version = found
+	}
 	stored, err := g.calibration(g.x, name, version)
 	if err != nil {
 		return err
@@ -78,6 +88,10 @@ func (g *gathering) addCalibration(name string, version int) error {
 		return err
 	}
 	warnOfWithdrawal(g.snapshot, stored)
+	if clock := stored.Clock(); byDate && clock.Day(stored.AsOf) != clock.Day(g.marketDate) {
+		g.snapshot.Warnings.Add(fault.WarnAsOfDiffers, "%s has no version of %v; the one in force is %d, as of %v",
+			name, g.marketDate, stored.Version, stored.AsOf)
+	}
 	return nil
 }
 
@@ -90,7 +104,7 @@ func warnOfWithdrawal(m *market.Snapshot, c *fit.Published) {
 // addNamed adds the underlyings that trades name, by themselves or by their symbols.
 // One that is not in service is left out, and the pricer fails only its trades.
 func (g *gathering) addNamed(trades []pricer.Trade) error {
-	products, tried := map[string]*catalog.Product{}, map[string]bool{"": true, g.underlying: true}
+	products, tried := map[string]*catalog.Product{}, map[string]*fault.Error{"": nil, g.underlying: nil}
 	for i := range trades {
 		t := &trades[i]
 		t.Underlying = strings.ToUpper(t.Underlying)
@@ -106,12 +120,15 @@ func (g *gathering) addNamed(trades []pricer.Trade) error {
 		case t.Symbol == "" && g.underlying == "" && g.NeedsCalibration():
 			t.Flaw = fault.Invalid("underlying", "the %s model needs underlying or symbol", g.Model)
 		}
-		if !tried[t.Underlying] {
-			tried[t.Underlying] = true
-			if err := g.addIfKnown(t.Underlying); err != nil {
+		if _, known := tried[t.Underlying]; !known {
+			err := g.addIfKnown(t.Underlying)
+			missing, _ := errors.AsType[*fault.Error](err)
+			if err != nil && (missing == nil || missing.Code != fault.UnknownVersion || g.pinned[t.Underlying] != 0) {
 				return err
 			}
+			tried[t.Underlying] = missing // it has no version by the market date
 		}
+		t.Flaw = cmp.Or(t.Flaw, tried[t.Underlying])
 	}
 	return nil
 }
@@ -130,9 +147,9 @@ func (g *gathering) productOf(symbol string, known map[string]*catalog.Product) 
 
 // addIfKnown adds an underlying's calibration. A product that has none is added for trades that bring their own vols.
 func (g *gathering) addIfKnown(name string) error {
-	if serving, _ := g.Calibrator.InMemory(name, 0); serving != nil || g.pinned[name] != 0 {
+	if g.inService(name) || g.pinned[name] != 0 {
 		err := g.addCalibration(name, g.pinned[name])
-		if f, ok := errors.AsType[*fault.Error](err); ok && f.Code == fault.UnknownVersion {
+		if f, ok := errors.AsType[*fault.Error](err); ok && f.Code == fault.UnknownVersion && g.pinned[name] != 0 {
 			return fault.New(f.Code, "versions/"+name, "%s", f.Message)
 		}
 		return err
@@ -149,7 +166,7 @@ func (g *gathering) warnOfUnknownPins() {
 		return
 	}
 	for _, name := range slices.Sorted(maps.Keys(g.pinned)) {
-		if serving, _ := g.Calibrator.InMemory(name, 0); serving == nil && g.versions[name] == 0 {
+		if !g.inService(name) && g.versions[name] == 0 {
 			g.snapshot.Warnings.Once(fault.WarnInputIgnored, "versions has %s, which is not in service",
 				fault.Quote(name))
 		}

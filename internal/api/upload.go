@@ -12,19 +12,20 @@ import (
 	"strings"
 
 	"github.com/futvol/futvol/internal/api/codec"
+	"github.com/futvol/futvol/internal/api/lanes"
 	"github.com/futvol/futvol/internal/base/fault"
 	"github.com/futvol/futvol/internal/sheet"
 )
 
-// upload returns the chain that a request carries, decompressed, and its settings.
-func (s *server) upload(x *exchange) ([]byte, url.Values, error) {
-	data, settings, err := s.unwrap(x)
+// upload returns the file or the JSON that a request carries, decompressed, and its settings. It is bound for a lane.
+func (s *server) upload(x *exchange, lane *lanes.Lane) ([]byte, url.Values, error) {
+	data, settings, err := s.unwrap(x, lane)
 	if err != nil {
 		return nil, nil, err
 	}
 	if len(data) == 0 {
 		return data, settings, fault.New(fault.Malformed, "",
-			"the body is empty; send a chain as CSV, TSV, xlsx or JSON. "+
+			"the body is empty; send CSV, TSV, xlsx or JSON. "+
 				"With curl, use --data-binary @file, and check that the file is not empty")
 	}
 	return data, settings, codec.Wrapped(head(data))
@@ -36,18 +37,18 @@ func head(data []byte) []byte {
 	return text
 }
 
-// unwrap takes the chain out of its form and its gzip.
+// unwrap takes the file out of its form and its gzip.
 // In a multipart form, fields are settings too, and the query overrides them.
-func (s *server) unwrap(x *exchange) (data []byte, settings url.Values, err error) {
+func (s *server) unwrap(x *exchange, lane *lanes.Lane) (data []byte, settings url.Values, err error) {
 	settings, err = x.query()
 	if err != nil {
 		return nil, nil, err
 	}
-	data, err = s.readBody(x, s.lanes.Calibration, nil)
+	data, err = s.readBody(x, lane, nil)
 	if err != nil || x.mediaType() != "multipart/form-data" {
 		return data, settings, err
 	}
-	if err := x.ticket.Enter(s.lanes.Calibration); err != nil {
+	if err := x.ticket.Enter(lane); err != nil {
 		return nil, nil, err
 	}
 	_, params, _ := mime.ParseMediaType(x.request.Header.Get("Content-Type")) // without a boundary, reading fails
@@ -60,7 +61,7 @@ func (s *server) unwrap(x *exchange) (data []byte, settings url.Values, err erro
 			settings[name] = values
 		}
 	}
-	data, err = s.inflate(x, s.lanes.Calibration, data)
+	data, err = s.inflate(x, lane, data)
 	return data, settings, err
 }
 
@@ -92,17 +93,17 @@ func readForm(body []byte, boundary string) (file []byte, fields url.Values, err
 			return nil, nil, fault.New(fault.Malformed, "", "the multipart form cannot be read: %s",
 				fault.Quote(err.Error()))
 		}
-		isFile := part.FileName() != "" || slices.Contains([]string{"file", "chain"}, part.FormName())
+		isFile := part.FileName() != "" || slices.Contains([]string{"file", "chain", "positions"}, part.FormName())
 		switch {
 		case len(content) == 0:
 			emptyFile = cmp.Or(emptyFile, part.FileName())
 		case isFile && file != nil:
-			return nil, nil, fault.Invalid("file", "the form has a second file, %s; send one chain at a time",
+			return nil, nil, fault.Invalid("file", "the form has a second file, %s; send one at a time",
 				fault.Quote(part.FileName()))
 		case isFile:
 			file = content
 		case len(content) > longestField:
-			return nil, nil, fault.New(fault.TooLarge, "", "the form field %s is over %d bytes; the chain goes in a "+
+			return nil, nil, fault.New(fault.TooLarge, "", "the form field %s is over %d bytes; the file goes in a "+
 				"field named file", fault.Quote(part.FormName()), longestField)
 		default:
 			fields.Add(part.FormName(), strings.TrimSpace(string(content)))

@@ -2,12 +2,15 @@ package api
 
 import (
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/futvol/futvol/internal/api/codec"
+	"github.com/futvol/futvol/internal/base/daycount"
 	"github.com/futvol/futvol/internal/base/fault"
 	"github.com/futvol/futvol/internal/base/opt"
 	"github.com/futvol/futvol/internal/market"
+	"github.com/futvol/futvol/internal/model/models"
 	"github.com/futvol/futvol/internal/numeric/expansion"
 )
 
@@ -16,6 +19,8 @@ type valuation struct {
 	market.Settings
 	underlying string
 	version    int
+	// marketDate picks the versions that are not pinned. It may be absent.
+	marketDate daycount.Time
 	// versions pins underlyings by name. Once resolved, it has the version of each calibration in use.
 	versions map[string]int
 	// snapshot is the market that these resolve to. The top of the answer speaks for lead, its first underlying.
@@ -48,7 +53,7 @@ var paramFields = codec.Schema[[4]opt.Float]{
 
 func readParams(d *codec.Decoder) *expansion.Params {
 	var p [4]opt.Float
-	codec.Object(d, paramFields, &p)
+	codec.Structured(d, func(d *codec.Decoder) { codec.Object(d, paramFields, &p) })
 	for i, value := range p {
 		if !value.Set {
 			d.Fail(fault.Required("params/" + paramFields[i].Name))
@@ -58,21 +63,41 @@ func readParams(d *codec.Decoder) *expansion.Params {
 }
 
 // readVersions reads an object of version numbers by underlying.
-func readVersions(d *codec.Decoder, v *valuation) {
-	if !d.Open('{', "an object of versions by underlying") {
-		return
-	}
-	v.versions = map[string]int{}
-	for d.More('}') {
-		name := strings.ToUpper(d.Text())
-		if v.versions[name] != 0 {
-			d.Refuse(fault.DuplicateField, "%s is given twice", fault.Quote(name))
-		}
-		if len(v.versions) == d.Options {
-			d.Refuse(fault.TooLarge, "versions has more than %d underlyings (--max-options)", d.Options)
-		}
-		if !d.Null() {
-			v.versions[name] = d.Count(math.MaxInt32)
-		}
-	}
+func readVersions(d *codec.Decoder) map[string]int {
+	return readByName(d, "an object of versions by underlying",
+		func(d *codec.Decoder) int { return d.Count(math.MaxInt32) })
 }
+
+// readByName reads an object whose names are the client's own, in upper case.
+func readByName[T any](d *codec.Decoder, want string, read func(*codec.Decoder) T) map[string]T {
+	values := map[string]T{}
+	codec.Structured(d, func(d *codec.Decoder) {
+		for open := d.Open('{', want); open && d.More('}'); {
+			name := strings.ToUpper(d.Text())
+			if _, twice := values[name]; twice {
+				d.Refuse(fault.DuplicateField, "%s is given twice", fault.Quote(name))
+			}
+			if len(values) == d.Options {
+				d.Refuse(fault.TooLarge, "the object has more than %d names (--max-options)", d.Options)
+			}
+			if !d.Null() {
+				values[name] = read(d)
+			}
+		}
+	})
+	return values
+}
+
+// pricingFields say how options are priced, wherever they come from.
+var pricingFields = codec.Schema[valuation]{
+	{"model", func(d *codec.Decoder, v *valuation) { v.Model = codec.OneOf(d, models.Names...) }},
+	{"style", func(d *codec.Decoder, v *valuation) { v.Style = d.Style() }},
+	{"premium", func(d *codec.Decoder, v *valuation) { v.Premium = d.Premium() }},
+}
+
+// marketFields pick a market, and set its rates.
+var marketFields = slices.Concat(pricingFields, codec.Schema[valuation]{
+	{"rate", func(d *codec.Decoder, v *valuation) { v.Rate = d.Number() }},
+	{"rates", func(d *codec.Decoder, v *valuation) { v.Rates = readRates(d) }},
+	{"versions", func(d *codec.Decoder, v *valuation) { v.versions = readVersions(d) }},
+}, valuationFields)

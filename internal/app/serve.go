@@ -34,7 +34,7 @@ func (c *Config) listenAndServe(ctx context.Context, build Build, service api.Co
 	service.Limits = api.Limits{
 		BodyBytes: c.MaxBodyBytes, Options: c.MaxOptions, Quotes: c.MaxQuotes, Fixings: c.MaxFixings,
 		Timeout: c.RequestTimeout, QueueWait: c.MaxQueueWait, Memory: c.MaxMemoryBytes, Cores: c.cores,
-		EventReaders: min(c.MaxEventReaders, c.MaxConnections/2),
+		Valuations: c.MaxValuations, EventReaders: min(c.MaxEventReaders, c.MaxConnections/2),
 	}
 	open := &connections{most: c.MaxConnections, states: map[net.Conn]http.ConnState{}}
 	server := &http.Server{

@@ -91,7 +91,7 @@ func split(text string) (parts, bool) {
 	if len(text) > longestSymbol {
 		return parts{}, false
 	}
-	text = strings.ToUpper(strings.TrimSpace(text))
+	text = strings.ToUpper(strings.TrimSpace(strings.ReplaceAll(text, "\u00a0", " "))) // as pasted from a page
 	m := symbolForm.FindStringSubmatch(text)
 	if m == nil {
 		return parts{}, false

@@ -150,7 +150,7 @@ func (t *table) deriveTerms(c *column) error {
 		}
 	}
 	if derived != nil {
-		t.decide("the codes of %v give: %s", c, strings.Join(derived, ", "))
+		t.Decide("the codes of %v give: %s", c, strings.Join(derived, ", "))
 	}
 	t.codeMonths = cmp.Or(t.codeMonths, months)
 	return nil

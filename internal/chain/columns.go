@@ -120,8 +120,8 @@ func (t *table) pairRepeats() {
 		return
 	}
 	sides := [2]black.Right{black.Call, black.Put}
-	label := slices.IndexFunc(t.banner, func(cell string) bool { return parseRight(cell) != 0 })
-	if label >= 0 && parseRight(t.banner[label]) == black.Put {
+	label := slices.IndexFunc(t.banner, func(cell string) bool { return ParseRight(cell) != 0 })
+	if label >= 0 && ParseRight(t.banner[label]) == black.Put {
 		sides[0], sides[1] = black.Put, black.Call
 	}
 	t.sidesAssumed = label < 0 && !typed

@@ -52,7 +52,7 @@ func (t *table) labels(c *column) string {
 // labelledSide returns the side that a label such as "Put delta" gives a column, or 0.
 func (t *table) labelledSide(c *column) black.Right {
 	if m := sideOfDeltas.FindStringSubmatch(t.labels(c)); m != nil {
-		return parseRight(m[1])
+		return ParseRight(m[1])
 	}
 	return 0
 }
@@ -93,7 +93,7 @@ func (t *table) decideDeltas() error {
 		return fault.New(fault.AmbiguousFile, "across", "%s, which could be the delta of a call or of a put; "+
 			"set across=call_delta or across=put_delta", t.Cite(&c.Column, bare))
 	}
-	t.decide("the strikes are where the vols beside them give the deltas of %v", c)
+	t.Decide("the strikes are where the vols beside them give the deltas of %v", c)
 	return nil
 }
 
@@ -111,7 +111,7 @@ func (r *rowReader) readDelta() {
 	if r.deltas.percent {
 		size.V /= 100
 	}
-	q.Delta, q.Right = size, cmp.Or(parseRight(side), q.Right)
+	q.Delta, q.Right = size, cmp.Or(ParseRight(side), q.Right)
 	if q.Right == 0 && size.V > 0 {
 		q.Right = r.deltas.side
 	}

@@ -27,7 +27,7 @@ func (t *table) isFuture(row int) bool {
 		return false
 	}
 	c := t.column(right)
-	return c != nil && parseRight(c.Cells[row]) == 0
+	return c != nil && ParseRight(c.Cells[row]) == 0
 }
 
 // isFuture reports whether a quote is a future's row: it has a price, but neither a strike nor a type.
@@ -57,7 +57,7 @@ func (f *File) takeFutures(hasProduct bool) {
 	if len(f.Futures) == 0 {
 		return
 	}
-	f.decide("the rows with no strike and no type give the prices of %d futures", len(f.Futures))
+	f.Decide("the rows with no strike and no type give the prices of %d futures", len(f.Futures))
 	f.LinkFutures(hasProduct)
 }
 

@@ -32,7 +32,7 @@ type grid struct {
 }
 
 func isATM(cell string) bool {
-	return slices.Contains([]string{"atm", "atmf", "atmvol"}, squeeze(cell))
+	return slices.Contains([]string{"atm", "atmf", "atmvol"}, sheet.Squeeze(cell))
 }
 
 func isLevel(cell string) bool {
@@ -52,7 +52,7 @@ func (t *table) gridHeadings(columns []*column) []*column {
 		return nil // a row of quotes
 	}
 	// Strikes run down the side only if the corner says so, and dates follow it.
-	down := corner.field == strike || squeeze(corner.Heading) == "moneyness" || t.meaningOf(corner.Heading).
+	down := corner.field == strike || sheet.Squeeze(corner.Heading) == "moneyness" || t.meaningOf(corner.Heading).
 		field == delta
 	down = down && len(columns) > 1 && t.isTime(columns[1].Heading)
 	for _, c := range columns[1:] {
@@ -186,7 +186,7 @@ func (t *table) decideAcross() error {
 
 // guessAcross tells strikes from moneyness by the corner's label, the % sign, and where the future lies among them.
 func (t *table) guessAcross(c *column, levels []float64, marked bool) (Across, error) {
-	label, low, high := squeeze(c.Heading), levels[0], levels[len(levels)-1]
+	label, low, high := sheet.Squeeze(c.Heading), levels[0], levels[len(levels)-1]
 	has := func(v float64) bool { return slices.Contains(levels, v) }
 	future := t.someFuture()
 	amongStrikes := low <= future && future <= high
@@ -203,14 +203,14 @@ func (t *table) guessAcross(c *column, levels []float64, marked bool) (Across, e
 	case marked, strings.Contains(label, "moneyness"):
 		return Moneyness, nil
 	case aroundOne && future > 0 && !amongStrikes:
-		t.decide("the grid's numbers, %v to %v, are moneyness, since the future is %v", low, high, future)
+		t.Decide("the grid's numbers, %v to %v, are moneyness, since the future is %v", low, high, future)
 		return Moneyness, nil
 	case aroundOne && !strings.Contains(label, "strike"):
 		return "", fault.New(fault.AmbiguousFile, "across",
 			"the grid's numbers, %v to %v on line %d, could be strikes "+
 				"or moneyness; set across=strike or across=moneyness", low, high, t.Account.HeadingRow)
 	}
-	t.decide("the grid's numbers, %v to %v, are strikes", low, high)
+	t.Decide("the grid's numbers, %v to %v, are strikes", low, high)
 	return Strikes, nil
 }
 

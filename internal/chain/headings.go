@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/sheet"
 )
 
 var (
@@ -25,10 +26,10 @@ func (t *table) meaningOf(heading string) meaning {
 	if m, ok := t.named[heading]; ok {
 		return m
 	}
-	m := usualMeaning(squeeze(heading))
+	m := usualMeaning(sheet.Squeeze(heading))
 	if m.field == ignored {
 		// A count is in lots or contracts anyway.
-		bare := usualMeaning(squeeze(decoration.ReplaceAllString(heading, "")))
+		bare := usualMeaning(sheet.Squeeze(decoration.ReplaceAllString(heading, "")))
 		switch {
 		case bare.isCount() && !isOfAnotherDay.MatchString(heading):
 			m = bare
@@ -63,7 +64,7 @@ func usualMeaning(key string) meaning {
 		}
 	}
 	for _, word := range typeWords {
-		side, short := parseRight(word), len(word) <= len("ce")
+		side, short := ParseRight(word), len(word) <= len("ce")
 		if key == word && !short {
 			return meaning{field: price, side: side, rank: bareSide}
 		}
@@ -93,8 +94,8 @@ func parseColumns(setting string) (map[string]meaning, error) {
 		colon := strings.LastIndexByte(pair, ':')
 		name := strings.TrimSpace(pair[colon+1:])
 		var m meaning
-		if side, rest, _ := strings.Cut(name, "_"); parseRight(side) != 0 {
-			m.side, name = parseRight(side), rest
+		if side, rest, _ := strings.Cut(name, "_"); ParseRight(side) != 0 {
+			m.side, name = ParseRight(side), rest
 		}
 		i := slices.Index(names, name)
 		if colon < 1 || i < 0 || m.side != 0 && field(i) <= right {

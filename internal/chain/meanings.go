@@ -28,7 +28,7 @@ func (t *table) settleMeanings() error {
 			c.mostly(t.MayBeDate)
 	})
 	spareType := t.choose(right, func(c *column) bool {
-		return slices.ContainsFunc(c.Cells, func(cell string) bool { return parseRight(cell) != 0 })
+		return slices.ContainsFunc(c.Cells, func(cell string) bool { return ParseRight(cell) != 0 })
 	})
 	if err := t.readCodes(); err != nil {
 		return err
@@ -141,7 +141,7 @@ func (t *table) splitStrikes(c *column) {
 	}
 	if t.lacks(right, c) {
 		t.derive(c.Column, meaning{field: right, side: c.side}, rights)
-		t.decide("the letters after the strikes of %v give the type", c)
+		t.Decide("the letters after the strikes of %v give the type", c)
 	}
 }
 

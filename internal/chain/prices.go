@@ -178,7 +178,7 @@ func (t *table) countOutside() (outside, compared int) {
 func (t *table) dropPrices(why string, args ...any) error {
 	reason := fault.Warn(fault.WarnColumnIgnored, "%v was not used: "+why, append([]any{t.column(price)}, args...)...)
 	t.Warnings = append(t.Warnings, reason)
-	t.decide("%s", reason.Message)
+	t.Decide("%s", reason.Message)
 	for c := t.column(price); c != nil; c = t.column(price) {
 		t.drop(c)
 	}

@@ -156,8 +156,8 @@ func (f *File) AddFuture(row int, future curve.Future) {
 	}
 }
 
-// decide gives account of a decision.
-func (f *File) decide(format string, args ...any) {
+// Decide gives account of a decision.
+func (f *File) Decide(format string, args ...any) {
 	f.Account.Decisions = append(f.Account.Decisions, fmt.Sprintf(format, args...))
 }
 

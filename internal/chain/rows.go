@@ -171,7 +171,7 @@ func (r *rowReader) read() {
 		q.FuturePrice = r.options.FuturePrice
 	}
 	if cell := r.cell(right); cell != "" && !r.isFuture(r.row) {
-		q.Right = cmp.Or(r.rights[cell], parseRight(cell))
+		q.Right = cmp.Or(r.rights[cell], ParseRight(cell))
 		if q.Right == 0 {
 			r.flaw(right, "call or put")
 		}

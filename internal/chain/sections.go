@@ -62,7 +62,7 @@ func readSection(text string) (s section, ok bool) {
 	}
 	types := typeInText.FindAllString(text, -1)
 	if len(types) > 0 && !slices.ContainsFunc(types,
-		func(w string) bool { return parseRight(w) != parseRight(types[0]) }) {
+		func(w string) bool { return ParseRight(w) != ParseRight(types[0]) }) {
 		s.right = types[0]
 	}
 	// A quote whose cells have run together has more numbers than any such row.
@@ -165,6 +165,6 @@ func (t *table) readSections(hasTypeColumn bool) {
 		offer(right, rights)
 	}
 	if given != nil {
-		t.decide("titles and section rows give: %s", strings.Join(given, ", "))
+		t.Decide("titles and section rows give: %s", strings.Join(given, ", "))
 	}
 }

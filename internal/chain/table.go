@@ -156,7 +156,7 @@ func (t *table) headings(cells []string) []*column {
 // isTotal reports whether a row's first text labels a total.
 func isTotal(label string) bool {
 	return label != "" && label[0] > '9' && // a number needs no closer look
-		slices.Contains([]string{"total", "totals", "subtotal", "grandtotal", "sum", "average"}, squeeze(label))
+		slices.Contains([]string{"total", "totals", "subtotal", "grandtotal", "sum", "average"}, sheet.Squeeze(label))
 }
 
 // isData tells a quote, however damaged, from a note, a total or a row of headings.
@@ -246,7 +246,7 @@ func (t *table) skipNote(cells []string, line int) error {
 		return nil
 	}
 	for _, c := range t.used {
-		if c.Index >= len(cells) || squeeze(cells[c.Index]) != squeeze(c.Heading) {
+		if c.Index >= len(cells) || sheet.Squeeze(cells[c.Index]) != sheet.Squeeze(c.Heading) {
 			return fault.New(fault.AmbiguousFile, "", "line %d starts a second table, whose headings differ from "+
 				"those on line %d at %v; give both the same columns", line, t.Account.HeadingRow, c)
 		}

@@ -37,7 +37,7 @@ func (t *table) decideTypes() error {
 		}
 	}
 	codes := live.codes()
-	isWord := func(code string) bool { return parseRight(code) != 0 }
+	isWord := func(code string) bool { return ParseRight(code) != 0 }
 	given := t.options.CallCode
 	switch {
 	case given != "" && (codes == nil || len(codes) == 2 && !slices.Contains(codes, given)):
@@ -65,7 +65,7 @@ func (t *table) decideTypes() error {
 			t.rights[code] = black.Call
 		}
 		if t.options.CallCode == "" {
-			t.decide("%s in %v is a %v, going by how its premiums move with the strike", fault.Quote(code), c,
+			t.Decide("%s in %v is a %v, going by how its premiums move with the strike", fault.Quote(code), c,
 				t.rights[code])
 		}
 	}
@@ -131,7 +131,7 @@ func (t *table) checkSides() error {
 			"calls were taken to be on the left")
 		return nil
 	}
-	t.decide("the %vs are on the left, going by how their premiums move with the strike", left)
+	t.Decide("the %vs are on the left, going by how their premiums move with the strike", left)
 	if left == black.Call {
 		return nil
 	}

@@ -84,7 +84,7 @@ func (t *table) convertUnits() error {
 	const fits, farBelow = 1.2, 0.7 // a wrong rate or day moves a premium by less
 	switch ratio := median(overVol); {
 	case len(overVol) >= fewest && 1/fits < ratio && ratio < fits:
-		t.decide("the premiums are fractions of the future, since only then do they fit the vols beside them")
+		t.Decide("the premiums are fractions of the future, since only then do they fit the vols beside them")
 		return Units{PremiumUnit: InFutures}.Convert(t.Quotes)
 	case len(overIntrinsic) >= fewest && median(overIntrinsic) < farBelow:
 		return fault.New(fault.AmbiguousFile, "premium_unit", "the premiums are far below their intrinsic values, and "+

@@ -4,9 +4,9 @@ import (
 	_ "embed"
 	"slices"
 	"strings"
-	"unicode"
 
 	"github.com/futvol/futvol/internal/numeric/black"
+	"github.com/futvol/futvol/internal/sheet"
 )
 
 // field is what a column holds. The order matters: the methods below test ranges.
@@ -71,20 +71,7 @@ const doubtful = 100
 var vocabularyFile string
 
 // words has the lists of the vocabulary by name.
-var words = func() map[string][]string {
-	lists, name := map[string][]string{}, ""
-	for line := range strings.Lines(vocabularyFile) {
-		line, _, _ = strings.Cut(line, "#")
-		for word := range strings.FieldsSeq(line) {
-			if list, starts := strings.CutSuffix(word, ":"); starts {
-				name = list
-			} else {
-				lists[name] = append(lists[name], word)
-			}
-		}
-	}
-	return lists
-}()
+var words = sheet.Vocabulary(vocabularyFile)
 
 // meanings is the vocabulary by heading.
 var meanings = func() map[string]meaning {
@@ -104,29 +91,19 @@ var meanings = func() map[string]meaning {
 // typeWords has the words for a call, and then those for a put.
 var typeWords = slices.Concat(words["call"], words["put"])
 
-// parseRight reads call or put, and returns 0 for anything else.
-func parseRight(cell string) black.Right {
+// ParseRight reads call or put, and returns 0 for anything else.
+func ParseRight(cell string) black.Right {
 	switch cell { // the usual cases, for speed
 	case "call", "C":
 		return black.Call
 	case "put", "P":
 		return black.Put
 	}
-	switch word := squeeze(cell); {
+	switch word := sheet.Squeeze(cell); {
 	case slices.Contains(words["call"], word):
 		return black.Call
 	case slices.Contains(words["put"], word):
 		return black.Put
 	}
 	return 0
-}
-
-// squeeze reduces a heading to its letters and digits, in lower case.
-func squeeze(heading string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsLetter(r) || unicode.IsDigit(r) {
-			return unicode.ToLower(r)
-		}
-		return -1
-	}, heading)
 }

@@ -55,18 +55,24 @@ func (s *Snapshot) With(changes ...Change) (*Snapshot, *fault.Error) {
 	if len(changes) == 0 {
 		return s, nil
 	}
-	changed := *s
-	changed.Warnings, changed.others = slices.Clip(s.Warnings), maps.Clone(s.others)
-	for name, u := range s.others {
-		changed.others[name] = new(*u)
-	}
+	changed := s.clone()
 	for i := range changes {
 		if err := changed.apply(&changes[i]); err != nil {
 			field := strings.TrimSuffix(fmt.Sprintf("changes/%d/%s", i, err.Field), "/")
 			return nil, fault.New(err.Code, field, "%s", err.Message)
 		}
 	}
-	return &changed, nil
+	return changed, nil
+}
+
+// clone returns a snapshot whose underlyings may be changed.
+func (s *Snapshot) clone() *Snapshot {
+	c := *s
+	c.Warnings, c.others = slices.Clip(s.Warnings), maps.Clone(s.others)
+	for name, u := range s.others {
+		c.others[name] = new(*u)
+	}
+	return &c
 }
 
 func (s *Snapshot) apply(c *Change) *fault.Error {
@@ -148,9 +154,7 @@ func (c *Change) check(warnings *fault.Warnings) *fault.Error {
 // change applies a change to one underlying, which is not yet shared.
 func (u *Underlying) change(c *Change, futures, marks []entry, warnings *fault.Warnings) *fault.Error {
 	if c.Days.V != 0 {
-		u.Clock = u.After(c.Days.V)
-		u.Discount = u.Discount.On(u.Clock)
-		u.age(warnings)
+		u.moveTo(u.After(c.Days.V), warnings)
 	}
 	if err := cmp.Or(u.shift(c, futures, warnings), u.mark(marks, warnings)); err != nil {
 		return err
@@ -173,4 +177,10 @@ func (u *Underlying) change(c *Change, futures, marks []entry, warnings *fault.W
 		}
 	}
 	return nil
+}
+
+// moveTo lets time pass.
+func (u *Underlying) moveTo(later daycount.Clock, warnings *fault.Warnings) {
+	u.Clock, u.Discount = later, u.Discount.On(later)
+	u.age(warnings)
 }

@@ -17,6 +17,8 @@ type Term struct {
 	Future
 	// Rate is the zero rate to the expiry.
 	Rate float64
+	// Lapsed says that the expiry came in the days that changes have let pass. T0 is then 0.
+	Lapsed bool
 	// Guess warns if the future was chosen by default, and may not be the one that was meant.
 	Guess fault.Warning
 }
@@ -54,12 +56,13 @@ func (u *Underlying) Locate(t *Term, expiry, futureExpiry daycount.Time) (err *f
 	given, listed := expiry, expiry
 	if u.Fitted != nil {
 		listed = u.Fitted.Futures.ListedExpiry(expiry)
-		if (expiry.IsDate() || expiry.IsMidnight()) && u.Years(listed) >= 0 {
+		if (expiry.IsDate() || expiry.IsMidnight()) && (u.Years(listed) >= 0 || u.HasJustPassed(listed)) {
 			given = listed // a date, bare or written as its midnight, stands for the expiry listed on that day
 		}
 	}
 	t.T0, err = u.Until("expiry", given)
-	if err != nil {
+	t.Lapsed = u.HasJustPassed(given)
+	if err != nil && !t.Lapsed {
 		return err
 	}
 	if u.Fitted != nil {
@@ -182,6 +185,15 @@ type FutureID struct {
 
 // ID returns the identity of the future that expires then.
 func (u *Underlying) ID(expiry daycount.Time) FutureID { return FutureID{u, u.Day(expiry)} }
+
+// HasJustPassed reports whether a time came in the days that changes have let pass.
+func (u *Underlying) HasJustPassed(t daycount.Time) bool {
+	if u.Passed <= 0 {
+		return false
+	}
+	years := u.Years(t)
+	return years < 0 && years >= -u.Passed-daycount.SameTime
+}
 
 // Until returns the years to a time that must not have passed.
 func (u *Underlying) Until(field string, t daycount.Time) (float64, *fault.Error) {

@@ -8,6 +8,7 @@ import (
 	"github.com/futvol/futvol/internal/base/opt"
 	"github.com/futvol/futvol/internal/numeric/black"
 	"github.com/futvol/futvol/internal/numeric/expansion"
+	"github.com/futvol/futvol/internal/numeric/smile"
 	"github.com/futvol/futvol/internal/product"
 )
 
@@ -125,6 +126,8 @@ type Input struct {
 	WantGreeks bool
 	// Cache keeps what a model solved for one option, for the next that the same goroutine prices.
 	Cache map[any]any
+	// Last keeps what this option read of a smile, for the next market that it is priced in. It may be nil.
+	Last *smile.Reading
 }
 
 // Figures are a price and what goes with it. Greeks are per unit of vol and rate, and per year.

@@ -131,7 +131,7 @@ func (w *worker) observe(trade *Trade, s *schedule, r *Result) *fault.Error {
 		case years <= 0 && f.Fixed.Set:
 			s.past += weight * f.Fixed.V
 			warnOfUnits("the fixed price", f.Fixed.V, trade.Strike.V, nil, r)
-		case years < 0 && years >= -u.Passed-daycount.SameTime && u.Passed > 0:
+		case u.HasJustPassed(f.Date):
 			var price float64
 			_, price, err = w.findFuture(trade, r, f, nil)
 			s.past += weight * price

@@ -23,6 +23,8 @@ type Trade struct {
 	// Underlying names one of the snapshot's underlyings; by default it is the first.
 	Underlying string
 	product.Contract
+	// Future makes it a position in the future itself, which FutureExpiry or Symbol names.
+	Future bool
 	// Symbol stands for the terms of a listed option. Complete fills them in, and sets Listed.
 	Symbol string
 	Listed *Listed
@@ -59,6 +61,8 @@ type Options struct {
 	MaxFixings int
 	// VolType is the kind of vol that ImpliedVols returns.
 	VolType model.VolType
+	// Settle gives an option that expires in the days that changes let pass its intrinsic value, and not an error.
+	Settle bool
 	// Target is the total price at which to solve for a strike.
 	Target opt.Float
 }
@@ -76,6 +80,8 @@ func ImpliedVols(ctx context.Context, m *market.Snapshot, o Options, trades []Tr
 // price hands a trade to the method of its product.
 func (w *worker) price(trade *Trade, r *Result) (err *fault.Error) {
 	switch {
+	case trade.Future:
+		return w.priceOutright(trade, r)
 	case trade.Right == 0:
 		return fault.Required("type")
 	case trade.Average != nil:
@@ -97,20 +103,24 @@ func (w *worker) price(trade *Trade, r *Result) (err *fault.Error) {
 type method func(*worker, *Trade, *Result) *fault.Error
 
 func each(ctx context.Context, m *market.Snapshot, o Options, trades []Trade, out []Result, do method) error {
-	const runCost = 256 // enough work, in the units of Cost, to repay handing it to another core
-	grain := max(runCost*len(trades)/max(Cost(m, trades), 1), 1)
-	return parallel.Workers(ctx, len(trades), grain, func() func(int) {
+	return parallel.Workers(ctx, len(trades), grainOf(len(trades), Cost(m, trades)), func() func(int) {
 		w := &worker{Options: o}
-		return func(i int) {
-			r := &out[i]
-			*r = Result{}
-			w.market = m.Of(trades[i].Underlying)
-			err := w.try(do, &trades[i], r)
-			if err != nil {
-				*r = Result{Err: explain(err, r.Warnings)}
-			}
-		}
+		return func(i int) { w.value(do, m, &trades[i], &out[i]) }
 	})
+}
+
+// grainOf returns how many trades make enough work to repay handing them to another core.
+func grainOf(trades, cost int) int {
+	const runCost = 256 // in the units of Cost
+	return max(runCost*trades/max(cost, 1), 1)
+}
+
+// value sets r to a trade's figures, or to its error.
+func (w *worker) value(do method, m *market.Snapshot, trade *Trade, r *Result) {
+	*r, w.market = Result{}, m.Of(trade.Underlying)
+	if err := w.try(do, trade, r); err != nil {
+		*r = Result{Err: explain(err, r.Warnings)}
+	}
 }
 
 func (w *worker) try(do method, trade *Trade, r *Result) *fault.Error {
@@ -143,6 +153,7 @@ func Cost(m *market.Snapshot, trades []Trade) (cost int) {
 		trade := &trades[i]
 		once := 1
 		switch u := m.Of(trade.Underlying); {
+		case trade.Future:
 		case trade.Average != nil:
 			once += perFixing * trade.Average.Count()
 		case u != nil && trade.Barrier != nil:

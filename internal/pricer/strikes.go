@@ -27,7 +27,7 @@ func (t *Trade) StandsIn() bool { return t.Moneyness.Set || t.Delta.Set || t.Sol
 func SetStrikes(ctx context.Context, m *market.Snapshot, o Options, trades []Trade) error {
 	var open, solved []int
 	for i := range trades {
-		if t := &trades[i]; t.Flaw == nil && t.StandsIn() {
+		if t := &trades[i]; t.Flaw == nil && t.StandsIn() && !t.Future {
 			t.Flaw = t.checkStandIn()
 			if t.Solve && t.Flaw == nil {
 				solved = append(solved, i)

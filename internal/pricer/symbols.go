@@ -38,6 +38,8 @@ func Complete(ctx context.Context, m *market.Snapshot, trades []Trade) error {
 func (t *Trade) complete(m *market.Snapshot) *fault.Error {
 	u := m.Of(t.Underlying)
 	switch {
+	case t.Symbol != "" && t.Future:
+		return t.readFutureSymbol(m, u)
 	case t.Symbol != "":
 		if err := t.readSymbol(m, u); err != nil {
 			return err
@@ -98,10 +100,10 @@ func (t *Trade) readSymbol(m *market.Snapshot, u *market.Underlying) *fault.Erro
 
 // checkUnderlying refuses a symbol that the trade's market cannot price.
 func (t *Trade) checkUnderlying(m *market.Snapshot, u *market.Underlying, l *Listed) *fault.Error {
-	p := l.Series.Product
-	bringsMarket := m.ChoosesModel() || t.Vol.Set || t.Price.Set
+	p := l.Future.Product
+	bringsMarket := m.ChoosesModel() || t.Vol.Set || t.Price.Set || t.Future && t.FuturePrice.Set
 	switch {
-	case l.Series.Kind == catalog.Spread:
+	case l.Series != nil && l.Series.Kind == catalog.Spread:
 		return fault.New(fault.Unsupported, "symbol", "%v is an option on a calendar spread; price it without "+
 			"symbol, under the model bachelier", l.Symbol)
 	case t.Underlying != p.Root && (u == nil || u.Product != p):

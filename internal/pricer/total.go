@@ -2,6 +2,7 @@ package pricer
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 
 	"github.com/futvol/futvol/internal/base/daycount"
@@ -30,6 +31,7 @@ type Bucket struct {
 func Sum(m *market.Snapshot, o Options, trades []Trade, results []Result) (Total, bool) {
 	var total Total
 	var buckets bucketer
+	var warnings fault.Tally
 	total.SmileDelta.Set = m.Of("").Traits.SmileDelta
 	for i := range results {
 		r, quantity := &results[i], trades[i].Quantity.Or(1)
@@ -37,6 +39,7 @@ func Sum(m *market.Snapshot, o Options, trades []Trade, results []Result) (Total
 			return Total{}, false
 		}
 		total.Add(quantity, &r.Figures)
+		warnings.Add(i, r.Warnings)
 		if !o.Greeks {
 			continue
 		}
@@ -50,7 +53,9 @@ func Sum(m *market.Snapshot, o Options, trades []Trade, results []Result) (Total
 			buckets.add(u, quantity, b)
 		}
 	}
-	total.ByFuture, total.Warnings = buckets.buckets, summarise(results)
+	total.ByFuture = buckets.buckets
+	total.Warnings = warnings.Summary(len(results), "options",
+		func(i int) string { return fmt.Sprintf("results[%d]", i) })
 	slices.SortFunc(total.ByFuture, func(x, y Bucket) int {
 		if x.Underlying != y.Underlying {
 			return cmp.Compare(x.Underlying.Name, y.Underlying.Name)
@@ -64,30 +69,6 @@ func Sum(m *market.Snapshot, o Options, trades []Trade, results []Result) (Total
 	}
 	overflows := func(b Bucket) bool { return !opt.Finite(b.Delta + b.Gamma + b.Vega).Set }
 	return total, finite(&total.Figures, 0) && !slices.ContainsFunc(total.ByFuture, overflows)
-}
-
-// summarise returns the first warning of each code, with the number of trades that have it.
-func summarise(results []Result) (warnings fault.Warnings) {
-	type kind struct {
-		fault.Warning
-		first, last, count int
-	}
-	var kinds []kind
-	for i := range results {
-		for _, w := range results[i].Warnings {
-			k := slices.IndexFunc(kinds, func(k kind) bool { return k.Code == w.Code })
-			if k < 0 {
-				kinds = append(kinds, kind{w, i, i, 1})
-			} else if kinds[k].last != i {
-				kinds[k].last = i
-				kinds[k].count++
-			}
-		}
-	}
-	for _, k := range kinds {
-		warnings.Add(k.Code, "%d of %d options, first results[%d]: %s", k.count, len(results), k.first, k.Message)
-	}
-	return warnings
 }
 
 // spelling is a future as one result wrote it.

@@ -34,17 +34,19 @@ type worker struct {
 	in       model.Input        // likewise
 	ownRates curve.Discount     // likewise
 
-	key   termKey
-	last  *term
-	spare term
-	terms map[termKey]*term
+	// grouped says that the trades of a term come together, so that none need be remembered.
+	grouped bool
+	key     termKey
+	last    *term
+	spare   term
+	terms   map[termKey]*term
 }
 
 // term returns the term of an option. It is valid until the next call.
 func (w *worker) term(expiry, futureExpiry daycount.Time) *term {
 	switch key := (termKey{w.market, expiry, futureExpiry}); {
 	case key == w.key:
-	case w.market.Fitted != nil:
+	case w.market.Fitted != nil && !w.grouped:
 		w.key, w.last = key, w.lastingTerm(expiry, futureExpiry)
 	default: // without a calibration a term costs less to build than to look up
 		w.key, w.last = key, &w.spare
@@ -86,6 +88,10 @@ func (w *worker) resolve(trade *Trade, r *Result) (*term, *fault.Error) {
 	if t.err != nil {
 		return nil, t.err
 	}
+	if t.Lapsed && !w.Settle {
+		_, err := u.Until("expiry", trade.Expiry)
+		return nil, cmp.Or(err, fault.New(fault.Expired, "expiry", "expiry %v has passed by %v", trade.Expiry, u.AsOf))
+	}
 	own, vol := trade.FuturePrice, trade.Vol
 	if u.HasShifts() {
 		own, vol = u.Own(&t.Future, own, vol)
@@ -123,6 +129,11 @@ func (w *worker) resolve(trade *Trade, r *Result) (*term, *fault.Error) {
 	in.Rate = cmp.Or(trade.Premium, u.Premium).Discounting(rate)
 	in.American, in.Normal = trade.Plain() && cmp.Or(trade.Style, u.Style) == product.American, u.Traits.Normal
 	in.Payoff, in.FlatVol, in.WantGreeks = trade.Payoff, vol.V, w.Greeks
+	if t.Lapsed {
+		r.Warnings.Add(fault.WarnExpired,
+			"it expires on %v, so it ends at its intrinsic value, at the future's price of %v",
+			trade.Expiry, u.AsOf)
+	}
 	if trade.Doubt != nil {
 		r.Warnings.Note(*trade.Doubt)
 	}

@@ -24,7 +24,7 @@ func (f *Formulas) Note(c StoredCell, line int) {
 
 // FirstUnsaved returns the first line whose formula has no true value in w, or 0.
 func (f *Formulas) FirstUnsaved(w *Workbook) int {
-	if f.unsaved == 0 && w.uncalculated && !f.worked {
+	if f.unsaved == 0 && f.zero > 0 && w.uncalculated && !f.worked {
 		return f.zero
 	}
 	return f.unsaved

@@ -56,6 +56,7 @@ type Decoder struct {
 	flaw      **fault.Error
 	itemDepth int
 	times     timeCache
+	objects   int // that Objects has read
 }
 
 var decoders = sync.Pool{New: func() any { return new(Decoder) }}
@@ -73,7 +74,7 @@ func decodeAs[T any](text bool, body []byte, limits Limits, fields Schema[T], ds
 	d.body = bytes.TrimPrefix(body, utf8BOM)
 	d.input = *bytes.NewBuffer(d.body)
 	d.json.Reset(&d.input, decoderOptions)
-	d.Limits, d.text, d.err, d.flaw, d.Nested = limits, text, nil, nil, 0
+	d.Limits, d.text, d.err, d.flaw, d.Nested, d.objects = limits, text, nil, nil, 0, 0
 	Object(d, fields, dst)
 	if rest := bytes.TrimSpace(d.json.UnreadBuffer()); d.err == nil && len(rest) > 0 {
 		d.err = fault.New(fault.Malformed, "", "the body goes on after its JSON object ends, at byte %d",
@@ -153,26 +154,44 @@ func (d *Decoder) List(most int, flag string, each func()) {
 	}
 }
 
-// Objects reads a list of at most so many objects. In a query or a form, the value is the list's JSON.
+// mostNested bounds the objects in all the small lists of a request. An empty one is three bytes of JSON,
+// and hundreds of memory.
+const mostNested = 300_000
+
+// Objects reads a list of at most so many objects.
 func Objects[T any](d *Decoder, fields Schema[T], most int) []T {
 	list := []T{}
-	if !d.text {
+	Structured(d, func(d *Decoder) {
 		d.List(most, "a fixed limit", func() {
+			d.objects++
+			if d.objects > mostNested {
+				d.Refuse(fault.TooLarge, "the request has more than %d changes, futures, marks and rates in all; "+
+					"split it", mostNested)
+			}
 			list = append(list, *new(T))
 			Object(d, fields, &list[len(list)-1])
 		})
-		return list
+	})
+	return list
+}
+
+// Structured calls read for a value that is a list or an object. In a query or a form, the value is its JSON.
+func Structured(d *Decoder, read func(*Decoder)) {
+	if !d.text {
+		read(d)
+		return
 	}
 	text, name := d.Text(), d.path(0)
-	whole := Schema[[]T]{{name, func(d *Decoder, list *[]T) { *list = Objects(d, fields, most) }}}
+	whole := Schema[struct{}]{{name, func(d *Decoder, _ *struct{}) { read(d) }}}
 	if !jsontext.Value(text).IsValid() {
-		d.Refuse(fault.Malformed, `%s: %s is not a JSON list, such as [{"%s": …}]`, name, fault.Quote(text),
-			fields[0].Name)
-	} else if err := Decode([]byte(`{"`+name+`":`+text+"}"), d.Limits, whole, &list); err != nil {
-		f, _ := errors.AsType[*fault.Error](err)
+		d.Refuse(fault.Malformed, "%s: %s is not JSON; write it as in a body", name, fault.Quote(text))
+		return
+	}
+	const most = 10_000 // more items than a query or a form's field has room for
+	err := Decode([]byte(`{"`+name+`":`+text+"}"), Limits{most, most, most}, whole, nil)
+	if f, ok := errors.AsType[*fault.Error](err); ok {
 		d.Fail(f)
 	}
-	return list
 }
 
 // Item reads one object of a batch. A bad value goes to flaw, and the batch goes on.

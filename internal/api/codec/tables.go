@@ -17,7 +17,7 @@ import (
 // Tables restates an answer, so that a table has the very numbers of the JSON and no code of its own.
 //
 // Each list or object at the top is a table, and main comes first. A list inside a row is a table too, whose column
-// row counts its owner from 0. Every row ends with the plain members of the top, such as as_of, and its warnings.
+// owner counts that row from 0. Every row ends with the plain members of the top, such as as_of, and its warnings.
 func Tables(answer []byte, main string) ([]sheet.Tab, error) {
 	if !jsontext.Value(answer).IsValid(decoderOptions) {
 		return nil, errors.New("the answer is not JSON")
@@ -32,7 +32,7 @@ func Tables(answer []byte, main string) ([]sheet.Tab, error) {
 			for item := range items(value) {
 				all.add(name, row{json: item, owner: -1})
 			}
-		case value.Kind() == '{' && name != "versions": // those stay one cell of JSON, to send back
+		case value.Kind() == '{' && !strings.HasSuffix(name, "versions"): // those stay one cell of JSON, to send back
 			all.add(name, row{json: value, owner: -1})
 		default:
 			all.shared = append(all.shared, member{name, value})
@@ -114,11 +114,12 @@ func flatten(object jsontext.Value, prefix string, visit func(heading string, va
 
 func (all *tables) tab(t *table) sheet.Tab {
 	headings := slices.Concat(t.headings, []string{"error", "error_message", "warnings"})
-	if len(t.rows) > 0 && t.rows[0].owner >= 0 {
-		headings = slices.Insert(slices.Clone(t.headings), 0, "row")
+	nested := len(t.rows) > 0 && t.rows[0].owner >= 0
+	if nested {
+		headings = slices.Insert(slices.Clone(t.headings), 0, "owner")
 	}
 	for _, m := range all.shared {
-		if !slices.Contains(headings, m.name) && headings[0] != "row" {
+		if !slices.Contains(headings, m.name) && !nested {
 			headings = append(headings, m.name)
 		}
 	}

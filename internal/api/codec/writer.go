@@ -93,12 +93,17 @@ func (w Writer) Time(key string, t daycount.Time) Writer {
 	return append(t.AppendJSON(w.Raw(key)), ',')
 }
 
+// Name appends a key that is a client's own text. The value follows, with an empty key.
+func (w Writer) Name(name string) Writer {
+	w = w.Text("", name)
+	return append(w[:len(w)-1], ':')
+}
+
 // Counts writes an object of whole numbers, in order of name.
 func Counts(w Writer, key string, counts map[string]int) Writer {
 	w = w.Raw(key).Raw("{")
 	for _, name := range slices.Sorted(maps.Keys(counts)) {
-		w = w.Text("", name)
-		w = w[:len(w)-1].Count(":", counts[name])
+		w = w.Name(name).Count("", counts[name])
 	}
 	return w.End('}')
 }

@@ -3,6 +3,7 @@ package surface
 
 import (
 	"math"
+	"strconv"
 
 	"github.com/futvol/futvol/internal/base/daycount"
 	"github.com/futvol/futvol/internal/base/fault"
@@ -100,8 +101,10 @@ func (s *slice) Supports(future, strike float64) bool {
 
 func (s *slice) warnOfWing(name string, future, strike float64, out *model.Value) {
 	if !s.Supports(future, strike) {
-		out.Warnings.Once(fault.WarnExtrapolated,
-			"%s %v is far outside the quoted strikes, so its vol is the fit's own", name, strike)
+		// Package fmt would take a third as long as the price.
+		out.Warnings.Note(fault.Warning{Code: fault.WarnExtrapolated, Message: name + " " +
+			strconv.FormatFloat(strike, 'g', -1,
+				64) + " is far outside the quoted strikes, so its vol is the fit's own"})
 	}
 }
 

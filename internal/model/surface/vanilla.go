@@ -1,6 +1,7 @@
 package surface
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/futvol/futvol/internal/base/fault"
@@ -80,6 +81,16 @@ func (s *slice) European(in *model.Input, out *model.Value) {
 }
 
 func (s *slice) American(in *model.Input, out *model.Value) *fault.Error {
+	// A price alone needs only the vol, and scenarios ask for millions.
+	const usual = 8 // deviations; past this a put may be worth its strike, and have no vol
+	if !in.WantGreeks && s.shift == 0 && in.K > 0 {
+		if dev := s.DevAt(in.K/in.F, cmp.Or(in.Last, new(smile.Reading))); 0 < dev && dev < usual {
+			out.ImpliedVol = opt.Of(dev / math.Sqrt(in.T))
+			out.Price = in.Price(out.ImpliedVol.V)
+			s.warnOfWing("strike", in.F, in.K, out)
+			return nil
+		}
+	}
 	s.European(in, out) // price allows early exercise when the input does
 	return nil
 }

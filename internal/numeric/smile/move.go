@@ -57,6 +57,29 @@ func (s *Smile) moved(y float64) Point {
 	return p
 }
 
+// Reading is a smile's deviation at a strike, before any move of vols. A grid of scenarios needs the same one
+// for each shift of vols, so a caller may keep it from one to the next.
+type Reading struct {
+	of          origin
+	strike, dev float64
+}
+
+// origin is all that a smile was made from.
+type origin struct {
+	surface     *Surface
+	from, t0, t float64
+}
+
+// DevAt returns the implied deviation at a strike of a Surface's smile that has no Shift. A move may take it to 0 or
+// below. It spares the work of a Point's other figures, and all of it if last is of the same place. It updates last.
+func (s *Smile) DevAt(strike float64, last *Reading) float64 {
+	strike *= cmp.Or(s.lag, 1)
+	if last.strike != strike || last.of != s.origin {
+		*last = Reading{s.origin, strike, s.At(strike).Dev(strike)}
+	}
+	return last.dev*(1+s.move.Return) + s.move.Add
+}
+
 // impliedDev is an implied deviation, and its first two derivatives in the log of the strike.
 type impliedDev struct{ dev, slope, bend float64 }
 

@@ -17,6 +17,7 @@ type Smile struct {
 	parts []part
 	// low and high are the outermost quotes of the slices behind it, in deviations from the money.
 	low, high float64
+	origin    origin
 	move      VolMove
 	lag       float64 // e^move.Lag, or 0 if there is no move
 }
@@ -36,7 +37,8 @@ func (s *Smile) add(weight float64, from *listed, m mixture) {
 // At returns the out-of-the-money option at a strike, given as a fraction of the future.
 func (s Smile) At(strike float64) Point {
 	var sum Point
-	for _, part := range s.parts {
+	for i := range s.parts {
+		part := &s.parts[i]
 		p := part.at(strike)
 		sum.Value += part.weight * p.Value
 		sum.Probability += part.weight * p.Probability

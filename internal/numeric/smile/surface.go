@@ -88,7 +88,9 @@ func (s *Surface) Variance(from, t0, t float64) float64 {
 // It blends the families of the two nearest listed futures. Each family gains value with variance, and
 // the shares depend only on t, so the smiles of any one future are free of calendar arbitrage.
 func (s *Surface) Smile(from, t0, t float64) Smile {
-	return s.smileOf(s.Variance(from, t0, t), t0, t)
+	smile := s.smileOf(s.Variance(from, t0, t), t0, t)
+	smile.origin = origin{s, from, t0, t}
+	return smile
 }
 
 func (s *Surface) smileOf(variance, t0, t float64) Smile {

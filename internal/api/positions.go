@@ -1,0 +1,94 @@
+package api
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/futvol/futvol/internal/api/codec"
+	"github.com/futvol/futvol/internal/base/parallel"
+	"github.com/futvol/futvol/internal/metrics"
+	"github.com/futvol/futvol/internal/risk"
+)
+
+// This file writes the positions of a run.
+
+// sendBook ends an answer with the positions, which it writes on several cores.
+func (x *exchange) sendBook(ctx context.Context, s shape, start codec.Writer, run *risk.Run,
+	figures func(codec.Writer, int) codec.Writer) error {
+	const perPart, usualBytes = 256, 640
+	count := len(run.Results)
+	parts := make([][]byte, (count+perPart-1)/perPart)
+	err := parallel.For(ctx, len(parts), func(part int) {
+		first, end := part*perPart, min(count, (part+1)*perPart)
+		w := make(codec.Writer, 0, (end-first)*usualBytes)
+		for i := first; i < end; i++ {
+			w = writePosition(w, run, i, figures)
+		}
+		if end == count {
+			w = w[:len(w)-len(",")]
+		}
+		parts[part] = w
+	})
+	if err != nil {
+		return err
+	}
+	return x.sendAs(s, "positions", slices.Concat([][]byte{start.Raw(`"positions":[`)}, parts,
+		[][]byte{[]byte("]}\n")})...)
+}
+
+// writePosition writes what names position i, and calls figures unless it has failed.
+func writePosition(w codec.Writer, run *risk.Run, i int, figures func(codec.Writer, int) codec.Writer) codec.Writer {
+	trade, h, result := &run.Trades[i], &run.Holdings[i], &run.Results[i]
+	w = w.Raw("{").Count(`"row":`, h.Row).Label(`"sheet":`, h.Sheet).Label(`"id":`, trade.ID).Label(`"book":`, h.Book)
+	if !run.IsLive(i) {
+		w = w.Label(`"symbol":`, trade.Symbol).Optional(`"quantity":`, trade.Quantity)
+	} else {
+		w = writeHolding(w, run, i)
+	}
+	if result.Err != nil {
+		return writeFailure(w, result.Err).End('}')
+	}
+	return writeWarnings(figures(w, i), result.Warnings).End('}')
+}
+
+// writeHolding echoes what a live position was taken for.
+func writeHolding(w codec.Writer, run *risk.Run, i int) codec.Writer {
+	trade, size := &run.Trades[i], &run.Sizes[i]
+	if trade.Listed != nil {
+		w = w.Text(`"symbol":`, trade.Listed.String())
+	}
+	w = w.Label(`"underlying":`, run.Market.Of(trade.Underlying).Name).
+		Text(`"type":`, cmp.Or(rightName(trade.Right), "future")).
+		Optional(`"strike":`, trade.Strike).Time(`"expiry":`, trade.Expiry).
+		Time(`"future_expiry":`, run.Results[i].FutureExpiry).
+		Number(`"quantity":`, trade.Quantity.Or(1)).Number(`"multiplier":`, size.Multiplier)
+	if size.FX != 1 {
+		w = w.Number(`"fx":`, size.FX)
+	}
+	return w
+}
+
+// writeRun writes what /risk and /explain say alike of a whole run.
+func writeRun(w codec.Writer, r *bookRequest, run *risk.Run) codec.Writer {
+	w = w.Label(`"currency":`, run.Currency).Count(`"failed":`, run.Failed)
+	if r.file.Account.Format != "" && r.shape.format == "" {
+		w = writeFile(w.Raw(`"file":{`), &r.file.Account).End('}')
+	}
+	return w
+}
+
+// countPositions records the outcome of each position, as of an option.
+func (s *server) countPositions(run *risk.Run) {
+	counts := map[[2]string]int{}
+	for i := range run.Results {
+		u, outcome := cmp.Or(run.Market.Of(run.Trades[i].Underlying), run.Market.Of("")), metrics.OK
+		if err := run.Results[i].Err; err != nil {
+			outcome = string(err.Code)
+		}
+		counts[[2]string{string(u.Traits.Name), outcome}]++
+	}
+	for labels, count := range counts {
+		s.Metrics.Options(labels[0], labels[1], count)
+	}
+}

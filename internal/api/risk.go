@@ -1,0 +1,121 @@
+package api
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/futvol/futvol/internal/api/codec"
+	"github.com/futvol/futvol/internal/risk"
+)
+
+type riskRequest struct {
+	bookRequest
+	risk.Request
+}
+
+var scenarioFields = codec.Schema[risk.Scenario]{
+	{"name", func(d *codec.Decoder, s *risk.Scenario) { s.Name = d.Text() }},
+	{"changes", func(d *codec.Decoder, s *risk.Scenario) { s.Changes = readChanges(d) }},
+}
+
+var gridFields = codec.Schema[risk.Grid]{
+	{"future_return", func(d *codec.Decoder, g *risk.Grid) { g.FutureReturns = readSide(d) }},
+	{"vol_shift", func(d *codec.Decoder, g *risk.Grid) { g.VolShifts = readSide(d) }},
+	{"days", func(d *codec.Decoder, g *risk.Grid) { g.Days = d.Number() }},
+	{"sticky", func(d *codec.Decoder, g *risk.Grid) { g.Sticky = readSticky(d) }},
+}
+
+// readSide reads the numbers along one side of a grid.
+func readSide(d *codec.Decoder) (side []float64) {
+	d.List(risk.MaxScenarios, "a fixed limit", func() { side = append(side, d.Number().V) })
+	return side
+}
+
+var riskSchemas = newBookSchemas((*riskRequest).common, marketFields, codec.Schema[riskRequest]{
+	{"market_date", func(d *codec.Decoder, r *riskRequest) { r.marketDate = d.Date() }},
+	{"changes", func(d *codec.Decoder, r *riskRequest) { r.Changes = readChanges(d) }},
+	{"scenarios", func(d *codec.Decoder, r *riskRequest) {
+		r.Scenarios = codec.Objects(d, scenarioFields, risk.MaxScenarios)
+	}},
+	{"grid", func(d *codec.Decoder, r *riskRequest) {
+		r.Grid = new(risk.Grid)
+		codec.Structured(d, func(d *codec.Decoder) { codec.Object(d, gridFields, r.Grid) })
+	}},
+	{"confidence", func(d *codec.Decoder, r *riskRequest) { r.Confidence = d.Number() }},
+})
+
+// risk values a book, and revalues it in each scenario.
+func (s *server) risk(x *exchange) error {
+	var req riskRequest
+	if err := receiveBook(x, &riskSchemas, &req); err != nil {
+		return err
+	}
+	if err := s.resolve(x, &req.valuation, req.file.Trades); err != nil {
+		return pointAt(err, "market_date")
+	}
+	ctx, cancel := x.context()
+	defer cancel()
+	req.Settings = req.settings
+	report, err := risk.Value(ctx, &req.file.Book, req.snapshot, &req.Request)
+	if err != nil {
+		return err
+	}
+	s.countPositions(report.Run)
+	req.snapshot, req.lead = report.Market, report.Market.Of("")
+	req.snapshot.Warnings = slices.Concat(req.file.Warnings, req.snapshot.Warnings, report.Warnings)
+	w := writeAssumptions(codec.Writer("{"), &req.valuation).
+		Text(`"model":`, string(cmp.Or(req.Model, req.lead.Traits.Name)))
+	w = writeRun(w, &req.bookRequest, report.Run).Optional(`"value_at_risk":`, report.ValueAtRisk).
+		Optional(`"expected_shortfall":`, report.ExpectedShortfall)
+	if report.HasSums {
+		w = writeSums(w, report)
+	}
+	return x.sendBook(ctx, req.shape, w, report.Run, func(w codec.Writer, i int) codec.Writer {
+		return writeFigures(w, report, i)
+	})
+}
+
+func writeFigures(w codec.Writer, report *risk.Report, i int) codec.Writer {
+	result := &report.Results[i]
+	w = w.Optional(`"trade_price":`, report.Holdings[i].TradePrice).Number(`"price":`, result.Price)
+	if report.IsLive(i) {
+		w = w.Number(`"future_price":`, result.FuturePrice).Optional(`"implied_vol":`, result.ImpliedVol)
+	}
+	return writeMoney(w, &report.Positions[i], false)
+}
+
+// writeMoney leaves out of a sum of mixed underlyings each figure that is per unit of a price.
+func writeMoney(w codec.Writer, m *risk.Money, mixed bool) codec.Writer {
+	w = w.Number(`"value":`, m.Value).Number(`"decay":`, m.Decay)
+	if mixed {
+		return writeSharedGreeks(w.Raw(`"greeks":{`), &m.Greeks).Number(`"volga":`, m.Volga).End('}')
+	}
+	return writeGreeks(w.Number(`"delta_lots":`, m.DeltaLots), &m.Greeks, m.SmileDelta)
+}
+
+func writeSums(w codec.Writer, report *risk.Report) codec.Writer {
+	sum := func(w codec.Writer, s *risk.Sum) codec.Writer {
+		return writeWarnings(writeMoney(w, &s.Money, s.Mixed), s.Warnings)
+	}
+	byMarket := func(w codec.Writer, s **risk.Sum) codec.Writer {
+		return sum(w.Text(`"underlying":`, (*s).Underlying).Time(`"future_expiry":`, (*s).FutureExpiry).
+			Label(`"symbol":`, (*s).Symbol), *s)
+	}
+	w = sum(w.Raw(`"total":{`), &report.Total).End('}')
+	w = codec.List(w, `"by_underlying":`, report.ByUnderlying, byMarket)
+	w = codec.List(w, `"by_future":`, report.ByFuture, byMarket)
+	w = codec.List(w, `"by_book":`, report.ByBook, func(w codec.Writer, s **risk.Sum) codec.Writer {
+		return sum(w.Text(`"book":`, (*s).Book), *s)
+	})
+	if report.Scenarios == nil {
+		return w
+	}
+	return codec.List(w, `"scenarios":`, report.Scenarios, func(w codec.Writer, o *risk.Outcome) codec.Writer {
+		w = w.Text(`"name":`, o.Name).Optional(`"future_return":`, o.FutureReturn).Optional(`"vol_shift":`, o.VolShift).
+			Number(`"pnl":`, o.PnL).Raw(`"by_underlying":{`)
+		for i, pnl := range o.ByUnderlying {
+			w = w.Name(report.ByUnderlying[i].Underlying).Number("", pnl)
+		}
+		return writeWarnings(w.End('}'), o.Warnings)
+	})
+}

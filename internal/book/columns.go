@@ -1,0 +1,246 @@
+package book
+
+import (
+	"cmp"
+	_ "embed"
+	"fmt"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/sheet"
+)
+
+// field is what a column holds. Its value is its name in the vocabulary, and in the columns setting.
+type field string
+
+const (
+	ignored      field = "ignore"
+	id           field = "id"
+	bookName     field = "book"
+	symbol       field = "symbol"
+	underlying   field = "underlying"
+	month        field = "month"
+	expiry       field = "expiry"
+	futureExpiry field = "future_expiry"
+	strike       field = "strike"
+	quantity     field = "quantity"
+	long         field = "long"
+	short        field = "short"
+	tradePrice   field = "trade_price"
+	multiplier   field = "multiplier"
+	currency     field = "currency"
+	futurePrice  field = "future_price"
+	vol          field = "vol"
+	barrier      field = "barrier"
+	rebate       field = "rebate"
+	averageFrom  field = "average_from"
+	averageTo    field = "average_to"
+	// kind is a column of words, such as call or sell.
+	kind field = "type"
+)
+
+var (
+	numberFields = []field{strike, quantity, long, short, tradePrice, multiplier, futurePrice, vol, barrier, rebate}
+	dateFields   = []field{month, expiry, futureExpiry, averageFrom, averageTo}
+	fields       = slices.Concat([]field{ignored, id, bookName, symbol, underlying, kind, currency}, dateFields,
+		numberFields)
+)
+
+//go:embed vocabulary.txt
+var vocabularyFile string
+
+// words has the lists of the vocabulary by name.
+var words = sheet.Vocabulary(vocabularyFile)
+
+// meaning is what a heading says of its column. A lower rank wins, and 0 is one that the client named.
+type meaning struct {
+	field field
+	rank  int
+}
+
+var meanings = func() map[string]meaning {
+	byHeading := map[string]meaning{}
+	for _, f := range fields {
+		for i, word := range words[string(f)] {
+			byHeading[word] = meaning{f, i + 1}
+		}
+	}
+	return byHeading
+}()
+
+type column struct {
+	sheet.Column
+	meaning
+}
+
+// column returns the first column of a field, or nil.
+func (t *table) column(f field) *column {
+	for _, c := range t.columns {
+		if c.field == f {
+			return c
+		}
+	}
+	return nil
+}
+
+// parseColumns reads the columns setting into fields by lower-case heading, or by "#3" for the third column.
+func parseColumns(setting string) (map[string]field, error) {
+	named := map[string]field{}
+	for pair := range strings.FieldsFuncSeq(strings.ToLower(setting), func(r rune) bool { return r == ',' }) {
+		colon := strings.LastIndexByte(pair, ':')
+		f := field(strings.TrimSpace(pair[colon+1:]))
+		if f == "side" {
+			f = kind
+		}
+		if colon < 1 || !slices.Contains(fields, f) {
+			return nil, fault.Invalid("columns", "columns: %s is not heading:field; the fields are %s",
+				fault.Quote(pair),
+				strings.Trim(fmt.Sprint(fields), "[]"))
+		}
+		named[strings.TrimSpace(pair[:colon])] = f
+	}
+	return named, nil
+}
+
+// unit is a note in brackets, as in "Qty (lots)".
+var unit = regexp.MustCompile(`\(.*\)|\[.*\]`)
+
+// headings returns the columns that cells name, or nil if they are not a row of headings.
+func (t *table) headings(cells []string) []*column {
+	var columns []*column
+	var sized, named bool
+	for i, cell := range cells {
+		c := &column{sheet.Column{Index: i, Heading: cell}, meaning{field: ignored}}
+		given := cmp.Or(t.named["#"+strconv.Itoa(i+1)], t.named[strings.ToLower(cell)])
+		const longest = 80 // a longer text is a note
+		if given != "" {
+			c.field = given
+		} else if len(cell) < longest {
+			c.meaning = cmp.Or(meanings[sheet.Squeeze(cell)], meanings[sheet.Squeeze(unit.ReplaceAllString(cell, ""))],
+				c.meaning)
+		}
+		sized = sized || c.field == quantity || c.field == long || c.field == short
+		named = named || c.field == symbol || c.field == underlying || c.field == expiry || c.field == futureExpiry
+		columns = append(columns, c)
+	}
+	if !sized || !named {
+		return nil
+	}
+	return columns
+}
+
+// arrange refuses headings that tie, or that the columns setting names in vain.
+func (t *table) arrange() error {
+	for name := range t.named {
+		if !slices.ContainsFunc(t.columns, func(c *column) bool {
+			return name == strings.ToLower(c.Heading) || name == "#"+strconv.Itoa(c.Index+1)
+		}) {
+			return fault.Invalid("columns", "columns: line %d has no heading %s", t.Account.HeadingRow,
+				fault.Quote(name))
+		}
+	}
+	for i, c := range t.columns {
+		twin := slices.IndexFunc(t.columns[:i], func(o *column) bool { return o.meaning == c.meaning })
+		if twin >= 0 && c.field != ignored && c.field != kind {
+			return fault.New(fault.AmbiguousFile, "columns", "line %d: %v and %v both hold %v; leave one out, as in "+
+				"columns=%%23%d:ignore (%%23 is # in a URL)", t.Account.HeadingRow, t.columns[twin], c, c.field, i+1)
+		}
+	}
+	return nil
+}
+
+// share returns the share of a column's filled cells that pass a test, or 0 if there are none.
+func (c *column) share(test func(string) bool) float64 {
+	const tried = 500 // enough to tell what a column holds
+	passed, filled := 0, 0
+	for _, cell := range c.Cells {
+		if !sheet.IsMissing(cell) && filled < tried {
+			filled++
+			if test(cell) {
+				passed++
+			}
+		}
+	}
+	return float64(passed) / float64(max(filled, 1))
+}
+
+// settleColumns lets the cells correct the headings, keeps one column of each field, and settles how they are written.
+func (t *table) settleColumns() error {
+	for _, c := range t.columns {
+		t.correct(c)
+	}
+	var numbers, dates []*sheet.Column
+	for _, c := range t.columns {
+		outranks := func(o *column) bool {
+			return o.field == c.field && (o.rank < c.rank || o.rank == c.rank && o.Index < c.Index)
+		}
+		if c.field != kind && slices.ContainsFunc(t.columns, outranks) {
+			c.field = ignored
+		}
+		if line := c.Formulas.FirstUnsaved(t.Workbook); line > 0 && c.field != ignored {
+			return fault.New(fault.UnreadableFile, "columns", "%v has a formula with no saved value on line %d; "+
+				"open the workbook in Excel and save it", c, line)
+		}
+		switch {
+		case slices.Contains(numberFields, c.field):
+			c.Numbers.AllowPercent = c.field == vol
+			numbers = append(numbers, &c.Column)
+		case slices.Contains(dateFields, c.field):
+			c.AllowYears = c.field == expiry || c.field == futureExpiry
+			dates = append(dates, &c.Column)
+		}
+	}
+	t.warnOfAssumptions()
+	if err := t.DecideDecimals(numbers, t.options.Decimal); err != nil {
+		return err
+	}
+	return t.DecideDates(t.ctx, dates, t.options.DateOrder)
+}
+
+// correct gives a column the field that its cells show, where its heading was unknown or misleading.
+func (t *table) correct(c *column) {
+	const most, last = 0.5, 1000 // of the cells; a rank after that of any heading
+	// A single letter under an unknown heading could be anything, but not if it is one of B and S in every row.
+	saysSide := func(cell string) bool { return sideOf(cell) != 0 }
+	hasBoth := c.share(func(cell string) bool { return sideOf(cell) > 0 || len(cell) > 1 }) > 0
+	switch {
+	case c.rank == 0 && c.field != ignored, t.named["#"+strconv.Itoa(c.Index+1)] != "",
+		t.named[strings.ToLower(c.Heading)] != "":
+	case c.field != kind && c.share(saysSide) == 1 && hasBoth && c.field != bookName && c.field != id &&
+		c.field != underlying:
+		c.meaning = meaning{kind, last}
+		t.Decide("%v says which positions are long and which short", c)
+	case (c.field == symbol || c.field == underlying) && c.share(isKindWord) > most && c.share(t.isCode) <= most:
+		c.meaning = meaning{kind, last}
+	case c.field == symbol && c.share(t.isMonth) > most && c.share(t.isContract) == 0:
+		c.meaning = meaning{month, last}
+	case c.field == underlying && c.share(t.isContract) > most:
+		c.meaning = meaning{symbol, last}
+	case c.field == symbol && c.share(t.isContract) == 0 && c.share(t.isCode) > most:
+		c.meaning = meaning{underlying, 1}
+	case c.field == symbol && c.share(t.isContract) == 0 && t.column(underlying) != nil && t.hasDates():
+		c.field = ignored // a description, beside the terms themselves
+	case c.field == symbol && c.share(t.isContract) == 0, c.field == underlying && c.share(t.isCode) == 0:
+		c.rank += last // a rival that the catalogue can read comes first
+	}
+}
+
+func (t *table) hasDates() bool {
+	return cmp.Or(t.column(month), t.column(expiry), t.column(futureExpiry)) != nil
+}
+
+// warnOfAssumptions warns of columns that often hold something else.
+func (t *table) warnOfAssumptions() {
+	if c := t.column(tradePrice); c != nil && c.rank > 0 &&
+		slices.Contains([]string{"price", "premium"}, sheet.Squeeze(c.Heading)) {
+		t.Warnings.Add(fault.WarnColumnAssumed, "%v is taken for the trade price, so values are gains since then; "+
+			"if it is today's price, set columns=#%d:ignore", c, c.Index+1)
+	}
+	if c := t.column(futurePrice); c != nil && c.rank > 0 && t.column(vol) == nil {
+		t.Warnings.Add(fault.WarnColumnAssumed, "%v is used in place of the market's futures; to use those, "+
+			"set columns=#%d:ignore", c, c.Index+1)
+	}
+}

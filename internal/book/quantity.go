@@ -1,0 +1,82 @@
+package book
+
+import (
+	"cmp"
+	"math"
+	"regexp"
+	"slices"
+	"unicode"
+
+	"github.com/futvol/futvol/internal/base/opt"
+	"github.com/futvol/futvol/internal/sheet"
+)
+
+// This file reads the size of a position, and its sign.
+
+// sideOf returns 1 for a word that means long, −1 for one that means short, and else 0.
+func sideOf(cell string) float64 {
+	switch word := sheet.Squeeze(cell); {
+	case slices.Contains(words["is_long"], word), cell == "+":
+		return 1
+	case slices.Contains(words["is_short"], word):
+		return -1
+	}
+	return 0
+}
+
+var sidedSize = regexp.MustCompile(`^(\pL*) ?([-−+(]?\d[\d.,' ]*?\)?) ?(\pL*|-)$`)
+
+// splitSide parts a size such as "10 S", "Sell 10" or "10-" into its number and its side, which may be 0.
+func splitSide(cell string) (size string, side float64) {
+	if cell == "" || sheet.IsDigits(cell[len(cell)-1:]) && !unicode.IsLetter(rune(cell[0])) {
+		return cell, 0
+	}
+	switch m := sidedSize.FindStringSubmatch(cell); {
+	case m == nil:
+	case m[3] == "-" && m[1] == "":
+		return m[2], -1
+	case sideOf(m[1]+m[3]) != 0:
+		return m[2], sideOf(m[1] + m[3])
+	}
+	return cell, 0
+}
+
+// size reads one of the columns of lots, with any side that its cell has.
+func (r *row) size(f field) opt.Float {
+	cell, side := splitSide(r.cell(f))
+	if cell == "" {
+		return opt.Float{}
+	}
+	v := r.column(f).Numbers.Parse(cell)
+	if !v.Set || v.V < 0 && side > 0 {
+		r.flaw(f, "a number of lots")
+	}
+	if side != 0 {
+		v.V = side * math.Abs(v.V)
+	}
+	return v
+}
+
+// readQuantity finds the lots: from one column and perhaps a side, or from one of longs and one of shorts.
+func (r *row) readQuantity() {
+	net, longs, shorts := r.size(quantity), r.size(long), r.size(short)
+	sum := opt.Float{V: longs.V - math.Abs(shorts.V), Set: longs.Set || shorts.Set}
+	if r.side < 0 {
+		net.V = -math.Abs(net.V)
+	}
+	r.trade.Quantity = cmp.Or(net, sum)
+	switch own := r.trade.Quantity.V; {
+	case !r.trade.Quantity.Set:
+		r.fail(quantity, "the row has no quantity")
+	case longs.V < 0:
+		r.flaw(long, "0 or more")
+	case r.side*own < 0:
+		r.fail(quantity, "the quantity is %v, but the row's side says otherwise", own)
+	case net.Set && sum.Set && math.Abs(net.V) == math.Abs(sum.V):
+		r.trade.Quantity = sum // the one column may have no sign
+	case net.Set && sum.Set:
+		r.fail(quantity, "the quantity is %v, but the longs less the shorts are %v", net.V, sum.V)
+	case r.side == 0 && r.sided && own > 0:
+		r.fail(quantity, "the row does not say whether its %v lots are long or short, and other rows do", own)
+	}
+}

@@ -1,0 +1,202 @@
+package book
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/futvol/futvol/internal/base/daycount"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/base/opt"
+	"github.com/futvol/futvol/internal/chain"
+	"github.com/futvol/futvol/internal/pricer"
+	"github.com/futvol/futvol/internal/product"
+	"github.com/futvol/futvol/internal/risk"
+	"github.com/futvol/futvol/internal/sheet"
+)
+
+// readRows adds a position to b for each of the table's rows.
+func (t *table) readRows(b *risk.Book) error {
+	if err := t.settleColumns(); err != nil {
+		return err
+	}
+	sided := slices.ContainsFunc(t.columns, func(c *column) bool {
+		return c.field == kind && c.share(func(cell string) bool { return sideOf(cell) != 0 }) > 0
+	})
+	priced := t.column(tradePrice) != nil && t.column(tradePrice).share(sheet.IsNumber) > 0
+	var sums [2]float64 // of the lots since the last total, and of all
+	for i, line := range t.Lines {
+		if err := t.ctx.Err(); err != nil {
+			return err
+		}
+		r := row{table: t, index: i, sided: sided, holding: risk.Holding{Row: line}}
+		r.read()
+		if lots := r.trade.Quantity; r.isBare() && lots.Set && i > 0 && slices.Contains(sums[:], lots.V) {
+			t.Skip(line, "total", r.cell(quantity), r.cell(long), r.cell(short)) // it has no label
+			sums[0] = 0
+			continue
+		}
+		sums[0], sums[1] = sums[0]+r.trade.Quantity.V, sums[1]+r.trade.Quantity.V
+		b.Add(r.trade, r.holding)
+		if priced && !r.holding.TradePrice.Set && r.namesOption() {
+			t.Warnings.Once(fault.WarnColumnAssumed, "line %d has no trade price, and others do; so its value is its "+
+				"whole premium, and theirs is their gain", line)
+		}
+	}
+	for _, c := range t.columns {
+		if c.Heading != "" || c.field != ignored {
+			t.Account.Columns = append(t.Account.Columns,
+				chain.Column{Column: c.Index + 1, Heading: sheet.Excerpt(c.Heading), Field: string(c.field),
+					Form: c.Form})
+		}
+	}
+	return nil
+}
+
+// row reads one position.
+type row struct {
+	*table
+	index int
+	// side is 1 or −1 if a word says so, and sided says that some row of the table has such a word.
+	side  float64
+	sided bool
+	// isOption says that a word calls it one.
+	isOption bool
+	trade    pricer.Trade
+	holding  risk.Holding
+}
+
+// cell returns the text of a field, or "" if it is missing.
+func (r *row) cell(f field) string {
+	if c := r.column(f); c != nil && !sheet.IsMissing(c.Cells[r.index]) {
+		return c.Cells[r.index]
+	}
+	return ""
+}
+
+// label returns a user's own text as it stands, and lets go of the file.
+func (r *row) label(f field) string {
+	if c := r.column(f); c != nil {
+		return strings.Clone(c.Cells[r.index])
+	}
+	return ""
+}
+
+// isBare reports whether the row says nothing of a contract.
+func (r *row) isBare() bool {
+	return cmp.Or(r.cell(symbol), r.cell(underlying), r.cell(month), r.cell(expiry), r.cell(futureExpiry),
+		r.cell(strike), r.cell(id)) == ""
+}
+
+// namesOption reports whether the row has a type, by itself or in its symbol.
+func (r *row) namesOption() bool {
+	s, _ := r.options.Catalog.Parse(r.trade.Symbol, r.options.Now)
+	return cmp.Or(r.trade.Right, s.Right) != 0
+}
+
+// fail records the row's first fault.
+func (r *row) fail(f field, format string, args ...any) {
+	r.trade.Flaw = cmp.Or(r.trade.Flaw, fault.Invalid(string(f), format, args...))
+}
+
+func (r *row) flaw(f field, want string) {
+	r.fail(f, "%v: %s is not %s", r.column(f), fault.Quote(r.cell(f)), want)
+}
+
+func (r *row) number(f field) opt.Float {
+	if r.cell(f) == "" {
+		return opt.Float{}
+	}
+	v := r.column(f).Numbers.Parse(r.cell(f))
+	if !v.Set {
+		r.flaw(f, "a number")
+	}
+	return v
+}
+
+func (r *row) date(f field) daycount.Time {
+	if r.cell(f) == "" {
+		return daycount.Time{}
+	}
+	at, isDate := r.column(f).Dates[r.cell(f)]
+	if !isDate {
+		r.flaw(f, "a date")
+	}
+	return at
+}
+
+func (r *row) read() {
+	t, h := &r.trade, &r.holding
+	t.ID, h.Book, h.Currency = r.label(id), r.label(bookName), strings.Clone(r.cell(currency))
+	if r.tooWide[r.index] {
+		r.fail("", "the row has more cells than the headings, so its values may be in the wrong columns")
+	}
+	if level := r.number(barrier); level.V != 0 {
+		t.Barrier = &product.Barrier{Level: level, Rebate: r.number(rebate).V}
+	}
+	for _, c := range r.columns {
+		if cell := c.Cells[r.index]; c.field == kind && !sheet.IsMissing(cell) && !r.readWords(cell) {
+			r.fail(kind, "%v: %s is not a type, a side or a style that is read, or it contradicts the row; if the "+
+				"column "+
+				"is none of those, set columns=#%d:ignore", c, fault.Quote(cell), c.Index+1)
+		}
+	}
+	r.readQuantity()
+	if level := r.number(strike); level.V != 0 { // a future's is often written as 0
+		t.Strike = level
+	}
+	h.TradePrice, h.Multiplier, t.FuturePrice, t.Vol = r.number(tradePrice), r.number(multiplier),
+		r.number(futurePrice), r.number(vol)
+	if from, to := r.date(averageFrom), r.date(averageTo); !from.IsZero() || !to.IsZero() {
+		t.Average = &product.Average{From: from, To: to}
+	}
+	r.readTerms()
+}
+
+// isKindWord reports whether a cell is a word such as call or future.
+func isKindWord(cell string) bool { return len(cell) > 1 && new(row).readWords(cell) }
+
+// readWords takes a cell such as "Put", "Sell" or "American call". It reports false if any word is unknown.
+func (r *row) readWords(cell string) bool {
+	if r.readWord(cell) {
+		return true
+	}
+	all := strings.FieldsFunc(cell, func(c rune) bool { return c == ' ' || c == '-' || c == '_' })
+	return len(all) > 1 && !slices.ContainsFunc(all, func(word string) bool { return !r.readWord(word) })
+}
+
+// readWord reports false for a word that is unknown, or that contradicts an earlier one.
+func (r *row) readWord(text string) bool {
+	t, word := &r.trade, sheet.Squeeze(text)
+	is := func(list string) bool { return slices.Contains(words[list], word) }
+	for _, k := range []product.BarrierKind{product.UpAndOut, product.UpAndIn, product.DownAndOut, product.DownAndIn} {
+		if own := sheet.Squeeze(string(k)); word == own || word == strings.Replace(own, "and", "", 1) {
+			t.Barrier = cmp.Or(t.Barrier, &product.Barrier{})
+			t.Barrier.Kind = k
+			return true
+		}
+	}
+	switch right, side := chain.ParseRight(text), sideOf(text); {
+	case right != 0:
+		t.Right = cmp.Or(t.Right, right)
+		return t.Right == right
+	case side != 0:
+		r.side = cmp.Or(r.side, side)
+		return r.side == side
+	case is("is_future"):
+		t.Future = true
+	case is("is_option"):
+		r.isOption = true
+	case is("is_american"):
+		t.Style = product.American
+	case is("is_european"):
+		t.Style = product.European
+	case is("is_digital"):
+		t.Payoff = product.Digital
+	case t.Barrier != nil && (word == string(product.Daily) || word == string(product.Continuous)):
+		t.Barrier.Monitoring = product.Monitoring(word)
+	default:
+		return false
+	}
+	return true
+}

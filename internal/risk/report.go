@@ -1,0 +1,97 @@
+package risk
+
+import (
+	"cmp"
+	"context"
+
+	"github.com/futvol/futvol/internal/base/opt"
+	"github.com/futvol/futvol/internal/market"
+	"github.com/futvol/futvol/internal/numeric/black"
+	"github.com/futvol/futvol/internal/pricer"
+)
+
+// Request says what is wanted of a book, beside its value and Greeks.
+type Request struct {
+	Settings
+	// Changes move the market before anything else.
+	Changes   []market.Change
+	Scenarios []Scenario
+	// Grid may be nil. Its scenarios come after the others.
+	Grid       *Grid
+	Confidence opt.Float
+}
+
+// Money is the value and risk of a position, or of a sum of them, in the answer's currency.
+type Money struct {
+	Value float64
+	// Decay is the change in value when a day passes and nothing else does.
+	Decay float64
+	// DeltaLots is the number of futures that has the same delta.
+	DeltaLots float64
+	black.Greeks
+	SmileDelta opt.Float
+}
+
+// Report is the risk of a book.
+type Report struct {
+	*Run
+	Positions []Money
+	// The rest is absent unless HasSums.
+	Sums
+	Scenarios                      []Outcome
+	ValueAtRisk, ExpectedShortfall opt.Float
+}
+
+// Value values a book in a market. The trades must have the names that the market has for their underlyings.
+func Value(ctx context.Context, b *Book, unchanged *market.Snapshot, req *Request) (*Report, error) {
+	if err := req.check(len(b.Trades)); err != nil {
+		return nil, err
+	}
+	if err := b.complete(ctx, unchanged); err != nil {
+		return nil, err
+	}
+	m, refusal := unchanged.With(req.Changes...)
+	if refusal != nil {
+		return nil, refusal
+	}
+	run, err := start(ctx, b, m, &req.Settings, req.scenarioCount())
+	if err != nil {
+		return nil, err
+	}
+	r := &Report{Run: run, Positions: make([]Money, len(b.Trades))}
+	if err := r.valuePositions(ctx, unchanged); err != nil {
+		return nil, err
+	}
+	if err := r.runScenarios(ctx, req); err != nil {
+		return nil, err
+	}
+	r.warnOfFailures()
+	if r.HasSums {
+		r.addUp()
+		r.measureTail(req.Confidence)
+	}
+	return r, nil
+}
+
+// valuePositions turns each position's figures into money.
+func (r *Report) valuePositions(ctx context.Context, unchanged *market.Snapshot) error {
+	for _, i := range r.live(nil) {
+		result, money, perPoint := &r.Results[i], &r.Positions[i], r.Sizes[i].perPoint
+		money.Add(perPoint, &result.Greeks)
+		money.SmileDelta = opt.Float{V: perPoint * result.SmileDelta.V, Set: result.SmileDelta.Set}
+		money.Value = perPoint * (result.Price - r.Holdings[i].TradePrice.V)
+		money.DeltaLots = r.Trades[i].Quantity.Or(1) * result.Delta
+	}
+	// A future costs nothing to enter, so with no trade price it is worth only what the changes have moved it.
+	atMarket := r.live(func(i int) bool { return r.Trades[i].Future && !r.Holdings[i].TradePrice.Set })
+	err := r.reprice(ctx, unchanged, "before the changes", atMarket, func(i int, before *pricer.Result) {
+		r.Positions[i].Value = r.Sizes[i].perPoint * (r.Results[i].Price - before.Price)
+	})
+	tomorrow, refusal := r.Market.With(market.Change{Days: opt.Of(1)})
+	if err != nil || refusal != nil {
+		return cmp.Or(err, error(refusal))
+	}
+	return r.reprice(ctx, tomorrow, "a day later", r.live(nil), func(i int, later *pricer.Result) {
+		r.Positions[i].Decay = r.Sizes[i].perPoint * (later.Price - r.Results[i].Price)
+	})
+}

@@ -1,0 +1,247 @@
+package risk
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"sync"
+
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/base/opt"
+	"github.com/futvol/futvol/internal/base/parallel"
+	"github.com/futvol/futvol/internal/market"
+	"github.com/futvol/futvol/internal/pricer"
+)
+
+// Scenario is a market to revalue a book in. Its changes come after the request's own.
+type Scenario struct {
+	Name    string
+	Changes []market.Change
+}
+
+// Grid is a scenario for each pair of a future's return and a shift of vols. An empty list stands for 0.
+type Grid struct {
+	FutureReturns, VolShifts []float64
+	Days                     opt.Float
+	Sticky                   market.Sticky
+}
+
+func (g *Grid) size() int {
+	if g == nil {
+		return 0
+	}
+	return max(len(g.FutureReturns), 1) * max(len(g.VolShifts), 1)
+}
+
+// change returns the nth of the grid's changes. The shift of vols varies fastest.
+func (g *Grid) change(n int) market.Change {
+	at := func(list []float64, i int) opt.Float {
+		if len(list) == 0 {
+			return opt.Of(0)
+		}
+		return opt.Of(list[i%len(list)])
+	}
+	return market.Change{FutureReturn: at(g.FutureReturns, n/max(len(g.VolShifts), 1)), VolShift: at(g.VolShifts, n),
+		Days: g.Days, Sticky: g.Sticky}
+}
+
+// Outcome is a book's gain in one scenario.
+type Outcome struct {
+	Name string
+	// FutureReturn and VolShift are set for a scenario of the grid.
+	FutureReturn, VolShift opt.Float
+	PnL                    float64
+	// ByUnderlying is in the order of the report's own.
+	ByUnderlying []float64
+	// Warnings are those that the scenario adds to the positions' own.
+	Warnings fault.Warnings
+}
+
+// MaxScenarios bounds the memory of an answer.
+const MaxScenarios = 100_000
+
+func (req *Request) scenarioCount() int { return len(req.Scenarios) + req.Grid.size() }
+
+// grain returns how many scenarios a core takes at once: a row of the grid, since those read the smiles alike.
+func (req *Request) grain() int {
+	const longest = 16
+	if req.Grid == nil {
+		return 1
+	}
+	return min(max(len(req.Grid.VolShifts), 1), longest)
+}
+
+// check refuses what can be seen to be wrong, or too much, from the request alone.
+func (req *Request) check(positions int) error {
+	count, confidence := req.scenarioCount(), req.Confidence
+	switch {
+	case count > MaxScenarios:
+		return fault.New(fault.TooLarge, "grid", "there are %d scenarios, and a request may have %d", count,
+			MaxScenarios)
+	case confidence.Set && (confidence.V <= 0 || confidence.V >= 1):
+		return fault.Invalid("confidence", "confidence is %v; it must be above 0 and under 1 (99%% is 0.99)",
+			confidence.V)
+	case confidence.Set && count == 0:
+		return fault.Invalid("confidence", "confidence needs scenarios or a grid")
+	}
+	return req.CheckWork(positions, count)
+}
+
+// enter returns the market of scenario n, and its outcome with no figures yet.
+func (req *Request) enter(base *market.Snapshot, n int) (*market.Snapshot, Outcome, *fault.Error) {
+	if n < len(req.Scenarios) {
+		s := &req.Scenarios[n]
+		m, err := base.With(s.Changes...)
+		if err != nil {
+			err = fault.New(err.Code, fmt.Sprintf("scenarios/%d/%s", n, err.Field), "%s", err.Message)
+		}
+		return m, Outcome{Name: cmp.Or(s.Name, strconv.Itoa(n))}, err
+	}
+	c := req.Grid.change(n - len(req.Scenarios))
+	m, err := base.With(c)
+	if err != nil {
+		err = fault.New(err.Code, strings.Replace(err.Field, "changes/0", "grid", 1), "%s", err.Message)
+	}
+	name := fmt.Sprintf("future_return %v, vol_shift %v", c.FutureReturn.V, c.VolShift.V)
+	return m, Outcome{Name: name, FutureReturn: c.FutureReturn, VolShift: c.VolShift}, err
+}
+
+// runScenarios revalues the book in each scenario. A position that fails in one is left out of all.
+func (r *Report) runScenarios(ctx context.Context, req *Request) error {
+	for n := range req.scenarioCount() { // a bad one is refused before the long work
+		if _, _, err := req.enter(r.Market, n); err != nil || ctx.Err() != nil {
+			return cmp.Or(ctx.Err(), error(err))
+		}
+	}
+	for r.countFailures(); r.HasSums && r.Scenarios == nil && req.scenarioCount() > 0; r.countFailures() {
+		s := newSweep(r.Run, req)
+		err := parallel.Workers(ctx, len(s.outcomes), req.grain(), func() func(int) {
+			// Each core has its own, so that they do not grow with the scenarios.
+			prices, memory := make([]float64, len(r.Trades)), s.plan.NewMemory()
+			return func(n int) { s.revalue(ctx, n, prices, memory) }
+		})
+		if err != nil {
+			return err
+		}
+		for i, f := range s.failures {
+			r.fail(i, "in the scenario "+fault.Quote(s.outcomes[f.scenario].Name), f.err)
+		}
+		if len(s.failures) == 0 {
+			r.Scenarios = s.outcomes
+		}
+	}
+	return nil
+}
+
+// sweep is one pass over the scenarios.
+type sweep struct {
+	*Run
+	request  *Request
+	plan     *pricer.Plan
+	entries  []entry
+	outcomes []Outcome
+	// underlyings counts those that have a live position.
+	underlyings int
+
+	mu       sync.Mutex
+	failures map[int]failure // by position
+}
+
+// entry is all that a scenario's sum needs of a live position, kept small so that a book stays in the cache.
+type entry struct {
+	position, underlying int
+	price, perPoint      float64
+}
+
+// failure is the first scenario in which a position cannot be priced.
+type failure struct {
+	scenario int
+	err      *fault.Error
+}
+
+func newSweep(r *Run, req *Request) *sweep {
+	live := r.live(nil)
+	s := &sweep{Run: r, request: req, plan: pricer.NewPlan(r.Market, req.options(), r.Trades, live),
+		outcomes: make([]Outcome, req.scenarioCount()), failures: map[int]failure{}}
+	present := map[string]bool{}
+	for _, i := range live {
+		present[r.underlying(i).Name] = true
+	}
+	names := slices.Sorted(maps.Keys(present))
+	for _, i := range live {
+		column, _ := slices.BinarySearch(names, r.underlying(i).Name)
+		s.entries = append(s.entries, entry{i, column, r.Results[i].Price, r.Sizes[i].perPoint})
+	}
+	s.underlyings = len(names)
+	return s
+}
+
+// revalue works out scenario n. prices has room for every position.
+func (s *sweep) revalue(ctx context.Context, n int, prices []float64, memory pricer.Memory) {
+	m, outcome, _ := s.request.enter(s.Market, n) // it has been checked
+	var tally fault.Tally
+	var tallying sync.Mutex
+	_ = s.plan.Price(ctx, m, memory, func(i int, result *pricer.Result) { // the caller looks at the context
+		prices[i] = result.Price
+		if result.Err != nil {
+			s.noteFailure(i, failure{n, result.Err})
+		}
+		if result.Warnings == nil {
+			return
+		}
+		own := s.Results[i].Warnings
+		if added := slices.DeleteFunc(slices.Clone(result.Warnings),
+			func(w fault.Warning) bool { return own.Has(w.Code) }); len(added) > 0 {
+			tallying.Lock()
+			defer tallying.Unlock()
+			tally.Add(i, added)
+		}
+	})
+	outcome.ByUnderlying = make([]float64, s.underlyings)
+	for _, e := range s.entries {
+		outcome.ByUnderlying[e.underlying] += e.perPoint * (prices[e.position] - e.price)
+	}
+	for _, pnl := range outcome.ByUnderlying {
+		outcome.PnL += pnl
+	}
+	outcome.Warnings = slices.Concat(m.Warnings[len(s.Market.Warnings):],
+		tally.Summary(len(s.Trades), "positions", s.name))
+	s.outcomes[n] = outcome
+}
+
+func (s *sweep) noteFailure(i int, f failure) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if earlier, failed := s.failures[i]; !failed || f.scenario < earlier.scenario {
+		s.failures[i] = f
+	}
+}
+
+// measureTail finds the value at risk and the expected shortfall, if they are asked for. Losses are positive.
+func (r *Report) measureTail(confidence opt.Float) {
+	if !confidence.Set {
+		return
+	}
+	var pnls []float64
+	for _, outcome := range r.Scenarios {
+		pnls = append(pnls, outcome.PnL)
+	}
+	slices.Sort(pnls)
+	const rounding = 1e-9 // in floats, (1 − 0.95) × 100 is a little over 5
+	share := (1 - confidence.V) * float64(len(pnls))
+	tail, sum := pnls[:max(int(math.Ceil(share-rounding)), 1)], 0.0
+	for _, pnl := range tail {
+		sum += pnl
+	}
+	r.ValueAtRisk, r.ExpectedShortfall = opt.Of(-tail[len(tail)-1]), opt.Of(-sum/float64(len(tail)))
+	if share < 1-rounding {
+		r.Warnings.Add(fault.WarnApproximate,
+			"%d scenarios are too few for a confidence of %v, so value_at_risk is only "+
+				"the worst of them", len(pnls), confidence.V)
+	}
+}
