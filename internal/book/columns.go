@@ -4,7 +4,6 @@ import (
 	"cmp"
 	_ "embed"
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -23,12 +22,16 @@ const (
 	symbol       field = "symbol"
 	underlying   field = "underlying"
 	month        field = "month"
+	year         field = "year"
 	expiry       field = "expiry"
 	futureExpiry field = "future_expiry"
 	strike       field = "strike"
 	quantity     field = "quantity"
 	long         field = "long"
 	short        field = "short"
+	opening      field = "start_quantity"
+	unit         field = "unit"
+	detail       field = "detail"
 	tradePrice   field = "trade_price"
 	multiplier   field = "multiplier"
 	currency     field = "currency"
@@ -43,10 +46,11 @@ const (
 )
 
 var (
-	numberFields = []field{strike, quantity, long, short, tradePrice, multiplier, futurePrice, vol, barrier, rebate}
-	dateFields   = []field{month, expiry, futureExpiry, averageFrom, averageTo}
-	fields       = slices.Concat([]field{ignored, id, bookName, symbol, underlying, kind, currency}, dateFields,
-		numberFields)
+	numberFields = []field{strike, quantity, long, short, opening, tradePrice, multiplier, futurePrice, vol, barrier,
+		rebate}
+	dateFields = []field{month, expiry, futureExpiry, averageFrom, averageTo}
+	fields     = slices.Concat([]field{ignored, id, bookName, symbol, underlying, kind, currency, year, unit, detail},
+		dateFields, numberFields)
 )
 
 //go:embed vocabulary.txt
@@ -74,7 +78,23 @@ var meanings = func() map[string]meaning {
 type column struct {
 	sheet.Column
 	meaning
+	// headed is the field that the heading gave. lost is the one that it would hold, were there no better column.
+	headed, lost field
+	// isNamed says that the columns setting has it, so nothing is guessed.
+	isNamed bool
+	// unit is that of a quantity, if the heading has one.
+	unit string
+	// signed says that some cell of a quantity is negative.
+	signed bool
+	// atEnd says that a quantity is headed as the position after the day's trades.
+	atEnd bool
 }
+
+// has reports whether a list of the vocabulary has a text.
+func has(list, text string) bool { return slices.Contains(words[list], sheet.Squeeze(text)) }
+
+// isUnknown reports whether neither the vocabulary nor the client has said what a column holds.
+func (c *column) isUnknown() bool { return c.field == ignored && c.headed == ignored && !c.isNamed }
 
 // column returns the first column of a field, or nil.
 func (t *table) column(f field) *column {
@@ -105,23 +125,22 @@ func parseColumns(setting string) (map[string]field, error) {
 	return named, nil
 }
 
-// unit is a note in brackets, as in "Qty (lots)".
-var unit = regexp.MustCompile(`\(.*\)|\[.*\]`)
-
 // headings returns the columns that cells name, or nil if they are not a row of headings.
 func (t *table) headings(cells []string) []*column {
 	var columns []*column
 	var sized, named bool
 	for i, cell := range cells {
-		c := &column{sheet.Column{Index: i, Heading: cell}, meaning{field: ignored}}
+		c := &column{Column: sheet.Column{Index: i, Heading: cell}, meaning: meaning{field: ignored}}
 		given := cmp.Or(t.named["#"+strconv.Itoa(i+1)], t.named[strings.ToLower(cell)])
 		const longest = 80 // a longer text is a note
-		if given != "" {
-			c.field = given
-		} else if len(cell) < longest {
-			c.meaning = cmp.Or(meanings[sheet.Squeeze(cell)], meanings[sheet.Squeeze(unit.ReplaceAllString(cell, ""))],
-				c.meaning)
+		if len(cell) < longest {
+			c.meaning, c.unit = readHeading(cell)
+			c.atEnd = c.field == quantity && c.rank < rankInLots
 		}
+		if given != "" {
+			c.meaning, c.isNamed = meaning{field: given}, true
+		}
+		c.headed = c.field
 		sized = sized || c.field == quantity || c.field == long || c.field == short
 		named = named || c.field == symbol || c.field == underlying || c.field == expiry || c.field == futureExpiry
 		columns = append(columns, c)
@@ -172,13 +191,15 @@ func (t *table) settleColumns() error {
 	for _, c := range t.columns {
 		t.correct(c)
 	}
+	t.findRights()
+	t.respellMonths()
 	var numbers, dates []*sheet.Column
 	for _, c := range t.columns {
 		outranks := func(o *column) bool {
 			return o.field == c.field && (o.rank < c.rank || o.rank == c.rank && o.Index < c.Index)
 		}
 		if c.field != kind && slices.ContainsFunc(t.columns, outranks) {
-			c.field = ignored
+			c.field, c.lost = ignored, c.field
 		}
 		if line := c.Formulas.FirstUnsaved(t.Workbook); line > 0 && c.field != ignored {
 			return fault.New(fault.UnreadableFile, "columns", "%v has a formula with no saved value on line %d; "+
@@ -187,6 +208,7 @@ func (t *table) settleColumns() error {
 		switch {
 		case slices.Contains(numberFields, c.field):
 			c.Numbers.AllowPercent = c.field == vol
+			c.signed = c.field == quantity && slices.ContainsFunc(c.Cells, isNegative)
 			numbers = append(numbers, &c.Column)
 		case slices.Contains(dateFields, c.field):
 			c.AllowYears = c.field == expiry || c.field == futureExpiry
@@ -200,44 +222,17 @@ func (t *table) settleColumns() error {
 	return t.DecideDates(t.ctx, dates, t.options.DateOrder)
 }
 
-// correct gives a column the field that its cells show, where its heading was unknown or misleading.
-func (t *table) correct(c *column) {
-	const most, last = 0.5, 1000 // of the cells; a rank after that of any heading
-	// A single letter under an unknown heading could be anything, but not if it is one of B and S in every row.
-	saysSide := func(cell string) bool { return sideOf(cell) != 0 }
-	hasBoth := c.share(func(cell string) bool { return sideOf(cell) > 0 || len(cell) > 1 }) > 0
-	switch {
-	case c.rank == 0 && c.field != ignored, t.named["#"+strconv.Itoa(c.Index+1)] != "",
-		t.named[strings.ToLower(c.Heading)] != "":
-	case c.field != kind && c.share(saysSide) == 1 && hasBoth && c.field != bookName && c.field != id &&
-		c.field != underlying:
-		c.meaning = meaning{kind, last}
-		t.Decide("%v says which positions are long and which short", c)
-	case (c.field == symbol || c.field == underlying) && c.share(isKindWord) > most && c.share(t.isCode) <= most:
-		c.meaning = meaning{kind, last}
-	case c.field == symbol && c.share(t.isMonth) > most && c.share(t.isContract) == 0:
-		c.meaning = meaning{month, last}
-	case c.field == underlying && c.share(t.isContract) > most:
-		c.meaning = meaning{symbol, last}
-	case c.field == symbol && c.share(t.isContract) == 0 && c.share(t.isCode) > most:
-		c.meaning = meaning{underlying, 1}
-	case c.field == symbol && c.share(t.isContract) == 0 && t.column(underlying) != nil && t.hasDates():
-		c.field = ignored // a description, beside the terms themselves
-	case c.field == symbol && c.share(t.isContract) == 0, c.field == underlying && c.share(t.isCode) == 0:
-		c.rank += last // a rival that the catalogue can read comes first
-	}
-}
-
-func (t *table) hasDates() bool {
-	return cmp.Or(t.column(month), t.column(expiry), t.column(futureExpiry)) != nil
-}
-
 // warnOfAssumptions warns of columns that often hold something else.
 func (t *table) warnOfAssumptions() {
 	if c := t.column(tradePrice); c != nil && c.rank > 0 &&
 		slices.Contains([]string{"price", "premium"}, sheet.Squeeze(c.Heading)) {
 		t.Warnings.Add(fault.WarnColumnAssumed, "%v is taken for the trade price, so values are gains since then; "+
 			"if it is today's price, set columns=#%d:ignore", c, c.Index+1)
+	}
+	rival := slices.IndexFunc(t.columns, func(c *column) bool { return c.lost == quantity })
+	if c := t.column(quantity); rival >= 0 && c.atEnd && !c.isNamed && t.column(opening) == nil {
+		t.Warnings.Add(fault.WarnColumnAssumed, "%v is taken for the position, and not %v; to use that, set "+
+			"columns=#%d:quantity", c, t.columns[rival], rival+1)
 	}
 	if c := t.column(futurePrice); c != nil && c.rank > 0 && t.column(vol) == nil {
 		t.Warnings.Add(fault.WarnColumnAssumed, "%v is used in place of the market's futures; to use those, "+

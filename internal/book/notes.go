@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/futvol/futvol/internal/base/fault"
 	"github.com/futvol/futvol/internal/sheet"
 )
 
@@ -40,15 +41,53 @@ func delimiterToTab(r rune) rune {
 // isTotal reports whether a row is labelled as a total, as in "Total" or "CLZ26 total".
 // A book or an id with such a word in it does not make a position one.
 func (t *table) isTotal(cells []string) bool {
-	labelled := func(cell string) bool {
-		all := strings.Fields(cell)
-		isWord := func(word string) bool { return slices.Contains(words["is_total"], sheet.Squeeze(word)) }
-		return len(all) > 0 && (isWord(all[0]) || isWord(all[len(all)-1]) || isWord(cell))
-	}
 	if labelled(t.cellOf(cells, symbol)) || labelled(t.cellOf(cells, underlying)) {
 		return true
 	}
-	return slices.ContainsFunc(cells, labelled) && !t.namesContract(cells) && t.cellOf(cells, symbol) == ""
+	marked := slices.ContainsFunc(cells, labelled) || t.isStarred(cells)
+	return marked && !t.namesContract(cells) && t.cellOf(cells, symbol) == ""
+}
+
+// labelled reports whether a cell begins or ends with a word such as total.
+func labelled(cell string) bool {
+	all := strings.Fields(cell)
+	return len(all) > 0 && (has("is_total", all[0]) || has("is_total", all[len(all)-1]) || has("is_total", cell))
+}
+
+// isStarred reports whether a row's lots are written as 10*, which is how a broker's statement marks a subtotal.
+func (t *table) isStarred(cells []string) bool {
+	return slices.ContainsFunc([]field{quantity, long, short}, func(f field) bool {
+		cell := t.cellOf(cells, f)
+		return strings.HasSuffix(cell, "*") && hasDigits(cell)
+	})
+}
+
+// isError reports whether a cell is a spreadsheet's error, such as #N/A. Unlike a blank, it stands for a lost value.
+func isError(cell string) bool {
+	return strings.HasPrefix(cell, "#") && (strings.HasPrefix(cell, "#N/A") || strings.ContainsAny(cell, "!?"))
+}
+
+// hasError reports whether a row has a spreadsheet's error for its contract or its lots.
+func (t *table) hasError(cells []string) bool {
+	return slices.ContainsFunc([]field{symbol, underlying, quantity, long, short}, func(f field) bool {
+		c := t.column(f)
+		return c != nil && c.Index < len(cells) && isError(cells[c.Index]) && len(cells[c.Index]) <= len("#N/A N/A")
+	})
+}
+
+// noteTitle remembers the first row above the headings that has a contract and a number, as a position would.
+func (t *table) noteTitle(row *sheet.Row) {
+	const longest = 64 // a longer text is no contract
+	names := func(cell string) bool { return len(cell) < longest && (t.isContract(cell) || t.isCode(cell)) }
+	if t.stray.Code == "" && slices.ContainsFunc(row.Cells, isSize) && slices.ContainsFunc(row.Cells, names) {
+		t.stray = fault.Warn(fault.WarnInputIgnored, "line %d, %s, is above the headings and was skipped as a title; "+
+			"if it is a position, move it under them", row.Line, fault.Quote(sheet.Excerpt(row.Cells...)))
+	}
+}
+
+func isSize(cell string) bool {
+	size, _ := splitSide(cell)
+	return sheet.IsNumber(size)
 }
 
 // isNote reports whether a row has no quantity and names no contract, as a section's title or a footer.
@@ -59,8 +98,8 @@ func (t *table) isNote(cells []string) bool {
 			filled++
 		}
 	}
-	for _, f := range []field{quantity, long, short} {
-		if size, _ := splitSide(t.cellOf(cells, f)); sheet.IsNumber(size) {
+	for _, f := range []field{quantity, long, short, opening} {
+		if isSize(t.cellOf(cells, f)) {
 			numbers++
 		}
 	}
@@ -70,5 +109,5 @@ func (t *table) isNote(cells []string) bool {
 	runTogether := filled == 1 && len(parts) > noteCells && slices.ContainsFunc(parts, sheet.IsNumber)
 	hasSymbol := filled > 1 && t.cellOf(cells, symbol) != "" && t.column(symbol).Index > 1
 	return numbers == 0 && filled <= noteCells && !t.namesContract(cells) && !runTogether && !hasSymbol &&
-		!sheet.IsNumber(t.cellOf(cells, strike))
+		!sheet.IsNumber(t.cellOf(cells, strike)) && !t.hasError(cells)
 }

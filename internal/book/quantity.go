@@ -5,6 +5,7 @@ import (
 	"math"
 	"regexp"
 	"slices"
+	"strings"
 	"unicode"
 
 	"github.com/futvol/futvol/internal/base/opt"
@@ -12,17 +13,6 @@ import (
 )
 
 // This file reads the size of a position, and its sign.
-
-// sideOf returns 1 for a word that means long, −1 for one that means short, and else 0.
-func sideOf(cell string) float64 {
-	switch word := sheet.Squeeze(cell); {
-	case slices.Contains(words["is_long"], word), cell == "+":
-		return 1
-	case slices.Contains(words["is_short"], word):
-		return -1
-	}
-	return 0
-}
 
 var sidedSize = regexp.MustCompile(`^(\pL*) ?([-−+(]?\d[\d.,' ]*?\)?) ?(\pL*|-)$`)
 
@@ -39,6 +29,16 @@ func splitSide(cell string) (size string, side float64) {
 		return m[2], sideOf(m[1] + m[3])
 	}
 	return cell, 0
+}
+
+// isNegative and isNonzero serve before a column's decimal mark is known.
+func isNegative(cell string) bool {
+	size, side := splitSide(cell)
+	return isNonzero(size) && (side < 0 || strings.ContainsAny(size, "-−("))
+}
+
+func isNonzero(cell string) bool {
+	return strings.ContainsAny(cell, "123456789") && sheet.IsNumber(cell)
 }
 
 // size reads one of the columns of lots, with any side that its cell has.
@@ -61,8 +61,20 @@ func (r *row) size(f field) opt.Float {
 func (r *row) readQuantity() {
 	net, longs, shorts := r.size(quantity), r.size(long), r.size(short)
 	sum := opt.Float{V: longs.V - math.Abs(shorts.V), Set: longs.Set || shorts.Set}
-	if r.side < 0 {
+	r.takeSectionSide(net.V)
+	if r.side < 0 || r.side == 0 && net.V > 0 && r.isShortElsewhere(net.V) {
 		net.V = -math.Abs(net.V)
+	}
+	start := r.size(opening)
+	switch {
+	case net.Set && r.column(quantity).atEnd:
+		sum = opt.Float{} // exercises and transfers also lie between the day's trades and its end
+	case start.Set && net.Set && sum.Set && net.V != start.V+sum.V:
+		r.fail(quantity, "the quantity is %v, but the start's %v with the buys and sells makes %v; leave out the one "+
+			"that is not the position, as in columns=#%d:ignore", net.V, start.V, start.V+sum.V,
+			r.column(quantity).Index+1)
+	case start.Set && (sum.Set || r.column(quantity) == nil):
+		sum = opt.Of(start.V + sum.V)
 	}
 	r.trade.Quantity = cmp.Or(net, sum)
 	switch own := r.trade.Quantity.V; {
@@ -75,8 +87,19 @@ func (r *row) readQuantity() {
 	case net.Set && sum.Set && math.Abs(net.V) == math.Abs(sum.V):
 		r.trade.Quantity = sum // the one column may have no sign
 	case net.Set && sum.Set:
-		r.fail(quantity, "the quantity is %v, but the longs less the shorts are %v", net.V, sum.V)
+		r.fail(quantity, "the quantity is %v, but the longs less the shorts are %v; if those are a day's trades, "+
+			"name the position before them, as in columns=Heading:start_quantity", net.V, sum.V)
 	case r.side == 0 && r.sided && own > 0:
 		r.fail(quantity, "the row does not say whether its %v lots are long or short, and other rows do", own)
 	}
+}
+
+// isShortElsewhere reports whether the lots have no signs, and their volume or their copy beside them is negative.
+func (r *row) isShortElsewhere(size float64) bool {
+	own := r.column(quantity)
+	return !own.signed && slices.ContainsFunc(r.columns, func(c *column) bool {
+		cell := c.Cells[r.index]
+		return c.lost == quantity && !own.atEnd && isNegative(cell) &&
+			(own.unit == lots && c.mayBeVolume() || own.Numbers.Parse(cell).V == -size)
+	})
 }

@@ -1,15 +1,16 @@
 // Package book reads files of positions, as back offices save them. Package sheet gives it the cells.
 //
-// It finds the headings and gathers the rows (read.go, notes.go), settles what each column holds (columns.go and
-// vocabulary.txt), and makes a position of each row (rows.go, quantity.go and terms.go). A row that may be a position
-// is
-// never passed over: if it cannot be read, it becomes one with a Flaw.
+// It finds the headings and gathers the rows (read.go, notes.go), settles what each column holds (columns.go,
+// headings.go, guesses.go and vocabulary.txt), and makes a position of each row (rows.go, quantity.go and terms.go).
+// Then it holds that against the rest of the row (agreement.go, unread.go) and the totals (totals.go). A row that may
+// be a position is never passed over: if it cannot be read, it becomes one with a Flaw.
 package book
 
 import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -63,6 +64,12 @@ type table struct {
 	columns []*column // nil until the headings are found
 	// tooWide marks the rows that have more cells than the headings.
 	tooWide []bool
+	// sections and totals are the titles and the sums that stand between the rows.
+	sections []section
+	totals   []total
+	// stray warns of a position above the headings.
+	stray  fault.Warning
+	doubts []*doubt
 }
 
 // Read reads a book from delimited text or an xlsx workbook.
@@ -141,6 +148,7 @@ func findInWorkbook(data []byte, blank table) ([]*table, error) {
 	for _, s := range sheets {
 		t := blank
 		t.Workbook, t.Account = workbook, chain.Account{Format: "xlsx", Sheet: sheet.Excerpt(s.Name)}
+		t.openSection("the sheet", s.Name)
 		switch err := workbook.Rows(s, t.add); {
 		case err != nil && !errors.Is(err, errNoHeadings):
 			return nil, err
@@ -150,7 +158,13 @@ func findInWorkbook(data []byte, blank table) ([]*table, error) {
 			opening, passed = cmp.Or(opening, t.Account.Skipped[0].Text), append(passed, s)
 		}
 	}
+	hidden, err := hiddenBooks(data, workbook, blank)
 	switch {
+	case err != nil:
+		return nil, err
+	case tables == nil && hidden != nil:
+		return nil, fault.New(fault.UnreadableFile, "sheet", "only the hidden sheets %s hold positions; set sheet to "+
+			"one", sheet.Names(hidden))
 	case tables == nil:
 		return nil, noHeadings(opening)
 	case len(tables) > 1 && blank.options.Sheet != chain.AllSheets:
@@ -160,6 +174,10 @@ func findInWorkbook(data []byte, blank table) ([]*table, error) {
 				"or sheet=* to add all", fault.Quote(tables[0].Account.Sheet), fault.Quote(tables[1].Account.Sheet))
 	case passed != nil:
 		tables[0].Warnings.Add(fault.WarnOtherSheets, "no positions were found in the sheets %s", sheet.Names(passed))
+	}
+	if hidden != nil {
+		tables[0].Warnings.Add(fault.WarnOtherSheets, "the hidden sheets %s hold positions that were not read; "+
+			"set sheet to one, or unhide them and set sheet=*", sheet.Names(hidden))
 	}
 	return tables, nil
 }
@@ -189,6 +207,7 @@ func (t *table) add(row *sheet.Row) error {
 	}
 	if t.isTotal(row.Cells) {
 		t.Skip(row.Line, "total", row.Cells...)
+		t.noteTotal(row.Line, len(t.Lines), row.Cells)
 		return nil
 	}
 	for _, cell := range row.Stored {
@@ -198,6 +217,7 @@ func (t *table) add(row *sheet.Row) error {
 	}
 	if t.isNote(row.Cells) {
 		t.Skip(row.Line, "note", row.Cells...)
+		t.openSection(fmt.Sprint("line ", row.Line), sheet.Excerpt(row.Cells...))
 		return nil
 	}
 	return t.keep(row)
@@ -221,6 +241,8 @@ func (t *table) seekHeadings(row *sheet.Row) error {
 		return errNoHeadings
 	}
 	t.Skip(row.Line, "title", row.Cells...)
+	t.noteTitle(row)
+	t.openSection(fmt.Sprint("line ", row.Line), sheet.Excerpt(row.Cells...))
 	return nil
 }
 

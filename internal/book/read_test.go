@@ -52,7 +52,7 @@ var forms = map[string][2]string{
 	"titles and totals": {"Positions at 5 Jan 2026\n\nBook,Symbol,Lots\nCrude\nTotal Return,CLZ6,1\n,CLZ6 Total,1\nBook,Symbol,Lots\nB,CLF7,2\nSubtotal,,2\n,,3\nPrinted 2026-01-05 18:00",
 		"1 CLZ6 in Total Return | 2 CLF7 in B"},
 	"nothing is passed over": {"Symbol,Lots\nLOZ6 C7500,\nLOZ6 C7500;4\nCLZ6,ten\nNOSUCH,4\n,7\nCLZ6,1,5",
-		"line 2 fails on quantity | line 3 fails on quantity | line 4 fails on quantity | 4 NOSUCH | 7 future | line 7 fails on "},
+		"line 2 fails on quantity | line 3 fails on quantity | line 4 fails on quantity | 4 NOSUCH | line 6 fails on symbol | line 7 fails on "},
 	"months": {"Commodity,Month,P/C,Strike,Position\nCL,Dec-26,C,75,1\nLO,202612,Put,60,2\nCL,Z6,,0,3\nAAO,JAN 27,P,60,4\nLO,Z26,,,5\nXX,Z26,C,1,6",
 		"1 LOZ26 call 75 | 2 LOZ26 put 60 | 3 CLZ26 future | 4 AAOF27 put 60 | line 6 fails on type | line 7 fails on underlying"},
 	"months kept as days": {"Product,Expiry,Type,Strike,Lots\nCL,2026-12-01,Call,75,1\nCL,2027-01-01,Future,,2", "1 LOZ26 call 75 | 2 CLF27 future"},

@@ -24,25 +24,35 @@ func (t *table) readRows(b *risk.Book) error {
 		return c.field == kind && c.share(func(cell string) bool { return sideOf(cell) != 0 }) > 0
 	})
 	priced := t.column(tradePrice) != nil && t.column(tradePrice).share(sheet.IsNumber) > 0
-	var sums [2]float64 // of the lots since the last total, and of all
+	t.Warnings.Note(t.stray)
+	t.settleSections()
+	summed, sums := t.summarised(), newTally(t)
 	for i, line := range t.Lines {
 		if err := t.ctx.Err(); err != nil {
 			return err
 		}
 		r := row{table: t, index: i, sided: sided, holding: risk.Holding{Row: line}}
-		r.read()
-		if lots := r.trade.Quantity; r.isBare() && lots.Set && i > 0 && slices.Contains(sums[:], lots.V) {
-			t.Skip(line, "total", r.cell(quantity), r.cell(long), r.cell(short)) // it has no label
-			sums[0] = 0
+		if summed(i) {
+			t.Skip(line, "note", r.cells()...)
+			sums.pass()
 			continue
 		}
-		sums[0], sums[1] = sums[0]+r.trade.Quantity.V, sums[1]+r.trade.Quantity.V
+		r.read()
+		if r.isSum(sums) {
+			t.Skip(line, "total", r.cells()...)
+			sums.pass()
+			sums.cut()
+			continue
+		}
+		sums.add(&r)
 		b.Add(r.trade, r.holding)
 		if priced && !r.holding.TradePrice.Set && r.namesOption() {
 			t.Warnings.Once(fault.WarnColumnAssumed, "line %d has no trade price, and others do; so its value is its "+
 				"whole premium, and theirs is their gain", line)
 		}
 	}
+	t.checkTotals(sums)
+	t.reportDoubts()
 	for _, c := range t.columns {
 		if c.Heading != "" || c.field != ignored {
 			t.Account.Columns = append(t.Account.Columns,
@@ -62,8 +72,10 @@ type row struct {
 	sided bool
 	// isOption says that a word calls it one.
 	isOption bool
-	trade    pricer.Trade
-	holding  risk.Holding
+	// stated is the signed quantity in the file's own unit.
+	stated  opt.Float
+	trade   pricer.Trade
+	holding risk.Holding
 }
 
 // cell returns the text of a field, or "" if it is missing.
@@ -72,6 +84,15 @@ func (r *row) cell(f field) string {
 		return c.Cells[r.index]
 	}
 	return ""
+}
+
+// cells returns the whole row.
+func (r *row) cells() []string {
+	cells := make([]string, len(r.columns))
+	for i, c := range r.columns {
+		cells[i] = c.Cells[r.index]
+	}
+	return cells
 }
 
 // label returns a user's own text as it stands, and lets go of the file.
@@ -85,7 +106,7 @@ func (r *row) label(f field) string {
 // isBare reports whether the row says nothing of a contract.
 func (r *row) isBare() bool {
 	return cmp.Or(r.cell(symbol), r.cell(underlying), r.cell(month), r.cell(expiry), r.cell(futureExpiry),
-		r.cell(strike), r.cell(id)) == ""
+		r.cell(strike)) == ""
 }
 
 // namesOption reports whether the row has a type, by itself or in its symbol.
@@ -131,6 +152,7 @@ func (r *row) read() {
 	if r.tooWide[r.index] {
 		r.fail("", "the row has more cells than the headings, so its values may be in the wrong columns")
 	}
+	r.checkErrors()
 	if level := r.number(barrier); level.V != 0 {
 		t.Barrier = &product.Barrier{Level: level, Rebate: r.number(rebate).V}
 	}
@@ -142,6 +164,7 @@ func (r *row) read() {
 		}
 	}
 	r.readQuantity()
+	r.stated = t.Quantity
 	if level := r.number(strike); level.V != 0 { // a future's is often written as 0
 		t.Strike = level
 	}
@@ -150,7 +173,27 @@ func (r *row) read() {
 	if from, to := r.date(averageFrom), r.date(averageTo); !from.IsZero() || !to.IsZero() {
 		t.Average = &product.Average{From: from, To: to}
 	}
+	if r.isBare() {
+		r.fail(symbol, "the row has a quantity of %v but no contract; give each position its own, or label a total "+
+			"as one", t.Quantity.V)
+		return
+	}
 	r.readTerms()
+	r.convertToLots()
+	r.checkUnread()
+}
+
+// checkErrors fails a row for a spreadsheet's error. A column may hold #N/A for nothing, if others do its job.
+func (r *row) checkErrors() {
+	for _, f := range []field{symbol, underlying, quantity, long, short, opening} {
+		c := r.column(f)
+		if c == nil || !isError(c.Cells[r.index]) {
+			continue
+		}
+		if r.isBare() || f == symbol && r.cell(f) != "" || f == opening && r.cell(quantity) == "" {
+			r.fail(f, "%v has the error %s; mend the formula, or delete the row", c, fault.Quote(c.Cells[r.index]))
+		}
+	}
 }
 
 // isKindWord reports whether a cell is a word such as call or future.

@@ -7,11 +7,7 @@ import (
 	"strings"
 
 	"github.com/futvol/futvol/internal/base/fault"
-	"github.com/futvol/futvol/internal/base/opt"
 	"github.com/futvol/futvol/internal/catalog"
-	"github.com/futvol/futvol/internal/chain"
-	"github.com/futvol/futvol/internal/numeric/black"
-	"github.com/futvol/futvol/internal/sheet"
 )
 
 // This file finds which contract a row is of: from a symbol, a description, or a code with a month or a date.
@@ -34,65 +30,25 @@ func (t *table) isContract(cell string) bool {
 	if !hasDigits(cell) {
 		return false
 	}
-	if p, _ := t.options.Catalog.Owner(cell); p != nil && monthAndYear.MatchString(cell) {
+	if p, _ := t.options.Catalog.Owner(t.respell(cell)); p != nil && monthAndYear.MatchString(cell) {
 		return true
 	}
 	_, ok := t.readDescription(cell)
 	return ok
 }
 
-// description is the terms in a text such as "CL Dec26 75 Call".
-type description struct {
-	code   string
-	month  catalog.Month
-	right  black.Right
-	strike opt.Float
-}
-
-var monthInText = regexp.MustCompile(`(?i)\b[a-z]{3,9}[ '-]{0,2}(?:20)?\d\d\b`)
-
-// readDescription reports false unless the text has a code and a month, and every other word is understood.
-func (t *table) readDescription(text string) (d description, ok bool) {
-	for _, at := range monthInText.FindAllStringIndex(text, 3) {
-		if !ok {
-			d.month, ok = catalog.ParseMonth(text[at[0]:at[1]], t.options.Now)
-			if ok {
-				text = text[:at[0]] + " " + text[at[1]:]
-			}
-		}
-	}
-	for word := range strings.FieldsSeq(text) {
-		number, squeezed := strings.Trim(word, "CPcp"), sheet.Squeeze(word)
-		size, right := sheet.NumberForm{}.Parse(number), chain.ParseRight(strings.Replace(word, number, "", 1))
-		switch p, _ := t.options.Catalog.Owner(word); {
-		case !ok:
-		case d.code == "" && p != nil && len(word) > 1:
-			d.code = word
-		case size.Set && !d.strike.Set:
-			d.strike, d.right = size, cmp.Or(d.right, right)
-		case chain.ParseRight(word) != 0 && d.right == 0:
-			d.right = chain.ParseRight(word)
-		default:
-			ok = slices.Contains(words["is_future"], squeezed) || slices.Contains(words["is_option"], squeezed)
-		}
-	}
-	return d, ok && d.code != ""
-}
-
 // readTerms gives the trade its symbol, or else its underlying and its dates.
 func (r *row) readTerms() {
-	t, text, code := &r.trade, r.cell(symbol), r.cell(underlying)
-	m, hasMonth := r.readMonth()
+	t := &r.trade
+	source, text, code := r.chooseSymbol()
+	m, hasMonth := r.readMonth(code)
 	t.FutureExpiry = r.date(futureExpiry)
+	if text != "" {
+		defer r.checkAgreement(source, m, hasMonth)
+	}
 	if d, ok := r.readDescription(text); ok {
-		if cmp.Or(t.Right, d.right) != cmp.Or(d.right, t.Right) ||
-			cmp.Or(t.Strike, d.strike) != cmp.Or(d.strike, t.Strike) {
-			r.flaw(symbol, "of the row's type and strike")
-		}
-		text, code, m, hasMonth, t.Right, t.Strike = "", d.code, d.month, true, cmp.Or(t.Right, d.right),
-			cmp.Or(t.Strike, d.strike)
-	} else if r.isCode(text) {
-		text, code = "", text
+		r.takeDescription(source, d)
+		text, code, m, hasMonth = "", r.narrow(d.code), cmp.Or(d.month, m), hasMonth || d.month != 0
 	}
 	if t.Future && (t.Right != 0 || r.isOption) { // as in "futures option", written in two columns
 		t.Future = false
@@ -102,7 +58,9 @@ func (r *row) readTerms() {
 	switch {
 	case text != "":
 		t.Symbol = strings.Clone(text)
-		if bare && r.isOption {
+		if !bare {
+			r.moveToSeries(code)
+		} else if r.isOption || r.seriesOf(code) != nil {
 			r.checkIsOption()
 		}
 		return
@@ -118,6 +76,44 @@ func (r *row) readTerms() {
 	}
 	t.Underlying = p.Root
 	r.findContract(p, series, m, hasMonth)
+	if t.Symbol == "" && !hasMonth {
+		r.checkListed(p)
+	}
+}
+
+// seriesOf returns the series that a cell is the code of, unless a product has the same code.
+func (t *table) seriesOf(cell string) *catalog.Series {
+	if cell == "" || !t.isCode(cell) || t.options.Catalog.Lookup(cell) != nil {
+		return nil
+	}
+	_, series := t.options.Catalog.Owner(cell)
+	return series
+}
+
+// narrow returns the row's series in place of a description's root, which says less.
+func (r *row) narrow(code string) string {
+	if s := r.seriesOf(r.cell(underlying)); s != nil && s.Product == r.options.Catalog.Lookup(code) {
+		return s.Code
+	}
+	return code
+}
+
+// moveToSeries puts an option that has its future's symbol in the row's series. Alone, the symbol means the first.
+func (r *row) moveToSeries(code string) {
+	series := r.seriesOf(code)
+	if series == nil || series == series.Product.Series[0] {
+		return
+	}
+	s, err := r.options.Catalog.Parse(r.trade.Symbol, r.options.Now)
+	switch {
+	case err != nil || s.Series != nil || s.Future.Product != series.Product:
+	case series.Kind == catalog.Monthly:
+		c := series.Contract(s.Month)
+		r.trade.Symbol = c.Symbol()
+	default:
+		r.fail(symbol, "the row is of the series %s, but its symbol is the future %v; give the option's own symbol",
+			series.Code, s)
+	}
 }
 
 // checkIsOption refuses a future's symbol on a row that calls itself an option, and has no more terms.
@@ -127,44 +123,14 @@ func (r *row) checkIsOption() {
 	}
 }
 
-// readMonth reads the contract month, and gives the trade its expiry if the row has a date for that.
-func (r *row) readMonth() (m catalog.Month, found bool) {
-	for _, f := range []field{expiry, month} {
-		cell := r.cell(f)
-		if cell == "" {
-			continue
-		}
-		at, isDate := r.column(f).Dates[cell]
-		written, isMonth := catalog.ParseMonth(cell, r.options.Now)
-		switch {
-		case isDate && at.IsDate() && at == catalog.MonthOf(at).Day(1) && (f == month || r.holdsMonths(f)):
-			m, found = catalog.MonthOf(at), true // as a spreadsheet keeps Dec-26
-		case isDate:
-			r.trade.Expiry = at
-		case isMonth:
-			m, found = written, true
-		default:
-			r.flaw(f, "a date or a contract month")
-		}
-	}
-	return m, found
-}
-
-// holdsMonths reports whether every date of a column is the first of a month, and the row has a product.
-func (r *row) holdsMonths(f field) bool {
-	for _, at := range r.column(f).Dates {
-		if !at.IsDate() || at != catalog.MonthOf(at).Day(1) {
-			return false
-		}
-	}
-	return r.isCode(r.cell(underlying)) && r.column(month) == nil
-}
-
 // findContract gives the trade the symbol of a product's month, or of its listed expiry. Any other date stays a date.
 func (r *row) findContract(p *catalog.Product, series *catalog.Series, m catalog.Month, hasMonth bool) {
 	t, expires := &r.trade, cmp.Or(r.trade.Expiry, r.trade.FutureExpiry)
 	if series == nil && !t.Future && len(p.Series) > 0 && hasMonth {
-		series = p.Series[0]
+		styled := slices.IndexFunc(p.Series, func(s *catalog.Series) bool {
+			return s.Kind == catalog.Monthly && s.Style == t.Style && t.Plain()
+		})
+		series = p.Series[max(styled, 0)]
 	}
 	switch {
 	case hasMonth && series == nil:

@@ -1,0 +1,137 @@
+package book
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/futvol/futvol/internal/base/daycount"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/catalog"
+	"github.com/futvol/futvol/internal/sheet"
+)
+
+// This file tells contract months from days, which a spreadsheet keeps alike.
+
+// respellMonths rewrites CME's 20261200, and a month whose year has a column of its own, as the catalogue reads them.
+func (t *table) respellMonths() {
+	years := t.column(year)
+	for _, c := range t.columns {
+		if c.field != month && c.field != expiry {
+			continue
+		}
+		for i, cell := range c.Cells {
+			if short, ok := strings.CutSuffix(cell, "00"); ok && len(short) == len("202612") && t.isMonth(short) {
+				c.Cells[i] = short
+			}
+			if years == nil || c.field != month || cell == "" || t.isMonth(cell) {
+				continue
+			}
+			if n, err := strconv.Atoi(cell); err == nil && 1 <= n && n <= 12 {
+				cell = time.Month(n).String()
+			}
+			if joined := cell + " " + years.Cells[i]; t.isMonth(joined) {
+				c.Cells[i] = joined
+			}
+		}
+	}
+}
+
+// readMonth reads the contract month, and gives the trade its expiry if the row has a date for that.
+func (r *row) readMonth(code string) (m catalog.Month, found bool) {
+	for _, f := range []field{expiry, month} {
+		cell := r.cell(f)
+		if cell == "" {
+			continue
+		}
+		at, isDate := r.column(f).Dates[cell]
+		written, isMonth := catalog.ParseMonth(cell, r.options.Now)
+		switch {
+		case isDate && isFirst(at) && (f == month || r.meansMonth(at, code)):
+			m, found = catalog.MonthOf(at), true // as a spreadsheet keeps Dec-26
+		case isDate && f == month:
+			r.takeDayUnderMonth(at, code)
+		case isDate:
+			r.trade.Expiry = at
+		case isMonth:
+			m, found = written, true
+		default:
+			r.flaw(f, "a date or a contract month")
+		}
+	}
+	return m, found
+}
+
+func isFirst(at daycount.Time) bool { return at.IsDate() && at == catalog.MonthOf(at).Day(1) }
+
+// meansMonth reports whether the first of a month, under an expiry's heading, stands for that month.
+func (r *row) meansMonth(at daycount.Time, code string) bool {
+	c := r.column(expiry)
+	if !r.isCode(code) || r.column(month) != nil {
+		return false
+	}
+	allFirsts := true
+	for _, other := range c.Dates {
+		if allFirsts = isFirst(other); !allFirsts {
+			break
+		}
+	}
+	if allFirsts || c.isNamed || !sheet.IsSerial(r.cell(expiry)) || r.cell(symbol) != "" && !r.isCode(r.cell(symbol)) {
+		return allFirsts
+	}
+	const advice = "%v has %v, which is also how a spreadsheet keeps the month; set columns=#%d:month if it is one, " +
+		"or columns=#%d:expiry"
+	switch p, _ := r.options.Catalog.Owner(code); {
+	case r.trade.Right == 0:
+		_, ends := p.FutureOn(at)
+		return !ends
+	case listsOptions(p, at):
+		r.doubt(fault.WarnColumnAssumed, advice, c, at, c.Index+1, c.Index+1)
+	default:
+		r.fail(expiry, advice, c, at, c.Index+1, c.Index+1)
+	}
+	return false
+}
+
+// takeDayUnderMonth takes a date under a month's heading for the expiry. A spreadsheet turns a typed Dec-26 into
+// the 26th of December, so a day that could be a year counts only where something else shows that it is a day.
+func (r *row) takeDayUnderMonth(at daycount.Time, code string) {
+	c := r.column(month)
+	p, _ := r.options.Catalog.Owner(code)
+	if at.IsDate() && r.mayBeYear(at.Std().Day()) && at != r.trade.Expiry && !r.isContract(r.cell(symbol)) {
+		listed := p == nil
+		if p != nil {
+			_, listed = p.FutureOn(at)
+			listed = listed || listsOptions(p, at)
+		}
+		if !listed || sheet.IsSerial(r.cell(month)) && !c.isNamed {
+			r.fail(month, "%v has the day %v, which is what a spreadsheet makes of a typed %s; write the month as "+
+				"text, or set columns=#%d:expiry if it is a day", c, at, at.Std().Format("Jan-02"), c.Index+1)
+		}
+	}
+	r.trade.Expiry = at
+}
+
+// listsOptions reports whether any series of a product expires on a date.
+func listsOptions(p *catalog.Product, day daycount.Time) bool {
+	return catalog.CheckTime("", day) == nil && slices.ContainsFunc(p.Series, func(s *catalog.Series) bool {
+		_, listed := s.Expiring(day, day)
+		return listed && s.Outright()
+	})
+}
+
+// checkListed warns of a plain option whose only date is not that of listed options, or is that of a future.
+func (r *row) checkListed(p *catalog.Product) {
+	t := &r.trade
+	if t.Future || !t.Plain() || !t.Expiry.IsDate() || len(p.Series) == 0 || !t.FutureExpiry.IsZero() {
+		return
+	}
+	if f, ends := p.FutureOn(t.Expiry); ends && p.Series[0].Next(t.Expiry).Expiry != t.Expiry {
+		r.doubt(fault.WarnExpiryNotListed, "%v is the last day of the future %s, and not of its monthly options, so "+
+			"the option may be priced on a later future; give its month, or future_expiry", t.Expiry, f.Symbol())
+	} else if !listsOptions(p, t.Expiry) {
+		r.doubt(fault.WarnExpiryNotListed, "%s lists no options that expire on %v; if a listed one is meant, give "+
+			"its month", p.Root, t.Expiry)
+	}
+}
