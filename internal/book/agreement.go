@@ -78,11 +78,15 @@ func (r *row) chooseSymbol() (source *column, text, code string) {
 	return source, text, code
 }
 
-// checkProduct fails a row whose product is not that of its symbol.
+// checkProduct fails a row where any column of products names another than p.
 func (r *row) checkProduct(p *catalog.Product, text string) {
-	if code := r.cell(underlying); code != "" && r.isCode(code) {
-		if named, _ := r.options.Catalog.Owner(code); differ(named, p) {
-			r.contradicts(r.column(underlying), text)
+	for _, c := range r.columns {
+		// In a second column, such as Series, one letter is seldom a root.
+		code := c.Cells[r.index]
+		if (c.field == underlying || c.lost == underlying && len(code) > 1) && r.isCode(code) {
+			if named, _ := r.options.Catalog.Owner(code); differ(named, p) {
+				r.contradicts(c, text)
+			}
 		}
 	}
 }

@@ -85,6 +85,7 @@ func TestReadTotals(t *testing.T) {
 			"10 CLZ20 | 1 CLF21", ""},
 		{"Symbol,Qty / CLZ20,5 / CLF21,2 / Total,17", "5 CLZ20 | 2 CLF21", "file_truncated"},
 		{"Symbol,Qty / CLZ20,5 / CLF21,2 / Total,2", "5 CLZ20 | 2 CLF21", "file_truncated"},
+		{"Symbol,Long,Short / CLZ20,5, / CLF21,,2 / Total,5,", "5 CLZ20 | -2 CLF21", ""},
 		{"Symbol,Qty / Total,7 / CLZ20,5 / CLF21,2", "5 CLZ20 | 2 CLF21", ""},
 		{"Symbol,B/S,Qty / CLZ20,B,5 / CLF21,S,2 / Total,,7 / Net,,3", "5 CLZ20 | -2 CLF21", ""},
 		{"Symbol,Qty / CLZ20,5 / NGZ20,1 / CLF21,2 / Total CL,7 / Total NG,1 / Total,8",
@@ -184,6 +185,8 @@ func TestReadContradictions(t *testing.T) {
 		{"Symbol,Description,Qty / LOZ20 C55.00,CL Dec20 55 Put,1 / LOZ20 C55.00,CL Dec20 55 Call,2",
 			"line 2 fails on symbol | 2 LOZ20 C55.00", ""},
 		{"Symbol,Cost Method,CP Code,Origin,Qty / LOZ20 C55.00,Average,GS,P,1", "1 LOZ20 C55.00", ""},
+		{"Symbol,Product,Month,Qty / CL,NG,Dec-20,1 / CL,CL,Dec-20,2 / CL,CL,,3",
+			"line 2 fails on symbol | 2 CLZ20 future | line 4 fails on symbol", ""},
 		{"Symbol,Underlying,Qty / LOZ20 C55.00,CLZ20,1", "1 LOZ20 C55.00", ""},
 		{"Symbol,Structure,Qty / LOZ20 C55.00,Asian,1 / LOZ20 C55.00,Barrier option,1 / CLZ20,Swap,1 / " +
 			"AAOZ20 C55.00,Asian,1 / CLZ20,Swap desk hedge,1",
@@ -212,7 +215,8 @@ func TestReadDescriptions(t *testing.T) {
 	checkAll(t, []reading{
 		{"Description,Qty / CL 20 Dec 55 C,1 / CL 20 Dec 25 C,1 / CL 55 Dec 20 C,1",
 			"line 2 fails on symbol | line 3 fails on symbol | 1 LOZ20 call 55", ""},
-		{"Symbol,Description,Qty / CL,CL Dec20 55 Call,1 / CL,Crude Oil Dec20,2", "1 LOZ20 call 55 | 2 CLZ20 future", ""},
+		{"Symbol,Description,Qty / CL,CL Dec20 55 Call,1 / CL,Crude Oil Dec20,2",
+			"1 LOZ20 call 55 | 2 CLZ20 future", ""},
 		{"Symbol,Description,Qty / CL,CL Dec20 55 Call,1 / CLZ20,,2", "1 LOZ20 call 55 | 2 CLZ20", ""},
 		{"Product,Strip,Option,Strike,B/S,Lots / TFO,Oct20,Call,9,Bought,5", "5 TFOV20 call 9", ""},
 		{"Financial Instrument,Position / CL 17NOV20 55 P,1 / CL Dec'20 @NYMEX,2",

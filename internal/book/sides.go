@@ -26,10 +26,11 @@ func sideOf(cell string) float64 {
 func (t *table) readCodedSides(c *column) bool {
 	name := sheet.Squeeze(c.Heading)
 	hasPlus := slices.Contains(c.Cells, "+")
-	isSigns := c.isUnknown() && (c.Heading == "+/-" || hasPlus && c.share(func(s string) bool { return s == "+" }) == 1 &&
-		slices.Contains(c.Cells, "-"))
+	onlySigns := hasPlus && slices.Contains(c.Cells, "-") && c.share(func(cell string) bool { return cell == "+" }) == 1
+	isSigns := c.isUnknown() && (c.Heading == "+/-" || onlySigns)
+	isSides := c.field == kind && (c.isNamed || sideHeading.MatchString(name))
 	// Beside a 0, a 1 could be either side.
-	if !isSigns && !(c.field == kind && (c.isNamed || sideHeading.MatchString(name))) || slices.Contains(c.Cells, "0") {
+	if !isSigns && !isSides || slices.Contains(c.Cells, "0") {
 		return false
 	}
 	codes := map[string]string{"1": "buy", "+1": "buy", "+": "buy", "-1": "sell", "−1": "sell", "2": "sell"}

@@ -75,6 +75,10 @@ func (r *row) readTerms() {
 		return
 	}
 	t.Underlying = p.Root
+	if r.checkProduct(p, code); !hasMonth && t.Average == nil && cmp.Or(t.Expiry, t.FutureExpiry).IsZero() {
+		r.fail(symbol, "%s is a product, and the row has no month, expiry or description that is read; add one, or "+
+			"name its column as in columns=Heading:month", fault.Quote(code))
+	}
 	r.findContract(p, series, m, hasMonth)
 	if t.Symbol == "" && !hasMonth {
 		r.checkListed(p)

@@ -39,12 +39,17 @@ type total struct {
 	ofPart bool
 }
 
-func (t *table) noteTotal(line, before int, cells []string) {
-	s := total{line: line, before: before}
+func (t *table) sizesIn(cells []string) (sizes [3]string) {
 	for i, f := range []field{quantity, long, short} {
-		s.sizes[i] = strings.Trim(t.cellOf(cells, f), "* ")
+		sizes[i] = strings.Trim(t.cellOf(cells, f), "* ")
 	}
-	s.ofPart = slices.ContainsFunc(cells, func(cell string) bool {
+	return sizes
+}
+
+func (t *table) noteTotal(line, before int, cells []string) {
+	s := total{line: line, before: before, sizes: t.sizesIn(cells)}
+	oneSided := (s.sizes[1] == "") != (s.sizes[2] == "")
+	s.ofPart = oneSided || slices.ContainsFunc(cells, func(cell string) bool {
 		isPlain := has("is_total", cell) && !strings.HasPrefix(sheet.Squeeze(cell), "sub")
 		return !sheet.IsMissing(cell) && !isSize(cell) && !isPlain
 	})
@@ -146,11 +151,7 @@ func (r *row) isSum(sums *tally) bool {
 	// A total has no price of its own and no id.
 	own := r.cell(tradePrice) != "" || r.cell(id) != "" && !labelled(r.cell(id))
 	if r.trade.Flaw != nil && r.isStarred(r.cells()) {
-		starred := total{}
-		for i, f := range []field{quantity, long, short} {
-			starred.sizes[i] = strings.Trim(r.cell(f), "* ")
-		}
-		v := r.sizeOf(starred)
+		v := r.sizeOf(total{sizes: r.sizesIn(r.cells())})
 		return v.Set && sums.coversAny(v.V) > 0
 	}
 	if !r.stated.Set {
