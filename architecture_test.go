@@ -24,7 +24,7 @@ var layers = []struct {
 	{[]string{"base/daycount", "base/fault", "base/opt", "base/parallel", "base/spelling"}, true},
 	{[]string{"numeric/black", "numeric/decay", "numeric/root"}, true},
 	{[]string{"numeric/expansion"}, true},
-	{[]string{"numeric/average", "numeric/pde", "numeric/smile"}, true},
+	{[]string{"numeric/average", "numeric/pde", "numeric/smile", "numeric/spread"}, true},
 	{[]string{"curve", "product"}, true},
 	{[]string{"catalog"}, true},
 	{[]string{"model"}, true},

@@ -183,6 +183,7 @@ paths:
         - $ref: "#/components/parameters/ModelSetting"
         - $ref: "#/components/parameters/StyleSetting"
         - $ref: "#/components/parameters/PremiumSetting"
+        - $ref: "#/components/parameters/CorrelationDecaySetting"
         - $ref: "#/components/parameters/PartialSetting"
         - $ref: "#/components/parameters/CurrencySetting"
         - $ref: "#/components/parameters/FXSetting"
@@ -250,6 +251,7 @@ paths:
         - $ref: "#/components/parameters/ModelSetting"
         - $ref: "#/components/parameters/StyleSetting"
         - $ref: "#/components/parameters/PremiumSetting"
+        - $ref: "#/components/parameters/CorrelationDecaySetting"
         - $ref: "#/components/parameters/PartialSetting"
         - $ref: "#/components/parameters/CurrencySetting"
         - $ref: "#/components/parameters/FXSetting"
@@ -350,9 +352,11 @@ paths:
         - $ref: "#/components/parameters/FuturesSetting"
         - $ref: "#/components/parameters/StyleSetting"
         - $ref: "#/components/parameters/PremiumSetting"
+        - $ref: "#/components/parameters/CorrelationDecaySetting"
         - $ref: "#/components/parameters/MethodSetting"
         - $ref: "#/components/parameters/MinDaysSetting"
         - $ref: "#/components/parameters/MinDeltaSetting"
+        - $ref: "#/components/parameters/DistributionSetting"
         - $ref: "#/components/parameters/KappaSetting"
         - $ref: "#/components/parameters/TickSetting"
         - $ref: "#/components/parameters/MaxRmseSetting"
@@ -434,9 +438,11 @@ paths:
         - $ref: "#/components/parameters/FuturesSetting"
         - $ref: "#/components/parameters/StyleSetting"
         - $ref: "#/components/parameters/PremiumSetting"
+        - $ref: "#/components/parameters/CorrelationDecaySetting"
         - $ref: "#/components/parameters/MethodSetting"
         - $ref: "#/components/parameters/MinDaysSetting"
         - $ref: "#/components/parameters/MinDeltaSetting"
+        - $ref: "#/components/parameters/DistributionSetting"
         - $ref: "#/components/parameters/KappaSetting"
         - $ref: "#/components/parameters/TickSetting"
         - $ref: "#/components/parameters/MaxRmseSetting"
@@ -872,6 +878,8 @@ components:
     MethodSetting: {name: method, in: query, schema: {$ref: "#/components/schemas/Method"}}
     MinDaysSetting: {name: min_days, in: query, schema: {$ref: "#/components/schemas/MinDays"}}
     MinDeltaSetting: {name: min_delta, in: query, schema: {$ref: "#/components/schemas/MinDelta"}}
+    DistributionSetting: {name: distribution, in: query, schema: {$ref: "#/components/schemas/Distribution"}}
+    CorrelationDecaySetting: {name: correlation_decay, in: query, schema: {$ref: "#/components/schemas/CorrelationDecay"}}
     KappaSetting: {name: kappa, in: query, schema: {$ref: "#/components/schemas/HeldKappa"}}
     TickSetting: {name: tick, in: query, schema: {$ref: "#/components/schemas/Tick"}}
     MaxRmseSetting: {name: max_rmse, in: query, schema: {$ref: "#/components/schemas/MaxRMSE"}}
@@ -1022,7 +1030,7 @@ components:
       additionalProperties: {$ref: "#/components/schemas/Version"}
     Root:
       type: string
-      description: A product of the catalogue, such as `CL`. Case is ignored.
+      description: A product of the catalogue, such as `CL`, or in calibration one of its spreads, such as `CL-CSO1`. Case is ignored.
       examples: [CL]
     Symbol:
       type: string
@@ -1037,7 +1045,7 @@ components:
     Model:
       type: string
       enum: [black, bachelier, multiscale, surface]
-      description: Only `bachelier` takes negative futures. Default `multiscale` with `params`, `surface` with `underlying`, else `black`.
+      description: Only `bachelier` and a normal `surface` take negative futures. Default `multiscale` with `params`, `surface` with `underlying`, else `black`.
     Style:
       type: string
       enum: [european, american]
@@ -1045,7 +1053,7 @@ components:
     VolType:
       type: string
       enum: [black, normal]
-      description: Default `black`. A `normal` vol is Bachelier's, in price units a square root of a year.
+      description: Default `black`, or `normal` if every option is on a normal surface. A `normal` vol is Bachelier's, in price units a square root of a year.
     Premium:
       type: string
       enum: [upfront, futures_style]
@@ -1179,6 +1187,7 @@ components:
         as_of: {$ref: "#/components/schemas/AsOf"}
         warnings: {$ref: "#/components/schemas/Warnings"}
         rows: {type: array, items: {$ref: "#/components/schemas/VolRow"}}
+        vol_type: {$ref: "#/components/schemas/VolType"}
     VolRow:
       type: object
       description: The surface's Black vols at the future's price and at four deltas. One that does not exist is left out, with a warning.
@@ -1222,6 +1231,7 @@ components:
         premium: {$ref: "#/components/schemas/Premium"}
         greeks: {type: boolean, description: Default true.}
         options: {type: array, items: {$ref: "#/components/schemas/PriceOption"}}
+        correlation_decay: {$ref: "#/components/schemas/CorrelationDecay"}
     PriceOption:
       type: object
       description: |
@@ -1256,6 +1266,51 @@ components:
         barrier: {$ref: "#/components/schemas/Barrier"}
         average: {$ref: "#/components/schemas/Average"}
         fixed: {$ref: "#/components/schemas/Fixed"}
+        spread: {$ref: "#/components/schemas/Spread"}
+    Spread:
+      type: object
+      description: Makes the option a European on the weighted sum of two futures. `correlation` is required, except on `/impliedvol`.
+      additionalProperties: false
+      required: [legs]
+      properties:
+        legs: {type: array, description: Two., items: {$ref: "#/components/schemas/Leg"}}
+        correlation: {type: number, format: double, description: From -1 to 1.}
+    Leg:
+      type: object
+      description: One future, by `symbol`, by `underlying` and `future_expiry`, or by `future_price` and `vol`.
+      additionalProperties: false
+      required: [weight]
+      properties:
+        weight: {type: number, format: double}
+        symbol: {$ref: "#/components/schemas/Symbol"}
+        underlying: {$ref: "#/components/schemas/Underlying"}
+        future_expiry: {$ref: "#/components/schemas/Time"}
+        future_price: {$ref: "#/components/schemas/FuturePrice"}
+        vol: {$ref: "#/components/schemas/Vol"}
+    LegResult:
+      type: object
+      description: A leg's future, and in a price the option's Greeks to it alone.
+      required: [future_price]
+      properties:
+        underlying: {$ref: "#/components/schemas/Underlying"}
+        future_expiry: {$ref: "#/components/schemas/Time"}
+        future_price: {$ref: "#/components/schemas/FuturePrice"}
+        atm_vol: {type: number, format: double}
+        delta: {type: number, format: double}
+        gamma: {type: number, format: double}
+        vega_per_point: {type: number, format: double}
+        smile_delta: {type: number, format: double}
+    CorrelationDecay:
+      type: number
+      format: double
+      description: β, from 0 to 100 a year. In an average, two futures that expire ΔT apart have the correlation e^(−β ΔT). Default the calibration's, else 0.
+    Distribution:
+      type: string
+      enum: [lognormal, normal]
+      x-enum-varnames: [DistributionLognormal, DistributionNormal]
+      description: |
+        A `normal` surface takes futures and strikes of any sign, and its vols are in price units. It has no multiscale fit, so `params`,
+        `std_errors` and `fit.multiscale` are all 0. Default `normal` for a spread series or a future at or below 0, else `lognormal`.
     Barrier:
       type: object
       description: |
@@ -1340,7 +1395,7 @@ components:
           description: With `shift`, the Black vol when that is added to the future and the strike. It is the vol that the Greeks hold.
         terms: {$ref: "#/components/schemas/Terms"}
         greeks: {$ref: "#/components/schemas/Greeks"}
-        by_future: {type: array, description: "An average's risk to each of its futures.", items: {$ref: "#/components/schemas/FutureRisk"}}
+        by_future: {type: array, description: "The risk to each future of an average, or to the legs of a listed spread.", items: {$ref: "#/components/schemas/FutureRisk"}}
         future_price: {$ref: "#/components/schemas/FuturePrice"}
         future_expiry: {$ref: "#/components/schemas/Time"}
         time_to_expiry: {type: number, format: double, description: Years.}
@@ -1356,10 +1411,12 @@ components:
         model: {$ref: "#/components/schemas/Model"}
         warnings: {$ref: "#/components/schemas/Warnings"}
         error: {$ref: "#/components/schemas/ItemError"}
+        legs: {type: array, description: Of an option on two futures., items: {$ref: "#/components/schemas/LegResult"}}
+        vol_type: {$ref: "#/components/schemas/VolType"}
     Greeks:
       type: object
       description: |
-        A point is 0.01, of normal vol under `bachelier`. Under `multiscale` these are derivatives of the sum of the terms with the group
+        A point is 0.01, of normal vol under `bachelier` and on a normal surface. Under `multiscale` these are derivatives of the sum of the terms with the group
         parameters held, and vega moves the leading term's vol. Under `surface`, a vanilla's Greeks hold its implied
         vol fixed, and a digital's and a barrier's hold the vol of every strike. On a shifted smile they hold
         `shifted_vol`, and a point is 0.01 × future / (future + `shift`) of it.
@@ -1373,6 +1430,8 @@ components:
         vanna: {type: number, format: double, description: Per unit of vol.}
         volga: {type: number, format: double, description: Per unit of vol.}
         smile_delta: {type: number, format: double, description: "Under `surface`, the derivative of the price when the smile moves with the future."}
+        cross_gamma: {type: number, format: double, description: "For an option on two futures, the change of one leg's delta with the other's future."}
+        correlation_per_point: {type: number, format: double, description: "For an option on two futures, the gain when their correlation rises by 0.01."}
     Total:
       type: object
       description: The sum of `quantity` × price and Greeks. It is left out if any option failed, or if the sum overflows. `warnings` has one entry for each code that any option warns of.
@@ -1387,7 +1446,7 @@ components:
       description: The risk to one future.
       required: [future_expiry, delta, gamma, vega_per_point]
       properties:
-        underlying: {type: string, description: "In the total of a batch that spans several."}
+        underlying: {type: string, description: "In the total of a batch that spans several, and on the leg of a listed spread."}
         future_expiry: {$ref: "#/components/schemas/Time"}
         delta: {type: number, format: double}
         gamma: {type: number, format: double}
@@ -1414,6 +1473,7 @@ components:
         premium: {$ref: "#/components/schemas/Premium"}
         vol_type: {$ref: "#/components/schemas/VolType"}
         options: {type: array, items: {$ref: "#/components/schemas/ImpliedVolOption"}}
+        correlation_decay: {$ref: "#/components/schemas/CorrelationDecay"}
     ImpliedVolOption:
       type: object
       description: As PriceOption, less `barrier`, `average`, `fixed` and `solve`, plus `price`. `type` is required only with `price`.
@@ -1437,6 +1497,7 @@ components:
         rate: {$ref: "#/components/schemas/Rate"}
         rates: {$ref: "#/components/schemas/Rates"}
         style: {$ref: "#/components/schemas/Style"}
+        spread: {$ref: "#/components/schemas/Spread"}
     ImpliedVolAnswer:
       type: object
       required: [as_of, rate, model, style, premium, results]
@@ -1474,6 +1535,8 @@ components:
         model: {$ref: "#/components/schemas/Model"}
         warnings: {$ref: "#/components/schemas/Warnings"}
         error: {$ref: "#/components/schemas/ItemError"}
+        legs: {type: array, description: Of an option on two futures., items: {$ref: "#/components/schemas/LegResult"}}
+        implied_correlation: {type: number, format: double, minimum: -1, maximum: 1, description: "For an option on two futures, in place of `implied_vol`."}
 
     # ---- /risk and /explain
     PositionType:
@@ -1511,6 +1574,7 @@ components:
         multiplier: {type: number, format: double, description: "The money for one lot when the price moves by 1. Default: the product's point value, else 1 with a warning."}
         trade_price: {type: number, format: double, description: "Default 0 for an option, and for a future its price before `changes`."}
         currency: {type: string, description: "Of the multiplier. Default: the product's, else the answer's."}
+        spread: {$ref: "#/components/schemas/Spread"}
     PartialSums:
       type: boolean
       description: Sum the positions that could be priced. Without it, one that fails removes every sum.
@@ -1567,6 +1631,7 @@ components:
         scenarios: {type: array, maxItems: 100000, items: {$ref: "#/components/schemas/Scenario"}}
         grid: {$ref: "#/components/schemas/Grid"}
         confidence: {$ref: "#/components/schemas/Confidence"}
+        correlation_decay: {$ref: "#/components/schemas/CorrelationDecay"}
     RiskAnswer:
       type: object
       description: Send `versions` back to repeat the run bit for bit. If a position fails without `partial`, there is no sum and no scenario.
@@ -1617,6 +1682,8 @@ components:
         greeks: {$ref: "#/components/schemas/MoneyGreeks"}
         warnings: {$ref: "#/components/schemas/Warnings"}
         error: {$ref: "#/components/schemas/ItemError"}
+        legs: {type: array, description: Of an option on two futures., items: {$ref: "#/components/schemas/LegResult"}}
+        correlation_per_point: {type: number, format: double, description: "For an option on two futures, the gain when their correlation rises by 0.01."}
     RiskSum:
       type: object
       description: It has the names that its list goes by. `total`, and a book that spans underlyings, have no `delta_lots`.
@@ -1673,6 +1740,7 @@ components:
         to: {$ref: "#/components/schemas/AsOf"}
         from_versions: {$ref: "#/components/schemas/Versions"}
         to_versions: {$ref: "#/components/schemas/Versions"}
+        correlation_decay: {$ref: "#/components/schemas/CorrelationDecay"}
     ExplainAnswer:
       type: object
       required: [from, to, from_versions, to_versions, failed, positions]
@@ -1714,6 +1782,7 @@ components:
         greeks: {$ref: "#/components/schemas/PnLByGreeks"}
         warnings: {$ref: "#/components/schemas/Warnings"}
         error: {$ref: "#/components/schemas/ItemError"}
+        legs: {type: array, description: Of an option on two futures., items: {$ref: "#/components/schemas/LegResult"}}
     PnLSum:
       type: object
       required: [pnl, steps, greeks]
@@ -1877,6 +1946,8 @@ components:
         dry_run: {$ref: "#/components/schemas/DryRun"}
         force: {$ref: "#/components/schemas/Force"}
         quotes: {type: array, items: {$ref: "#/components/schemas/Quote"}}
+        correlation_decay: {$ref: "#/components/schemas/CorrelationDecay"}
+        distribution: {$ref: "#/components/schemas/Distribution"}
     ChainForm:
       type: object
       description: Any other field is a setting, named as in the query, which overrides it.
@@ -1934,6 +2005,9 @@ components:
         fit: {$ref: "#/components/schemas/Fits"}
         quotes: {$ref: "#/components/schemas/QuoteCounts"}
         warnings: {$ref: "#/components/schemas/Warnings"}
+        correlation_decay: {$ref: "#/components/schemas/CorrelationDecay"}
+        vol_type: {$ref: "#/components/schemas/VolType"}
+        spread_months: {type: integer, description: "For a listed calendar spread, the least number of months between its legs."}
     Calibration:
       allOf:
         - $ref: "#/components/schemas/CalibrationSummary"
@@ -2253,7 +2327,7 @@ components:
             `several_solutions`, `no_vol`.
             Of a book: `expired`, `multiplier_assumed`, `positions_failed`, `similar_books`, `column_assumed`.
             Of a symbol: `expiry_unconfirmed`, `year_assumed`.
-            In calibration: `as_of_assumed`, `rate_assumed`, `style_assumed`,
+            In calibration: `as_of_assumed`, `rate_assumed`, `style_assumed`, `distribution_assumed`,
             `future_expiry_assumed`, `future_price_shared`, `future_implied`, `future_varies`, `future_doubtful`, `expiry_rejected`,
             `many_rejected`, `market_jumped`, `expiry_not_listed`, `untraded_marks`,
             `looks_like_percentage`, `few_quotes`, `few_expiries`, `kappa_at_bound`,

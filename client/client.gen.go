@@ -94,6 +94,24 @@ func (e Detail) Valid() bool {
 	}
 }
 
+// Defines values for Distribution.
+const (
+	DistributionLognormal Distribution = "lognormal"
+	DistributionNormal    Distribution = "normal"
+)
+
+// Valid indicates whether the value is a known member of the Distribution enum.
+func (e Distribution) Valid() bool {
+	switch e {
+	case DistributionLognormal:
+		return true
+	case DistributionNormal:
+		return true
+	default:
+		return false
+	}
+}
+
 // Defines values for GridSticky.
 const (
 	GridStickyMoneyness GridSticky = "moneyness"
@@ -905,8 +923,15 @@ type CalibrateRequest struct {
 	// Close The time of day and IANA zone that a bare date stands for against a timestamp. Default `14:30 America/New_York`.
 	Close *Close `json:"close,omitempty"`
 
+	// CorrelationDecay β, from 0 to 100 a year. In an average, two futures that expire ΔT apart have the correlation e^(−β ΔT). Default the calibration's, else 0.
+	CorrelationDecay *CorrelationDecay `json:"correlation_decay,omitempty"`
+
 	// Detail Adds `residuals`, with each quote's market and model vols and prices.
 	Detail *Detail `json:"detail,omitempty"`
+
+	// Distribution A `normal` surface takes futures and strikes of any sign, and its vols are in price units. It has no multiscale fit, so `params`,
+	// `std_errors` and `fit.multiscale` are all 0. Default `normal` for a spread series or a future at or below 0, else `lognormal`.
+	Distribution *Distribution `json:"distribution,omitempty"`
 
 	// DryRun Fit and report, but store nothing.
 	DryRun *DryRun `json:"dry_run,omitempty"`
@@ -936,7 +961,7 @@ type CalibrateRequest struct {
 	// PremiumUnit `future` is for premiums that are fractions of the quote's `future_price`. Default `price`, unless a file's vols show otherwise.
 	PremiumUnit *PremiumUnit `json:"premium_unit,omitempty"`
 
-	// Product A product of the catalogue, such as `CL`. Case is ignored.
+	// Product A product of the catalogue, such as `CL`, or in calibration one of its spreads, such as `CL-CSO1`. Case is ignored.
 	//
 	// Examples: CL
 	Product *Root   `json:"product,omitempty"`
@@ -970,8 +995,11 @@ type Calibration struct {
 	AsOf AsOf `json:"as_of"`
 
 	// Close The time of day and IANA zone that a bare date stands for against a timestamp. Default `14:30 America/New_York`.
-	Close     Close     `json:"close"`
-	CreatedAt time.Time `json:"created_at"`
+	Close Close `json:"close"`
+
+	// CorrelationDecay β, from 0 to 100 a year. In an average, two futures that expire ΔT apart have the correlation e^(−β ΔT). Default the calibration's, else 0.
+	CorrelationDecay *CorrelationDecay `json:"correlation_decay,omitempty"`
+	CreatedAt        time.Time         `json:"created_at"`
 
 	// CreatedBy The name of the API key that made this version. Absent without keys.
 	CreatedBy *string `json:"created_by,omitempty"`
@@ -1007,7 +1035,7 @@ type Calibration struct {
 	// Premium A `futures_style` premium is margined daily, so it is not discounted and is never exercised early.
 	Premium Premium `json:"premium"`
 
-	// Product A product of the catalogue, such as `CL`. Case is ignored.
+	// Product A product of the catalogue, such as `CL`, or in calibration one of its spreads, such as `CL-CSO1`. Case is ignored.
 	//
 	// Examples: CL
 	Product *Root `json:"product,omitempty"`
@@ -1026,6 +1054,9 @@ type Calibration struct {
 	Residuals *[]Residual `json:"residuals,omitempty"`
 	Slices    []Slice     `json:"slices"`
 
+	// SpreadMonths For a listed calendar spread, the least number of months between its legs.
+	SpreadMonths *int `json:"spread_months,omitempty"`
+
 	// StdErrors The fitted group parameters, or their standard errors. A held parameter's standard error is 0.
 	StdErrors GroupParams `json:"std_errors"`
 
@@ -1042,7 +1073,10 @@ type Calibration struct {
 	Underlying Underlying `json:"underlying"`
 
 	// Version Versions count up from 1 for each underlying, and a store never reuses one.
-	Version  *Version `json:"version,omitempty"`
+	Version *Version `json:"version,omitempty"`
+
+	// VolType Default `black`, or `normal` if every option is on a normal surface. A `normal` vol is Bachelier's, in price units a square root of a year.
+	VolType  *VolType `json:"vol_type,omitempty"`
 	Warnings Warnings `json:"warnings"`
 
 	// Withdrawn Present when true.
@@ -1075,8 +1109,11 @@ type CalibrationSummary struct {
 	AsOf AsOf `json:"as_of"`
 
 	// Close The time of day and IANA zone that a bare date stands for against a timestamp. Default `14:30 America/New_York`.
-	Close     Close     `json:"close"`
-	CreatedAt time.Time `json:"created_at"`
+	Close Close `json:"close"`
+
+	// CorrelationDecay β, from 0 to 100 a year. In an average, two futures that expire ΔT apart have the correlation e^(−β ΔT). Default the calibration's, else 0.
+	CorrelationDecay *CorrelationDecay `json:"correlation_decay,omitempty"`
+	CreatedAt        time.Time         `json:"created_at"`
 
 	// CreatedBy The name of the API key that made this version. Absent without keys.
 	CreatedBy *string `json:"created_by,omitempty"`
@@ -1106,7 +1143,7 @@ type CalibrationSummary struct {
 	// Premium A `futures_style` premium is margined daily, so it is not discounted and is never exercised early.
 	Premium Premium `json:"premium"`
 
-	// Product A product of the catalogue, such as `CL`. Case is ignored.
+	// Product A product of the catalogue, such as `CL`, or in calibration one of its spreads, such as `CL-CSO1`. Case is ignored.
 	//
 	// Examples: CL
 	Product *Root `json:"product,omitempty"`
@@ -1120,6 +1157,9 @@ type CalibrationSummary struct {
 	// Rates In place of `rate`. Discount factors are log-linear between the dates, and the rate is flat outside them.
 	Rates *Rates `json:"rates,omitempty"`
 
+	// SpreadMonths For a listed calendar spread, the least number of months between its legs.
+	SpreadMonths *int `json:"spread_months,omitempty"`
+
 	// Style When the option may be exercised. An inherited style applies to plain vanillas only.
 	Style Style `json:"style"`
 
@@ -1127,7 +1167,10 @@ type CalibrationSummary struct {
 	Underlying Underlying `json:"underlying"`
 
 	// Version Versions count up from 1 for each underlying, and a store never reuses one.
-	Version  *Version `json:"version,omitempty"`
+	Version *Version `json:"version,omitempty"`
+
+	// VolType Default `black`, or `normal` if every option is on a normal surface. A `normal` vol is Bachelier's, in price units a square root of a year.
+	VolType  *VolType `json:"vol_type,omitempty"`
 	Warnings Warnings `json:"warnings"`
 
 	// Withdrawn Present when true.
@@ -1248,7 +1291,7 @@ type Contract struct {
 	// Premium A `futures_style` premium is margined daily, so it is not discounted and is never exercised early.
 	Premium *Premium `json:"premium,omitempty"`
 
-	// Root A product of the catalogue, such as `CL`. Case is ignored.
+	// Root A product of the catalogue, such as `CL`, or in calibration one of its spreads, such as `CL-CSO1`. Case is ignored.
 	//
 	// Examples: CL
 	Root   *Root    `json:"root,omitempty"`
@@ -1282,6 +1325,9 @@ type ContractsRequest struct {
 	Symbols []Symbol `json:"symbols"`
 }
 
+// CorrelationDecay β, from 0 to 100 a year. In an average, two futures that expire ΔT apart have the correlation e^(−β ΔT). Default the calibration's, else 0.
+type CorrelationDecay = float64
+
 // Currency Of all the money in the answer. Default: the book's one currency that `fx` has no price for, else `USD`.
 type Currency = string
 
@@ -1306,6 +1352,10 @@ type Delta = float64
 
 // Detail Adds `residuals`, with each quote's market and model vols and prices.
 type Detail string
+
+// Distribution A `normal` surface takes futures and strikes of any sign, and its vols are in price units. It has no multiscale fit, so `params`,
+// `std_errors` and `fit.multiscale` are all 0. Default `normal` for a spread series or a future at or below 0, else `lognormal`.
+type Distribution string
 
 // DryRun Fit and report, but store nothing.
 type DryRun = bool
@@ -1342,6 +1392,9 @@ type ExplainAnswer struct {
 
 // ExplainRequest `from` and `to` are market dates, or timestamps. `from_versions` and `to_versions` pin underlyings.
 type ExplainRequest struct {
+	// CorrelationDecay β, from 0 to 100 a year. In an average, two futures that expire ΔT apart have the correlation e^(−β ΔT). Default the calibration's, else 0.
+	CorrelationDecay *CorrelationDecay `json:"correlation_decay,omitempty"`
+
 	// Currency Of all the money in the answer. Default: the book's one currency that `fx` has no price for, else `USD`.
 	Currency *Currency `json:"currency,omitempty"`
 
@@ -1354,7 +1407,7 @@ type ExplainRequest struct {
 	// Fx The price of each other currency in the answer's, such as 1.08 for `EUR`. A book in two currencies needs it.
 	Fx *FX `json:"fx,omitempty"`
 
-	// Model Only `bachelier` takes negative futures. Default `multiscale` with `params`, `surface` with `underlying`, else `black`.
+	// Model Only `bachelier` and a normal `surface` take negative futures. Default `multiscale` with `params`, `surface` with `underlying`, else `black`.
 	Model *Model `json:"model,omitempty"`
 
 	// Partial Sum the positions that could be priced. Without it, one that fails removes every sum.
@@ -1512,7 +1565,7 @@ type FutureRisk struct {
 	FutureExpiry Time    `json:"future_expiry"`
 	Gamma        float64 `json:"gamma"`
 
-	// Underlying In the total of a batch that spans several.
+	// Underlying In the total of a batch that spans several, and on the leg of a listed spread.
 	Underlying   *string `json:"underlying,omitempty"`
 	VegaPerPoint float64 `json:"vega_per_point"`
 }
@@ -1566,13 +1619,18 @@ type FuturesRequest struct {
 	Version *Version `json:"version,omitempty"`
 }
 
-// Greeks A point is 0.01, of normal vol under `bachelier`. Under `multiscale` these are derivatives of the sum of the terms with the group
+// Greeks A point is 0.01, of normal vol under `bachelier` and on a normal surface. Under `multiscale` these are derivatives of the sum of the terms with the group
 // parameters held, and vega moves the leading term's vol. Under `surface`, a vanilla's Greeks hold its implied
 // vol fixed, and a digital's and a barrier's hold the vol of every strike. On a shifted smile they hold
 // `shifted_vol`, and a point is 0.01 × future / (future + `shift`) of it.
 type Greeks struct {
-	Delta float64 `json:"delta"`
-	Gamma float64 `json:"gamma"`
+	// CorrelationPerPoint For an option on two futures, the gain when their correlation rises by 0.01.
+	CorrelationPerPoint *float64 `json:"correlation_per_point,omitempty"`
+
+	// CrossGamma For an option on two futures, the change of one leg's delta with the other's future.
+	CrossGamma *float64 `json:"cross_gamma,omitempty"`
+	Delta      float64  `json:"delta"`
+	Gamma      float64  `json:"gamma"`
 
 	// RhoPerPoint With the future fixed.
 	RhoPerPoint float64 `json:"rho_per_point"`
@@ -1623,7 +1681,7 @@ type ImpliedVolAnswer struct {
 	// AsOf The valuation time, a date or an RFC 3339 timestamp.
 	AsOf AsOf `json:"as_of"`
 
-	// Model Only `bachelier` takes negative futures. Default `multiscale` with `params`, `surface` with `underlying`, else `black`.
+	// Model Only `bachelier` and a normal `surface` take negative futures. Default `multiscale` with `params`, `surface` with `underlying`, else `black`.
 	Model Model `json:"model"`
 
 	// Premium A `futures_style` premium is margined daily, so it is not discounted and is never exercised early.
@@ -1648,7 +1706,7 @@ type ImpliedVolAnswer struct {
 	// Versions A version for each underlying, by name. In a request it pins them; an answer has all that were used.
 	Versions *Versions `json:"versions,omitempty"`
 
-	// VolType Default `black`. A `normal` vol is Bachelier's, in price units a square root of a year.
+	// VolType Default `black`, or `normal` if every option is on a normal surface. A `normal` vol is Bachelier's, in price units a square root of a year.
 	VolType  *VolType  `json:"vol_type,omitempty"`
 	Warnings *Warnings `json:"warnings,omitempty"`
 }
@@ -1693,7 +1751,10 @@ type ImpliedVolOption struct {
 	Rate *Rate `json:"rate,omitempty"`
 
 	// Rates In place of `rate`. Discount factors are log-linear between the dates, and the rate is flat outside them.
-	Rates  *Rates   `json:"rates,omitempty"`
+	Rates *Rates `json:"rates,omitempty"`
+
+	// Spread Makes the option a European on the weighted sum of two futures. `correlation` is required, except on `/impliedvol`.
+	Spread *Spread  `json:"spread,omitempty"`
 	Strike *float64 `json:"strike,omitempty"`
 
 	// Style When the option may be exercised. An inherited style applies to plain vanillas only.
@@ -1725,7 +1786,10 @@ type ImpliedVolRequest struct {
 	// Close The time of day and IANA zone that a bare date stands for against a timestamp. Default `14:30 America/New_York`.
 	Close *Close `json:"close,omitempty"`
 
-	// Model Only `bachelier` takes negative futures. Default `multiscale` with `params`, `surface` with `underlying`, else `black`.
+	// CorrelationDecay β, from 0 to 100 a year. In an average, two futures that expire ΔT apart have the correlation e^(−β ΔT). Default the calibration's, else 0.
+	CorrelationDecay *CorrelationDecay `json:"correlation_decay,omitempty"`
+
+	// Model Only `bachelier` and a normal `surface` take negative futures. Default `multiscale` with `params`, `surface` with `underlying`, else `black`.
 	Model   *Model             `json:"model,omitempty"`
 	Options []ImpliedVolOption `json:"options"`
 
@@ -1753,7 +1817,7 @@ type ImpliedVolRequest struct {
 	// Versions A version for each underlying, by name. In a request it pins them; an answer has all that were used.
 	Versions *Versions `json:"versions,omitempty"`
 
-	// VolType Default `black`. A `normal` vol is Bachelier's, in price units a square root of a year.
+	// VolType Default `black`, or `normal` if every option is on a normal surface. A `normal` vol is Bachelier's, in price units a square root of a year.
 	VolType *VolType `json:"vol_type,omitempty"`
 }
 
@@ -1779,10 +1843,16 @@ type ImpliedVolResult struct {
 	FuturePrice *FuturePrice `json:"future_price,omitempty"`
 
 	// Id Echoed in the result.
-	Id         *OptionID `json:"id,omitempty"`
-	ImpliedVol *float64  `json:"implied_vol,omitempty"`
+	Id *OptionID `json:"id,omitempty"`
 
-	// Model Only `bachelier` takes negative futures. Default `multiscale` with `params`, `surface` with `underlying`, else `black`.
+	// ImpliedCorrelation For an option on two futures, in place of `implied_vol`.
+	ImpliedCorrelation *float64 `json:"implied_correlation,omitempty"`
+	ImpliedVol         *float64 `json:"implied_vol,omitempty"`
+
+	// Legs Of an option on two futures.
+	Legs *[]LegResult `json:"legs,omitempty"`
+
+	// Model Only `bachelier` and a normal `surface` take negative futures. Default `multiscale` with `params`, `surface` with `underlying`, else `black`.
 	Model *Model `json:"model,omitempty"`
 
 	// Premium A `futures_style` premium is margined daily, so it is not discounted and is never exercised early.
@@ -1837,6 +1907,51 @@ type ItemError struct {
 	Message string `json:"message"`
 }
 
+// Leg One future, by `symbol`, by `underlying` and `future_expiry`, or by `future_price` and `vol`.
+type Leg struct {
+	// FutureExpiry A date (`2020-11-17`), an RFC 3339 timestamp, or a number of years after `as_of`; at most 100 years ahead.
+	//
+	// Examples: 2026-11-13
+	FutureExpiry Time `json:"future_expiry,omitempty"`
+
+	// FuturePrice The price of the option's future.
+	FuturePrice *FuturePrice `json:"future_price,omitempty"`
+
+	// Symbol A future (`CLZ26`), a month of options (`LOZ26`) or one option (`LOZ26 C75.00`). Answers use those forms. Requests may
+	// also use Globex's (`LOZ6 C7500`), Bloomberg's, Barchart's, TradingView's or Yahoo's. Case is ignored.
+	//
+	//
+	// Examples: LOZ26 C75.00
+	Symbol *Symbol `json:"symbol,omitempty"`
+
+	// Underlying The name of a calibration. Case is ignored, and answers use upper case.
+	Underlying *Underlying `json:"underlying,omitempty"`
+
+	// Vol The vol for `black`, or the normal vol in price units for `bachelier`; 0 or more. Other models ignore it, with a warning.
+	Vol    *Vol    `json:"vol,omitempty"`
+	Weight float64 `json:"weight"`
+}
+
+// LegResult A leg's future, and in a price the option's Greeks to it alone.
+type LegResult struct {
+	AtmVol *float64 `json:"atm_vol,omitempty"`
+	Delta  *float64 `json:"delta,omitempty"`
+
+	// FutureExpiry A date (`2020-11-17`), an RFC 3339 timestamp, or a number of years after `as_of`; at most 100 years ahead.
+	//
+	// Examples: 2026-11-13
+	FutureExpiry Time `json:"future_expiry,omitempty"`
+
+	// FuturePrice The price of the option's future.
+	FuturePrice FuturePrice `json:"future_price"`
+	Gamma       *float64    `json:"gamma,omitempty"`
+	SmileDelta  *float64    `json:"smile_delta,omitempty"`
+
+	// Underlying The name of a calibration. Case is ignored, and answers use upper case.
+	Underlying   *Underlying `json:"underlying,omitempty"`
+	VegaPerPoint *float64    `json:"vega_per_point,omitempty"`
+}
+
 // Mark A slice's vol at the money. Give `symbol` or `expiry`, and `future_expiry` if two slices share the expiry.
 type Mark struct {
 	// Expiry A date (`2020-11-17`), an RFC 3339 timestamp, or a number of years after `as_of`; at most 100 years ahead.
@@ -1870,7 +1985,7 @@ type MinDays = float64
 // MinDelta Only quotes of at least this absolute delta fit the group parameters; default 0.10, and under 0.5.
 type MinDelta = float64
 
-// Model Only `bachelier` takes negative futures. Default `multiscale` with `params`, `surface` with `underlying`, else `black`.
+// Model Only `bachelier` and a normal `surface` take negative futures. Default `multiscale` with `params`, `surface` with `underlying`, else `black`.
 type Model string
 
 // MoneyGreeks Greeks times quantity and multiplier. Those per unit of a price are left out of `total`, and of a book that spans underlyings.
@@ -2020,7 +2135,10 @@ type Position struct {
 	Rate *Rate `json:"rate,omitempty"`
 
 	// Rates In place of `rate`. Discount factors are log-linear between the dates, and the rate is flat outside them.
-	Rates  *Rates   `json:"rates,omitempty"`
+	Rates *Rates `json:"rates,omitempty"`
+
+	// Spread Makes the option a European on the weighted sum of two futures. `correlation` is required, except on `/impliedvol`.
+	Spread *Spread  `json:"spread,omitempty"`
 	Strike *float64 `json:"strike,omitempty"`
 
 	// Style When the option may be exercised. An inherited style applies to plain vanillas only.
@@ -2069,10 +2187,13 @@ type PositionPnL struct {
 	Greeks *PnLByGreeks `json:"greeks,omitempty"`
 
 	// Id Echoed in the result.
-	Id         *OptionID `json:"id,omitempty"`
-	Multiplier *float64  `json:"multiplier,omitempty"`
-	Pnl        *float64  `json:"pnl,omitempty"`
-	Quantity   *float64  `json:"quantity,omitempty"`
+	Id *OptionID `json:"id,omitempty"`
+
+	// Legs Of an option on two futures.
+	Legs       *[]LegResult `json:"legs,omitempty"`
+	Multiplier *float64     `json:"multiplier,omitempty"`
+	Pnl        *float64     `json:"pnl,omitempty"`
+	Quantity   *float64     `json:"quantity,omitempty"`
 
 	// Row The index in `positions`, or the file's line number.
 	Row int `json:"row"`
@@ -2095,6 +2216,9 @@ type PositionPnL struct {
 // PositionRisk Either `error`, or the figures. `value` is quantity × multiplier × (`price` − `trade_price`). An expired position is worth 0.
 type PositionRisk struct {
 	Book *string `json:"book,omitempty"`
+
+	// CorrelationPerPoint For an option on two futures, the gain when their correlation rises by 0.01.
+	CorrelationPerPoint *float64 `json:"correlation_per_point,omitempty"`
 
 	// Decay The change in value when a calendar day passes.
 	Decay *float64 `json:"decay,omitempty"`
@@ -2127,9 +2251,12 @@ type PositionRisk struct {
 	// Id Echoed in the result.
 	Id         *OptionID `json:"id,omitempty"`
 	ImpliedVol *float64  `json:"implied_vol,omitempty"`
-	Multiplier *float64  `json:"multiplier,omitempty"`
-	Price      *float64  `json:"price,omitempty"`
-	Quantity   *float64  `json:"quantity,omitempty"`
+
+	// Legs Of an option on two futures.
+	Legs       *[]LegResult `json:"legs,omitempty"`
+	Multiplier *float64     `json:"multiplier,omitempty"`
+	Price      *float64     `json:"price,omitempty"`
+	Quantity   *float64     `json:"quantity,omitempty"`
 
 	// Row The index in `positions`, or the file's line number.
 	Row int `json:"row"`
@@ -2161,7 +2288,7 @@ type PriceAnswer struct {
 	// AsOf The valuation time, a date or an RFC 3339 timestamp.
 	AsOf AsOf `json:"as_of"`
 
-	// Model Only `bachelier` takes negative futures. Default `multiscale` with `params`, `surface` with `underlying`, else `black`.
+	// Model Only `bachelier` and a normal `surface` take negative futures. Default `multiscale` with `params`, `surface` with `underlying`, else `black`.
 	Model Model `json:"model"`
 
 	// Premium A `futures_style` premium is margined daily, so it is not discounted and is never exercised early.
@@ -2250,7 +2377,10 @@ type PriceOption struct {
 	Rates *Rates `json:"rates,omitempty"`
 
 	// Solve In place of `strike`. All such options share the one strike at which `total.price` is `target`.
-	Solve  *bool    `json:"solve,omitempty"`
+	Solve *bool `json:"solve,omitempty"`
+
+	// Spread Makes the option a European on the weighted sum of two futures. `correlation` is required, except on `/impliedvol`.
+	Spread *Spread  `json:"spread,omitempty"`
 	Strike *float64 `json:"strike,omitempty"`
 
 	// Style When the option may be exercised. An inherited style applies to plain vanillas only.
@@ -2284,10 +2414,13 @@ type PriceRequest struct {
 	// Close The time of day and IANA zone that a bare date stands for against a timestamp. Default `14:30 America/New_York`.
 	Close *Close `json:"close,omitempty"`
 
+	// CorrelationDecay β, from 0 to 100 a year. In an average, two futures that expire ΔT apart have the correlation e^(−β ΔT). Default the calibration's, else 0.
+	CorrelationDecay *CorrelationDecay `json:"correlation_decay,omitempty"`
+
 	// Greeks Default true.
 	Greeks *bool `json:"greeks,omitempty"`
 
-	// Model Only `bachelier` takes negative futures. Default `multiscale` with `params`, `surface` with `underlying`, else `black`.
+	// Model Only `bachelier` and a normal `surface` take negative futures. Default `multiscale` with `params`, `surface` with `underlying`, else `black`.
 	Model   *Model        `json:"model,omitempty"`
 	Options []PriceOption `json:"options"`
 
@@ -2334,7 +2467,7 @@ type PriceResult struct {
 	// AverageVol For an average, the one vol at which `black` gives its price. Left out where there is none, as when exercise is certain.
 	AverageVol *float64 `json:"average_vol,omitempty"`
 
-	// ByFuture An average's risk to each of its futures.
+	// ByFuture The risk to each future of an average, or to the legs of a listed spread.
 	ByFuture *[]FutureRisk `json:"by_future,omitempty"`
 
 	// Error Why one slot of a batch has no answer.
@@ -2353,7 +2486,7 @@ type PriceResult struct {
 	// FuturePrice The price of the option's future.
 	FuturePrice *FuturePrice `json:"future_price,omitempty"`
 
-	// Greeks A point is 0.01, of normal vol under `bachelier`. Under `multiscale` these are derivatives of the sum of the terms with the group
+	// Greeks A point is 0.01, of normal vol under `bachelier` and on a normal surface. Under `multiscale` these are derivatives of the sum of the terms with the group
 	// parameters held, and vega moves the leading term's vol. Under `surface`, a vanilla's Greeks hold its implied
 	// vol fixed, and a digital's and a barrier's hold the vol of every strike. On a shifted smile they hold
 	// `shifted_vol`, and a point is 0.01 × future / (future + `shift`) of it.
@@ -2365,7 +2498,10 @@ type PriceResult struct {
 	// ImpliedVol The vol of the European vanilla at this strike and expiry; the paper's first-order vol under `multiscale`. Left out where there is none.
 	ImpliedVol *float64 `json:"implied_vol,omitempty"`
 
-	// Model Only `bachelier` takes negative futures. Default `multiscale` with `params`, `surface` with `underlying`, else `black`.
+	// Legs Of an option on two futures.
+	Legs *[]LegResult `json:"legs,omitempty"`
+
+	// Model Only `bachelier` and a normal `surface` take negative futures. Default `multiscale` with `params`, `surface` with `underlying`, else `black`.
 	Model *Model `json:"model,omitempty"`
 
 	// Premium A `futures_style` premium is margined daily, so it is not discounted and is never exercised early.
@@ -2401,7 +2537,10 @@ type PriceResult struct {
 
 	// Underlying The name of a calibration. Case is ignored, and answers use upper case.
 	Underlying *Underlying `json:"underlying,omitempty"`
-	Warnings   *Warnings   `json:"warnings,omitempty"`
+
+	// VolType Default `black`, or `normal` if every option is on a normal surface. A `normal` vol is Bachelier's, in price units a square root of a year.
+	VolType  *VolType  `json:"vol_type,omitempty"`
+	Warnings *Warnings `json:"warnings,omitempty"`
 }
 
 // Problem RFC 9457.
@@ -2449,7 +2588,7 @@ type Product struct {
 	// PointValue The money for one lot when the price moves by 1.
 	PointValue float64 `json:"point_value"`
 
-	// Root A product of the catalogue, such as `CL`. Case is ignored.
+	// Root A product of the catalogue, such as `CL`, or in calibration one of its spreads, such as `CL-CSO1`. Case is ignored.
 	//
 	// Examples: CL
 	Root Root `json:"root"`
@@ -2616,7 +2755,7 @@ type RiskAnswer struct {
 	// File How the chain or the book was read, if it came as a file.
 	File *FileAccount `json:"file,omitempty"`
 
-	// Model Only `bachelier` takes negative futures. Default `multiscale` with `params`, `surface` with `underlying`, else `black`.
+	// Model Only `bachelier` and a normal `surface` take negative futures. Default `multiscale` with `params`, `surface` with `underlying`, else `black`.
 	Model     Model              `json:"model"`
 	Positions []PositionRisk     `json:"positions"`
 	Scenarios *[]ScenarioOutcome `json:"scenarios,omitempty"`
@@ -2652,6 +2791,9 @@ type RiskRequest struct {
 	// Confidence Above 0 and under 1. It adds `value_at_risk` and `expected_shortfall`, over all the scenarios.
 	Confidence *Confidence `json:"confidence,omitempty"`
 
+	// CorrelationDecay β, from 0 to 100 a year. In an average, two futures that expire ΔT apart have the correlation e^(−β ΔT). Default the calibration's, else 0.
+	CorrelationDecay *CorrelationDecay `json:"correlation_decay,omitempty"`
+
 	// Currency Of all the money in the answer. Default: the book's one currency that `fx` has no price for, else `USD`.
 	Currency *Currency `json:"currency,omitempty"`
 
@@ -2664,7 +2806,7 @@ type RiskRequest struct {
 	// MarketDate The valuation time, a date or an RFC 3339 timestamp.
 	MarketDate *AsOf `json:"market_date,omitempty"`
 
-	// Model Only `bachelier` takes negative futures. Default `multiscale` with `params`, `surface` with `underlying`, else `black`.
+	// Model Only `bachelier` and a normal `surface` take negative futures. Default `multiscale` with `params`, `surface` with `underlying`, else `black`.
 	Model *Model `json:"model,omitempty"`
 
 	// Params The group parameters, inline. They need no stored state, and override those of `underlying`.
@@ -2722,7 +2864,7 @@ type RiskSum struct {
 	Warnings   *Warnings `json:"warnings,omitempty"`
 }
 
-// Root A product of the catalogue, such as `CL`. Case is ignored.
+// Root A product of the catalogue, such as `CL`, or in calibration one of its spreads, such as `CL-CSO1`. Case is ignored.
 //
 // Examples: CL
 type Root = string
@@ -2815,6 +2957,15 @@ type Slice struct {
 	TimeToExpiry float64 `json:"time_to_expiry"`
 }
 
+// Spread Makes the option a European on the weighted sum of two futures. `correlation` is required, except on `/impliedvol`.
+type Spread struct {
+	// Correlation From -1 to 1.
+	Correlation *float64 `json:"correlation,omitempty"`
+
+	// Legs Two.
+	Legs []Leg `json:"legs"`
+}
+
 // StrikeDivisor Divides each strike that is given as a number, such as 1000 for strikes in thousandths. Above 0.
 type StrikeDivisor = float64
 
@@ -2846,7 +2997,7 @@ type Time = any
 type Total struct {
 	ByFuture *[]FutureRisk `json:"by_future,omitempty"`
 
-	// Greeks A point is 0.01, of normal vol under `bachelier`. Under `multiscale` these are derivatives of the sum of the terms with the group
+	// Greeks A point is 0.01, of normal vol under `bachelier` and on a normal surface. Under `multiscale` these are derivatives of the sum of the terms with the group
 	// parameters held, and vega moves the leading term's vol. Under `surface`, a vanilla's Greeks hold its implied
 	// vol fixed, and a digital's and a barrier's hold the vol of every strike. On a shifted smile they hold
 	// `shifted_vol`, and a point is 0.01 × future / (future + `shift`) of it.
@@ -2920,11 +3071,14 @@ type VolTable struct {
 	Underlying Underlying `json:"underlying"`
 
 	// Version Versions count up from 1 for each underlying, and a store never reuses one.
-	Version  Version   `json:"version"`
+	Version Version `json:"version"`
+
+	// VolType Default `black`, or `normal` if every option is on a normal surface. A `normal` vol is Bachelier's, in price units a square root of a year.
+	VolType  *VolType  `json:"vol_type,omitempty"`
 	Warnings *Warnings `json:"warnings,omitempty"`
 }
 
-// VolType Default `black`. A `normal` vol is Bachelier's, in price units a square root of a year.
+// VolType Default `black`, or `normal` if every option is on a normal surface. A `normal` vol is Bachelier's, in price units a square root of a year.
 type VolType string
 
 // Warning Qualifies an answer that was still given.
@@ -2935,7 +3089,7 @@ type Warning struct {
 	// `several_solutions`, `no_vol`.
 	// Of a book: `expired`, `multiplier_assumed`, `positions_failed`, `similar_books`, `column_assumed`.
 	// Of a symbol: `expiry_unconfirmed`, `year_assumed`.
-	// In calibration: `as_of_assumed`, `rate_assumed`, `style_assumed`,
+	// In calibration: `as_of_assumed`, `rate_assumed`, `style_assumed`, `distribution_assumed`,
 	// `future_expiry_assumed`, `future_price_shared`, `future_implied`, `future_varies`, `future_doubtful`, `expiry_rejected`,
 	// `many_rejected`, `market_jumped`, `expiry_not_listed`, `untraded_marks`,
 	// `looks_like_percentage`, `few_quotes`, `few_expiries`, `kappa_at_bound`,
@@ -2977,6 +3131,9 @@ type CloseSetting = Close
 // ColumnsSetting defines model for ColumnsSetting.
 type ColumnsSetting = string
 
+// CorrelationDecaySetting β, from 0 to 100 a year. In an average, two futures that expire ΔT apart have the correlation e^(−β ΔT). Default the calibration's, else 0.
+type CorrelationDecaySetting = CorrelationDecay
+
 // CurrencySetting Of all the money in the answer. Default: the book's one currency that `fx` has no price for, else `USD`.
 type CurrencySetting = Currency
 
@@ -2991,6 +3148,10 @@ type DecimalSetting string
 
 // DetailSetting Adds `residuals`, with each quote's market and model vols and prices.
 type DetailSetting = Detail
+
+// DistributionSetting A `normal` surface takes futures and strikes of any sign, and its vols are in price units. It has no multiscale fit, so `params`,
+// `std_errors` and `fit.multiscale` are all 0. Default `normal` for a spread series or a future at or below 0, else `lognormal`.
+type DistributionSetting = Distribution
 
 // DryRunSetting Fit and report, but store nothing.
 type DryRunSetting = DryRun
@@ -3031,7 +3192,7 @@ type MinDaysSetting = MinDays
 // MinDeltaSetting Only quotes of at least this absolute delta fit the group parameters; default 0.10, and under 0.5.
 type MinDeltaSetting = MinDelta
 
-// ModelSetting Only `bachelier` takes negative futures. Default `multiscale` with `params`, `surface` with `underlying`, else `black`.
+// ModelSetting Only `bachelier` and a normal `surface` take negative futures. Default `multiscale` with `params`, `surface` with `underlying`, else `black`.
 type ModelSetting = Model
 
 // PartialSetting Sum the positions that could be priced. Without it, one that fails removes every sum.
@@ -3043,7 +3204,7 @@ type PremiumSetting = Premium
 // PremiumUnitSetting `future` is for premiums that are fractions of the quote's `future_price`. Default `price`, unless a file's vols show otherwise.
 type PremiumUnitSetting = PremiumUnit
 
-// ProductSetting A product of the catalogue, such as `CL`. Case is ignored.
+// ProductSetting A product of the catalogue, such as `CL`, or in calibration one of its spreads, such as `CL-CSO1`. Case is ignored.
 //
 // Examples: CL
 type ProductSetting = Root
@@ -3132,18 +3293,20 @@ type CalibrateParams struct {
 	Rates *RatesSetting `form:"rates,omitempty" json:"rates,omitempty"`
 
 	// Futures The list as JSON, such as `[{"symbol":"CLZ26","price":68.4}]`.
-	Futures  *FuturesSetting  `form:"futures,omitempty" json:"futures,omitempty"`
-	Style    *StyleSetting    `form:"style,omitempty" json:"style,omitempty"`
-	Premium  *PremiumSetting  `form:"premium,omitempty" json:"premium,omitempty"`
-	Method   *MethodSetting   `form:"method,omitempty" json:"method,omitempty"`
-	MinDays  *MinDaysSetting  `form:"min_days,omitempty" json:"min_days,omitempty"`
-	MinDelta *MinDeltaSetting `form:"min_delta,omitempty" json:"min_delta,omitempty"`
-	Kappa    *KappaSetting    `form:"kappa,omitempty" json:"kappa,omitempty"`
-	Tick     *TickSetting     `form:"tick,omitempty" json:"tick,omitempty"`
-	MaxRmse  *MaxRmseSetting  `form:"max_rmse,omitempty" json:"max_rmse,omitempty"`
-	Detail   *DetailSetting   `form:"detail,omitempty" json:"detail,omitempty"`
-	DryRun   *DryRunSetting   `form:"dry_run,omitempty" json:"dry_run,omitempty"`
-	Force    *ForceSetting    `form:"force,omitempty" json:"force,omitempty"`
+	Futures          *FuturesSetting          `form:"futures,omitempty" json:"futures,omitempty"`
+	Style            *StyleSetting            `form:"style,omitempty" json:"style,omitempty"`
+	Premium          *PremiumSetting          `form:"premium,omitempty" json:"premium,omitempty"`
+	CorrelationDecay *CorrelationDecaySetting `form:"correlation_decay,omitempty" json:"correlation_decay,omitempty"`
+	Method           *MethodSetting           `form:"method,omitempty" json:"method,omitempty"`
+	MinDays          *MinDaysSetting          `form:"min_days,omitempty" json:"min_days,omitempty"`
+	MinDelta         *MinDeltaSetting         `form:"min_delta,omitempty" json:"min_delta,omitempty"`
+	Distribution     *DistributionSetting     `form:"distribution,omitempty" json:"distribution,omitempty"`
+	Kappa            *KappaSetting            `form:"kappa,omitempty" json:"kappa,omitempty"`
+	Tick             *TickSetting             `form:"tick,omitempty" json:"tick,omitempty"`
+	MaxRmse          *MaxRmseSetting          `form:"max_rmse,omitempty" json:"max_rmse,omitempty"`
+	Detail           *DetailSetting           `form:"detail,omitempty" json:"detail,omitempty"`
+	DryRun           *DryRunSetting           `form:"dry_run,omitempty" json:"dry_run,omitempty"`
+	Force            *ForceSetting            `form:"force,omitempty" json:"force,omitempty"`
 
 	// Expiry For a file with no such column: a date, a timestamp or years.
 	Expiry *ExpirySetting `form:"expiry,omitempty" json:"expiry,omitempty"`
@@ -3219,18 +3382,20 @@ type CalibrateAllParams struct {
 	Rates *RatesSetting `form:"rates,omitempty" json:"rates,omitempty"`
 
 	// Futures The list as JSON, such as `[{"symbol":"CLZ26","price":68.4}]`.
-	Futures  *FuturesSetting  `form:"futures,omitempty" json:"futures,omitempty"`
-	Style    *StyleSetting    `form:"style,omitempty" json:"style,omitempty"`
-	Premium  *PremiumSetting  `form:"premium,omitempty" json:"premium,omitempty"`
-	Method   *MethodSetting   `form:"method,omitempty" json:"method,omitempty"`
-	MinDays  *MinDaysSetting  `form:"min_days,omitempty" json:"min_days,omitempty"`
-	MinDelta *MinDeltaSetting `form:"min_delta,omitempty" json:"min_delta,omitempty"`
-	Kappa    *KappaSetting    `form:"kappa,omitempty" json:"kappa,omitempty"`
-	Tick     *TickSetting     `form:"tick,omitempty" json:"tick,omitempty"`
-	MaxRmse  *MaxRmseSetting  `form:"max_rmse,omitempty" json:"max_rmse,omitempty"`
-	Detail   *DetailSetting   `form:"detail,omitempty" json:"detail,omitempty"`
-	DryRun   *DryRunSetting   `form:"dry_run,omitempty" json:"dry_run,omitempty"`
-	Force    *ForceSetting    `form:"force,omitempty" json:"force,omitempty"`
+	Futures          *FuturesSetting          `form:"futures,omitempty" json:"futures,omitempty"`
+	Style            *StyleSetting            `form:"style,omitempty" json:"style,omitempty"`
+	Premium          *PremiumSetting          `form:"premium,omitempty" json:"premium,omitempty"`
+	CorrelationDecay *CorrelationDecaySetting `form:"correlation_decay,omitempty" json:"correlation_decay,omitempty"`
+	Method           *MethodSetting           `form:"method,omitempty" json:"method,omitempty"`
+	MinDays          *MinDaysSetting          `form:"min_days,omitempty" json:"min_days,omitempty"`
+	MinDelta         *MinDeltaSetting         `form:"min_delta,omitempty" json:"min_delta,omitempty"`
+	Distribution     *DistributionSetting     `form:"distribution,omitempty" json:"distribution,omitempty"`
+	Kappa            *KappaSetting            `form:"kappa,omitempty" json:"kappa,omitempty"`
+	Tick             *TickSetting             `form:"tick,omitempty" json:"tick,omitempty"`
+	MaxRmse          *MaxRmseSetting          `form:"max_rmse,omitempty" json:"max_rmse,omitempty"`
+	Detail           *DetailSetting           `form:"detail,omitempty" json:"detail,omitempty"`
+	DryRun           *DryRunSetting           `form:"dry_run,omitempty" json:"dry_run,omitempty"`
+	Force            *ForceSetting            `form:"force,omitempty" json:"force,omitempty"`
 
 	// Expiry For a file with no such column: a date, a timestamp or years.
 	Expiry *ExpirySetting `form:"expiry,omitempty" json:"expiry,omitempty"`
@@ -3347,13 +3512,14 @@ type ExplainParams struct {
 	Format *ExplainParamsFormat `form:"format,omitempty" json:"format,omitempty"`
 
 	// Table The table that CSV holds, such as `total`. Default: the answer's chief list.
-	Table      *Table             `form:"table,omitempty" json:"table,omitempty"`
-	Underlying *UnderlyingSetting `form:"underlying,omitempty" json:"underlying,omitempty"`
-	Model      *ModelSetting      `form:"model,omitempty" json:"model,omitempty"`
-	Style      *StyleSetting      `form:"style,omitempty" json:"style,omitempty"`
-	Premium    *PremiumSetting    `form:"premium,omitempty" json:"premium,omitempty"`
-	Partial    *PartialSetting    `form:"partial,omitempty" json:"partial,omitempty"`
-	Currency   *CurrencySetting   `form:"currency,omitempty" json:"currency,omitempty"`
+	Table            *Table                   `form:"table,omitempty" json:"table,omitempty"`
+	Underlying       *UnderlyingSetting       `form:"underlying,omitempty" json:"underlying,omitempty"`
+	Model            *ModelSetting            `form:"model,omitempty" json:"model,omitempty"`
+	Style            *StyleSetting            `form:"style,omitempty" json:"style,omitempty"`
+	Premium          *PremiumSetting          `form:"premium,omitempty" json:"premium,omitempty"`
+	CorrelationDecay *CorrelationDecaySetting `form:"correlation_decay,omitempty" json:"correlation_decay,omitempty"`
+	Partial          *PartialSetting          `form:"partial,omitempty" json:"partial,omitempty"`
+	Currency         *CurrencySetting         `form:"currency,omitempty" json:"currency,omitempty"`
 
 	// Fx As JSON, such as `{"EUR":1.08}`.
 	Fx *FXSetting `form:"fx,omitempty" json:"fx,omitempty"`
@@ -3424,13 +3590,14 @@ type RiskParams struct {
 	Format *RiskParamsFormat `form:"format,omitempty" json:"format,omitempty"`
 
 	// Table The table that CSV holds, such as `total`. Default: the answer's chief list.
-	Table      *Table             `form:"table,omitempty" json:"table,omitempty"`
-	Underlying *UnderlyingSetting `form:"underlying,omitempty" json:"underlying,omitempty"`
-	Model      *ModelSetting      `form:"model,omitempty" json:"model,omitempty"`
-	Style      *StyleSetting      `form:"style,omitempty" json:"style,omitempty"`
-	Premium    *PremiumSetting    `form:"premium,omitempty" json:"premium,omitempty"`
-	Partial    *PartialSetting    `form:"partial,omitempty" json:"partial,omitempty"`
-	Currency   *CurrencySetting   `form:"currency,omitempty" json:"currency,omitempty"`
+	Table            *Table                   `form:"table,omitempty" json:"table,omitempty"`
+	Underlying       *UnderlyingSetting       `form:"underlying,omitempty" json:"underlying,omitempty"`
+	Model            *ModelSetting            `form:"model,omitempty" json:"model,omitempty"`
+	Style            *StyleSetting            `form:"style,omitempty" json:"style,omitempty"`
+	Premium          *PremiumSetting          `form:"premium,omitempty" json:"premium,omitempty"`
+	CorrelationDecay *CorrelationDecaySetting `form:"correlation_decay,omitempty" json:"correlation_decay,omitempty"`
+	Partial          *PartialSetting          `form:"partial,omitempty" json:"partial,omitempty"`
+	Currency         *CurrencySetting         `form:"currency,omitempty" json:"currency,omitempty"`
 
 	// Fx As JSON, such as `{"EUR":1.08}`.
 	Fx *FXSetting `form:"fx,omitempty" json:"fx,omitempty"`
@@ -4803,6 +4970,18 @@ func NewCalibrateRequestWithBody(server string, params *CalibrateParams, content
 
 		}
 
+		if params.CorrelationDecay != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "correlation_decay", *params.CorrelationDecay, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "number", Format: "double"}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
 		if params.Method != nil {
 
 			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "method", *params.Method, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
@@ -4830,6 +5009,18 @@ func NewCalibrateRequestWithBody(server string, params *CalibrateParams, content
 		if params.MinDelta != nil {
 
 			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "min_delta", *params.MinDelta, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "number", Format: "double"}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Distribution != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "distribution", *params.Distribution, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
 				return nil, err
 			} else {
 				for _, qp := range strings.Split(queryFrag, "&") {
@@ -5281,6 +5472,18 @@ func NewCalibrateAllRequestWithBody(server string, params *CalibrateAllParams, c
 
 		}
 
+		if params.CorrelationDecay != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "correlation_decay", *params.CorrelationDecay, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "number", Format: "double"}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
 		if params.Method != nil {
 
 			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "method", *params.Method, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
@@ -5308,6 +5511,18 @@ func NewCalibrateAllRequestWithBody(server string, params *CalibrateAllParams, c
 		if params.MinDelta != nil {
 
 			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "min_delta", *params.MinDelta, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "number", Format: "double"}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Distribution != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "distribution", *params.Distribution, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
 				return nil, err
 			} else {
 				for _, qp := range strings.Split(queryFrag, "&") {
@@ -6246,6 +6461,18 @@ func NewExplainRequestWithBody(server string, params *ExplainParams, contentType
 
 		}
 
+		if params.CorrelationDecay != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "correlation_decay", *params.CorrelationDecay, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "number", Format: "double"}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
 		if params.Partial != nil {
 
 			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "partial", *params.Partial, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "boolean", Format: ""}); err != nil {
@@ -6890,6 +7117,18 @@ func NewRiskRequestWithBody(server string, params *RiskParams, contentType strin
 		if params.Premium != nil {
 
 			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "premium", *params.Premium, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.CorrelationDecay != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "correlation_decay", *params.CorrelationDecay, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "number", Format: "double"}); err != nil {
 				return nil, err
 			} else {
 				for _, qp := range strings.Split(queryFrag, "&") {

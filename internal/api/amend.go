@@ -54,6 +54,10 @@ func (s *server) storeAmendment(x *exchange) (*fit.Published, error) {
 				"the change is to %s, but the path names %s",
 				fault.Quote(c.Underlying), fault.Quote(underlying))
 		}
+		if u := s.Catalog.Underlying(underlying); u.Spread != 0 && c.MovesFutures() && s.inService(u.Product.Root) {
+			return nil, fault.Invalid(fmt.Sprint("changes/", i), "the price of %s is the difference of its legs in "+
+				"%s; amend those", u.Name(), u.Product.Root)
+		}
 	}
 	// It waits for the disk, so it must not hold a slot of the quotes; and it must not queue behind fits.
 	if err := x.ticket.Enter(s.lanes.History); err != nil {

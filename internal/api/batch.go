@@ -86,6 +86,9 @@ var impliedVolRoute = batchRoute{
 		}}),
 	value: pricer.ImpliedVols,
 	result: func(w codec.Writer, _ *batch, _ *market.Underlying, r *pricer.Result) codec.Writer {
+		if two := r.TwoLegs; two != nil {
+			return writeLegs(w.Optional(`"implied_correlation":`, two.ImpliedCorrelation), two, false)
+		}
 		return w.Number(`"implied_vol":`, r.ImpliedVol.V)
 	},
 	end: func(w codec.Writer, b *batch) codec.Writer {
@@ -170,13 +173,30 @@ func (s *server) prepare(x *exchange, route *batchRoute, body []byte, b *batch) 
 			return err
 		}
 	}
+	if b.VolType == "" && b.areOnNormalSurfaces() {
+		b.VolType = model.NormalVol
+	}
 	b.results = slices.Grow(b.results, len(b.options))[:len(b.options)]
 	return nil
 }
 
+// areOnNormalSurfaces reports whether each option is priced on one, so that normal vols are the ones meant.
+func (b *batch) areOnNormalSurfaces() bool {
+	found := false
+	for i := range b.options {
+		if u := b.snapshot.Of(b.options[i].Underlying); u != nil && b.options[i].Flaw == nil {
+			if !u.Traits.Normal || u.Traits.TakesVol {
+				return false
+			}
+			found = true
+		}
+	}
+	return found
+}
+
 func (b *batch) symbols() (count int) {
 	for i := range b.options {
-		if b.options[i].Symbol != "" {
+		if b.options[i].Symbol != "" || b.options[i].Spread != nil {
 			count++
 		}
 	}

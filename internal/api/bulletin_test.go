@@ -57,7 +57,8 @@ func TestOneProductOfABulletin(t *testing.T) {
 	post("product=LO").problem(422, "invalid_input")
 	post("product=CL&underlying=NG").problem(422, "invalid_input")
 	post("product=CL&series=LNE").problem(422, "invalid_input")
-	post("product=CL&series=WAY").problem(422, "unsupported")
+	post("product=CL&series=AAO").problem(422, "unsupported")
+	post("product=CL&series=WAY,LO").problem(422, "invalid_input")
 }
 
 func TestEachQuoteKeepsItsStyle(t *testing.T) {
@@ -78,11 +79,11 @@ func TestOneFailureStopsNoOther(t *testing.T) {
 	s := newService(t, options{})
 	s.post("/calibrate", obj{"as_of": "2026-01-06", "quotes": []obj{
 		{"symbol": "ONH26 C3.0", "future_price": 3, "implied_vol": 0.5}, {"symbol": "ONH26 C3.2", "future_price": 3, "implied_vol": 0.5}}}).ok()
-	file := strings.Replace(sampleBulletin(t), "LO FEB26", "WA FEB26", 1)
+	file := strings.Replace(sampleBulletin(t), "LO FEB26", "KD FEB26", 1)
 	s.send(http.MethodPost, "/calibrations?rate=0.04", file).ok().expect(obj{
 		"calibrations.0.underlying": "CL", "calibrations.0.version": 1,
 		"calibrations.1.underlying": "NG", "calibrations.1.error.code": "stale_chain",
-		"calibrations.2.underlying": "ZC", "calibrations.2.version": 1, "skipped": []any{"WA"},
+		"calibrations.2.underlying": "ZC", "calibrations.2.version": 1, "skipped": []any{"KD"},
 	})
 	s.send(http.MethodPost, "/calibrations?rate=0.04&dry_run=true&series=weekly,OCD", file).ok().expect(obj{
 		"calibrations.0.version": nil, "calibrations.0.dry_run": true, "calibrations.1.underlying": "ZC", "calibrations.2": nil})
@@ -99,7 +100,7 @@ func TestManyProductsInATable(t *testing.T) {
 	s := newService(t, options{})
 	s.send(http.MethodPost, "/calibrations?as_of=2026-01-05", table).ok().expect(obj{
 		"calibrations.0.underlying": "CL", "calibrations.0.quotes.used": 2, "calibrations.0.quotes.received": 3,
-		"calibrations.1.underlying": "NG", "calibrations.1.quotes.used": 2, "skipped": []any{"PO", "WAY"}})
+		"calibrations.1.underlying": "NG", "calibrations.1.quotes.used": 2, "calibrations.2.underlying": "CL-CSO1", "skipped": []any{"PO"}})
 	s.get("/calibrations/CL").expect(obj{"rejected.0.row": 4, "rejected.0.code": "unknown_symbol", "slices.1.expiry": "2026-11-17"})
 	s.send(http.MethodPost, "/calibrate?as_of=2026-01-05", table).problem(422, "invalid_input").expect(obj{"pointer": "/product"})
 }
@@ -136,10 +137,11 @@ func TestRealBulletinsComeBackBySymbol(t *testing.T) {
 	s := newService(t, options{})
 	for _, b := range realBulletins {
 		answer := s.bulk("/calibrations?detail=quotes&rate="+b.rate, shared.Read(t, "bulletins/"+b.name+".txt")).ok()
-		if roots := texts(answer.list("calibrations"), "product"); !slices.Equal(roots, b.roots) {
+		outrights := slices.DeleteFunc(answer.list("calibrations"), func(c reply) bool { return c.has("spread_months") })
+		if roots := texts(outrights, "product"); !slices.Equal(roots, b.roots) {
 			t.Fatalf("%s has %v, want %v", b.name, roots, b.roots)
 		}
-		for _, c := range answer.list("calibrations") {
+		for _, c := range outrights {
 			quotes, matched := outOfTheMoney(c), 0
 			var options []obj
 			for _, symbol := range texts(quotes, "symbol") {

@@ -44,6 +44,10 @@ var settingFields = codec.Schema[chainRequest]{
 	{"method", func(d *codec.Decoder, r *chainRequest) {
 		r.Method = codec.OneOf(d, expansion.Joint, expansion.ThreeStage)
 	}},
+	{"distribution", func(d *codec.Decoder, r *chainRequest) {
+		r.Distribution = codec.OneOf(d, fit.Lognormal, fit.Normal)
+	}},
+	{"correlation_decay", func(d *codec.Decoder, r *chainRequest) { r.CorrelationDecay = d.Number() }},
 	{"min_days", func(d *codec.Decoder, r *chainRequest) { r.MinDays = d.Number() }},
 	{"min_delta", func(d *codec.Decoder, r *chainRequest) { r.MinDelta = d.Number() }},
 	{"kappa", func(d *codec.Decoder, r *chainRequest) { r.Kappa = d.Number() }},
@@ -217,12 +221,16 @@ func (s *server) decodeChains(x *exchange, body []byte, settings url.Values, req
 	if err != nil {
 		return err
 	}
-	choice, bad := s.Catalog.Choose(req.Product, req.Series)
+	req.Catalog = s.Catalog
+	choice, bad := req.Choice()
 	if bad != nil {
 		return bad
 	}
 	o := &req.file
-	req.Catalog, o.Catalog, o.Choice = s.Catalog, s.Catalog, choice
+	o.Catalog, o.Choice = s.Catalog, choice
+	if req.Distribution == fit.Normal || choice.Spread != 0 {
+		o.VolUnit = cmp.Or(o.VolUnit, chain.Decimals) // a normal vol of 12 is no percentage
+	}
 	o.AsOf, o.Now, o.MaxQuotes = req.AsOf, daycount.Instant(s.Now().UTC()), s.Limits.Quotes
 	ctx, cancel := x.context()
 	defer cancel()

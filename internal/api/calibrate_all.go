@@ -36,10 +36,11 @@ func (s *server) calibrateAll(x *exchange) error {
 	_ = parallel.For(context.WithoutCancel(ctx), len(set.Files), func(i int) {
 		own := req.Request
 		own.Take(set.Files[i])
-		own.Series = req.file.Choice.Of(s.Catalog.Lookup(own.Product))
+		listed := s.Catalog.Underlying(own.Product)
+		own.Series = req.file.Choice.Of(listed)
 		own.NamedFutures = slices.DeleteFunc(slices.Clone(own.NamedFutures), func(n market.Named) bool {
 			p, _ := s.Catalog.Owner(n.Symbol)
-			return p.Root != own.Product
+			return p != listed.Product
 		})
 		errs[i] = cmp.Or(set.Files[i].Err, ctx.Err())
 		if errs[i] == nil {
@@ -81,6 +82,7 @@ func readSet(ctx context.Context, data []byte, req *chainRequest) (set *chain.Se
 				"here each future needs the symbol of a product, and %s is none", fault.Quote(future.Symbol))
 		}
 	}
+	req.file.Choice.WithSpreads = true
 	switch {
 	case req.file.Symbol != "":
 		return nil, fault.Invalid("symbol", "symbol is %s, but here product picks one underlying",

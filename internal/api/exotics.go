@@ -8,7 +8,7 @@ import (
 	"github.com/futvol/futvol/internal/product"
 )
 
-// pathFields make an option depend on its future's path.
+// pathFields make an option depend on more than one price: on its future's path, or on two futures.
 var pathFields = codec.Schema[pricer.Trade]{
 	{"barrier", func(d *codec.Decoder, o *pricer.Trade) {
 		o.Barrier = new(product.Barrier)
@@ -19,6 +19,27 @@ var pathFields = codec.Schema[pricer.Trade]{
 		codec.Object(d, averageFields, o.Average)
 	}},
 	{"fixed", func(d *codec.Decoder, o *pricer.Trade) { o.Fixed = readFixed(d) }},
+	{"spread", func(d *codec.Decoder, o *pricer.Trade) {
+		o.Spread = new(product.Spread)
+		codec.Object(d, spreadFields, o.Spread)
+	}},
+}
+
+var spreadFields = codec.Schema[product.Spread]{
+	{"legs", func(d *codec.Decoder, s *product.Spread) {
+		const most = 8 // more than two fail only their own option, and say so
+		s.Legs = codec.Objects(d, legFields, most)
+	}},
+	{"correlation", func(d *codec.Decoder, s *product.Spread) { s.Correlation = d.Number() }},
+}
+
+var legFields = codec.Schema[product.Leg]{
+	{"weight", func(d *codec.Decoder, l *product.Leg) { l.Weight = d.Number() }},
+	{"symbol", func(d *codec.Decoder, l *product.Leg) { l.Symbol = d.Text() }},
+	{"underlying", func(d *codec.Decoder, l *product.Leg) { l.Underlying = d.Text() }},
+	{"future_expiry", func(d *codec.Decoder, l *product.Leg) { l.FutureExpiry = d.Time() }},
+	{"future_price", func(d *codec.Decoder, l *product.Leg) { l.FuturePrice = d.Number() }},
+	{"vol", func(d *codec.Decoder, l *product.Leg) { l.Vol = d.Number() }},
 }
 
 var barrierFields = codec.Schema[product.Barrier]{

@@ -63,6 +63,9 @@ func writeHolding(w codec.Writer, run *risk.Run, i int) codec.Writer {
 		Optional(`"strike":`, trade.Strike).Time(`"expiry":`, trade.Expiry).
 		Time(`"future_expiry":`, run.Results[i].FutureExpiry).
 		Number(`"quantity":`, trade.Quantity.Or(1)).Number(`"multiplier":`, size.Multiplier)
+	if two := run.Results[i].TwoLegs; two != nil {
+		w = writeLegs(w, two, false)
+	}
 	if size.FX != 1 {
 		w = w.Number(`"fx":`, size.FX)
 	}

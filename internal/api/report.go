@@ -21,6 +21,8 @@ func writeSummary(w codec.Writer, s *fit.Summary) codec.Writer {
 		Text(`"created_at":`, s.CreatedAt.Format(time.RFC3339Nano)).Label(`"created_by":`, s.CreatedBy).
 		Text(`"method":`, string(s.Method)).Number(`"rate":`, s.Rate).Text(`"style":`, string(s.Style)).
 		Text(`"premium":`, string(s.Premium))
+	w = w.Text(`"vol_type":`, string(s.VolType())).Optional(`"spread_months":`, opt.Positive(float64(s.Spread))).
+		Optional(`"correlation_decay":`, opt.Positive(s.CorrelationDecay))
 	if l := s.Lineage; l != nil {
 		w = w.Count(`"parent":`, l.Parent).Count(`"fit_version":`, l.FitVersion).Time(`"fit_as_of":`, l.FitAsOf).
 			Text(`"futures_at":`, l.FuturesAt.Format(time.RFC3339Nano))
@@ -49,7 +51,7 @@ func (s *server) writeReport(w codec.Writer, c *fit.Published) codec.Writer {
 	w = codec.List(w, `"slices":`, c.LiveSlices(), writeSlice)
 	product := s.Catalog.Lookup(c.Product)
 	w = codec.List(w, `"futures":`, c.LiveFutures(), func(w codec.Writer, f *curve.Future) codec.Writer {
-		if product != nil {
+		if product != nil && c.Spread == 0 {
 			if listed, ok := product.FutureOn(c.Clock().Day(f.Expiry)); ok {
 				w = w.Text(`"symbol":`, listed.Symbol())
 			}

@@ -67,7 +67,7 @@ func writeResult(w codec.Writer, route *batchRoute, b *batch, i int) codec.Write
 	case l != nil:
 		w = w.Time(`"future_expiry":`, l.Future.Expiry).Time(`"expiry":`, l.Expiry).Optional(`"strike":`, l.Strike).
 			Label(`"type":`, rightName(l.Right))
-	case u.Fitted != nil:
+	case u.Fitted != nil && r.TwoLegs == nil:
 		w = w.Time(`"future_expiry":`, r.FutureExpiry)
 	}
 	if trade.Listed == nil && trade.StandsIn() {
@@ -113,6 +113,16 @@ func writePriced(w codec.Writer, b *batch, u *market.Underlying, r *pricer.Resul
 	if r.Shift > 0 {
 		w = w.Number(`"shift":`, r.Shift).Optional(`"shifted_vol":`, r.ShiftedVol)
 	}
+	if u.Traits.Normal && !u.Traits.TakesVol && r.TwoLegs == nil {
+		w = w.Text(`"vol_type":`, string(model.NormalVol))
+	}
+	if two := r.TwoLegs; two != nil {
+		w = writeLegs(w, two, b.Greeks)
+		if b.Greeks {
+			w = writeTwoLegGreeks(w, r)
+		}
+		return w
+	}
 	if u.Traits.Terms {
 		w = writeTerms(w, r.Terms)
 	}
@@ -120,9 +130,32 @@ func writePriced(w codec.Writer, b *batch, u *market.Underlying, r *pricer.Resul
 		w = writeGreeks(w, &r.Greeks, r.SmileDelta)
 	}
 	if r.ByFuture != nil {
-		w = codec.List(w, `"by_future":`, r.ByFuture, writeBucket)
+		w = codec.List(w, `"by_future":`, r.ByFuture, func(w codec.Writer, b *model.Bucket) codec.Writer {
+			return writeBucket(w.Label(`"underlying":`, b.Underlying), b)
+		})
 	}
 	return w
+}
+
+func writeLegs(w codec.Writer, two *pricer.TwoLegs, greeks bool) codec.Writer {
+	return codec.List(w, `"legs":`, two.Legs[:], func(w codec.Writer, leg *pricer.LegResult) codec.Writer {
+		w = w.Label(`"underlying":`, leg.Underlying).Number(`"future_price":`, leg.FuturePrice).
+			Optional(`"atm_vol":`, leg.Vol)
+		if leg.Underlying != "" {
+			w = w.Time(`"future_expiry":`, leg.FutureExpiry)
+		}
+		if !greeks {
+			return w
+		}
+		return w.Number(`"delta":`, leg.Delta).Number(`"gamma":`, leg.Gamma).
+			Number(`"vega_per_point":`, leg.Vega/pointsPerUnit).Optional(`"smile_delta":`, leg.SmileDelta)
+	})
+}
+
+// writeTwoLegGreeks is writeGreeks for an option on two futures.
+func writeTwoLegGreeks(w codec.Writer, r *pricer.Result) codec.Writer {
+	return startGreeks(w, &r.Greeks, r.SmileDelta).Number(`"cross_gamma":`, r.TwoLegs.CrossGamma).
+		Number(`"correlation_per_point":`, r.TwoLegs.Correlation/pointsPerUnit).End('}')
 }
 
 func writeTerms(w codec.Writer, t expansion.Terms) codec.Writer {
@@ -132,8 +165,12 @@ func writeTerms(w codec.Writer, t expansion.Terms) codec.Writer {
 
 // writeGreeks writes the Greeks in the API's units.
 func writeGreeks(w codec.Writer, g *black.Greeks, smileDelta opt.Float) codec.Writer {
+	return startGreeks(w, g, smileDelta).End('}')
+}
+
+func startGreeks(w codec.Writer, g *black.Greeks, smileDelta opt.Float) codec.Writer {
 	w = writeSharedGreeks(w.Number(`"greeks":{"delta":`, g.Delta).Number(`"gamma":`, g.Gamma), g)
-	return w.Number(`"vanna":`, g.Vanna).Number(`"volga":`, g.Volga).Optional(`"smile_delta":`, smileDelta).End('}')
+	return w.Number(`"vanna":`, g.Vanna).Number(`"volga":`, g.Volga).Optional(`"smile_delta":`, smileDelta)
 }
 
 // writeSharedGreeks writes the first derivatives that add across underlyings.

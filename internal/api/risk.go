@@ -81,6 +81,9 @@ func writeFigures(w codec.Writer, report *risk.Report, i int) codec.Writer {
 	if report.IsLive(i) {
 		w = w.Number(`"future_price":`, result.FuturePrice).Optional(`"implied_vol":`, result.ImpliedVol)
 	}
+	if result.TwoLegs != nil {
+		w = w.Number(`"correlation_per_point":`, report.Positions[i].Correlation/pointsPerUnit)
+	}
 	return writeMoney(w, &report.Positions[i], false)
 }
 

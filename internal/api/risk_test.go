@@ -3,6 +3,7 @@ package api_test
 import (
 	"fmt"
 	"math"
+	"net/http"
 	"net/url"
 	"os"
 	"slices"
@@ -170,4 +171,39 @@ func TestRiskAsAWorkbook(t *testing.T) {
 	}
 	// The table of positions is itself a book.
 	s.post("/risk?columns=future_price:ignore", s.post("/risk?format=csv", request).ok().body).ok().expect(obj{"total": want.at("total")})
+}
+
+func TestWhatHasExpiredHasNoRisk(t *testing.T) {
+	s := withBulletin(t)
+	book := []obj{{"symbol": "LOG26 P90.00"}, {"symbol": "CLG26"}}
+	s.post("/risk", obj{"positions": book, "changes": []obj{{"days": 60}}, "grid": obj{"future_return": []float64{-0.1}}}).ok().
+		expect(obj{"positions.0.delta_lots": 0, "positions.1.delta_lots": 0, "scenarios.0.pnl": 0})
+	s.post("/risk", obj{"positions": book, "scenarios": []obj{{"changes": []obj{{"days": 30}, {"future_return": -0.1}}}}}).ok().
+		near("scenarios.0.pnl", 0, 10) // the put's time value
+
+	// The future expires on 20 January, so the second amendment leaves it alone.
+	for _, day := range []string{"2026-01-16", "2026-01-22"} {
+		s.send(http.MethodPatch, "/calibrations/CL", obj{"as_of": day, "changes": []obj{{"future_shift": 2}}}).ok()
+	}
+	s.post("/explain", obj{"positions": book[1:], "from": "2026-01-16", "to": "2026-01-22"}).ok().near("total.pnl", 0, 1e-9)
+	s.post("/explain", obj{"positions": book[1:], "from": "2026-01-05", "to": "2026-01-22"}).ok().near("total.pnl", 2000, 1e-9)
+}
+
+func TestAGivenFixingIsNewsOfTheFutures(t *testing.T) {
+	s := withBulletin(t)
+	s.send(http.MethodPatch, "/calibrations/CL", obj{"as_of": "2026-01-07", "changes": []obj{{"future_shift": 2}}}).ok()
+	explain := func(price float64) reply {
+		return s.post("/explain", obj{"from": "2026-01-05", "to": "2026-01-07", "positions": []obj{{"type": "call", "strike": 20, "underlying": "CL",
+			"expiry": "2026-01-09", "average": obj{"from": "2026-01-06", "to": "2026-01-09", "fixed": obj{"2026-01-06": price}}}}}).ok()
+	}
+	low, high := explain(70), explain(74).expect(obj{"positions.0.warnings.0.code": "extrapolated", "positions.0.warnings.1": nil})
+	high.near("total.steps.time", low.num("total.steps.time"), 0)
+	high.near("total.steps.futures", low.num("total.steps.futures")+1000, 1) // a quarter of four dollars
+}
+
+func TestSizesInOtherUnitsWarn(t *testing.T) {
+	withBulletin(t).post("/risk", obj{"partial": true, "positions": []obj{{"symbol": "ZCK26", "multiplier": 5000},
+		{"symbol": "LOZ26 C80.00", "trade_price": -3}, {"symbol": "CLZ26", "trade_price": 1e308}, {"symbol": "CLZ26", "multiplier": 100}}}).ok().
+		expect(obj{"positions.0.warnings.0.code": "mixed_units", "positions.1.warnings.0.code": "mixed_units",
+			"positions.2.error.field": "trade_price", "positions.3.warnings": nil})
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/futvol/futvol/internal/catalog"
 	"github.com/futvol/futvol/internal/market"
 	"github.com/futvol/futvol/internal/pricer"
+	"github.com/futvol/futvol/internal/product"
 )
 
 // This file finds the calibrations that a request names, each once for the whole request.
@@ -31,7 +32,7 @@ func (s *server) resolve(x *exchange, v *valuation, trades []pricer.Trade) error
 	v.snapshot, v.versions = market.Empty(&v.Settings, now), nil
 	named, plain := false, false
 	for i := range trades {
-		own := trades[i].Symbol != "" || trades[i].Underlying != ""
+		own := trades[i].Symbol != "" || trades[i].Underlying != "" || namesLeg(trades[i].Spread)
 		named, plain = named || own, plain || !own && trades[i].Flaw == nil
 	}
 	var err error
@@ -43,6 +44,9 @@ func (s *server) resolve(x *exchange, v *valuation, trades []pricer.Trade) error
 	}
 	if err == nil && named {
 		err = g.addNamed(trades)
+	}
+	if err == nil && g.roots != nil {
+		err = g.addRoots()
 	}
 	if err == nil && v.snapshot.IsEmpty() { // every trade fails, and the answer still echoes the settings
 		bare := v.Settings
@@ -62,6 +66,30 @@ type gathering struct {
 	*valuation
 	x      *exchange
 	pinned map[string]int
+	// roots are the products whose spreads have been added.
+	roots []string
+	// known has the underlying of each month of symbols, and tried why an underlying could not be added.
+	known map[string]catalog.Underlying
+	tried map[string]*fault.Error
+}
+
+// addRoots adds the calibration that has the legs of each listed spread, if it is in service.
+func (g *gathering) addRoots() error {
+	for _, root := range g.roots {
+		if g.snapshot.Of(root) != nil || !g.inService(root) && g.pinned[root] == 0 {
+			continue
+		}
+		if err := g.addIfKnown(root); err != nil && !g.isTooEarly(root, err) {
+			return err
+		}
+	}
+	return nil
+}
+
+// isTooEarly reports whether an error says only that an underlying had no version by the market date.
+func (g *gathering) isTooEarly(name string, err error) bool {
+	missing, ok := errors.AsType[*fault.Error](err)
+	return ok && missing.Code == fault.UnknownVersion && g.pinned[name] == 0
 }
 
 // addCalibration adds a version of an underlying; 0 is the one in service.
@@ -88,6 +116,9 @@ func (g *gathering) addCalibration(name string, version int) error {
 		return err
 	}
 	warnOfWithdrawal(g.snapshot, stored)
+	if stored.Spread != 0 {
+		g.roots = append(g.roots, stored.Product)
+	}
 	if clock := stored.Clock(); byDate && clock.Day(stored.AsOf) != clock.Day(g.marketDate) {
 		g.snapshot.Warnings.Add(fault.WarnAsOfDiffers, "%s has no version of %v; the one in force is %d, as of %v",
 			name, g.marketDate, stored.Version, stored.AsOf)
@@ -104,43 +135,78 @@ func warnOfWithdrawal(m *market.Snapshot, c *fit.Published) {
 // addNamed adds the underlyings that trades name, by themselves or by their symbols.
 // One that is not in service is left out, and the pricer fails only its trades.
 func (g *gathering) addNamed(trades []pricer.Trade) error {
-	products, tried := map[string]*catalog.Product{}, map[string]*fault.Error{"": nil, g.underlying: nil}
+	g.known, g.tried = map[string]catalog.Underlying{}, map[string]*fault.Error{"": nil, g.underlying: nil}
 	for i := range trades {
 		t := &trades[i]
-		t.Underlying = strings.ToUpper(t.Underlying)
-		p := g.productOf(t.Symbol, products)
-		switch {
-		case t.Flaw != nil:
+		if t.Flaw != nil {
+			t.Underlying = strings.ToUpper(t.Underlying)
 			continue
-		case t.Underlying != "":
-		case p != nil && g.underlying != "" && g.snapshot.Of("").Product == p:
-			t.Underlying = g.underlying
-		case p != nil:
-			t.Underlying = p.Root
-		case t.Symbol == "" && g.underlying == "" && g.NeedsCalibration():
+		}
+		err := g.addOwner(t, t.Symbol, &t.Underlying)
+		if err == nil && t.Spread != nil {
+			err = g.addLegs(t)
+		}
+		if err != nil {
+			return err
+		}
+		if t.Underlying == "" && t.Symbol == "" && g.underlying == "" && g.NeedsCalibration() {
 			t.Flaw = fault.Invalid("underlying", "the %s model needs underlying or symbol", g.Model)
 		}
-		if _, known := tried[t.Underlying]; !known {
-			err := g.addIfKnown(t.Underlying)
-			missing, _ := errors.AsType[*fault.Error](err)
-			if err != nil && (missing == nil || missing.Code != fault.UnknownVersion || g.pinned[t.Underlying] != 0) {
-				return err
-			}
-			tried[t.Underlying] = missing // it has no version by the market date
-		}
-		t.Flaw = cmp.Or(t.Flaw, tried[t.Underlying])
 	}
 	return nil
 }
 
-// productOf returns the product of a symbol, or nil. The options of one month share an entry in known.
-func (g *gathering) productOf(symbol string, known map[string]*catalog.Product) *catalog.Product {
-	month := symbol
+// addOwner adds the underlying of a trade or of one of its legs, and sets name to what the snapshot calls it.
+func (g *gathering) addOwner(t *pricer.Trade, symbol string, name *string) error {
+	*name = strings.ToUpper(*name)
+	switch listed := g.underlyingOf(symbol); {
+	case *name != "" || listed.Product == nil:
+	case g.underlying != "" && g.snapshot.Of("").Listing() == listed:
+		*name = g.underlying
+	default:
+		*name = listed.Name()
+	}
+	if _, known := g.tried[*name]; !known {
+		err := g.addIfKnown(*name)
+		if err != nil && !g.isTooEarly(*name, err) {
+			return err
+		}
+		g.tried[*name], _ = errors.AsType[*fault.Error](err)
+	}
+	t.Flaw = cmp.Or(t.Flaw, g.tried[*name])
+	return nil
+}
+
+// addLegs adds the underlyings of an option on two futures. By default its own is that of the first that has one.
+func (g *gathering) addLegs(t *pricer.Trade) error {
+	own := t.Underlying
+	for i := range t.Spread.Legs {
+		leg := &t.Spread.Legs[i]
+		if leg.Symbol == "" && !leg.StandsAlone() {
+			leg.Underlying = cmp.Or(leg.Underlying, own, g.underlying)
+		}
+		if err := g.addOwner(t, leg.Symbol, &leg.Underlying); err != nil {
+			return err
+		}
+		t.Underlying = cmp.Or(t.Underlying, leg.Underlying)
+	}
+	return nil
+}
+
+// namesLeg reports whether a spread, which may be nil, has a leg that names its own underlying.
+func namesLeg(s *product.Spread) bool {
+	return s != nil && slices.ContainsFunc(s.Legs,
+		func(l product.Leg) bool { return l.Symbol != "" || l.Underlying != "" })
+}
+
+// underlyingOf returns the catalogue's underlying of a symbol. The options of one month share an entry in known.
+func (g *gathering) underlyingOf(symbol string) catalog.Underlying {
+	month, known := symbol, g.known
 	if space := strings.LastIndexByte(symbol, ' '); space > len("CLZ") {
 		month = symbol[:space]
 	}
-	if known[month] == nil && symbol != "" {
-		known[month], _ = g.server.Catalog.Owner(symbol)
+	if known[month].Product == nil && symbol != "" {
+		known[month] = g.server.Catalog.UnderlyingOf(symbol)
 	}
 	return known[month]
 }
@@ -154,7 +220,7 @@ func (g *gathering) addIfKnown(name string) error {
 		}
 		return err
 	}
-	if p := g.server.Catalog.Lookup(name); p != nil && p.Root == name && !g.NeedsCalibration() {
+	if u := g.server.Catalog.Underlying(name); u.Product != nil && u.Name() == name && !g.NeedsCalibration() {
 		return g.snapshot.Add(name, nil)
 	}
 	return nil

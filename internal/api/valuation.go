@@ -93,6 +93,7 @@ var pricingFields = codec.Schema[valuation]{
 	{"model", func(d *codec.Decoder, v *valuation) { v.Model = codec.OneOf(d, models.Names...) }},
 	{"style", func(d *codec.Decoder, v *valuation) { v.Style = d.Style() }},
 	{"premium", func(d *codec.Decoder, v *valuation) { v.Premium = d.Premium() }},
+	{"correlation_decay", func(d *codec.Decoder, v *valuation) { v.CorrelationDecay = d.Number() }},
 }
 
 // marketFields pick a market, and set its rates.

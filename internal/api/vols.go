@@ -33,7 +33,8 @@ func (s *server) vols(x *exchange) error {
 		return err
 	}
 	warnOfWithdrawal(m, c)
-	w := codec.Writer("{").Text(`"underlying":`, c.Underlying).Count(`"version":`, c.Version).Time(`"as_of":`, c.AsOf)
+	w := codec.Writer("{").Text(`"underlying":`, c.Underlying).Count(`"version":`, c.Version).Time(`"as_of":`, c.AsOf).
+		Text(`"vol_type":`, string(c.VolType()))
 	w = codec.List(writeWarnings(w, m.Warnings), `"rows":`, rows, func(w codec.Writer, r *pricer.VolRow) codec.Writer {
 		w = w.Label(`"symbol":`, c.Slices[r.Slice].Symbol).Time(`"expiry":`, r.Expiry).
 			Time(`"future_expiry":`, r.FutureExpiry).Number(`"future_price":`, r.FuturePrice).Optional(`"atm":`, r.ATM).

@@ -30,15 +30,15 @@ const lastLine = "*** END OF REPORT ***"
 // Is reports whether the start of a file, in UTF-8, is that of a bulletin.
 func Is(head []byte) bool { return title.Match(head) && columnHeadings.Match(head) }
 
-// Read returns a chain for each product of o.Choice that has options in the bulletin, in the catalogue's order.
+// Read returns a chain for each underlying of o.Choice that has options in the bulletin, in the catalogue's order.
 // Several reports of one day may follow each other in a file.
 func Read(ctx context.Context, data []byte, o chain.Options) (*chain.Set, error) {
 	text, err := sheet.Decode(data)
 	if err != nil {
 		return nil, err
 	}
-	r := reader{Options: o, encoding: text.Encoding, files: map[*catalog.Product]*chain.File{}}
-	r.monthly = map[*catalog.Product]bool{}
+	r := reader{Options: o, encoding: text.Encoding, files: map[catalog.Underlying]*chain.File{}}
+	r.monthly, r.met = map[*catalog.Product]bool{}, map[*catalog.Product]bool{}
 	lines := strings.ReplaceAll(text.Content, "\u00a0", " ") // as it is copied from a web page
 	if !strings.Contains(lines, "\n") {
 		lines = strings.ReplaceAll(lines, "\r", "\n")
@@ -88,8 +88,9 @@ type reader struct {
 	encoding string
 	line     int
 	date     daycount.Time
-	files    map[*catalog.Product]*chain.File
+	files    map[catalog.Underlying]*chain.File
 	monthly  map[*catalog.Product]bool // which products have monthly options
+	met      map[*catalog.Product]bool // and which have been in any report
 	quotes   int
 	set      chain.Set
 
@@ -159,46 +160,51 @@ func (r *reader) endReport(whole bool) {
 			"the bulletin stops at line %d without %s, so options may be missing",
 			r.line, lastLine)
 		r.set.Warnings.Note(cut)
-		for _, p := range r.report.products {
-			r.files[p].Warnings.Note(cut)
+		for u, f := range r.files {
+			if slices.Contains(r.report.products, u.Product) {
+				f.Warnings.Note(cut)
+			}
 		}
 	}
 	r.report, r.section = nil, section{}
 }
 
-// open returns the chain of a product, which may be in only one report of the file.
-func (r *reader) open(p *catalog.Product) (*chain.File, error) {
-	if slices.Contains(r.report.products, p) {
-		return r.files[p], nil
+// open returns the chain of an underlying. A product may be in only one report of the file.
+func (r *reader) open(u catalog.Underlying) (*chain.File, error) {
+	if p := u.Product; !slices.Contains(r.report.products, p) {
+		if r.met[p] {
+			return nil, fault.New(fault.AmbiguousFile, "", "line %d has %s again, in a second bulletin; send only one",
+				r.line, p.Root)
+		}
+		r.report.products, r.met[p] = append(r.report.products, p), true
 	}
-	if r.files[p] != nil {
-		return nil, fault.New(fault.AmbiguousFile, "", "line %d has %s again, in a second bulletin; send only one",
-			r.line, p.Root)
+	if r.files[u] == nil {
+		r.files[u] = &chain.File{Product: u.Name(), AsOf: cmp.Or(r.AsOf, r.date), Account: chain.Account{
+			Format: "bulletin", Encoding: r.encoding, HeadingRow: r.report.headingLine,
+			Layout: r.report.layout.name, Columns: r.report.layout.columns(),
+		}}
 	}
-	r.report.products = append(r.report.products, p)
-	r.files[p] = &chain.File{Product: p.Root, AsOf: cmp.Or(r.AsOf, r.date), Account: chain.Account{
-		Format: "bulletin", Encoding: r.encoding, HeadingRow: r.report.headingLine,
-		Layout: r.report.layout.name, Columns: r.report.layout.columns(),
-	}}
-	return r.files[p], nil
+	return r.files[u], nil
 }
 
 func (r *reader) result() *chain.Set {
-	for _, p := range r.Catalog.Products {
-		f := r.files[p]
-		switch {
-		case f == nil:
+	for _, u := range r.Catalog.Underlyings() {
+		p, f := u.Product, r.files[u]
+		switch legs := r.files[catalog.Underlying{Product: p}]; {
+		case f == nil, len(f.Quotes) == 0 && u.Spread != 0:
+			continue
 		case len(f.Quotes) == 0:
 			r.set.Skip(p.Bulletin)
 			r.set.Idle = append(r.set.Idle, p.Root)
-		default:
-			if !r.monthly[p] && r.Choice.Has(p.Series[0]) {
-				f.Warnings.Once(fault.WarnFileTruncated, "the bulletin has no monthly options on %s, under the code %s",
-					p.Root, p.Series[0].Bulletin)
-			}
-			r.warnOfSettings(f)
-			r.set.Files = append(r.set.Files, f)
+			continue
+		case u.Spread != 0 && legs != nil:
+			f.Futures = legs.Futures
+		case u.Spread == 0 && !r.monthly[p] && r.Choice.Has(p.Series[0]):
+			f.Warnings.Once(fault.WarnFileTruncated, "the bulletin has no monthly options on %s, under the code %s",
+				p.Root, p.Series[0].Bulletin)
 		}
+		r.warnOfSettings(f)
+		r.set.Files = append(r.set.Files, f)
 	}
 	return &r.set
 }

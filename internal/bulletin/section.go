@@ -45,10 +45,13 @@ func (r *reader) startSection(heading string) (err error) {
 		r.monthly[s.product] = r.monthly[s.product] || s.series.Kind == catalog.Monthly
 		s.setMonth(words[min(1, len(words)-1)], right, r)
 	}
-	if s.product == nil {
+	switch {
+	case s.product == nil:
 		r.set.Skip(code)
-	} else {
-		s.file, err = r.open(s.product)
+	case s.series == nil:
+		s.file, err = r.open(catalog.Underlying{Product: s.product})
+	default:
+		s.file, err = r.open(s.series.Underlying())
 	}
 	r.section = s
 	return err

@@ -109,7 +109,7 @@ func (s *Series) Contract(m Month) Contract {
 		c.Future = p.Future(s.into.from(m + s.gap))
 	case Spread:
 		c.Future = p.Future(s.into.from(m))
-		c.Far = p.Future(s.into.from(c.Future.Month + s.gap))
+		c.Far = s.farLeg(c.Future)
 	}
 	w := walk{Calendar: p.Calendar, month: m, week: s.week, future: c.Future.Expiry, day: s.dates[m]}
 	if w.day.IsZero() {

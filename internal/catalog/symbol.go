@@ -224,7 +224,7 @@ func (s *Symbol) readStrike(written parts) *fault.Error {
 func (s *Symbol) CheckStrike(future float64, unquoted bool) *fault.Error {
 	const near = 5 // a factor; beyond it only April 2020 had strikes that were worth a tick
 	isNear := func(strike float64) bool { return math.Abs(math.Log(strike/future)) < math.Log(near) }
-	if isNear(s.Strike.V) {
+	if isNear(s.Strike.V) || s.Series.Kind == Spread { // a spread says nothing of the scale
 		return nil
 	}
 	rivals := s.rivals

@@ -36,7 +36,7 @@ func (s *Set) Skip(code string) {
 func (s *Set) NoOptions(choice catalog.Choice) error {
 	wanted, found := "a product in the catalogue", "none of its products is in the catalogue"
 	if choice.Product != nil {
-		wanted = choice.Product.Root
+		wanted = choice.Underlying().Name()
 	}
 	if len(s.Idle) > 0 {
 		found = "it has futures of " + strings.Join(s.Idle, ", ")
@@ -49,17 +49,19 @@ func (s *Set) NoOptions(choice catalog.Choice) error {
 	return fault.New(fault.NoUsableQuotes, "product", "the file has no chosen options on %s: %s", wanted, found)
 }
 
-// sort returns the chosen products that some symbols are of, in the catalogue's order. It skips the other codes.
-func (s *Set) sort(o *Options, symbols []string) []*catalog.Product {
-	present := map[*catalog.Product]bool{}
+// sort returns the chosen underlyings that some symbols are of, in the catalogue's order. It skips the other codes.
+func (s *Set) sort(o *Options, symbols []string) []catalog.Underlying {
+	present := map[catalog.Underlying]bool{}
 	for _, symbol := range symbols {
-		if p := o.chosen(symbol); p != nil {
-			present[p] = true
+		if u := o.chosen(symbol); u.Product != nil {
+			present[u] = true
 		} else if !sheet.IsMissing(symbol) {
 			s.Skip(cmp.Or(root(symbol), symbol))
 		}
 	}
-	return slices.DeleteFunc(slices.Clone(o.Catalog.Products), func(p *catalog.Product) bool { return !present[p] })
+	return slices.DeleteFunc(o.Catalog.Underlyings(), func(u catalog.Underlying) bool {
+		return !present[u] || o.Choice.Spread != 0 && u.Spread == 0 // those futures are only legs
+	})
 }
 
 // Split sorts quotes into products by their symbols.
@@ -72,10 +74,10 @@ func Split(quotes []Quote, o Options) (*Set, error) {
 		}
 		symbols[i] = q.Symbol
 	}
-	set, files := &Set{}, map[*catalog.Product]*File{}
-	for _, p := range set.sort(&o, symbols) {
-		files[p] = &File{Product: p.Root, AsOf: o.AsOf}
-		set.Files = append(set.Files, files[p])
+	set, files := &Set{}, map[catalog.Underlying]*File{}
+	for _, u := range set.sort(&o, symbols) {
+		files[u] = &File{Product: u.Name(), AsOf: o.AsOf}
+		set.Files = append(set.Files, files[u])
 	}
 	for _, q := range quotes {
 		if f := files[o.chosen(q.Symbol)]; f != nil {
@@ -102,10 +104,10 @@ func ReadSet(ctx context.Context, data []byte, o Options) (*Set, error) {
 		symbols = append(symbols, c.Cells...)
 	}
 	set := &Set{}
-	for _, p := range set.sort(&o, slices.Compact(symbols)) {
-		o.Choice.Product = p
+	for _, u := range set.sort(&o, slices.Compact(symbols)) {
+		o.Choice = o.Choice.Within(u)
 		own := slices.DeleteFunc(slices.Clone(tables), func(t *table) bool {
-			return t.firstSymbol(func(other *catalog.Product) bool { return other == p }) < 0
+			return t.firstSymbol(func(other *catalog.Product) bool { return other == u.Product }) < 0
 		})
 		f, err := finish(own, o)
 		if ctx.Err() != nil {
@@ -114,7 +116,7 @@ func ReadSet(ctx context.Context, data []byte, o Options) (*Set, error) {
 		if err != nil {
 			f = &File{Err: err}
 		}
-		f.Product = p.Root
+		f.Product = u.Name()
 		set.Files = append(set.Files, f)
 	}
 	return set, nil

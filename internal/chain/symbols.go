@@ -29,13 +29,16 @@ func (o *Options) owner(symbol string) (*catalog.Product, *catalog.Series) {
 	return o.Catalog.Owner(root(symbol))
 }
 
-// chosen returns the product of a symbol, or nil unless the choice takes it.
-func (o *Options) chosen(symbol string) *catalog.Product {
-	p, s := o.owner(symbol)
-	if p != cmp.Or(o.Choice.Product, p) || s != nil && !o.Choice.Has(s) {
-		return nil
+// chosen returns the underlying of a symbol. It has no Product unless the choice takes it.
+func (o *Options) chosen(symbol string) catalog.Underlying {
+	switch p, s := o.owner(symbol); {
+	case p != cmp.Or(o.Choice.Product, p) || s != nil && !o.Choice.Has(s):
+		return catalog.Underlying{}
+	case s != nil:
+		return s.Underlying()
+	default:
+		return catalog.Underlying{Product: p}
 	}
-	return p
 }
 
 // firstSymbol returns the first row whose symbol is of a product that passes test, or -1.
@@ -109,7 +112,7 @@ func (t *table) pickProduct(c *column) {
 	wanted := true
 	for i, cell := range c.Cells {
 		if i == 0 || cell != c.Cells[i-1] {
-			wanted = t.options.chosen(cell) != nil || root(cell) == ""
+			wanted = t.options.chosen(cell).Product != nil || root(cell) == ""
 		}
 		if !wanted {
 			t.exclude(i, "other_symbol", cell)

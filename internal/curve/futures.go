@@ -180,3 +180,9 @@ func (f *Futures) InChain(t0 float64, l *Timed) bool {
 	matches := func(l Timed) bool { return math.Abs(l.T0-t0) < sameTime }
 	return l != nil && !l.Expiry.IsZero() && matches(*l) || slices.ContainsFunc(f.unpriced, matches)
 }
+
+// Difference returns the price of a calendar spread. It drops what subtraction adds, so 49.57 − 49.78 is −0.21.
+func Difference(near, far float64) float64 {
+	const digits = 1e12
+	return math.Round((near-far)*digits) / digits
+}

@@ -23,10 +23,11 @@ func NewBridge(from, to *Snapshot) (Bridge, *fault.Error) {
 				u.Name, later.AsOf, u.AsOf)
 		}
 		u.moveTo(daycount.Clock{AsOf: later.AsOf, Close: u.Close, Passed: later.Passed}, new(fault.Warnings))
-		move := Change{Underlying: u.Name}
+		move := Change{Underlying: u.Name, settles: true}
 		for _, l := range u.Fitted.Futures.Each() {
 			expiry := u.fromFit(l.FutureExpiry)
-			if price := later.FindFuture(expiry).Listed; price.V > 0 {
+			price := later.FindFuture(expiry).Listed
+			if (price.V > 0 || price.Set && u.isNormal()) && u.Legs(expiry).Of == nil {
 				move.Futures = append(move.Futures, Named{FutureExpiry: expiry, Value: price})
 			}
 		}

@@ -39,6 +39,9 @@ type Change struct {
 	ATMVols   []Named
 	Rates     []curve.Pillar
 	RateShift opt.Float
+
+	// settles says that Futures holds the last prices of those that have expired since the request's valuation time.
+	settles bool
 }
 
 // MovesFutures reports whether the change says anything of futures' prices.
@@ -72,6 +75,7 @@ func (s *Snapshot) clone() *Snapshot {
 	for name, u := range s.others {
 		c.others[name] = new(*u)
 	}
+	c.link()
 	return &c
 }
 
@@ -93,7 +97,7 @@ func (s *Snapshot) apply(c *Change) *fault.Error {
 	inWindow := false
 	for _, u := range targets {
 		if err == nil {
-			err = u.change(c, futures[u], marks[u], &s.Warnings)
+			err = u.change(c, futures[u], marks[u], s)
 			inWindow = inWindow || u.hasFutureIn(c)
 		}
 	}
@@ -152,11 +156,16 @@ func (c *Change) check(warnings *fault.Warnings) *fault.Error {
 }
 
 // change applies a change to one underlying, which is not yet shared.
-func (u *Underlying) change(c *Change, futures, marks []entry, warnings *fault.Warnings) *fault.Error {
+func (u *Underlying) change(c *Change, futures, marks []entry, s *Snapshot) *fault.Error {
+	warnings := &s.Warnings
+	live := u.stepTime(u.AsOf) // a future that expires in this change's own days still moves with it
+	if c.settles {
+		live -= u.Passed
+	}
 	if c.Days.V != 0 {
 		u.moveTo(u.After(c.Days.V), warnings)
 	}
-	if err := cmp.Or(u.shift(c, futures, warnings), u.mark(marks, warnings)); err != nil {
+	if err := cmp.Or(u.shift(c, futures, min(live, u.stepTime(u.AsOf)), s), u.mark(marks, warnings)); err != nil {
 		return err
 	}
 	if c.Days.V != 0 { // a fixing in these days has the futures as this change leaves them

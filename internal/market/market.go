@@ -23,6 +23,18 @@ type Conventions struct {
 	Discount curve.Discount
 	Style    product.Style
 	Premium  product.Premium
+	// CorrelationDecay is β, a year. Two futures that expire ΔT apart have the correlation e^(−β ΔT).
+	CorrelationDecay float64
+}
+
+// CheckCorrelationDecay refuses a β that no market has.
+func CheckCorrelationDecay(beta opt.Float) *fault.Error {
+	const most = 100
+	if beta.V < 0 || beta.V > most {
+		return fault.Invalid("correlation_decay", "correlation_decay is %v; it must be from 0 to %d a year", beta.V,
+			most)
+	}
+	return nil
 }
 
 // Fitted is what pricing needs of one calibration.
@@ -30,6 +42,8 @@ type Fitted struct {
 	Name string
 	// Product is the root that the chain was tied to, if any.
 	Product string
+	// Spread is the months between the legs, if the chain was of that product's calendar spreads.
+	Spread int
 	Conventions
 	Futures *curve.Futures
 	// Slices are those of the surface.
@@ -45,11 +59,12 @@ func (f *Fitted) liveSurface() *smile.Surface { return cmp.Or(f.marked, f.Surfac
 // Settings are what a request says of the market. An absent one is the calibration's, or else the default.
 type Settings struct {
 	daycount.Clock
-	Rate    opt.Float
-	Rates   []curve.Pillar
-	Style   product.Style
-	Premium product.Premium
-	Model   model.Name
+	Rate             opt.Float
+	Rates            []curve.Pillar
+	Style            product.Style
+	Premium          product.Premium
+	Model            model.Name
+	CorrelationDecay opt.Float
 	// Params are the group parameters, if they were sent inline.
 	Params *expansion.Params
 	// Catalog is the built-in one by default.
@@ -70,6 +85,10 @@ type Underlying struct {
 
 	// RateShift is what the request's changes add to a trade's own rate.
 	RateShift float64
+
+	// spread is the months between the legs of a listed spread, and root the underlying that has them, if any.
+	spread int
+	root   *Underlying
 
 	elapsed float64 // years since the calibration's valuation time
 	// The request's changes of futures and vols are steps, and its marks are in the surface.
@@ -113,9 +132,11 @@ func (u *Underlying) apply(settings *Settings, warnings *fault.Warnings) *fault.
 	case u.Clock != before:
 		u.Discount = u.Discount.On(u.Clock)
 	}
+	u.CorrelationDecay = settings.CorrelationDecay.Or(u.CorrelationDecay)
 	u.age(warnings)
 	*warnings = append(*warnings, u.Discount.Warnings()...)
-	return curve.CheckPillars(u.Clock, settings.Rates, settings.Rate.Set)
+	return cmp.Or(curve.CheckPillars(u.Clock, settings.Rates, settings.Rate.Set),
+		CheckCorrelationDecay(settings.CorrelationDecay))
 }
 
 // age notes the time since the calibration, and warns if it is negative or long.
@@ -133,4 +154,25 @@ func (u *Underlying) age(warnings *fault.Warnings) {
 		warnings.Once(fault.WarnOldCalibration, "the calibration of %s is of %v, %.0f days before as_of",
 			u.Name, u.Fitted.AsOf, days)
 	}
+}
+
+// Bare returns the underlying for a future that brings its own price and vol. It has the same clock, rates and
+// changes, and the request's model if that takes a vol. Otherwise it has Black's.
+func (u *Underlying) Bare() *Underlying {
+	if u.Traits.TakesVol && u.Fitted == nil && u.Product == nil {
+		return u
+	}
+	bare := Underlying{Conventions: u.Conventions, Model: u.Model, Traits: u.Traits, RateShift: u.RateShift,
+		passes: u.passes}
+	for _, s := range u.steps { // its times count from the request's valuation time, and it is on no curve
+		since := u.elapsed - u.Passed
+		if u.Fitted != nil {
+			s.from, s.to, s.start, s.set = s.from-since, s.to-since, s.start-since, nil
+		}
+		bare.steps = append(bare.steps, s)
+	}
+	if !u.Traits.TakesVol {
+		_ = bare.chooseModel(new(fault.Warnings)) // with nothing asked, it cannot fail
+	}
+	return &bare
 }

@@ -37,7 +37,7 @@ func (u *Underlying) mark(marks []entry, warnings *fault.Warnings) *fault.Error 
 		}
 		marked = append(marked, i)
 		const plausible = 3
-		if e.Value.V > plausible {
+		if e.Value.V > plausible && !u.isNormal() {
 			warnings.Note(fault.Percentage("vol", e.Value.V))
 		}
 	}
@@ -89,7 +89,7 @@ func (u *Underlying) markSlice(i int, e entry) *fault.Error {
 			"it must be above that", want, shift)
 	}
 	const widest = 3 // deviation; the fitted tails do not stretch further
-	if most := widest / math.Sqrt(l.T0-u.elapsed); want > most {
+	if most := widest / math.Sqrt(l.T0-u.elapsed); want > most && !u.isNormal() {
 		return fault.Invalid(e.field+"/vol", "vol is %v; for this expiry it must be under %.4g (35%% is 0.35)", want,
 			most)
 	}
@@ -110,16 +110,17 @@ func (u *Underlying) markSlice(i int, e entry) *fault.Error {
 		l.Expiry, want, u.ATMVol(i))
 }
 
-// ATMVol returns the surface's Black vol at the money of slice i, or 0 if it has expired or has none.
+// ATMVol returns the surface's vol at the money of slice i, or 0 if it has expired or has none.
 func (u *Underlying) ATMVol(i int) float64 {
 	l := u.Fitted.Slices[i]
 	var t Term
 	if u.Locate(&t, u.fromFit(l.Expiry), u.fromFit(l.FutureExpiry)) != nil || t.T0 == 0 {
 		return 0
 	}
-	slice, _ := surface.Model{Surface: u.surface}.At(&t.Term, nil)
+	slice, _ := surface.Of(u.surface).At(&t.Term, nil)
 	var out model.Value
-	slice.European(&model.Input{Vanilla: model.Vanilla{Right: black.Call, F: t.Listed.V, K: t.Listed.V, T: t.T0}}, &out)
+	slice.European(&model.Input{Vanilla: model.Vanilla{Right: black.Call, F: t.Listed.V, K: t.Listed.V, T: t.T0,
+		Normal: u.isNormal()}}, &out)
 	return out.ImpliedVol.V
 }
 

@@ -18,10 +18,13 @@ type Named struct {
 	Value                opt.Float
 }
 
-// ReadSymbol fills in the dates of the symbol, which is a future's or else a month of options, and returns its product.
+// ReadSymbol fills in the dates of the symbol, which is a future's or else a month of options, and returns its
+// underlying.
 // field is where the entry stands in the request.
-func (n *Named) ReadSymbol(products *catalog.Catalog, asOf daycount.Time, option bool, field string) (*catalog.Product,
+func (n *Named) ReadSymbol(products *catalog.Catalog, asOf daycount.Time, option bool,
+	field string) (catalog.Underlying,
 	*fault.Error) {
+	var none catalog.Underlying
 	parse := products.Parse
 	if option {
 		parse = products.ParseOption
@@ -30,17 +33,17 @@ func (n *Named) ReadSymbol(products *catalog.Catalog, asOf daycount.Time, option
 	s, err := parse(n.Symbol, asOf)
 	switch {
 	case err != nil:
-		return nil, fault.New(err.Code, field, "%s", err.Message)
+		return none, fault.New(err.Code, field, "%s", err.Message)
 	case !option && s.Series != nil:
-		return nil, fault.Invalid(field, "%v is an option; its future is %s", s, s.Future.Symbol())
+		return none, fault.Invalid(field, "%v is an option; its future is %s", s, s.Future.Symbol())
 	case s.Right != 0:
-		return nil, fault.Invalid(field, "%v has a strike; a mark is of a whole month, such as %s", s, s.Symbol())
+		return none, fault.Invalid(field, "%v has a strike; a mark is of a whole month, such as %s", s, s.Symbol())
 	case cmp.Or(n.FutureExpiry, s.Future.Expiry) != s.Future.Expiry, cmp.Or(n.Expiry, s.Expiry) != s.Expiry:
-		return nil, fault.Invalid(field, "the dates contradict %v, which expires on %v, on the future of %v",
+		return none, fault.Invalid(field, "the dates contradict %v, which expires on %v, on the future of %v",
 			s, s.Expiry, s.Future.Expiry)
 	}
 	n.Symbol, n.Expiry, n.FutureExpiry = s.Symbol(), s.Expiry, s.Future.Expiry
-	return s.Future.Product, nil
+	return s.Underlying(), nil
 }
 
 // CheckFuture refuses a future that lacks its expiry or its price.
@@ -66,6 +69,9 @@ func (s *Snapshot) assign(list string, named []Named, targets []*Underlying) (ma
 		return nil, nil
 	}
 	fitted := slices.DeleteFunc(slices.Clone(targets), func(u *Underlying) bool { return u.Fitted == nil })
+	if len(targets) > 1 { // a date then means a leg, and not the spread that follows it
+		fitted = slices.DeleteFunc(fitted, func(u *Underlying) bool { return u.root != nil && list == "futures" })
+	}
 	own := map[*Underlying][]entry{}
 	for i, n := range named {
 		e, owners := entry{n, fmt.Sprintf("%s/%d", list, i)}, fitted
@@ -92,21 +98,21 @@ func (s *Snapshot) assign(list string, named []Named, targets []*Underlying) (ma
 // readSymbol gives an entry the dates of its symbol, and returns those of the underlyings that are of its product.
 func (s *Snapshot) readSymbol(e *entry, option bool, among []*Underlying) ([]*Underlying, *fault.Error) {
 	field := e.field + "/symbol"
-	p, err := e.ReadSymbol(s.Catalog, s.first.AsOf, option, e.field)
+	listed, err := e.ReadSymbol(s.Catalog, s.first.AsOf, option, e.field)
 	if err != nil {
 		return nil, err
 	}
 	owners := slices.DeleteFunc(slices.Clone(among), func(u *Underlying) bool {
 		// One that is alone and has no product may be of any.
 		unknown := len(among) == 1 && u.Product == nil && s.Catalog.Lookup(u.Name) == nil
-		return u.Product != p && u.Name != p.Root && !unknown
+		return u.Listing() != listed && u.Name != listed.Name() && !unknown
 	})
 	if len(owners) > 0 {
 		return owners, nil
 	}
-	err = fault.Invalid(field, "%s is of %s, which is not an underlying of this change", e.Symbol, p.Root)
-	if s.Of(p.Root) != nil {
+	err = fault.Invalid(field, "%s is of %s, which is not an underlying of this change", e.Symbol, listed.Name())
+	if s.Of(listed.Name()) != nil {
 		return nil, err
 	}
-	return nil, s.refuseUnless(p.Root, err)
+	return nil, s.refuseUnless(listed.Name(), err)
 }

@@ -25,9 +25,10 @@ type step struct {
 	set                       []knot
 	futureReturn, futureShift float64
 	sticky                    Sticky
+	normal                    bool // the surface is in price terms
 	volReturn, volShift       float64
 	from, to                  float64
-	// start is the request's valuation time. A future that had expired by then stays as it is.
+	// start is the valuation time before the change. A future that had expired by then stays as it is.
 	start float64
 }
 
@@ -40,10 +41,13 @@ type pass struct {
 // AsAt returns the futures as they stood at a time that has just passed: without the changes that came after it.
 func (u *Underlying) AsAt(t daycount.Time) *Underlying {
 	i := slices.IndexFunc(u.passes, func(p pass) bool { return p.years > u.Passed+u.Years(t)+daycount.SameTime })
-	if i < 0 || u.passes[i].steps == len(u.steps) {
+	if i < 0 || u.passes[i].steps == len(u.steps) && u.root == nil {
 		return u
 	}
 	then := *u
+	if u.root != nil {
+		then.root = u.root.AsAt(t)
+	}
 	then.steps = u.steps[:u.passes[i].steps]
 	return &then
 }
@@ -79,7 +83,11 @@ func (s *step) apply(n *Node, t float64, listed bool) {
 		n.Return += s.volReturn * (1 + n.Return)
 		n.Shift = n.Shift*(1+s.volReturn) + s.volShift
 	}
-	if s.sticky == StickyStrike && before > 0 && n.Price > 0 {
+	switch {
+	case s.sticky != StickyStrike:
+	case s.normal:
+		n.Lag += n.Price - before
+	case before > 0 && n.Price > 0:
 		n.Lag += math.Log(n.Price / before)
 	}
 }
@@ -90,6 +98,9 @@ func (u *Underlying) node(i int) Node {
 	n := Node{Price: listed.FuturePrice}
 	if state := u.Fitted.State; state != nil && state.Futures != nil {
 		n = state.Futures[i]
+	}
+	if legs := u.Legs(listed.FutureExpiry); legs.Of != nil {
+		legs.follow(&n)
 	}
 	for j := range u.steps {
 		u.steps[j].apply(&n, listed.T, true)
@@ -107,6 +118,9 @@ func (u *Underlying) Own(f *Future, price, vol opt.Float) (opt.Float, opt.Float)
 	if u.Traits.Normal {
 		n.Shift = 0
 	}
+	if u.root != nil && f.Listed.Set { // it moves as far as the listed spread does
+		n.Price = price.V + f.Listed.V - u.unchanged().FindFuture(f.expiry).Listed.V
+	}
 	if price.Set {
 		price.V = n.Price
 	}
@@ -117,7 +131,7 @@ func (u *Underlying) Own(f *Future, price, vol opt.Float) (opt.Float, opt.Float)
 }
 
 // HasShifts reports whether the request moves futures or vols.
-func (u *Underlying) HasShifts() bool { return len(u.steps) > 0 }
+func (u *Underlying) HasShifts() bool { return len(u.steps) > 0 || u.root != nil && u.root.HasShifts() }
 
 // stepTime returns a time as steps have it.
 func (u *Underlying) stepTime(t daycount.Time) float64 {
@@ -149,20 +163,26 @@ func (u *Underlying) hasFutureIn(c *Change) bool {
 }
 
 // shift adds the step of a change, if it moves futures or vols.
-func (u *Underlying) shift(c *Change, futures []entry, warnings *fault.Warnings) *fault.Error {
-	s := step{futureReturn: c.FutureReturn.V, futureShift: c.FutureShift.V, sticky: c.Sticky,
+func (u *Underlying) shift(c *Change, futures []entry, start float64, in *Snapshot) *fault.Error {
+	warnings := &in.Warnings
+	s := step{normal: u.isNormal(), futureReturn: c.FutureReturn.V, futureShift: c.FutureShift.V, sticky: c.Sticky,
 		volReturn: c.VolReturn.V, volShift: c.VolShift.V}
+	u.leaveToLegs(c, &s, in.Several(), warnings)
 	if futures == nil && s.futureReturn == 0 && s.futureShift == 0 && s.volReturn == 0 && s.volShift == 0 {
 		return nil
 	}
 	s.from, s.to = u.window(c)
-	s.start = min(u.elapsed, u.elapsed-u.Passed)
+	s.start = start
 	if s.volShift != 0 && u.Traits.Normal {
 		warnings.Once(fault.WarnInputIgnored,
 			"vol_shift adds to Black vols, so it leaves normal ones alone; use vol_return")
 	}
+	if u.isNormal() && !u.Traits.TakesVol {
+		s.volShift = 0
+	}
 	for _, e := range futures {
-		if !e.FutureExpiry.IsZero() && u.Before(e.FutureExpiry, u.AsOf) { // or its last price would move all the others
+		settled := c.settles && u.HasJustPassed(e.FutureExpiry)
+		if !e.FutureExpiry.IsZero() && u.Before(e.FutureExpiry, u.AsOf) && !settled { // or it would move all the others
 			warnings.Once(fault.WarnFutureIgnored,
 				"the future of %v has expired by as_of, %v, so its price is not used",
 				e.FutureExpiry, u.AsOf)
@@ -197,7 +217,7 @@ func (u *Underlying) knot(e entry) (knot, *fault.Error) {
 		return knot{}, fault.Invalid(e.field, "%s lists no future %s; the nearest expires on %v",
 			u.Name, cmp.Or(e.Symbol, fmt.Sprint("of ", e.FutureExpiry)), futures.Nearest(t).FutureExpiry)
 	}
-	if e.Value.V <= 0 && !u.Traits.Normal {
+	if e.Value.V <= 0 && !u.Traits.Normal && !u.isNormal() {
 		return knot{}, fault.Invalid(e.field+"/price", "price is %v, but a lognormal future must be above 0", e.Value.V)
 	}
 	return knot{futures.Each()[l.Index].T, e.Value.V, e.Value.V - u.node(l.Index).Price}, nil
@@ -222,7 +242,7 @@ func (u *Underlying) checkFutures(s *step) *fault.Error {
 			worst, before, after = i, was, n.Price
 		}
 	}
-	if after > 0 || u.Traits.Normal {
+	if after > 0 || u.Traits.Normal || u.isNormal() {
 		return nil
 	}
 	if s.futureShift >= 0 {
@@ -265,4 +285,6 @@ func (u *Underlying) checkVols(s *step) *fault.Error {
 }
 
 // isAsFitted reports whether no future or vol has been moved yet.
-func (u *Underlying) isAsFitted() bool { return u.Fitted.State == nil && len(u.steps) == 0 }
+func (u *Underlying) isAsFitted() bool {
+	return u.Fitted.State == nil && len(u.steps) == 0 && u.root == nil
+}

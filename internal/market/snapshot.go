@@ -8,6 +8,7 @@ import (
 	"github.com/futvol/futvol/internal/base/daycount"
 	"github.com/futvol/futvol/internal/base/fault"
 	"github.com/futvol/futvol/internal/catalog"
+	"github.com/futvol/futvol/internal/model"
 	"github.com/futvol/futvol/internal/model/models"
 	"github.com/futvol/futvol/internal/product"
 )
@@ -53,10 +54,13 @@ func (s *Snapshot) Add(name string, fitted *Fitted) error {
 	switch {
 	case fitted != nil:
 		u.take(fitted)
-		u.Product = s.Catalog.Lookup(fitted.Product)
-	case s.Catalog.Lookup(name) != nil:
-		u.Product = s.Catalog.Lookup(name)
-		u.Close = u.Product.Close
+		u.Product, u.spread = s.Catalog.Lookup(fitted.Product), fitted.Spread
+		if u.Product == nil || u.spread != 0 && u.Listing().Series() == nil { // the catalogue no longer has it
+			u.Product, u.spread = nil, 0
+		}
+	case name != "" && s.Catalog.Underlying(name).Product != nil:
+		listed := s.Catalog.Underlying(name)
+		u.Product, u.spread, u.Close = listed.Product, listed.Spread, listed.Product.Close
 	}
 	var warnings fault.Warnings
 	if err := cmp.Or(u.chooseModel(&warnings), u.apply(&s.Settings, &warnings)); err != nil {
@@ -75,6 +79,7 @@ func (s *Snapshot) Add(name string, fitted *Fitted) error {
 		s.others = map[string]*Underlying{}
 	}
 	s.others[name] = new(u)
+	s.link()
 	if u.Day(u.AsOf) != s.first.Day(s.first.AsOf) {
 		s.Warnings.Once(fault.WarnAsOfDiffers,
 			"%s is valued as of %v, and %s as of %v; set as_of to value all at one time",
@@ -106,6 +111,14 @@ func (s *Snapshot) Of(name string) *Underlying {
 		return &s.first
 	}
 	return s.others[name]
+}
+
+// OfBucket returns the underlying that a bucket of an option on own is of.
+func (s *Snapshot) OfBucket(own *Underlying, b *model.Bucket) *Underlying {
+	if b.Underlying == "" {
+		return own
+	}
+	return s.Of(b.Underlying)
 }
 
 // NeedsCalibration reports whether the settings ask for a model that only a calibration gives.

@@ -1,6 +1,8 @@
 package market
 
 import (
+	"cmp"
+
 	"github.com/futvol/futvol/internal/base/daycount"
 	"github.com/futvol/futvol/internal/base/fault"
 	"github.com/futvol/futvol/internal/base/opt"
@@ -27,7 +29,9 @@ type Term struct {
 type Future struct {
 	// Listed is its price, if it is listed.
 	Listed opt.Float
-	at     float64 // its expiry, as steps have it
+	// Its expiry, as steps have it and as it is written.
+	at     float64
+	expiry daycount.Time
 }
 
 // FindFuture finds the future that expires then, even if that has passed.
@@ -37,7 +41,7 @@ func (u *Underlying) FindFuture(expiry daycount.Time) Future {
 	}
 	at := u.fitTime(u.Fitted.Futures.ListedFuture(expiry))
 	if l := u.Fitted.Futures.On(0, at); l != nil {
-		return Future{opt.Of(u.priceOf(l)), l.T}
+		return Future{opt.Of(u.priceOf(l)), l.T, expiry}
 	}
 	return Future{at: at}
 }
@@ -77,6 +81,9 @@ func (u *Underlying) Locate(t *Term, expiry, futureExpiry daycount.Time) (err *f
 		t.FutureExpiry, t.T = futureExpiry, max(u.Years(futureExpiry), t.T0)
 	}
 	u.noteMoves(t)
+	if t.expiry = t.FutureExpiry; u.root != nil {
+		t.Guess = cmp.Or(t.Guess, u.doubtLegs(t.expiry))
+	}
 	return checkHorizon("future_expiry", futureExpiry, t.T)
 }
 
@@ -129,7 +136,7 @@ func (u *Underlying) findFuture(t *Term, expiry, listedExpiry, futureExpiry dayc
 // It returns none if that has no price, and the chain lists the expiry on another.
 func (u *Underlying) monthlyFuture(expiry daycount.Time, at float64) (daycount.Time, fault.Warning) {
 	futures := u.Fitted.Futures
-	monthly := u.Product.Series[0].Next(u.Day(expiry)).Future
+	monthly := u.Listing().Series().Next(u.Day(expiry)).Future
 	own, listed := futures.On(at, u.fitTime(futures.ListedFuture(monthly.Expiry))), futures.Listed(at)
 	switch {
 	case listed == nil && u.Before(monthly.Expiry, expiry):

@@ -47,10 +47,6 @@ func (f fits) Collect(out chan<- prometheus.Metric) {
 			out <- prometheus.MustNewConstMetric(d, prometheus.GaugeValue, value,
 				append([]string{c.Underlying}, labels...)...)
 		}
-		gauge(parameterDesc, c.Params.Kappa, "kappa")
-		gauge(parameterDesc, c.Params.EtaBar, "eta_bar")
-		gauge(parameterDesc, c.Params.V3, "v3_eps")
-		gauge(parameterDesc, c.Params.V0, "v0_delta")
 		gauge(timestampDesc, float64(c.Origin().FitCreatedAt.UnixMilli())/1e3)
 		gauge(futuresDesc, float64(c.Origin().FuturesAt.UnixMilli())/1e3)
 		gauge(versionDesc, float64(c.Version))
@@ -60,6 +56,13 @@ func (f fits) Collect(out chan<- prometheus.Metric) {
 		}
 		gauge(jumpedDesc, jumped)
 
+		if c.IsNormal() { // it has no parameters, and its errors are not in vol points
+			continue
+		}
+		gauge(parameterDesc, c.Params.Kappa, "kappa")
+		gauge(parameterDesc, c.Params.EtaBar, "eta_bar")
+		gauge(parameterDesc, c.Params.V3, "v3_eps")
+		gauge(parameterDesc, c.Params.V0, "v0_delta")
 		quality := func(name model.Name, rmse float64, misses []float64) {
 			gauge(rmseDesc, rmse, string(name))
 			if len(misses) > 0 {

@@ -25,6 +25,8 @@ type Fixing struct {
 	root float64 // turns the vol into a deviation
 	// The spot's variance up to the fixing, and the share of that at the fixing before which is left by then.
 	accrued, decay float64
+	// kinship is the correlation of its future with that of the fixing before.
+	kinship float64
 }
 
 // Average is an option on an average, being priced. A model gives each fixing a vol, and calls Start and then Price.
@@ -36,6 +38,8 @@ type Average struct {
 	Open       []Fixing // in order of time
 	OpenWeight float64
 	Futures    []daycount.Time
+	// CorrelationDecay is β: two futures that expire ΔT apart have the correlation e^(−β ΔT).
+	CorrelationDecay float64
 	// Drifts says that the fixings have a Drift, so that there is a smile delta.
 	Drifts bool
 
@@ -61,8 +65,12 @@ func (a *Average) Start(kappa float64, spot func(t float64) float64, wide float6
 		f.accrued, f.decay = spot(f.T0), black.Exp(-2*kappa*(f.T0-before))
 		before, widest = f.T0, max(widest, f.Vol/f.VolUnit*math.Sqrt(f.T0))
 		a.shift += f.Weight * f.Shift
+		f.kinship = 1
+		if i > 0 && a.CorrelationDecay > 0 {
+			f.kinship = math.Exp(-a.CorrelationDecay * math.Abs(f.T-a.Open[i-1].T))
+		}
 	}
-	if widest > wide && len(a.Open) > 1 {
+	if widest > wide && !a.Normal && len(a.Open) > 1 {
 		out.Warnings.Once(fault.WarnApproximate,
 			"a fixing's vol times the root of its time is %.3g; above %v the average's formula is rough", widest, wide)
 	}
@@ -92,16 +100,31 @@ func (a *Average) Price(out *Value) bool {
 		a.bucket(step, out)
 	}
 	low := a.floor()
+	if a.Normal {
+		return false
+	}
 	return out.SumTerms(low, max(low, a.Discount()*(max(a.F, a.K)+a.shift)), a.Rounding())
 }
 
 func (a *Average) floor() float64 { return a.Discount() * black.Intrinsic(a.Right, a.F, a.K) }
 
-// ImpliedVol returns the vol at which the black model gives the average this price. Call it last.
+// ImpliedVol returns the vol at which the black model, or bachelier, gives the average this price. Call it last.
 func (a *Average) ImpliedVol(price float64) opt.Float {
+	before := 0.0
 	for i := range a.Open {
 		f := &a.Open[i]
 		a.fixings[i] = average.Fixing{Amount: f.Weight * f.Future, Dev: math.Sqrt(f.T0)}
+		if f.T0 > 0 {
+			a.fixings[i].Link = f.kinship * (before / a.fixings[i].Dev)
+		}
+		if a.Normal {
+			a.fixings[i].Amount = f.Weight
+		}
+		before = a.fixings[i].Dev
+	}
+	if a.Normal {
+		return opt.Positive(black.NormalImpliedDev(a.Right, a.F, a.K,
+			price/a.Discount()) / average.NormalDeviation(a.fixings))
 	}
 	vol, found := average.FlatVol(a.K, (price-a.floor())/a.Discount(), a.fixings)
 	return opt.Float{V: vol, Set: found}
@@ -111,6 +134,12 @@ func (a *Average) ImpliedVol(price float64) opt.Float {
 func (a *Average) Deviations(move float64) (z float64, open bool) {
 	a.load(Bump{Future: move}, nil)
 	return average.Deviations(a.K+a.shift, a.fixings)
+}
+
+// NormalDeviation returns the deviation of a normal average, at the fixings' vols.
+func (a *Average) NormalDeviation() float64 {
+	a.load(Bump{}, nil)
+	return average.NormalDeviation(a.fixings)
 }
 
 // age sets what depends on the time, when a little more has passed.
@@ -125,7 +154,7 @@ func (a *Average) age(passed float64) {
 		if f.T0 <= max(passed, 0) || left <= 0 {
 			continue
 		}
-		a.fixings[i].Link, f.root = math.Sqrt(min(before*f.decay/left, 1)), math.Sqrt(f.T0-passed)
+		a.fixings[i].Link, f.root = f.kinship*math.Sqrt(min(before*f.decay/left, 1)), math.Sqrt(f.T0-passed)
 		if a.periods != nil {
 			f.root = math.Sqrt(f.T0 * left / f.accrued) // σ̄ itself changes as time passes
 			if before == 0 {
@@ -137,7 +166,8 @@ func (a *Average) age(passed float64) {
 }
 
 // load sets the fixings after a bump of the whole market, and a further one of each fixing if own is not nil.
-func (a *Average) load(by Bump, own func(*Fixing) Bump) {
+// It returns their weighted sum.
+func (a *Average) load(by Bump, own func(*Fixing) Bump) (mean float64) {
 	if by.Time != a.aged {
 		a.age(by.Time)
 	}
@@ -149,15 +179,23 @@ func (a *Average) load(by Bump, own func(*Fixing) Bump) {
 		}
 		a.fixings[i].Amount = f.Weight * (f.Future + f.Shift + by.Future + more.Future)
 		a.fixings[i].Dev = max(f.Vol+(by.Vol+more.Vol)*f.VolUnit, 0) * f.root
+		mean += a.fixings[i].Amount
+		if a.Normal {
+			a.fixings[i].Amount = f.Weight
+		}
 	}
+	return mean
 }
 
 // Terms prices after a bump of the whole market.
 func (a *Average) Terms(by Bump) expansion.Terms { return a.terms(by, nil) }
 
 func (a *Average) terms(by Bump, own func(*Fixing) Bump) (t expansion.Terms) {
-	a.load(by, own)
-	t.Leading = a.valuer.Value(a.Right, a.K+a.shift, a.fixings)
+	if mean := a.load(by, own); a.Normal {
+		t.Leading = black.NormalVanilla(a.Right, mean, a.K, average.NormalDeviation(a.fixings)).Value
+	} else {
+		t.Leading = a.valuer.Value(a.Right, a.K+a.shift, a.fixings)
+	}
 	if a.periods != nil {
 		t.Fast, t.Slow = a.valuer.Corrections(a.coefficients, a.fixings, a.periods)
 	}
@@ -173,6 +211,9 @@ func (a *Average) Steps() Bump {
 		f := &a.Open[i]
 		cheapest, dev = min(cheapest, f.Future), max(dev, f.Vol*math.Sqrt(f.T0))
 		step.Future, step.Vol = share*cheapest*min(dev, 1), max(step.Vol, share*f.Vol)
+		if a.Normal {
+			step.Future = share * dev
+		}
 		if f.T0 > 0 {
 			step.Time = share * max(f.T0, share*a.Open[len(a.Open)-1].T0)
 		}

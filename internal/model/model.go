@@ -9,6 +9,7 @@ import (
 	"github.com/futvol/futvol/internal/numeric/black"
 	"github.com/futvol/futvol/internal/numeric/expansion"
 	"github.com/futvol/futvol/internal/numeric/smile"
+	"github.com/futvol/futvol/internal/numeric/spread"
 	"github.com/futvol/futvol/internal/product"
 )
 
@@ -62,6 +63,7 @@ type Term struct {
 // VolMove restates each Black vol of a future's options. The zero value changes nothing.
 type VolMove struct {
 	// Lag is the log of the factor by which the future has moved while each strike kept its vol.
+	// On a normal surface it is the move itself.
 	Lag float64
 	// Each vol is then multiplied by 1 + Return, and gains Shift.
 	Return, Shift float64
@@ -90,6 +92,12 @@ type BarrierSlice interface {
 	LevelVol(in *Input) float64
 	// Barrier prices an option whose barrier may yet be hit, given its figures without the barrier.
 	Barrier(in *Input, b *product.Barrier, european Figures, out *Value) *fault.Error
+}
+
+// LegSlice can be a leg of an option on two futures.
+type LegSlice interface {
+	// Leg returns the distribution of the input's future at its expiry, which is still to come.
+	Leg(in *Input, out *Value) spread.Distribution
 }
 
 // QuotedSlice knows which strikes were quoted.
@@ -158,6 +166,8 @@ type Value struct {
 
 // Bucket is the risk to one future.
 type Bucket struct {
+	// Underlying is the future's, if that is not the option's own.
+	Underlying         string
 	FutureExpiry       daycount.Time
 	Delta, Gamma, Vega float64
 }
@@ -180,5 +190,6 @@ func (v *Value) SumTerms(low, high, slack float64) bool {
 // The rough work of pricing with Greeks, in European vanillas.
 const (
 	DifferencedCost = 16 // a closed form, bumped for each Greek
+	TwoLegCost      = 400
 	GridCost        = 4000
 )

@@ -38,7 +38,9 @@ func (w *worker) priceAverage(trade *Trade, r *Result) *fault.Error {
 		return err
 	}
 	r.ImpliedVol = w.vanillaVol(t)
-	warnOfUnits("strike", s.Strike, r.FuturePrice, t.slice, r)
+	if !s.Normal {
+		warnOfUnits("strike", s.Strike, r.FuturePrice, t.slice, r)
+	}
 	for _, f := range s.terms {
 		r.Warnings.Note(f.doubt)
 	}
@@ -55,7 +57,8 @@ func (w *worker) schedule(trade *Trade, r *Result) (*schedule, *term, *fault.Err
 	if err != nil {
 		return nil, nil, err
 	}
-	s := &schedule{Average: model.Average{Input: w.in, Strike: trade.Strike.V}}
+	s := &schedule{Average: model.Average{Input: w.in, Strike: trade.Strike.V,
+		CorrelationDecay: w.market.CorrelationDecay}}
 	if err := w.observe(trade, s, r); err != nil {
 		if err.Field == "average/fixed" && (trade.Fixed != nil || trade.Listed != nil && trade.Average.Fixed == nil) {
 			err = fault.New(err.Code, "fixed", "%s", err.Message) // that is where the client gives them
@@ -130,7 +133,9 @@ func (w *worker) observe(trade *Trade, s *schedule, r *Result) *fault.Error {
 			err = fault.Invalid("date", "the fixing on %v is after the option's expiry, %v", f.Date, trade.Expiry)
 		case years <= 0 && f.Fixed.Set:
 			s.past += weight * f.Fixed.V
-			warnOfUnits("the fixed price", f.Fixed.V, trade.Strike.V, nil, r)
+			if !s.Normal {
+				warnOfUnits("the fixed price", f.Fixed.V, trade.Strike.V, nil, r)
+			}
 		case u.HasJustPassed(f.Date):
 			var price float64
 			_, price, err = w.findFuture(trade, r, f, nil)
@@ -161,6 +166,25 @@ func (w *worker) observe(trade *Trade, s *schedule, r *Result) *fault.Error {
 		s.terms[i].weight /= total
 	}
 	slices.SortStableFunc(s.terms, func(a, b openTerm) int { return cmp.Compare(a.T0, b.T0) })
+	return s.orderFutures()
+}
+
+// orderFutures puts the fixings of each date in the order of their futures, if correlation decays between those.
+// The formula passes from each fixing to the next, so it is exact only if no fixing turns back to an earlier future.
+func (s *schedule) orderFutures() *fault.Error {
+	if s.CorrelationDecay == 0 {
+		return nil
+	}
+	slices.SortStableFunc(s.terms, func(a, b openTerm) int {
+		return cmp.Or(cmp.Compare(a.T0, b.T0), cmp.Compare(a.T, b.T))
+	})
+	for i := 1; i < len(s.terms); i++ {
+		if a, b := s.terms[i-1], s.terms[i]; a.T0 > 0 && b.T < a.T-daycount.OneDay/2 {
+			return fault.New(fault.Unsupported, "correlation_decay", "a fixing on the future of %v comes after one on "+
+				"that of %v; with correlation_decay no fixing may turn back to an earlier future, so set it to 0",
+				b.FutureExpiry, a.FutureExpiry)
+		}
+	}
 	return nil
 }
 
@@ -199,10 +223,12 @@ func (w *worker) findFuture(trade *Trade, r *Result, f product.Fixing,
 	switch {
 	case !found.Set:
 		return nil, 0, u.NoFuture(futureExpiry)
+	case u.Traits.Normal:
+		return t, found.V, nil
 	case found.V <= 0 && !own.Set:
 		return nil, 0, fault.New(fault.Unsupported, "future_price",
 			"the fixing on %v reads the future of %v, which is "+
-				"at %v; an average is priced only on futures above 0", f.Date, futureExpiry, found.V)
+				"at %v; under a lognormal model an average needs futures above 0", f.Date, futureExpiry, found.V)
 	}
 	warnOfUnits("future_price", found.V, future.Listed.V, nil, r)
 	return t, found.V, checkPositive("future_price", found)

@@ -104,7 +104,7 @@ func TestPathOptionsThatMakeNoSense(t *testing.T) {
 	knockOut, averaged := barrier(o, product.UpAndOut, 90), desk.WithFixings(o, o.Expiry)
 	for _, r := range slices.Concat(
 		d.Try(desk.WithFixings(knockOut, o.Expiry), desk.American(knockOut), desk.American(averaged)),
-		d.WithModel(model.Bachelier).Try(knockOut, averaged),
+		d.WithModel(model.Bachelier).Try(knockOut),
 	) {
 		testkit.Refused(t, r.Err, fault.Unsupported, "")
 	}

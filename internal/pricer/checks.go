@@ -49,6 +49,9 @@ func checkPositive(field string, x opt.Float) *fault.Error {
 
 // unsupported is the error for a product that the model has no method for.
 func (w *worker) unsupported(field, products string) *fault.Error {
+	if traits := w.market.Traits; traits.Normal && !traits.TakesVol {
+		return fault.New(fault.Unsupported, field, "%s are not priced on a normal surface", products)
+	}
 	return fault.New(fault.Unsupported, field,
 		"%s are priced under black, multiscale and surface, not %s", products, w.market.Traits.Name)
 }

@@ -7,6 +7,9 @@ import (
 )
 
 func (w *worker) impliedVol(trade *Trade, r *Result) *fault.Error {
+	if trade.Spread != nil {
+		return w.impliedCorrelation(trade, r)
+	}
 	if !trade.Terminal() {
 		return fault.New(fault.Unsupported, "",
 			"a barrier or an average has no implied vol; leave it out to get the vanilla's")

@@ -38,9 +38,16 @@ func (w *worker) priceOutright(trade *Trade, r *Result) *fault.Error {
 	if err != nil {
 		r.Warnings.Add(fault.WarnExpired, "it expires on %v, so it ends at its price of %v", expiry, u.AsOf)
 	}
-	warnOfUnits("future_price", price.V, future.Listed.V, nil, r)
+	if !u.Traits.Normal {
+		warnOfUnits("future_price", price.V, future.Listed.V, nil, r)
+	}
 	r.Price, r.Delta, r.SmileDelta = price.V, 1, opt.Of(1)
 	r.FuturePrice, r.FutureExpiry, r.TimeToExpiry = price.V, expiry, years
+	if err != nil {
+		r.Delta, r.SmileDelta.V = 0, 0
+	} else if w.Greeks && u.FollowsLegs() {
+		w.bookOnLegs(r)
+	}
 	return nil
 }
 

@@ -51,6 +51,8 @@ type Result struct {
 	TimeToExpiry float64
 	// Rate is the zero rate to the expiry.
 	Rate float64
+	// TwoLegs is nil unless the option is on two futures.
+	TwoLegs *TwoLegs
 }
 
 // Options say what is wanted of a batch.
@@ -84,6 +86,8 @@ func (w *worker) price(trade *Trade, r *Result) (err *fault.Error) {
 		return w.priceOutright(trade, r)
 	case trade.Right == 0:
 		return fault.Required("type")
+	case trade.Spread != nil:
+		err = w.priceSpread(trade, r)
 	case trade.Average != nil:
 		err = w.priceAverage(trade, r)
 	case trade.Barrier != nil:
@@ -94,8 +98,13 @@ func (w *worker) price(trade *Trade, r *Result) (err *fault.Error) {
 	if cmp.Or(trade.Premium, w.market.Premium) == product.FuturesStyle {
 		r.Rho = 0
 	}
-	if !w.Greeks {
+	switch {
+	case !w.Greeks:
 		r.Greeks = black.Greeks{Price: r.Price}
+	case w.Settle && r.Warnings.Has(fault.WarnExpired): // nothing moves it any more
+		r.Greeks, r.SmileDelta.V, r.ByFuture = black.Greeks{Price: r.Price}, 0, nil
+	case err == nil && w.market.FollowsLegs():
+		w.bookOnLegs(r)
 	}
 	return err
 }
@@ -117,7 +126,7 @@ func grainOf(trades, cost int) int {
 
 // value sets r to a trade's figures, or to its error.
 func (w *worker) value(do method, m *market.Snapshot, trade *Trade, r *Result) {
-	*r, w.market = Result{}, m.Of(trade.Underlying)
+	*r, w.snapshot, w.market = Result{}, m, m.Of(trade.Underlying)
 	if err := w.try(do, trade, r); err != nil {
 		*r = Result{Err: explain(err, r.Warnings)}
 	}
@@ -154,6 +163,8 @@ func Cost(m *market.Snapshot, trades []Trade) (cost int) {
 		once := 1
 		switch u := m.Of(trade.Underlying); {
 		case trade.Future:
+		case trade.Spread != nil:
+			once = model.TwoLegCost
 		case trade.Average != nil:
 			once += perFixing * trade.Average.Count()
 		case u != nil && trade.Barrier != nil:

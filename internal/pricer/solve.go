@@ -63,7 +63,7 @@ type solver struct {
 func newSolver(ctx context.Context, m *market.Snapshot, o Options, trades []Trade, solved []int) (*solver,
 	*fault.Error) {
 	first := &trades[solved[0]]
-	w := &worker{Options: o, market: m.Of(first.Underlying)}
+	w := &worker{Options: o, snapshot: m, market: m.Of(first.Underlying)}
 	s := &solver{ctx: ctx, market: m, worker: w, rest: -o.Target.V, least: math.Inf(1), most: math.Inf(-1)}
 	s.scale, first.Flaw = w.scaleOf(first)
 	if s.open == 0 {

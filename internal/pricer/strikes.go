@@ -41,7 +41,7 @@ func SetStrikes(ctx context.Context, m *market.Snapshot, o Options, trades []Tra
 	var err error
 	if open != nil {
 		err = parallel.Workers(ctx, len(open), grain, func() func(int) {
-			w := &worker{Options: o}
+			w := &worker{Options: o, snapshot: m}
 			return func(i int) {
 				t := &trades[open[i]]
 				w.market = m.Of(t.Underlying)
@@ -68,6 +68,9 @@ func (t *Trade) checkStandIn() *fault.Error {
 	switch {
 	case len(given) > 1:
 		return fault.Invalid(given[1], "%s are given; give only one", strings.Join(given, " and "))
+	case t.Spread != nil && !t.Solve:
+		return fault.New(fault.Unsupported, given[0], "an option on two futures takes strike or solve, not %s",
+			given[0])
 	case t.Moneyness.Set && (t.Moneyness.V <= 0 || t.Moneyness.V >= largestMoneyness):
 		return fault.Invalid("moneyness",
 			"moneyness is %v; it must be above 0 and under %d (at the money it is 1, not 100)",
@@ -100,9 +103,17 @@ type scale struct {
 // strike returns the strike at x: the log of its moneyness or, under a normal model, its distance in price.
 func (s scale) strike(x float64) float64 {
 	if s.normal {
-		return s.future + x
+		return s.fixed + s.open*(s.future+x)
 	}
 	return s.fixed + s.open*s.future*math.Exp(x)
+}
+
+// d1 returns the normal quantile of a call's delta, at x and its deviation there.
+func (s scale) d1(x, dev float64) float64 {
+	if s.normal {
+		return -x / dev
+	}
+	return -x/dev + dev/2
 }
 
 // twin returns the European vanilla or average with a trade's dates, which has its strike's own vol.
@@ -118,6 +129,10 @@ func (w *worker) scaleOf(trade *Trade) (scale, *fault.Error) {
 	var r Result
 	s := scale{open: 1}
 	err := w.try(func(w *worker, t *Trade, r *Result) *fault.Error {
+		if t.Spread != nil {
+			_, err := w.findLegs(t, r)
+			return err
+		}
 		if t.Average == nil {
 			_, err := w.resolve(t, r)
 			return err
@@ -128,7 +143,7 @@ func (w *worker) scaleOf(trade *Trade) (scale, *fault.Error) {
 		}
 		return err
 	}, twin(trade, 1), &r)
-	s.future, s.normal = r.FuturePrice, w.in.Normal
+	s.future, s.normal = r.FuturePrice, w.in.Normal || trade.Spread != nil
 	return s, err
 }
 
@@ -136,6 +151,9 @@ func (w *worker) scaleOf(trade *Trade) (scale, *fault.Error) {
 func (w *worker) deviation(trade *Trade, s scale, x float64) (float64, *fault.Error) {
 	var r Result
 	t := twin(trade, s.strike(x))
+	if t.Spread != nil {
+		return w.spreadDeviation(t)
+	}
 	if t.Average != nil {
 		t.Right = model.OutOfTheMoney(0, x)
 	}
@@ -144,6 +162,9 @@ func (w *worker) deviation(trade *Trade, s scale, x float64) (float64, *fault.Er
 	}
 	if t.Average == nil {
 		return r.ImpliedVol.V * math.Sqrt(r.TimeToExpiry), nil
+	}
+	if s.normal && s.open > 0 {
+		return black.NormalImpliedDev(t.Right, 0, x, r.Price/w.in.Discount()/s.open), nil
 	}
 	value := r.Price / w.in.Discount() / (s.open * s.future)
 	if s.open == 0 || value >= math.Exp(min(x, 0)) {
@@ -156,6 +177,10 @@ func (w *worker) findStrike(trade *Trade) *fault.Error {
 	s, err := w.scaleOf(trade)
 	if err != nil {
 		return err
+	}
+	if trade.Moneyness.Or(1) != 1 && !trade.Delta.Set && s.future <= 0 {
+		return fault.Invalid("moneyness", "moneyness %v means nothing with the future at %.8g; give strike or delta",
+			trade.Moneyness.V, s.future)
 	}
 	strike := trade.Moneyness.V * s.future
 	if trade.Delta.Set {
@@ -178,8 +203,6 @@ func (w *worker) strikeAtDelta(trade *Trade, s scale) (float64, *fault.Error) {
 	case atTheMoney == 0:
 		return 0, fault.New(fault.NoSolution, "delta",
 			"the option has no time value, so its delta is 0 or 1 at any strike")
-	case s.normal:
-		return s.strike(-want * atTheMoney), nil // its vol is the same at every strike
 	}
 	miss := func(x float64) float64 {
 		const beyond = 40 // deviations, where there is no vol
@@ -187,11 +210,15 @@ func (w *worker) strikeAtDelta(trade *Trade, s scale) (float64, *fault.Error) {
 		if dev == 0 {
 			return math.Copysign(beyond, -x)
 		}
-		return -x/dev + dev/2 - want
+		return s.d1(x, dev) - want
 	}
 	// Start from where a flat smile would have it, and walk outwards until the delta is passed.
-	const tolerance, farthest = 1e-11, 30
-	near := root.Point{X: 0, Y: atTheMoney/2 - want}
+	const tolerance = 1e-11
+	farthest := 30.0
+	if s.normal {
+		farthest = 1e3 * atTheMoney
+	}
+	near := root.Point{X: 0, Y: s.d1(0, atTheMoney) - want}
 	for step := near.Y * atTheMoney; math.Abs(near.Y) > tolerance && math.Abs(near.X) < farthest; step *= 2 {
 		far := root.Point{X: near.X + step, Y: miss(near.X + step)}
 		if root.Brackets(near, far) {

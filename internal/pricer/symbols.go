@@ -22,7 +22,8 @@ type Listed struct {
 // Complete fills in the terms that each trade's symbol stands for, once, before any pricing.
 // A trade that cannot be completed gets a Flaw. Each Underlying must be the name that m has, or would have.
 func Complete(ctx context.Context, m *market.Snapshot, trades []Trade) error {
-	for len(trades) > 0 && trades[0].Symbol == "" && trades[0].Underlying == "" && trades[0].Fixed == nil {
+	for len(trades) > 0 && trades[0].Symbol == "" && trades[0].Underlying == "" && trades[0].Fixed == nil &&
+		trades[0].Spread == nil {
 		trades = trades[1:] // most batches have nothing to complete
 	}
 	const grain = 256 // symbols; enough work to repay handing it to another core
@@ -38,6 +39,12 @@ func Complete(ctx context.Context, m *market.Snapshot, trades []Trade) error {
 func (t *Trade) complete(m *market.Snapshot) *fault.Error {
 	u := m.Of(t.Underlying)
 	switch {
+	case t.Spread != nil && (t.Underlying == "" || u != nil || t.Symbol != ""):
+		if err := t.completeLegs(m); err != nil {
+			return err
+		}
+	case t.Spread != nil:
+		return cmp.Or(t.completeLegs(m), notInService(t.Underlying, ""))
 	case t.Symbol != "" && t.Future:
 		return t.readFutureSymbol(m, u)
 	case t.Symbol != "":
@@ -100,20 +107,19 @@ func (t *Trade) readSymbol(m *market.Snapshot, u *market.Underlying) *fault.Erro
 
 // checkUnderlying refuses a symbol that the trade's market cannot price.
 func (t *Trade) checkUnderlying(m *market.Snapshot, u *market.Underlying, l *Listed) *fault.Error {
-	p := l.Future.Product
-	bringsMarket := m.ChoosesModel() || t.Vol.Set || t.Price.Set || t.Future && t.FuturePrice.Set
+	listed := l.Underlying()
+	name, bringsMarket := listed.Name(), m.ChoosesModel() || t.Vol.Set || t.Price.Set || t.Future && t.FuturePrice.Set
 	switch {
-	case l.Series != nil && l.Series.Kind == catalog.Spread:
-		return fault.New(fault.Unsupported, "symbol", "%v is an option on a calendar spread; price it without "+
-			"symbol, under the model bachelier", l.Symbol)
-	case t.Underlying != p.Root && (u == nil || u.Product != p):
+	case t.Underlying != name && (u == nil || u.Listing() != listed):
 		return fault.Invalid("underlying", "underlying %s contradicts the symbol %v, whose root is %s; "+
 			"leave one of them out, or calibrate that underlying with product=%s",
-			fault.Quote(t.Underlying), l.Symbol, p.Root, p.Root)
+			fault.Quote(t.Underlying), l.Symbol, name, name)
 	case u == nil:
-		return notInService(p.Root, "")
+		return notInService(name, "")
+	case u.Fitted == nil && listed.Spread != 0 && !u.Traits.Normal && !t.Price.Set:
+		return notInService(name, ", or give vol and future_price under the model bachelier")
 	case u.Fitted == nil && !bringsMarket:
-		return notInService(p.Root, ", or give vol and future_price")
+		return notInService(name, ", or give vol and future_price")
 	}
 	return nil
 }

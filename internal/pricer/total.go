@@ -50,7 +50,7 @@ func Sum(m *market.Snapshot, o Options, trades []Trade, results []Result) (Total
 				model.Bucket{FutureExpiry: r.FutureExpiry, Delta: r.Delta, Gamma: r.Gamma, Vega: r.Vega})
 		}
 		for _, b := range r.ByFuture {
-			buckets.add(u, quantity, b)
+			buckets.add(m.OfBucket(u, &b), quantity, b)
 		}
 	}
 	total.ByFuture = buckets.buckets

@@ -7,6 +7,7 @@ import (
 	"github.com/futvol/futvol/internal/base/opt"
 	"github.com/futvol/futvol/internal/curve"
 	"github.com/futvol/futvol/internal/market"
+	"github.com/futvol/futvol/internal/model"
 	"github.com/futvol/futvol/internal/product"
 )
 
@@ -34,6 +35,9 @@ func (r *VolRow) Butterfly() opt.Float {
 func Vols(ctx context.Context, m *market.Snapshot) ([]VolRow, error) {
 	u := m.Of("")
 	w := &worker{market: u}
+	if u.Traits.Normal {
+		w.VolType = model.NormalVol
+	}
 	var rows []VolRow
 	for i := range u.Fitted.Slices {
 		row := VolRow{Listing: u.Slice(i), Slice: i}

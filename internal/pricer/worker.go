@@ -30,7 +30,9 @@ type termKey struct {
 // worker values trades one after another, and remembers the terms that it has met.
 type worker struct {
 	Options
+	snapshot *market.Snapshot
 	market   *market.Underlying // of the trade in hand
+	legs     [2]legTerm         // likewise
 	in       model.Input        // likewise
 	ownRates curve.Discount     // likewise
 
@@ -92,11 +94,16 @@ func (w *worker) resolve(trade *Trade, r *Result) (*term, *fault.Error) {
 		_, err := u.Until("expiry", trade.Expiry)
 		return nil, cmp.Or(err, fault.New(fault.Expired, "expiry", "expiry %v has passed by %v", trade.Expiry, u.AsOf))
 	}
-	own, vol := trade.FuturePrice, trade.Vol
+	own, vol, listed := trade.FuturePrice, trade.Vol, t.Listed
 	if u.HasShifts() {
-		own, vol = u.Own(&t.Future, own, vol)
+		then := u
+		if t.Lapsed && u.AsAt(trade.Expiry) != u { // changes after its expiry leave it alone
+			then = u.AsAt(trade.Expiry)
+			listed = then.FindFuture(t.FutureExpiry).Listed
+		}
+		own, vol = then.Own(&t.Future, own, vol)
 	}
-	future := cmp.Or(own, t.Listed)
+	future := cmp.Or(own, listed)
 	if !future.Set && trade.Average == nil { // an average's fixings may bring their own
 		return nil, u.NoFuture(t.FutureExpiry)
 	}

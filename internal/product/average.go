@@ -90,3 +90,16 @@ func (a *Average) Locate(err *fault.Error, i int) *fault.Error {
 	}
 	return &located
 }
+
+// KnownAt returns the average without the prices of the fixings that come after a time.
+func (a *Average) KnownAt(clock daycount.Clock) *Average {
+	known := *a
+	known.Fixed, known.Fixings = maps.Clone(a.Fixed), slices.Clone(a.Fixings)
+	maps.DeleteFunc(known.Fixed, func(day daycount.Time, _ float64) bool { return clock.Years(day) > 0 })
+	for i := range known.Fixings {
+		if f := &known.Fixings[i]; clock.Years(f.Date) > 0 {
+			f.Fixed = opt.Float{}
+		}
+	}
+	return &known
+}

@@ -49,10 +49,11 @@ type Contract struct {
 	Expiry, FutureExpiry daycount.Time
 	Barrier              *Barrier
 	Average              *Average
+	Spread               *Spread
 }
 
 // Terminal reports whether c pays on one future's price at expiry, and on nothing else.
-func (c *Contract) Terminal() bool { return c.Barrier == nil && c.Average == nil }
+func (c *Contract) Terminal() bool { return c.Barrier == nil && c.Average == nil && c.Spread == nil }
 
 // Plain reports whether c is a vanilla and nothing more.
 func (c *Contract) Plain() bool { return c.Payoff != Digital && c.Terminal() }
@@ -64,12 +65,17 @@ func (c *Contract) Check() *fault.Error {
 		return fault.New(fault.Unsupported, "barrier", "an option has a barrier or an average, not both")
 	case c.Average != nil && c.Payoff == Digital:
 		return fault.New(fault.Unsupported, "payoff", "an average is priced only with the vanilla payoff")
+	case c.Spread != nil && (c.Average != nil || c.Barrier != nil || c.Payoff == Digital):
+		return fault.New(fault.Unsupported, "spread",
+			"an option on two futures has no average, barrier or digital payoff")
 	case !c.Strike.Set:
 		return fault.Required("strike")
 	case c.Expiry.IsZero():
 		return fault.Required("expiry")
 	case c.Style == American && !c.Plain():
 		return fault.New(fault.Unsupported, "style", "only a plain vanilla can be american")
+	case c.Spread != nil:
+		return c.Spread.check()
 	}
 	return nil
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/futvol/futvol/internal/base/fault"
 	"github.com/futvol/futvol/internal/market"
 	"github.com/futvol/futvol/internal/pricer"
+	"github.com/futvol/futvol/internal/product"
 )
 
 // Attribution is a P&L, and two accounts of it.
@@ -47,7 +48,8 @@ type Explanation struct {
 	TotalWarnings        fault.Warnings
 	ByUnderlying, ByBook []*Explained
 
-	bridge market.Bridge
+	bridge   market.Bridge
+	averages []*product.Average // of each position, with all its fixings
 }
 
 // Explain accounts for the change in a book's value from one stored market to a later one.
@@ -62,9 +64,16 @@ func Explain(ctx context.Context, b *Book, from, to *market.Snapshot, s *Setting
 	for i := range b.Trades {
 		t := &b.Trades[i]
 		if u := from.Of(t.Underlying); t.Flaw == nil &&
-			(t.FuturePrice.Set || t.Vol.Set || u != nil && u.Fitted == nil) {
+			(t.FuturePrice.Set || t.Vol.Set || t.Spread.BringsMarket() || u != nil && u.Fitted == nil) {
 			t.Flaw = fault.Invalid("", "a P&L takes futures and vols from two stored markets, so a position needs "+
 				"a calibrated underlying, and no future_price or vol of its own")
+		}
+	}
+	// The fixings that were made since the first day are news of the futures, so they wait for that step.
+	averages := make([]*product.Average, len(b.Trades))
+	for i := range b.Trades {
+		if t, u := &b.Trades[i], from.Of(b.Trades[i].Underlying); t.Average != nil && u != nil {
+			averages[i], t.Average = t.Average, t.Average.KnownAt(u.Clock)
 		}
 	}
 	const markets = 5
@@ -72,7 +81,7 @@ func Explain(ctx context.Context, b *Book, from, to *market.Snapshot, s *Setting
 	if err != nil {
 		return nil, err
 	}
-	e := &Explanation{Run: run, Positions: make([]Explained, len(b.Trades)), bridge: bridge}
+	e := &Explanation{Run: run, Positions: make([]Explained, len(b.Trades)), bridge: bridge, averages: averages}
 	if err := e.takeSteps(ctx); err != nil {
 		return nil, err
 	}
@@ -121,6 +130,11 @@ func (e *Explanation) takeSteps(ctx context.Context) error {
 			e.noteWarnings(i, r)
 		}},
 	} {
+		for i, a := range e.averages {
+			if a != nil && step.market == e.bridge.Futures {
+				e.Trades[i].Average = a
+			}
+		}
 		if err := e.reprice(ctx, step.market, step.name, e.live(running), step.visit); err != nil {
 			return err
 		}
@@ -136,17 +150,32 @@ func (e *Explanation) applyGreeks(i int, moved *pricer.Result) {
 	apply := func(delta, gamma, move float64) {
 		a.Delta, a.Gamma = a.Delta+perPoint*delta*move, a.Gamma+perPoint*gamma*move*move/2
 	}
-	if e.Trades[i].Average == nil {
+	switch two := first.TwoLegs; {
+	case two != nil:
+		var moves [2]float64
+		for j, leg := range two.Legs {
+			moves[j] = moved.TwoLegs.Legs[j].FuturePrice - leg.FuturePrice
+			apply(leg.Delta, leg.Gamma, moves[j])
+		}
+		a.Gamma += perPoint * two.CrossGamma * moves[0] * moves[1]
+	case e.Trades[i].Average == nil:
 		apply(first.Delta, first.Gamma, moved.FuturePrice-first.FuturePrice)
-	}
-	for _, b := range first.ByFuture {
-		apply(b.Delta, b.Gamma, after.FindFuture(b.FutureExpiry).Listed.V-before.FindFuture(b.FutureExpiry).Listed.V)
+	default:
+		for _, b := range first.ByFuture {
+			from, to := e.Market.OfBucket(before, &b), e.bridge.Futures.OfBucket(after, &b)
+			apply(b.Delta, b.Gamma, to.FindFuture(b.FutureExpiry).Listed.V-from.FindFuture(b.FutureExpiry).Listed.V)
+		}
 	}
 }
 
 // applyVega finds what vega makes of the change in the option's own vol. The Greeks hold that vol fixed.
 func (e *Explanation) applyVega(i int, later *pricer.Result) {
 	first := &e.Results[i]
+	if two := first.TwoLegs; two != nil {
+		for j, leg := range two.Legs {
+			e.Positions[i].Vega += e.Sizes[i].perPoint * leg.Vega * (later.TwoLegs.Legs[j].Vol.V - leg.Vol.V)
+		}
+	}
 	before, after := cmp.Or(first.AverageVol, first.ImpliedVol), cmp.Or(later.AverageVol, later.ImpliedVol)
 	if before.Set && after.Set {
 		e.Positions[i].Vega = e.Sizes[i].perPoint * first.Vega * (after.V - before.V)

@@ -63,6 +63,8 @@ func (r *Run) findMultiplier(i int) *fault.Error {
 	case s.Multiplier <= 0:
 		return fault.Invalid("multiplier", "multiplier is %v; it must be above 0. A short has a negative quantity",
 			s.Multiplier)
+	case math.Abs(h.TradePrice.V) > largestSize:
+		return fault.Invalid("trade_price", "trade_price is %v; it must be within %g", h.TradePrice.V, largestSize)
 	case p != nil && cmp.Or(s.Currency, p.Currency) != p.Currency:
 		return fault.Invalid("currency", "currency is %s, but %s is in %s", fault.Quote(h.Currency), p.Root, p.Currency)
 	case p != nil:
@@ -71,18 +73,40 @@ func (r *Run) findMultiplier(i int) *fault.Error {
 		result.Warnings.Add(fault.WarnMultiplierAssumed, "it has no product, so its multiplier is taken as 1; "+
 			"give multiplier or symbol, or calibrate with product")
 	}
-	const apart = 20 // beyond any move of a future, and short of cents beside dollars
+	r.doubtSize(i, future)
+	return nil
+}
+
+// doubtSize warns of a multiplier or a trade price that looks to be in another unit.
+func (r *Run) doubtSize(i int, future catalog.Future) {
+	const apart = 20 // beyond any move of a future and any mini contract, and short of cents beside dollars
+	h, result := &r.Holdings[i], &r.Results[i]
+	if p := future.Product; p != nil && result.TwoLegs == nil {
+		if ratio := r.Sizes[i].Multiplier / future.PointValue(); ratio > apart || ratio < 1.0/apart {
+			result.Warnings.Add(fault.WarnMixedUnits,
+				"multiplier is %v, but a lot of %s gains %v when its price in %s "+
+					"rises by 1; it was used as given", h.Multiplier.V, p.Root, future.PointValue(), p.Unit)
+		}
+	}
+	if future.Product != nil && result.TwoLegs != nil && !h.Multiplier.Set && r.spansUnderlyings(i) {
+		result.Warnings.Add(fault.WarnMultiplierAssumed, "its legs are of two underlyings, so its multiplier is taken "+
+			"as that of %s, %v; give multiplier", future.Product.Root, future.PointValue())
+	}
+	if !r.Trades[i].Future && h.TradePrice.V < 0 {
+		result.Warnings.Add(fault.WarnMixedUnits, "trade_price %v is below 0, as a cash flow would be; a premium has "+
+			"no sign, and it was used as given", h.TradePrice.V)
+	}
 	if ratio := h.TradePrice.V / result.Price; r.Trades[i].Future && h.TradePrice.V != 0 &&
 		(ratio > apart || ratio < 1.0/apart) {
 		result.Warnings.Add(fault.WarnMixedUnits, "trade_price %v and the price %v look to be in different units; "+
 			"both were used as given", h.TradePrice.V, result.Price)
 	}
-	if !r.Trades[i].Future && h.TradePrice.V > 2*max(math.Abs(result.FuturePrice), math.Abs(r.Trades[i].Strike.V), 1) {
+	most := 2 * max(math.Abs(result.FuturePrice), math.Abs(r.Trades[i].Strike.V), 5*result.Price, 1)
+	if !r.Trades[i].Future && h.TradePrice.V > most {
 		result.Warnings.Add(fault.WarnMixedUnits,
 			"trade_price %v is more than the option can be worth, as money a lot "+
 				"would be; it was used as given", h.TradePrice.V)
 	}
-	return nil
 }
 
 // listedFuture returns the catalogue's future of a live position. It has no Product if there is none.
@@ -111,9 +135,9 @@ func (r *Run) chooseCurrency(first map[string]int) error {
 		r.Currency = "USD"
 	}
 	for _, c := range slices.Sorted(maps.Keys(fx)) {
-		if fx[c] <= 0 || c == r.Currency && fx[c] != 1 {
+		if fx[c] <= 0 || fx[c] > 1e9 || c == r.Currency && fx[c] != 1 {
 			return fault.Invalid("fx/"+c,
-				"fx has %v for %s; each must be above 0, and is a price in the answer's currency, %s",
+				"fx has %v for %s; each must be above 0 and under 1e9, and is a price in the answer's currency, %s",
 				fx[c], fault.Quote(c), fault.Quote(r.Currency))
 		}
 	}

@@ -30,6 +30,8 @@ type Money struct {
 	DeltaLots float64
 	black.Greeks
 	SmileDelta opt.Float
+	// Correlation is the derivative in that of an option on two futures. Sums do not have it.
+	Correlation float64
 }
 
 // Report is the risk of a book.
@@ -81,6 +83,9 @@ func (r *Report) valuePositions(ctx context.Context, unchanged *market.Snapshot)
 		money.SmileDelta = opt.Float{V: perPoint * result.SmileDelta.V, Set: result.SmileDelta.Set}
 		money.Value = perPoint * (result.Price - r.Holdings[i].TradePrice.V)
 		money.DeltaLots = r.Trades[i].Quantity.Or(1) * result.Delta
+		if two := result.TwoLegs; two != nil {
+			money.Correlation = perPoint * two.Correlation
+		}
 	}
 	// A future costs nothing to enter, so with no trade price it is worth only what the changes have moved it.
 	atMarket := r.live(func(i int) bool { return r.Trades[i].Future && !r.Holdings[i].TradePrice.Set })

@@ -171,6 +171,9 @@ func newSweep(r *Run, req *Request) *sweep {
 	present := map[string]bool{}
 	for _, i := range live {
 		present[r.underlying(i).Name] = true
+		for j := range r.Results[i].ByFuture { // its legs have rows, though its P&L stays whole
+			present[r.Market.OfBucket(r.underlying(i), &r.Results[i].ByFuture[j]).Name] = true
+		}
 	}
 	names := slices.Sorted(maps.Keys(present))
 	for _, i := range live {

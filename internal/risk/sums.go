@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"iter"
 	"maps"
-	"math"
 	"slices"
 	"strings"
 	"unicode"
@@ -13,7 +12,6 @@ import (
 
 	"github.com/futvol/futvol/internal/base/daycount"
 	"github.com/futvol/futvol/internal/base/fault"
-	"github.com/futvol/futvol/internal/base/opt"
 	"github.com/futvol/futvol/internal/market"
 )
 
@@ -60,18 +58,34 @@ func (r rows[K, V]) of(key K, blank V) *V {
 
 func (r *Report) addUp() {
 	underlyings, futures, books := rows[string, Sum]{}, rows[market.FutureID, Sum]{}, rows[string, Sum]{}
+	hasNormal, hasBlack := false, false
 	for _, i := range r.live(nil) {
 		u, money, book := r.underlying(i), &r.Positions[i], r.Holdings[i].Book
 		r.Total.add(u, money)
-		underlyings.of(u.Name, Sum{Underlying: u.Name}).add(u, money)
 		books.of(book, Sum{Book: book}).add(u, money)
-		for expiry, part := range r.split(i) {
-			row := futures.of(u.ID(expiry), Sum{Underlying: u.Name, FutureExpiry: expiry})
-			row.add(u, &part)
-			r.nameFuture(row, i)
+		spans, own := r.spansUnderlyings(i), underlyings.of(u.Name, Sum{Underlying: u.Name})
+		if !spans {
+			own.add(u, money)
 		}
+		books[book].Mixed = books[book].Mixed || spans && r.Results[i].TwoLegs != nil
+		for p := range r.split(i) {
+			name := p.underlying.Name
+			if spans {
+				underlyings.of(name, Sum{Underlying: name}).add(p.underlying, &p.Money)
+			}
+			row := futures.of(p.underlying.ID(p.expiry), Sum{Underlying: name, FutureExpiry: p.expiry})
+			row.add(p.underlying, &p.Money)
+			r.nameFuture(row, i, p.multiplier)
+		}
+		normal := u.Traits.Normal && r.Results[i].TwoLegs == nil
+		hasNormal, hasBlack = hasNormal || normal && money.Vega != 0, hasBlack || !normal && money.Vega != 0
 	}
 	r.Total.Mixed, r.Total.Warnings = true, r.summary()
+	if hasNormal && hasBlack {
+		r.Total.Warnings.Add(fault.WarnMixedUnits,
+			"vega adds points of Black vols to points of normal ones, which are "+
+				"0.01 of price; by_underlying keeps them apart")
+	}
 	r.warnOfSpellings(maps.Keys(books))
 	inOrder := func(a, b *Sum) int {
 		byName := cmp.Or(cmp.Compare(a.Underlying, b.Underlying), cmp.Compare(a.Book, b.Book))
@@ -104,49 +118,18 @@ func (r *Run) warnOfSpellings(books iter.Seq[string]) {
 }
 
 // nameFuture gives a future's row its symbol, and warns if position i has lots of another size than the row's first.
-func (r *Report) nameFuture(row *Sum, i int) {
-	if row.Symbol == "" {
-		if p := r.listedFuture(i).Product; p != nil {
+func (r *Report) nameFuture(row *Sum, i int, multiplier float64) {
+	if listed := row.first.Listing(); row.Symbol == "" && listed.Spread == 0 {
+		if p := cmp.Or(listed.Product, r.listedFuture(i).Product); p != nil {
 			if future, listed := p.FutureOn(row.first.Day(row.FutureExpiry)); listed {
 				row.Symbol = future.Symbol()
 			}
 		}
 	}
-	multiplier := r.Sizes[i].Multiplier
 	row.multiplier = cmp.Or(row.multiplier, multiplier)
 	if multiplier != row.multiplier && row.Warnings == nil {
 		row.Warnings.Add(fault.WarnMixedUnits, "delta_lots adds lots of the multipliers %v and %v, as %s has; "+
 			"the Greeks in money are right", row.multiplier, multiplier, r.name(i))
 		r.Warnings.Once(fault.WarnMixedUnits, "on the future of %v, %s", row.FutureExpiry, row.Warnings[0].Message)
-	}
-}
-
-// split yields the part of position i that is on each of its futures. An average has a delta, a gamma and a vega on
-// each. Its other figures belong to no one future, and are shared out as its delta is.
-func (r *Report) split(i int) iter.Seq2[daycount.Time, Money] {
-	result, whole := &r.Results[i], &r.Positions[i]
-	return func(yield func(daycount.Time, Money) bool) {
-		if len(result.ByFuture) == 0 {
-			yield(result.FutureExpiry, *whole)
-			return
-		}
-		deltas := 0.0
-		for _, b := range result.ByFuture {
-			deltas += math.Abs(b.Delta)
-		}
-		for _, b := range result.ByFuture {
-			share, perPoint := 1/float64(len(result.ByFuture)), r.Sizes[i].perPoint
-			if deltas > 0 {
-				share = math.Abs(b.Delta) / deltas
-			}
-			part := Money{Value: share * whole.Value, Decay: share * whole.Decay,
-				DeltaLots: r.Trades[i].Quantity.Or(1) * b.Delta}
-			part.Add(share, &whole.Greeks)
-			part.Delta, part.Gamma, part.Vega = perPoint*b.Delta, perPoint*b.Gamma, perPoint*b.Vega
-			part.SmileDelta = opt.Float{V: share * whole.SmileDelta.V, Set: whole.SmileDelta.Set}
-			if !yield(b.FutureExpiry, part) {
-				return
-			}
-		}
 	}
 }

@@ -52,6 +52,7 @@ func storedSummary(s *fit.Summary) summary {
 		params(s.Params), fits{quality(s.Fit.Multiscale), quality(s.Fit.Surface)}, counts(s.Quotes),
 		each(s.Warnings, func(w *fault.Warning) warning { return warning(*w) }),
 		each(s.Rates, func(p *curve.Pillar) pillar { return pillar(*p) }), (*lineage)(s.Lineage),
+		s.Spread, s.Unit, s.CorrelationDecay,
 	}
 }
 
@@ -76,7 +77,7 @@ func (s *summary) restore(version int, withdrawn bool) fit.Summary {
 		Fit:      fit.Fits{Multiscale: fit.Fit(s.Fit.Multiscale), Surface: fit.Fit(s.Fit.Surface)},
 		Warnings: each(s.Warnings, func(w *warning) fault.Warning { return fault.Warning(*w) }),
 		Rates:    each(s.Rates, func(p *pillar) curve.Pillar { return curve.Pillar(*p) }),
-		Lineage:  (*fit.Lineage)(s.Lineage),
+		Lineage:  (*fit.Lineage)(s.Lineage), Spread: s.Spread, Unit: s.Unit, CorrelationDecay: s.CorrelationDecay,
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 	"github.com/futvol/futvol/internal/base/daycount"
 	"github.com/futvol/futvol/internal/base/fault"
 	"github.com/futvol/futvol/internal/base/opt"
+	"github.com/futvol/futvol/internal/calibrator/fit"
 	"github.com/futvol/futvol/internal/numeric/black"
 	"github.com/futvol/futvol/internal/numeric/expansion"
 	"github.com/futvol/futvol/internal/product"
@@ -32,22 +33,25 @@ type calibration struct {
 }
 
 type summary struct {
-	Underlying string           `json:"underlying"`
-	Product    string           `json:"product,omitzero"`
-	AsOf       daycount.Time    `json:"as_of"`
-	Close      daycount.Close   `json:"close"`
-	CreatedAt  time.Time        `json:"created_at"`
-	CreatedBy  string           `json:"created_by,omitzero"`
-	Method     expansion.Method `json:"method"`
-	Rate       float64          `json:"rate"`
-	Style      product.Style    `json:"style"`
-	Premium    product.Premium  `json:"premium"`
-	Params     params           `json:"params"`
-	Fit        fits             `json:"fit"`
-	Quotes     counts           `json:"quotes"`
-	Warnings   []warning        `json:"warnings"`
-	Rates      []pillar         `json:"rates,omitzero"`
-	Lineage    *lineage         `json:"lineage,omitzero"`
+	Underlying       string           `json:"underlying"`
+	Product          string           `json:"product,omitzero"`
+	AsOf             daycount.Time    `json:"as_of"`
+	Close            daycount.Close   `json:"close"`
+	CreatedAt        time.Time        `json:"created_at"`
+	CreatedBy        string           `json:"created_by,omitzero"`
+	Method           expansion.Method `json:"method"`
+	Rate             float64          `json:"rate"`
+	Style            product.Style    `json:"style"`
+	Premium          product.Premium  `json:"premium"`
+	Params           params           `json:"params"`
+	Fit              fits             `json:"fit"`
+	Quotes           counts           `json:"quotes"`
+	Warnings         []warning        `json:"warnings"`
+	Rates            []pillar         `json:"rates,omitzero"`
+	Lineage          *lineage         `json:"lineage,omitzero"`
+	Spread           int              `json:"spread,omitzero"`
+	Unit             float64          `json:"normal_unit,omitzero"`
+	CorrelationDecay float64          `json:"correlation_decay,omitzero"`
 }
 
 type pillar struct {
@@ -149,22 +153,24 @@ type rejection struct {
 }
 
 type settings struct {
-	Underlying string           `json:"underlying"`
-	Product    string           `json:"product,omitzero"`
-	Series     string           `json:"series,omitzero"`
-	AsOf       daycount.Time    `json:"as_of,omitzero"`
-	Close      daycount.Close   `json:"close,omitzero"`
-	Rate       opt.Float        `json:"rate,omitzero"`
-	Style      product.Style    `json:"style,omitzero"`
-	Premium    product.Premium  `json:"premium,omitzero"`
-	Method     expansion.Method `json:"method,omitzero"`
-	MinDays    opt.Float        `json:"min_days,omitzero"`
-	MinDelta   opt.Float        `json:"min_delta,omitzero"`
-	Kappa      opt.Float        `json:"kappa,omitzero"`
-	Tick       opt.Float        `json:"tick,omitzero"`
-	MaxRMSE    opt.Float        `json:"max_rmse,omitzero"`
-	DryRun     bool             `json:"dry_run,omitzero"`
-	Force      bool             `json:"force,omitzero"`
+	Underlying       string           `json:"underlying"`
+	Product          string           `json:"product,omitzero"`
+	Series           string           `json:"series,omitzero"`
+	AsOf             daycount.Time    `json:"as_of,omitzero"`
+	Close            daycount.Close   `json:"close,omitzero"`
+	Rate             opt.Float        `json:"rate,omitzero"`
+	Style            product.Style    `json:"style,omitzero"`
+	Premium          product.Premium  `json:"premium,omitzero"`
+	Method           expansion.Method `json:"method,omitzero"`
+	MinDays          opt.Float        `json:"min_days,omitzero"`
+	MinDelta         opt.Float        `json:"min_delta,omitzero"`
+	Kappa            opt.Float        `json:"kappa,omitzero"`
+	Tick             opt.Float        `json:"tick,omitzero"`
+	MaxRMSE          opt.Float        `json:"max_rmse,omitzero"`
+	DryRun           bool             `json:"dry_run,omitzero"`
+	Force            bool             `json:"force,omitzero"`
+	Distribution     fit.Distribution `json:"distribution,omitzero"`
+	CorrelationDecay opt.Float        `json:"correlation_decay,omitzero"`
 }
 
 type quote struct {

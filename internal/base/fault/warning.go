@@ -62,6 +62,7 @@ const (
 	WarnPositionsFailed       WarningCode = "positions_failed"
 	WarnPricesConflict        WarningCode = "prices_conflict"
 	WarnRateAssumed           WarningCode = "rate_assumed"
+	WarnDistributionAssumed   WarningCode = "distribution_assumed"
 	WarnSeriesMerged          WarningCode = "series_merged"
 	WarnSeveralSolutions      WarningCode = "several_solutions"
 	WarnSidesAssumed          WarningCode = "sides_assumed"

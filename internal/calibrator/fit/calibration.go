@@ -53,6 +53,11 @@ type Summary struct {
 	Underlying string
 	// Product is the root of the catalogue's product, if the chain was tied to one.
 	Product string
+	// Spread is the months between the legs, if the chain is of that product's calendar spreads.
+	Spread int
+	// Unit is 0 unless the surface is normal. Then it is the price that the smiles count as 1.
+	Unit             float64
+	CorrelationDecay float64
 	// Version is 0 in a dry run.
 	Version   int
 	Withdrawn bool

@@ -39,6 +39,8 @@ type Request struct {
 	Warnings fault.Warnings
 	// CreatedBy is the name of the API key that sent the chain, if any.
 	CreatedBy string
+
+	listing catalog.Underlying // that the chain is tied to, if any
 }
 
 // Take gives the request the chain of a file.
@@ -70,6 +72,9 @@ func Chain(ctx context.Context, req Request, now time.Time) (*Published, error) 
 	if err := cmp.Or(curve.CheckPillars(clock, req.Rates, req.Rate.Set), req.takeNamedFutures(clock)); err != nil {
 		return nil, err
 	}
+	if req.listing.Spread != 0 {
+		req.Futures = spreadsOf(req.listing, req.Futures, clock)
+	}
 	req.lendFutures(clock)
 	req.strikeDeltas(clock)
 	rates := curve.Through(clock, req.Rates, s.Rate.V)
@@ -78,14 +83,19 @@ func Chain(ctx context.Context, req Request, now time.Time) (*Published, error) 
 		Underlying: s.Underlying, Product: s.Product, AsOf: s.AsOf, Close: s.Close, CreatedAt: now,
 		CreatedBy: req.CreatedBy, Method: s.Method, Rate: rates.Rate(0), Rates: req.Rates,
 		Style: s.Style, Premium: s.Premium, Warnings: append(rates.Warnings(), assumptions(req, s)...),
+		Spread: req.listing.Spread, CorrelationDecay: s.CorrelationDecay.V,
 	}
 
 	terms := screen.Conventions{Clock: clock, Rates: c.discount(), American: s.Style == product.American, Tick: s.Tick}
-	screened, err := screen.Chain(ctx, req.Quotes, terms)
-	if err != nil {
-		return nil, err
+	screened, normal, err := c.screen(ctx, terms)
+	switch {
+	case err != nil:
+	case normal:
+		err = c.fitNormal(ctx, &screened, s)
+	default:
+		err = c.fitModels(ctx, &screened, s)
 	}
-	if err := c.fitModels(ctx, &screened, s); err != nil {
+	if err != nil {
 		return nil, err
 	}
 	for i := range c.Slices {
@@ -117,7 +127,7 @@ func (r Request) checkVolUnit() error {
 			}
 		}
 	}
-	if 2*high <= vols {
+	if 2*high <= vols || r.Distribution == Normal {
 		return nil
 	}
 	return fault.Invalid(fmt.Sprintf("quotes/%d/implied_vol", example.Row),
@@ -145,6 +155,21 @@ func (c *Calibration) fitModels(ctx context.Context, screened *screen.Result, s 
 	c.recordGroup(screened.Slices, group)
 	c.SurfaceKappa = min(s.Kappa.V, smile.MaxKappa)
 	if !s.Kappa.Set {
+		c.SurfaceKappa = smile.Decay(c.surfaceSlices())
+	}
+	return nil
+}
+
+// fitNormal fits smiles in price terms. Each month's spread is an asset of its own, whose variance grows with time
+// alone. So vol decays along the curve only if the chain is known to be of a product's futures.
+func (c *Calibration) fitNormal(ctx context.Context, screened *screen.Result, s Settings) error {
+	c.Unit = unitOf(screened.Slices)
+	if err := c.fitSmiles(ctx, screened); err != nil {
+		return err
+	}
+	c.record(*screened)
+	c.SurfaceKappa = min(s.Kappa.V, smile.MaxKappa)
+	if !s.Kappa.Set && c.Product != "" && c.Spread == 0 {
 		c.SurfaceKappa = smile.Decay(c.surfaceSlices())
 	}
 	return nil

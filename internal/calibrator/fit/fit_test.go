@@ -11,7 +11,6 @@ import (
 	"github.com/futvol/futvol/internal/calibrator/fit"
 	"github.com/futvol/futvol/internal/chain"
 	"github.com/futvol/futvol/internal/numeric/expansion"
-	"github.com/futvol/futvol/internal/product"
 	"github.com/futvol/futvol/internal/testkit"
 )
 
@@ -109,35 +108,22 @@ func TestABadPremiumIsNamedAndMovesNothing(t *testing.T) {
 	testkit.Near(t, "the vol", testkit.Given(f.Slices[0].ATMVol), 0.3, 0.0005)
 }
 
-func TestASpreadChainIsSentToBachelier(t *testing.T) {
-	_, err := testkit.LoadChain(t, "wti-spread_2020-02-10").Try(t)
-	reasons := testkit.Refused(t, err, fault.NoUsableQuotes, "bachelier").Reasons
-	if reasons["nonpositive_future"] != 146 {
+func TestASpreadChainGetsANormalSurface(t *testing.T) {
+	c := testkit.LoadChain(t, "wti-spread_2020-02-10")
+	residuals, err := c.Fit(t).Residuals(t.Context())
+	testkit.Must(t, err)
+	missed := 0
+	for _, r := range residuals {
+		if !(math.Abs(testkit.Given(r.SurfacePrice)-r.MarketPrice.V) <= 0.01) && r.MarketPrice.V > 0.015 {
+			missed++
+		}
+	}
+	if missed > 2 {
+		t.Errorf("%d of 126 settlements are missed by over a tick", missed)
+	}
+	c.Distribution = fit.Lognormal
+	_, err = c.Try(t)
+	if reasons := testkit.Refused(t, err, fault.NoUsableQuotes, "distribution=normal").Reasons; reasons["nonpositive_future"] != 146 {
 		t.Errorf("the reasons are %v", reasons)
 	}
-}
-
-func TestExportsWithoutAFuture(t *testing.T) {
-	export := func(name string, o chain.Options, style product.Style, rate float64) []fit.Slice {
-		o.MaxQuotes = 1e4
-		file, err := chain.Read(t.Context(), testkit.ChainFile(t, "exports/"+name), o)
-		testkit.Must(t, err)
-		c := testkit.NewChain(file.Quotes...)
-		c.AsOf, c.File, c.Style, c.Rate = file.AsOf, &file.Account, style, opt.Of(rate)
-		f := c.Fit(t)
-		if !testkit.Warns(f.Warnings, fault.WarnFutureImplied) {
-			t.Errorf("%s: no warning of the implied future in %v", name, f.Warnings)
-		}
-		return f.Slices
-	}
-	cboe := export("cboe_vix_side_by_side", chain.Options{AsOf: testkit.Time("2023-09-01")}, "", 0.053)
-	for i, want := range testkit.Fitted(t, "vix_2023-09-01").Slices {
-		what := want.Expiry.String()
-		testkit.Near(t, what+": the future", cboe[i].FuturePrice, want.FuturePrice, 0.05)
-		testkit.Near(t, what+": the vol", testkit.Given(cboe[i].ATMVol), testkit.Given(want.ATMVol), 0.03)
-	}
-	// The settled call struck at 900 is 2,927.25, all of it intrinsic value.
-	dates := chain.Options{AsOf: testkit.Time("2022-07-05"), Expiry: testkit.Time("2022-09-16")}
-	barchart := export("barchart_es_side_by_side", dates, product.American, 0.02)
-	testkit.Near(t, "the future", barchart[0].FuturePrice, 3827.25, 10)
 }

@@ -45,7 +45,7 @@ func (r *Request) takeNamedFutures(clock daycount.Clock) *fault.Error {
 	r.Quotes, r.Futures, r.Warnings = f.Quotes, f.Futures, slices.Concat(r.Warnings, f.Warnings)
 	for _, q := range r.Quotes {
 		price, named := prices[clock.Day(cmp.Or(q.FutureExpiry, q.Expiry))]
-		if named && q.FuturePrice.Or(price) != price {
+		if named && r.listing.Spread == 0 && q.FuturePrice.Or(price) != price {
 			r.Warnings.Once(fault.WarnFutureIgnored, "futures gives %v for the future of %v, but row %d has %v, "+
 				"which is used", price, cmp.Or(q.FutureExpiry, q.Expiry), q.Row, q.FuturePrice.V)
 		}
@@ -56,8 +56,8 @@ func (r *Request) takeNamedFutures(clock daycount.Clock) *fault.Error {
 // expiryOf checks a future that a request names, and returns its expiry.
 func (r *Request) expiryOf(named market.Named, field string, clock daycount.Clock) (daycount.Time, *fault.Error) {
 	if named.Symbol != "" {
-		p, err := named.ReadSymbol(r.Catalog, clock.AsOf, false, field)
-		if err == nil && p.Root != cmp.Or(r.Product, p.Root) {
+		u, err := named.ReadSymbol(r.Catalog, clock.AsOf, false, field)
+		if p := u.Product; err == nil && p.Root != cmp.Or(r.Product, p.Root) {
 			err = fault.Invalid(field+"/symbol", "%s is of %s, but the chain is of %s", named.Symbol, p.Root, r.Product)
 		}
 		if err != nil {
@@ -119,7 +119,10 @@ func (r *Request) strikeDeltas(clock daycount.Clock) {
 			reject(q, err)
 		case q.ImpliedVol.V <= 0 || q.Price.Set || q.Ask.Set:
 			reject(q, fault.Invalid("", "a quote by delta needs an implied_vol above 0, and no premium"))
-		case future.V <= 0:
+		case r.Distribution == Normal && future.Set && !q.AtTheMoney:
+			deviation := q.ImpliedVol.V * math.Sqrt(max(clock.Years(q.Expiry), 0))
+			q.Strike = opt.Finite(future.V - deviation*black.D1OfDelta(q.Right, size))
+		case future.V <= 0 && (r.Distribution != Normal || !future.Set):
 			reject(q, fault.Invalid("", "a quote by delta needs its future's price, above 0; give future_price or "+
 				"futures"))
 		case q.AtTheMoney:

@@ -88,8 +88,11 @@ func (c *Calibration) recordGroup(screened []screen.Slice, g groupFit) {
 	}
 }
 
-// delta returns the undiscounted Black delta of a point at its own vol, without its sign.
+// delta returns the undiscounted delta of a point at its own vol, without its sign.
 func delta(s screen.Slice, p screen.Point) float64 {
+	if s.Normal {
+		return math.Abs(black.NormalVanilla(p.Right, s.FuturePrice, p.Strike, p.Vol*math.Sqrt(s.T0)).DF)
+	}
 	return math.Abs(black.Vanilla(p.Right, s.FuturePrice, p.Strike, p.Vol*math.Sqrt(s.T0)).DF)
 }
 

@@ -30,10 +30,15 @@ func (c *Calibration) WarnOfJump(serving *Published) {
 	if serving == nil {
 		return
 	}
+	if c.IsNormal() != serving.IsNormal() {
+		c.warn(fault.WarnMarketJumped, "version %d of %s has %s vols, and this chain has %s ones; check the underlying",
+			serving.Base.Version, c.Underlying, serving.VolType(), c.VolType())
+		return
+	}
 	oldFutures, oldVols := serving.Base.levels(serving.Base.Clock().Years(c.AsOf))
 	futures, vols := c.levels(0)
 	future, vol := middleMove(oldFutures, futures), middleMove(oldVols, vols)
-	if future.factor() > futureJump || vol.factor() > volJump {
+	if !c.IsNormal() && future.factor() > futureJump || vol.factor() > volJump {
 		c.warn(fault.WarnMarketJumped, "the chain is far from version %d of %s, as of %v: a typical future goes from "+
 			"%.6g to %.6g, and a typical at-the-money vol from %.3g to %.3g; check the underlying and the units",
 			serving.Base.Version, c.Underlying, serving.Base.AsOf, future.from, future.to, vol.from, vol.to)
@@ -45,7 +50,7 @@ func (p *Published) warnOfSlip(parent *Published, a *Amendment) {
 	before, after := parent.underlying(), p.underlying()
 	futures := before.Curve()
 	for i, f := range after.Curve() {
-		if m := (move{futures[i].Price, f.Price}); m.factor() > futureJump {
+		if m := (move{futures[i].Price, f.Price}); !p.IsNormal() && m.factor() > futureJump {
 			p.warn(fault.WarnMarketJumped, "the future of %v goes from %.6g in version %d to %.6g; check the units",
 				f.Expiry, m.from, parent.Version, m.to)
 			return

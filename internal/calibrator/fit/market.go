@@ -23,11 +23,11 @@ type Published struct {
 // Publish builds what pricing needs of a fit. It uses only what every stored format holds.
 func (c *Calibration) Publish() *Published {
 	conventions := market.Conventions{Clock: c.Clock(), Discount: curve.Through(c.Clock(), c.Rates, c.Rate),
-		Style: c.Style, Premium: c.Premium}
+		Style: c.Style, Premium: c.Premium, CorrelationDecay: c.CorrelationDecay}
 	p := &Published{Calibration: c, Market: &market.Fitted{
-		Name: c.Underlying, Product: c.Product, Conventions: conventions,
+		Name: c.Underlying, Product: c.Product, Spread: c.Spread, Conventions: conventions,
 		Futures: curve.NewFutures(c.Clock(), c.Futures, c.unpriced(), c.Curve...),
-		Fits:    models.Fits{Params: c.Params, Surface: smile.New(c.surfaceSlices(), c.SurfaceKappa)},
+		Fits:    models.Fits{Params: c.Params, Surface: smile.NewIn(c.Unit, c.surfaceSlices(), c.SurfaceKappa)},
 	}}
 	for _, s := range c.Slices {
 		p.Market.Slices = append(p.Market.Slices, p.Market.Futures.Time(s.Listing))
@@ -52,7 +52,8 @@ func (c *Calibration) surfaceSlices() []smile.Slice {
 		index[c.days(c.Slices[i].Expiry, c.Slices[i].FutureExpiry)] = i
 	}
 	widen := func(slice, quote int) {
-		s, strike := &listed[slice], c.Input[quote].Strike.V/c.Slices[slice].FuturePrice
+		s := &listed[slice]
+		strike, _ := c.fraction(c.Input[quote].Strike.V, c.Slices[slice].FuturePrice)
 		s.Lowest, s.Highest = min(s.Lowest, strike), max(s.Highest, strike)
 	}
 	for _, p := range c.Points {

@@ -18,9 +18,12 @@ import (
 // It returns the symbol of each slice. Any other chain is left as it is.
 func (r *Request) tie(now daycount.Time) (map[sliceDays]string, error) {
 	r.Catalog = cmp.Or(r.Catalog, catalog.Default())
-	choice, err := r.Catalog.Choose(r.Product, r.Series)
+	choice, err := r.Choice()
 	if err == nil && choice.Product == nil {
 		choice.Product, err = r.productOfSymbols(cmp.Or(r.AsOf, now))
+	}
+	if err == nil && choice.Spread == 0 && r.Series == "" {
+		choice.Spread = r.spreadOfSymbols()
 	}
 	if err != nil {
 		return nil, err
@@ -32,10 +35,18 @@ func (r *Request) tie(now daycount.Time) (map[sliceDays]string, error) {
 	if err := catalog.CheckTime("as_of", cmp.Or(r.AsOf, now)); err != nil {
 		return nil, err
 	}
-	if other := r.Catalog.Lookup(r.Underlying); other != nil && other != p &&
-		strings.EqualFold(other.Root, r.Underlying) {
+	u := choice.Underlying()
+	if other := r.Catalog.Underlying(r.Underlying); other.Product != nil && other != u &&
+		strings.EqualFold(other.Name(), r.Underlying) {
 		return nil, fault.Invalid("underlying", "underlying %s is the root of another product, so symbols of %s "+
-			"would be priced from this chain of %s; choose another name", other.Root, other.Root, p.Root)
+			"would be priced from this chain of %s; choose another name", other.Name(), other.Name(), u.Name())
+	}
+	if u.Spread != 0 && r.Distribution == Lognormal {
+		return nil, fault.Invalid("distribution", "distribution is lognormal, but %s is a spread, which may have "+
+			"any sign", u.Name())
+	}
+	if r.listing = u; u.Spread != 0 {
+		r.Distribution = Normal
 	}
 	t := tying{Request: r, choice: choice, series: choice.Series(), slices: map[sliceDays]catalog.Contract{},
 		bySymbol: map[string]parsed{}, byTerms: map[terms]catalog.Contract{}, symbols: map[catalog.Contract]string{}}
@@ -44,11 +55,38 @@ func (r *Request) tie(now daycount.Time) (map[sliceDays]string, error) {
 			"the catalogue has no such options on %s; GET /products/%s lists its series",
 			p.Root, p.Root)
 	}
-	r.Product, r.Underlying, r.Close = p.Root, cmp.Or(r.Underlying, p.Root), cmp.Or(r.Close, p.Close)
+	r.Product, r.Underlying, r.Close = p.Root, cmp.Or(r.Underlying, u.Name()), cmp.Or(r.Close, p.Close)
 	t.clock = daycount.Clock{AsOf: cmp.Or(r.AsOf, now), Close: r.Close}
 	t.preferFinerTwin()
 	t.tieQuotes()
 	return t.finish()
+}
+
+// Choice reads the settings product and series. The name of a listed spread stands for its product.
+func (r *Request) Choice() (catalog.Choice, *fault.Error) {
+	if u := r.Catalog.Underlying(r.Underlying); u.Spread != 0 &&
+		(r.Product == "" || r.Catalog.Lookup(r.Product) == u.Product) {
+		return r.Catalog.Choose(u.Name(), r.Series)
+	}
+	return r.Catalog.Choose(r.Product, r.Series)
+}
+
+// spreadOfSymbols returns the months between the legs, if every symbol that the catalogue knows is of one spread.
+func (r *Request) spreadOfSymbols() (months int) {
+	previous := ""
+	for _, q := range r.Quotes {
+		if q.Symbol == previous {
+			continue
+		}
+		previous = q.Symbol
+		if u := r.Catalog.UnderlyingOf(q.Symbol); u.Product != nil {
+			if u.Spread == 0 || u.Spread != cmp.Or(months, u.Spread) {
+				return 0
+			}
+			months = u.Spread
+		}
+	}
+	return months
 }
 
 // productOfSymbols returns the one product that the quotes' symbols are of, or nil if there are none.
@@ -175,7 +213,7 @@ func (t *tying) checkUnit(s *catalog.Series) error {
 		}
 	}
 	slices.Sort(strikes)
-	if t.Tick.Set || len(strikes) == 0 {
+	if t.Tick.Set || len(strikes) == 0 || t.Distribution == Normal {
 		return nil
 	}
 	if ticks := strikes[len(strikes)/2] / s.Product.Tick; fewestTicks <= ticks && ticks <= mostTicks {

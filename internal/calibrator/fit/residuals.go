@@ -80,9 +80,9 @@ func (p *Published) compare(q *chain.Quote, l curve.Listing, r *Residual) {
 	if !q.Price.Set && q.Bid.Set && q.Ask.Set {
 		r.MarketPrice = opt.Finite(q.Bid.V/2 + q.Ask.V/2)
 	}
-	price, vol := surface.Quote(c, p.Market.Surface.Smile(0, c.T, t))
+	price, vol := surface.Quoter(p.Market.Surface, c.T, t, c.F)(c)
 	r.SurfacePrice, r.SurfaceVol = opt.Finite(price), vol
-	if c.K <= 0 {
+	if c.CheckDomain() != nil {
 		return
 	}
 	implied := func(price opt.Float) opt.Float {
@@ -93,8 +93,17 @@ func (p *Published) compare(q *chain.Quote, l curve.Listing, r *Residual) {
 		return opt.Positive(vol)
 	}
 	r.MarketVol, r.BidVol, r.AskVol = implied(r.MarketPrice), implied(q.Bid), implied(q.Ask)
-	if !r.MarketPrice.Set && q.ImpliedVol.V > 0 {
-		r.MarketVol, r.MarketPrice = q.ImpliedVol, opt.Finite(c.Price(q.ImpliedVol.V))
+	if quoted := c; !r.MarketPrice.Set && q.ImpliedVol.V > 0 {
+		quoted.Normal = p.Settings.Distribution == Normal
+		if quoted.CheckDomain() == nil {
+			r.MarketVol, r.MarketPrice = q.ImpliedVol, opt.Finite(quoted.Price(q.ImpliedVol.V))
+		}
+		if quoted.Normal != c.Normal {
+			r.MarketVol = implied(r.MarketPrice)
+		}
+	}
+	if c.Normal {
+		return
 	}
 	expansion := p.Market.Params.At(c.T, t)
 	r.MultiscaleVol = opt.Positive(expansion.Vol(math.Log(c.K / c.F)))

@@ -8,6 +8,7 @@ import (
 	"github.com/futvol/futvol/internal/base/daycount"
 	"github.com/futvol/futvol/internal/base/fault"
 	"github.com/futvol/futvol/internal/base/opt"
+	"github.com/futvol/futvol/internal/market"
 	"github.com/futvol/futvol/internal/numeric/expansion"
 	"github.com/futvol/futvol/internal/product"
 )
@@ -30,6 +31,10 @@ type Settings struct {
 	MaxRMSE         opt.Float
 	DryRun          bool
 	Force           bool
+	// Distribution is chosen by the chain, if it is absent.
+	Distribution Distribution
+	// CorrelationDecay is the default of the requests that price from the calibration.
+	CorrelationDecay opt.Float
 }
 
 // The expansion needs time for the fast factor to average out, and is a straight line only near the money.
@@ -76,6 +81,9 @@ func (s Settings) resolved(now daycount.Time) (Settings, error) {
 		return s, fault.Invalid("max_rmse", "max_rmse is %v; it must be above 0 (one vol point is 0.01)", s.MaxRMSE.V)
 	case s.Tick.Set && s.Tick.V <= 0:
 		return s, fault.Invalid("tick", "tick is %v; it must be above 0", s.Tick.V)
+	}
+	if err := market.CheckCorrelationDecay(s.CorrelationDecay); err != nil {
+		return s, err
 	}
 	return s, nil
 }

@@ -85,7 +85,7 @@ func worstCrossing(early, late screen.Slice) string {
 	return where
 }
 
-// surfaceQuotes restates a slice as fractions of its future, with each quote's standard error.
+// surfaceQuotes restates a slice as its smile has it, with each quote's standard error.
 func (c *Calibration) surfaceQuotes(s screen.Slice) smile.Quotes {
 	const (
 		rounding = 0.29 // 1/√12: the deviation of a uniform error, in ticks
@@ -94,10 +94,11 @@ func (c *Calibration) surfaceQuotes(s screen.Slice) smile.Quotes {
 		weakTicks, weakRate, weakValue = 2, 0.01, 0.01
 	)
 	f := s.FuturePrice
-	q := smile.Quotes{T0: s.T0, T: s.T, Tick: math.Inf(1)}
+	_, unit := c.fraction(f, f)
+	q := smile.Quotes{T0: s.T0, T: s.T, Tick: math.Inf(1), Narrow: c.IsNormal()}
 	discount := c.flat(s.Listing, black.Call, f).Discount()
 	for _, p := range s.Points {
-		q.Tick = min(q.Tick, p.Tick/f)
+		q.Tick = min(q.Tick, p.Tick/unit)
 		tick, noise := p.Tick/discount, p.HalfSpread/2
 		if !p.FromVol {
 			noise = math.Hypot(noise, rounding*tick)
@@ -105,10 +106,12 @@ func (c *Calibration) surfaceQuotes(s screen.Slice) smile.Quotes {
 		if p.Weak {
 			noise += weakTicks*tick + weakRate*s.T0*math.Abs(p.Strike-f) + weakValue*p.Value
 		}
-		q.Points = append(q.Points, smile.Quote{Strike: p.Strike / f, Value: p.Value / f, Noise: noise / f})
+		strike, _ := c.fraction(p.Strike, f)
+		q.Points = append(q.Points, smile.Quote{Strike: strike, Value: p.Value / unit, Noise: noise / unit})
 	}
 	for _, p := range s.Ceilings {
-		q.Ceilings = append(q.Ceilings, smile.Quote{Strike: p.Strike / f, Value: p.Value / f})
+		strike, _ := c.fraction(p.Strike, f)
+		q.Ceilings = append(q.Ceilings, smile.Quote{Strike: strike, Value: p.Value / unit})
 	}
 	return q
 }
@@ -118,7 +121,7 @@ func (s *Summary) flat(l curve.Listing, right black.Right, strike float64) model
 	years := s.Clock().Years(l.Expiry)
 	return model.Vanilla{
 		Right: right, F: l.FuturePrice, K: strike, T: years,
-		Rate: s.discount().Rate(years), American: s.Style == product.American,
+		Rate: s.discount().Rate(years), American: s.Style == product.American, Normal: s.IsNormal(),
 	}
 }
 
@@ -129,6 +132,10 @@ const scoredDelta = 0.10
 // poorSlice is the vol RMSE of a slice, beyond the spreads, that draws a warning.
 const poorSlice = 0.02
 
+// On a normal surface it is a share of the vol at the money. Since a spread's premiums are only a few ticks,
+// the deviation must be off by several too.
+const poorNormalSlice, poorTicks = 0.02, 4
+
 // measureSurface compares the surface with the quotes that it was fitted to.
 func (c *Calibration) measureSurface(ctx context.Context, screened []screen.Slice, fitted *smile.Surface) error {
 	pick := selection{minDelta: scoredDelta, minValue: screen.MinTicks * c.Tick.V}.relaxed(screened)
@@ -138,9 +145,9 @@ func (c *Calibration) measureSurface(ctx context.Context, screened []screen.Slic
 	}
 	err := parallel.For(ctx, len(screened), func(i int) {
 		s, points := screened[i], c.Points[starts[i]:]
-		smile := fitted.Smile(0, s.T0, s.T)
+		quote := surface.Quoter(fitted, s.T0, s.T, s.FuturePrice)
 		vol := func(strike float64) opt.Float {
-			_, vol := surface.Quote(model.Vanilla{Right: black.Call, F: s.FuturePrice, K: strike, T: s.T0}, smile)
+			_, vol := quote(model.Vanilla{Right: black.Call, F: s.FuturePrice, K: strike, T: s.T0, Normal: s.Normal})
 			return vol
 		}
 		var misses []float64
@@ -157,7 +164,12 @@ func (c *Calibration) measureSurface(ctx context.Context, screened []screen.Slic
 	})
 	for i, s := range screened {
 		hasSpreads := slices.ContainsFunc(s.Points, func(p screen.Point) bool { return p.HalfSpread > 0 })
-		if miss := c.Slices[i].SurfaceRMSE.V; miss > poorSlice && !hasSpreads {
+		switch miss, atm := c.Slices[i].SurfaceRMSE.V, c.Slices[i].ATMVol.V; {
+		case hasSpreads:
+		case s.Normal && miss > poorNormalSlice*atm && miss*math.Sqrt(s.T0) > poorTicks*c.Tick.V:
+			c.warn(fault.WarnPoorSliceFit, "the surface misses the normal vols of expiry %v by %.3g RMS, "+
+				"against %.3g at the money", s.Expiry, miss, atm)
+		case !s.Normal && miss > poorSlice:
 			c.warn(fault.WarnPoorSliceFit, "the surface misses the quotes of expiry %v by %.1f vol points RMS",
 				s.Expiry, 100*miss)
 		}

@@ -91,7 +91,7 @@ func (t *tying) readSymbol(q *chain.Quote) catalog.Contract {
 	case s.Series.Product != t.choice.Product:
 		err = fault.Invalid("symbol", "symbol %s is of %s, but the chain is of %s",
 			fault.Quote(q.Symbol), s.Series.Product.Root, t.Product)
-	case !s.Series.Outright():
+	case s.Series.Kind == catalog.Average || s.Series.Kind == catalog.Spread && s.Underlying() != t.listing:
 		err = s.Series.NotOnSurface("symbol")
 	default:
 		err = s.Complete(catalog.Terms{

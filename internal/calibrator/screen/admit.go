@@ -31,7 +31,8 @@ func admit(quotes []chain.Quote, names *Names, conventions *Conventions) (ladder
 		k := key{t0, t, q.Symbol, q.Style == product.American || q.Style == "" && conventions.American}
 		l := index[k]
 		if l == nil {
-			l = &ladder{Conventions: *conventions, Slice: Slice{T0: t0, T: t}, series: fmt.Sprint(k.symbol, k.american)}
+			l = &ladder{Conventions: *conventions, Slice: Slice{T0: t0, T: t, Normal: conventions.Normal},
+				series: fmt.Sprint(k.symbol, k.american)}
 			l.American, l.Tick = k.american, q.Tick
 			index[k] = l
 			ladders = append(ladders, l)

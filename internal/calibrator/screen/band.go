@@ -61,6 +61,9 @@ func (l *ladder) between(n, prev, next *node) band {
 	if n.FromVol { // no tick hides the far wings, where a small change of vol is a large factor of value
 		slack = 1.25
 	}
+	if l.isNormal() { // a spread's smile is a sharp V, and has few strikes
+		slack = 1.25
+	}
 	price := func(dev float64) float64 {
 		return black.Price(n.Right, l.FuturePrice+l.shift, n.Strike+l.shift, max(dev, 0))
 	}

@@ -64,7 +64,8 @@ func (l *ladder) level() float64 {
 
 // compareExpiries rejects ladders whose level is absurd beside the others, and gives each ladder its guides.
 func compareExpiries(ladders []*ladder) {
-	ladders = filter(ladders, (*ladder).sound)
+	// One month's spread says nothing of the next: in gas, March against April has ten times the vol of its neighbours.
+	ladders = filter(ladders, func(l *ladder) bool { return l.sound() && !l.isNormal() })
 	checkLevels(filter(ladders, func(l *ladder) bool { return l.level() > 0 }))
 	assignGuides(filter(ladders, (*ladder).sound))
 }

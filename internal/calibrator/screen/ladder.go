@@ -3,6 +3,7 @@ package screen
 import (
 	"fmt"
 	"iter"
+	"math"
 
 	"github.com/futvol/futvol/internal/base/opt"
 	"github.com/futvol/futvol/internal/model"
@@ -52,6 +53,23 @@ type ladder struct {
 
 func (l *ladder) sound() bool { return l.fault.code == "" }
 
+func (l *ladder) isNormal() bool { return l.Slice.Normal }
+
+// size returns the price that tolerances are shares of. A future near zero is no guide, so for a normal ladder
+// it is that of a future whose strikes would span as much.
+func (l *ladder) size() float64 {
+	if !l.isNormal() {
+		return l.FuturePrice
+	}
+	low, high := l.entries[0].strike, l.entries[len(l.entries)-1].strike
+	return max(math.Abs(l.FuturePrice), 2*(max(high, l.FuturePrice)-min(low, l.FuturePrice)), 200*l.tick(), 1e-6)
+}
+
+// value returns the undiscounted European value at a vol.
+func (s *Slice) value(right black.Right, strike, vol float64) float64 {
+	return model.Vanilla{Right: right, F: s.FuturePrice, K: strike, T: s.T0, Normal: s.Normal}.Price(vol)
+}
+
 func (l *ladder) tick() float64 { return l.Tick.V }
 
 // premiums returns the sound premiums of the calls or of the puts.
@@ -73,7 +91,7 @@ func (e *entry) quoted() string {
 // vanilla returns the option at a strike, to be valued at one vol.
 func (l *ladder) vanilla(right black.Right, strike float64) model.Vanilla {
 	return model.Vanilla{Right: right, F: l.FuturePrice, K: strike, T: l.T0, Rate: l.Rates.Rate(l.T0),
-		American: l.American}
+		American: l.American, Normal: l.isNormal()}
 }
 
 // byStrike yields the entries of each strike in turn.

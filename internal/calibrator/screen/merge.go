@@ -2,11 +2,9 @@ package screen
 
 import (
 	"cmp"
-	"math"
 	"slices"
 
 	"github.com/futvol/futvol/internal/model"
-	"github.com/futvol/futvol/internal/numeric/black"
 )
 
 // add takes in the screened ladders of one expiry on one future. There are several if series share an expiry.
@@ -42,7 +40,7 @@ func merge(twins []*ladder) Slice {
 		for _, p := range l.Points {
 			if l.FuturePrice != s.FuturePrice && p.Vol > 0 { // each series implied its own
 				p.Right = model.OutOfTheMoney(s.FuturePrice, p.Strike)
-				p.Value = black.Price(p.Right, s.FuturePrice, p.Strike, p.Vol*math.Sqrt(s.T0))
+				p.Value = s.value(p.Right, p.Strike, p.Vol)
 			}
 			s.Points = append(s.Points, p)
 		}

@@ -85,7 +85,7 @@ func (l *ladder) implyFuture() {
 		return
 	}
 	l.FuturePrice, l.implied = l.parity.future, true
-	for round := 0; round < 4 && l.American && l.FuturePrice > 0; round++ {
+	for round := 0; round < 4 && l.American && (l.FuturePrice > 0 || l.isNormal()); round++ {
 		l.FuturePrice = l.parity.median(func(x pair) float64 {
 			return x.call.strike + l.european(x.call) - l.european(x.put)
 		})
@@ -94,9 +94,9 @@ func (l *ladder) implyFuture() {
 
 // european returns the undiscounted value of a premium without its right of early exercise.
 func (l *ladder) european(e *entry) float64 {
-	if e.strike > 0 {
+	if e.strike > 0 || l.isNormal() {
 		if vol, err := l.vanilla(e.right, e.strike).Vol(e.price); err == nil {
-			return black.Price(e.right, l.FuturePrice, e.strike, vol*math.Sqrt(l.T0))
+			return l.value(e.right, e.strike, vol)
 		}
 	}
 	return l.undiscounted(e.price)

@@ -30,6 +30,9 @@ type Conventions struct {
 	Rates    curve.Discount // by which premiums are discounted
 	American bool
 	Tick     opt.Float // inferred if absent
+	// Normal takes futures and strikes of any sign, and gives vols in price units.
+	// BlackVols then says that the quotes' own vols are Black's all the same.
+	Normal, BlackVols bool
 }
 
 // Point is a sound quote, as the out-of-the-money option at its strike.
@@ -39,7 +42,8 @@ type Point struct {
 	Strike float64
 	// Value is the undiscounted European value; early exercise is taken out through the flat vol.
 	Value float64
-	// Vol is the Black vol, or 0 where there is none: a put worth its strike or more.
+	// Vol is the Black vol, or in a normal slice Bachelier's. It is 0 where there is none: a put worth its strike or
+	// more.
 	Vol float64
 	// HalfSpread is in the units of Value, for a bid and an ask; else 0.
 	HalfSpread float64
@@ -54,7 +58,8 @@ type Point struct {
 // Slice holds the points of one expiry on one future.
 type Slice struct {
 	curve.Listing
-	T0, T float64
+	T0, T  float64
+	Normal bool
 	// Points are in order of strike, one a strike. There is at least one.
 	Points []Point
 	// Ceilings are the out-of-the-money minimum-tick, cabinet and zero-bid quotes, in order of strike.

@@ -96,7 +96,7 @@ func (j *judge) try(q *chain.Quote) {
 		reach, steepest   = 0.5, 0.3 // in standard deviations; the share by which a wing's vol may change in one
 	)
 	i, _ := slices.BinarySearchFunc(j.Points, Point{Strike: q.Strike.V}, byStrike)
-	if len(j.Points) == 0 || q.Right == 0 || q.Strike.V <= 0 {
+	if len(j.Points) == 0 || q.Right == 0 || q.Strike.V <= 0 || j.Normal {
 		return
 	}
 	below, above, slack := j.Points[max(i-1, 0)], j.Points[min(i, len(j.Points)-1)], usualSlack

@@ -52,6 +52,9 @@ func (l *ladder) makeNodes() {
 		return
 	}
 	l.shift = l.FuturePrice
+	if l.isNormal() {
+		l.shift = 10 * l.size() // so far that a lognormal is nearly normal
+	}
 	judged, gross := 0, 0
 	for _, e := range l.entries {
 		if !e.sound() && !e.ceiling {
@@ -60,7 +63,7 @@ func (l *ladder) makeNodes() {
 		judged++
 		e.verdict = cmp.Or(l.checkBounds(e), e.verdict)
 		// Neither a stale future, 2% off, nor a wrong rate would put a premium this far under its intrinsic value.
-		farBelow := e.code == BelowIntrinsic && l.timeValue(e) < -l.FuturePrice/50-rateDoubt*l.T0*e.price
+		farBelow := e.code == BelowIntrinsic && l.timeValue(e) < -l.size()/50-rateDoubt*l.T0*e.price
 		if farBelow || e.code == AboveMaximum {
 			gross++
 		}
@@ -98,10 +101,10 @@ func (l *ladder) timeValue(e *entry) float64 { return l.undiscounted(e.price) - 
 
 // noise returns how far timeValue may stray from the truth in a sound quote.
 func (l *ladder) noise(e *entry) float64 {
-	noise := l.tick() + e.half + 1e-6*l.FuturePrice // the last keeps it above 0 where there is no tick
+	noise := l.tick() + e.half + 1e-6*l.size() // the last keeps it above 0 where there is no tick
 	if e.vol == 0 && e.right != model.OutOfTheMoney(l.FuturePrice, e.strike) {
 		// A future that is a little off, or a rate that is off by a point, comes straight out of the time value.
-		noise += 2*l.staleness*l.FuturePrice + 0.01*l.T0*l.intrinsic(e)
+		noise += 2*l.staleness*l.size() + 0.01*l.T0*l.intrinsic(e)
 		if l.confirmed {
 			noise += math.Abs(l.parity.future - l.FuturePrice)
 		}
@@ -111,15 +114,18 @@ func (l *ladder) noise(e *entry) float64 {
 
 // checkBounds holds an entry to the bounds that apply even if the future can go below 0.
 func (l *ladder) checkBounds(e *entry) verdict {
-	f := l.FuturePrice
+	f, blackVol := l.size(), e.vol > 0 && (!l.isNormal() || l.BlackVols)
 	switch {
 	case math.Abs(e.strike) > farthestStrike*f:
 		e.ceiling = false
 		return because(StrikeScale, "strike %v is more than %d times the future, %.8g", e.strike, farthestStrike, f)
 	case e.ceiling:
-	case e.vol > 0 && e.strike <= 0:
+	case blackVol && l.FuturePrice <= 0:
+		return because(NonpositiveFuture, "implied_vol %v cannot be a Black vol with the future at %.8g; "+
+			"if it is a normal vol, set distribution=normal", e.vol, l.FuturePrice)
+	case blackVol && e.strike <= 0:
 		return because(InvalidInput, "implied_vol %v means nothing at strike %v, which is not above 0", e.vol, e.strike)
-	case e.vol*math.Sqrt(l.T0) > largestDev:
+	case blackVol && e.vol*math.Sqrt(l.T0) > largestDev:
 		return because(AboveMaximum, "implied_vol %v is above %.4g, where the premium reaches its maximum; "+
 			"30%% is 0.30", e.vol, largestDev/math.Sqrt(l.T0))
 	case e.vol > 0:
@@ -129,7 +135,7 @@ func (l *ladder) checkBounds(e *entry) verdict {
 	case e.price <= MinTicks*l.tick():
 		e.ceiling = true
 		return verdict{MinimumTick, "price " + short(e.price) + " is at most 1.5 ticks of " + short(l.tick())}
-	case l.timeValue(e) >= f:
+	case l.timeValue(e) >= f && !l.isNormal():
 		return l.aboveMaximum(e)
 	}
 	return verdict{}
@@ -156,13 +162,17 @@ func (l *ladder) node(e *entry) (node, bool) {
 	if n.Weak && l.timeValue(e) < weakSignal*n.noise {
 		return n, false
 	}
-	if !n.FromVol && k > 0 {
+	switch {
+	case !n.FromVol && (k > 0 || l.isNormal()):
 		n.Vol, _ = l.vanilla(e.right, k).Vol(e.price) // no vol is left as 0
+	case n.FromVol && l.BlackVols:
+		root := math.Sqrt(l.T0)
+		n.Vol = black.NormalImpliedDev(n.Right, f, k, black.Price(n.Right, f, k, e.vol*root)) / root
 	}
 	switch {
 	case n.Vol > 0:
-		n.Value = black.Price(n.Right, f, k, n.Vol*math.Sqrt(l.T0))
-	case n.Right == black.Put && l.timeValue(e) >= k*min(1, l.discount):
+		n.Value = l.value(n.Right, k, n.Vol)
+	case !l.isNormal() && n.Right == black.Put && l.timeValue(e) >= k*min(1, l.discount):
 		n.Value = l.timeValue(e)
 	default:
 		return n, false
@@ -170,9 +180,12 @@ func (l *ladder) node(e *entry) (node, bool) {
 	if n.Weak && n.Value < weakSignal*n.noise {
 		return n, false
 	}
-	if n.Value > 1e-100*f { // well clear of underflow; the cap keeps a value under the maximum, which has no deviation
+	switch {
+	case l.isNormal():
+		n.dev = n.Vol * math.Sqrt(l.T0/((f+l.shift)*(k+l.shift)))
+	case n.Value > 1e-100*f: // well clear of underflow; the cap keeps a value under the maximum, which has no deviation
 		n.dev = black.ImpliedDev(n.Right, f+l.shift, k+l.shift, min(n.Value, 0.999*(min(f, k)+l.shift)))
-	} else { // this far out, a value depends only on its distance in deviations
+	default: // this far out, a value depends only on its distance in deviations
 		n.dev = n.Vol * math.Sqrt(l.T0) * math.Abs(n.x/math.Log(k/f))
 	}
 	return n, true

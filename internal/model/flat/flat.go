@@ -7,6 +7,7 @@ import (
 	"github.com/futvol/futvol/internal/base/fault"
 	"github.com/futvol/futvol/internal/base/opt"
 	"github.com/futvol/futvol/internal/model"
+	"github.com/futvol/futvol/internal/numeric/spread"
 	"github.com/futvol/futvol/internal/product"
 )
 
@@ -51,6 +52,14 @@ func (vanillas) Vol(in *model.Input, kind model.VolType, out *model.Value) *faul
 	return in.ConvertVol(in.FlatVol, kind, out)
 }
 
+// Leg implements model.LegSlice.
+func (vanillas) Leg(in *model.Input, _ *model.Value) spread.Distribution {
+	if in.Normal {
+		return &spread.Normal{Future: in.F, Vol: in.FlatVol, Years: in.T}
+	}
+	return &spread.Lognormal{Future: in.F, Vol: in.FlatVol, Years: in.T}
+}
+
 // LevelVol implements model.BarrierSlice.
 func (Black) LevelVol(in *model.Input) float64 { return in.FlatVol }
 
@@ -75,7 +84,7 @@ func (Black) Barrier(in *model.Input, b *product.Barrier, _ model.Figures, out *
 }
 
 // Average gives every fixing the one vol, with no decay.
-func (Black) Average(a *model.Average, out *model.Value) {
+func (vanillas) Average(a *model.Average, out *model.Value) {
 	for i := range a.Open {
 		if a.Open[i].T0 > 0 {
 			a.Open[i].Vol = a.FlatVol

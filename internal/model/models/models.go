@@ -47,7 +47,10 @@ func Choose(name model.Name, inline *expansion.Params, fits *Fits,
 	case inline != nil && inline.EtaBar <= 0:
 		return nil, fault.Invalid("params/eta_bar", "eta_bar is %v; it must be above 0", inline.EtaBar)
 	case name == model.Surface:
-		return surface.Model{Surface: fits.Surface}, nil
+		return surface.Of(fits.Surface), nil
+	case name == model.Multiscale && inline == nil && fits.Surface.Unit() > 0:
+		return nil, fault.New(fault.Unsupported, "model",
+			"the calibration is normal, so it has no multiscale fit; use the model surface")
 	case name == model.Multiscale && fits != nil && (inline == nil || *inline == fits.Params):
 		return multiscale.New(fits.Params, fits.Surface), nil
 	case name == model.Multiscale:

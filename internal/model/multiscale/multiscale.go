@@ -140,6 +140,10 @@ func (m *Model) Average(a *model.Average, out *model.Value) {
 	kappa := m.params.Kappa
 	a.Start(kappa, func(t float64) float64 { return t * decay.Mean(2*kappa, t, t) }, model.WideAverage, out)
 	a.Correct(average.Coefficients{Kappa: kappa, Fast: m.params.V3, Slow: m.params.V0})
+	if a.CorrelationDecay > 0 && len(a.Futures) > 1 {
+		out.Warnings.Once(fault.WarnApproximate,
+			"correlation_decay is in the leading term; the two corrections are derived for one factor")
+	}
 	atBound := a.Price(out)
 	if !atBound && hasArbitrage(a, out.Terms.Sum()) {
 		warnOfArbitrage(a.Strike, out)

@@ -35,9 +35,7 @@ func readSmiles(a *model.Average, out *model.Value) {
 	step := a.Steps().Future / 100
 	above, _ := a.Deviations(step)
 	below, _ := a.Deviations(-step)
-	// Weighted sums of 1, of each vol over its vol at the money, and of its square.
-	var weight, lift, liftSquared float64
-	unsupported := 0.0 // the weight of the fixings that are read far outside their quotes
+	var read readings
 	for i := range a.Open {
 		f := &a.Open[i]
 		if f.T0 == 0 {
@@ -52,20 +50,34 @@ func readSmiles(a *model.Average, out *model.Value) {
 		if a.WantGreeks {
 			f.Drift = p.Skew(y, dev) / root * s.Dev * (above - below) / (2 * step) / f.VolUnit
 		}
-		ratio := dev / s.Dev
-		weight, lift, liftSquared = weight+f.Weight, lift+f.Weight*ratio, liftSquared+f.Weight*ratio*ratio
-		if y < s.low || y > s.high {
-			unsupported += f.Weight
-		}
+		read.add(f.Weight, dev/s.Dev, s.low <= y && y <= s.high)
 	}
+	read.warn(a.Strike, out)
+}
+
+// readings sums up how an average's fixings read their smiles.
+type readings struct {
+	// Weighted sums of 1, of each vol over its vol at the money, and of its square.
+	weight, lift, liftSquared float64
+	unsupported               float64 // the weight of the fixings that are read far outside their quotes
+}
+
+func (r *readings) add(weight, lift float64, supported bool) {
+	r.weight, r.lift, r.liftSquared = r.weight+weight, r.lift+weight*lift, r.liftSquared+weight*lift*lift
+	if !supported {
+		r.unsupported += weight
+	}
+}
+
+func (r *readings) warn(strike float64, out *model.Value) {
 	// Against a simulation, errors over 4% came only where the smiles differ by more than this.
 	const unlike = 0.04
-	if math.Sqrt(max(weight*liftSquared-lift*lift, 0)) > unlike*lift {
+	if math.Sqrt(max(r.weight*r.liftSquared-r.lift*r.lift, 0)) > unlike*r.lift {
 		out.Warnings.Once(fault.WarnApproximate,
 			"the fixings' smiles differ in shape at this strike, so the price may be off by several percent")
 	}
-	if unsupported > weight/2 {
+	if r.unsupported > r.weight/2 {
 		out.Warnings.Once(fault.WarnExtrapolated,
-			"strike %v is far outside the quoted strikes for this average, so its vols are the fit's own", a.Strike)
+			"strike %v is far outside the quoted strikes for this average, so its vols are the fit's own", strike)
 	}
 }

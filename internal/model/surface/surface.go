@@ -44,6 +44,7 @@ type slice struct {
 	term    model.Term
 	move    smile.VolMove
 	local   *localTerm // made when a barrier first needs it
+	tabled
 }
 
 // place puts a smile on a future that was at this price when it was fitted.
@@ -66,10 +67,10 @@ func (m Model) At(t *model.Term, _ model.Slice) (model.Slice, fault.Warning) {
 		}
 	}
 	s.place(fitted.Moved(s.move), t.FitPrice)
-	return s, m.doubt(t)
+	return s, doubt(m.Surface, t)
 }
 
-func (m Model) doubt(t *model.Term) fault.Warning {
+func doubt(m *smile.Surface, t *model.Term) fault.Warning {
 	const (
 		// Two months keeps every date among monthly and quarterly listings near one of them.
 		farFromListed = 62 * daycount.OneDay
@@ -86,6 +87,9 @@ func (m Model) doubt(t *model.Term) fault.Warning {
 	case lead > midCurve:
 		return fault.Warn(fault.WarnExtrapolated, "this expiry is %.0f days before any that is listed on its future; "+
 			"the vol rests on surface_kappa", lead/daycount.OneDay)
+	case m.Unit() > 0 && m.Kappa() == 0 && !m.Lists(t.FitT):
+		return fault.Warn(fault.WarnExtrapolated,
+			"no options are quoted on this future, and a normal vol from its neighbours may be far off")
 	case distance > daycount.SameTime && t.InChain:
 		return fault.Warn(fault.WarnExtrapolated,
 			"the quotes of this expiry were rejected, so its vol comes from its neighbours")
@@ -101,11 +105,19 @@ func (s *slice) Supports(future, strike float64) bool {
 
 func (s *slice) warnOfWing(name string, future, strike float64, out *model.Value) {
 	if !s.Supports(future, strike) {
-		// Package fmt would take a third as long as the price.
-		out.Warnings.Note(fault.Warning{Code: fault.WarnExtrapolated, Message: name + " " +
-			strconv.FormatFloat(strike, 'g', -1,
-				64) + " is far outside the quoted strikes, so its vol is the fit's own"})
+		out.Warnings.Note(farOutside(name, strike))
 	}
+}
+
+func farOutside(name string, strike float64) fault.Warning {
+	// Package fmt would take a third as long as the price.
+	return fault.Warning{Code: fault.WarnExtrapolated, Message: name + " " + strconv.FormatFloat(strike, 'g', -1, 64) +
+		" is far outside the quoted strikes, so its vol is the fit's own"}
+}
+
+func noTimeValue(strike float64) fault.Warning {
+	return fault.Warn(fault.WarnNoTimeValue,
+		"strike %v is so far from the future that the surface gives it no time value", strike)
 }
 
 // shifted returns c with the shift added to its future and strike.

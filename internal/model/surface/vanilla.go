@@ -12,13 +12,17 @@ import (
 	"github.com/futvol/futvol/internal/product"
 )
 
-// Quote returns the premium of a vanilla on a smile whose future has not moved, and its Black vol if it has one.
-func Quote(c model.Vanilla, fitted smile.Smile) (price float64, vol opt.Float) {
-	var s slice
+// Quoter returns a function that prices the vanillas of one term of a surface as it was fitted, on a future at that
+// price. The function gives the premium, and the vol if there is one.
+func Quoter(fitted *smile.Surface, t0, t, future float64) func(model.Vanilla) (float64, opt.Float) {
+	s, _ := Of(fitted).At(&model.Term{T0: t0, T: t, FitT0: t0, FitT: t, FitPrice: future, Price: future}, nil)
+	var in model.Input
 	var out model.Value
-	s.place(fitted, c.F)
-	s.price(&model.Input{Vanilla: c}, &out)
-	return out.Price, out.ImpliedVol
+	return func(c model.Vanilla) (float64, opt.Float) {
+		in.Vanilla, out = c, model.Value{Warnings: out.Warnings[:0]}
+		s.European(&in, &out) // it allows early exercise when the input does
+		return out.Price, out.ImpliedVol
+	}
 }
 
 // reading is what a smile says at one strike.
@@ -190,8 +194,7 @@ func (s *slice) Vol(in *model.Input, kind model.VolType, out *model.Value) *faul
 		return fault.New(fault.AboveMaximum, "strike",
 			"no Black vol gives the surface's value at strike %v, %.6g; set vol_type to normal", in.K, at.timeValue)
 	case out.ImpliedVol.V == 0:
-		out.Warnings.Add(fault.WarnNoTimeValue,
-			"strike %v is so far from the future that the surface gives it no time value", in.K)
+		out.Warnings.Note(noTimeValue(in.K))
 	}
 	s.warnOfWing("strike", in.F, in.K, out)
 	return nil

@@ -29,17 +29,8 @@ func logDeviation(fixings []Fixing, mean float64) (dev float64) {
 }
 
 // FlatVol returns the one vol, with no decay, at which the option's undiscounted time value is timeValue.
-// Each fixing's Dev holds the root of its time, and is overwritten. It reports false if there is no such vol.
+// Each fixing's Dev is that at a vol of 1, and is overwritten. It reports false if there is no such vol.
 func FlatVol(strike, timeValue float64, fixings []Fixing) (vol float64, found bool) {
-	before := 0.0
-	for i := range fixings {
-		f := &fixings[i]
-		f.Link = 0
-		if f.Dev > 0 {
-			f.Link = before / f.Dev
-		}
-		before = f.Dev
-	}
 	mean, certain := load(fixings)
 	right := black.Call
 	if strike < mean {

@@ -35,7 +35,7 @@ func excess(early, late mixture, strikes []float64) float64 {
 
 // calendarSlack is the calendar arbitrage that is left alone: a tenth of a tick, or less
 // than any tick if there is none.
-func (q *Quotes) calendarSlack() float64 { return max(0.1*q.Tick, 2e-6) }
+func (q *Quotes) calendarSlack() float64 { return max(0.1*q.Tick, 2e-6*q.scale()) }
 
 // orderCalendar makes each option on one future worth at least what it is at the expiry before.
 // Smiles mostly cross where one of them has no quotes, so each first gives way as far as its own

@@ -62,6 +62,8 @@ func Fit(ctx context.Context, listed []Quotes) ([]Fitted, error) {
 const (
 	aloneStiffness   = 0.3
 	leaningStiffness = 3
+	// A spread's density has a far sharper peak than the generic one.
+	narrowStiffness = 0.03
 )
 
 // wellQuoted reports whether a slice can give its own shape: a dozen strikes, reaching
@@ -76,7 +78,11 @@ func (q *Quotes) wellQuoted() bool {
 func fitAlone(q *Quotes) *sliceFit {
 	shift := q.neededShift()
 	dev := q.nearest().dev(shift)
-	f := newSliceFit(q, dev, shift, hyperbolic(dev), aloneStiffness, leastVolNoise)
+	stiffness := aloneStiffness
+	if q.Narrow {
+		stiffness = narrowStiffness
+	}
+	f := newSliceFit(q, dev, shift, hyperbolic(dev), stiffness, leastVolNoise)
 	if !f.run() {
 		return nil
 	}
@@ -104,7 +110,7 @@ func around(fits []*sliceFit, t0 float64) (near, far *sliceFit, share float64) {
 
 // fitLeaning fits a thin slice, starting from the shapes and levels of the slices on either side.
 func fitLeaning(q *Quotes, shapes, levels []*sliceFit) *sliceFit {
-	if len(shapes) == 0 {
+	if len(shapes) == 0 || q.Narrow { // one month's spread says little of another's
 		return fitAlone(q)
 	}
 	a, b, share := around(levels, q.T0)
@@ -141,7 +147,7 @@ func fitLeaning(q *Quotes, shapes, levels []*sliceFit) *sliceFit {
 // so where that is negative, so is the future. The shift then leaves room for a tail.
 func (q *Quotes) neededShift() float64 {
 	lowest := q.Points[0]
-	if lowest.Strike >= 1 {
+	if lowest.Strike >= 1 || q.Narrow {
 		return 0
 	}
 	// A chord stands in for the tangent: a long one, since rounding hides a short one's slope.

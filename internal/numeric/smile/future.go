@@ -72,7 +72,8 @@ func (a *listed) bridge(b *listed, stretch, variance float64, s *Smile, weight f
 
 // safeStretch returns the largest of a few stretches with which no option loses value along the bridge.
 func safeStretch(a, b *listed) float64 {
-	const steps, slack = 12, 1e-6 // slack is of the future: far under any tick
+	const steps = 12
+	slack := min(1e-6, 1e-3*math.Sqrt(a.variance)) // of the future: far under any tick, on a normal surface too
 	strikes := probeStrikes(a.mixture, b.mixture)
 	allowed := slack + excess(a.mixture, b.mixture, strikes)
 	ordered := func(stretch float64) bool {

@@ -127,7 +127,7 @@ func (s *Surface) Rescaled(factors []float64) *Surface {
 	if factors == nil {
 		return fitted
 	}
-	r := &Surface{level: s.level, slices: slices.Clone(s.slices), futures: slices.Clone(s.futures),
+	r := &Surface{unit: s.unit, level: s.level, slices: slices.Clone(s.slices), futures: slices.Clone(s.futures),
 		fitted: fitted, factors: slices.Clone(factors)}
 	changed := map[float64]bool{}
 	for i, factor := range factors {

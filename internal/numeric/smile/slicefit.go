@@ -19,6 +19,9 @@ type Quote struct {
 type Quotes struct {
 	T0, T float64
 	Tick  float64 // 0 if there is none
+	// Narrow says that the unit is far larger than any move, as on a normal surface. What counts as
+	// a small vol or value is then measured against the quotes themselves.
+	Narrow bool
 	// Points are in order of strike, and there is at least one. Ceilings are upper bounds.
 	Points, Ceilings []Quote
 }
@@ -32,6 +35,15 @@ const (
 	rounds = 6
 )
 
+// scale multiplies each threshold that is stated for a future with an ordinary vol.
+func (q *Quotes) scale() float64 {
+	if !q.Narrow {
+		return 1
+	}
+	const ordinaryVol = 0.3
+	return q.nearest().dev(0) / math.Sqrt(q.T0) / ordinaryVol
+}
+
 // sliceFit is the state of one slice's fit.
 type sliceFit struct {
 	*Quotes
@@ -39,7 +51,8 @@ type sliceFit struct {
 	*solver
 	vegas    []float64
 	peakVega float64
-	volNoise float64 // beyond each quote's own noise
+	size     float64 // the quotes' scale
+	volNoise float64 // beyond each quote's own noise, over size
 	limits   []limit
 }
 
@@ -57,11 +70,11 @@ func (q *Quotes) nearest() Quote {
 // dev returns a quote's implied deviation of ln Y, held to what a grid can carry.
 func (q Quote) dev(shift float64) float64 {
 	dev := black.ImpliedDev(black.Right(side(q.Strike)), 1, displace(q.Strike, shift), q.Value/(1+shift))
-	return min(max(dev, 1e-6), 4)
+	return min(max(dev, 1e-8), 4)
 }
 
 func newSliceFit(q *Quotes, dev, shift float64, prior shape, stiffness, volNoise float64) *sliceFit {
-	f := &sliceFit{Quotes: q, volNoise: volNoise,
+	f := &sliceFit{Quotes: q, volNoise: volNoise, size: q.scale(),
 		grid: newGrid(dev, shift, q.Points[0].Strike, q.Points[len(q.Points)-1].Strike)}
 	logWeights := make([]float64, len(f.components))
 	for i := range logWeights {
@@ -75,13 +88,13 @@ func newSliceFit(q *Quotes, dev, shift float64, prior shape, stiffness, volNoise
 	for _, p := range q.Points {
 		f.values(p.Strike, f.observe(p.Value))
 		slope := black.Vanilla(black.Call, 1, displace(p.Strike, shift), p.dev(shift)).DDev
-		f.vegas = append(f.vegas, slope*math.Sqrt(q.T0))
+		f.vegas = append(f.vegas, slope*math.Sqrt(q.T0)*f.size)
 	}
 	f.peakVega = slices.Max(f.vegas)
 	// The weights sum to 1 and reproduce the future. mix makes both exact, so here they
 	// need only be met well within the noise of the quote at the money.
 	const perDev = 0.4 // the value at the money, for each unit of deviation
-	noise := 0.05 * math.Hypot(q.nearest().Noise, perDev*leastVolNoise*math.Sqrt(q.T0)) / (1 + shift)
+	noise := 0.05 * math.Hypot(q.nearest().Noise, perDev*leastVolNoise*math.Sqrt(q.T0)*f.size) / (1 + shift)
 	mass := f.observe(1)
 	for i := range mass {
 		mass[i] = 1
@@ -102,7 +115,7 @@ func (f *sliceFit) variance(i int) float64 {
 	const least = 1e-7 // of the future; smaller values than this need not be matched
 	// Stale trades are off in price more than in vol, so noise does not fade with vega in the wings.
 	stale := (f.volNoise - leastVolNoise) * f.peakVega / 2
-	return square(f.Points[i].Noise) + square(f.volNoise*f.vegas[i]) + square(stale) + least*least
+	return square(f.Points[i].Noise) + square(f.volNoise*f.vegas[i]) + square(stale) + square(least*f.size)
 }
 
 // inBody reports whether quote i has about 6 delta or more, so that a miss in vol shows in its price.

@@ -17,6 +17,7 @@ type Slice struct {
 
 // Surface gives the smile of any expiry on any future. It is safe for concurrent use.
 type Surface struct {
+	unit    float64
 	level   level
 	slices  []listed
 	futures []future // in order of expiry
@@ -26,12 +27,18 @@ type Surface struct {
 }
 
 // New joins slices, which are in order of expiry and then of future, with mean reversion kappa.
-func New(slices []Slice, kappa float64) *Surface {
-	s := &Surface{}
+func New(slices []Slice, kappa float64) *Surface { return NewIn(0, slices, kappa) }
+
+// NewIn is New for a normal surface, if unit is above 0. Its strikes are 1 + (strike − future)/unit.
+func NewIn(unit float64, slices []Slice, kappa float64) *Surface {
+	s := &Surface{unit: unit}
 	for _, slice := range slices {
 		s.slices = append(s.slices, newListed(slice))
 	}
 	s.level = newLevel(kappa, s.slices)
+	if unit > 0 && kappa == 0 { // each future is an asset of its own, so its variance grows with time alone
+		s.level.steps = []levelStep{{etaSquared: 1}}
+	}
 	for _, group := range byFuture(len(slices), func(i int) float64 { return slices[i].T }) {
 		var own []listed
 		for _, i := range group {
@@ -41,6 +48,9 @@ func New(slices []Slice, kappa float64) *Surface {
 	}
 	return s
 }
+
+// Unit returns the price that a normal surface counts as 1, and 0 for any other.
+func (s *Surface) Unit() float64 { return s.unit }
 
 // Kappa returns the mean reversion that carries the surface.
 func (s *Surface) Kappa() float64 { return s.level.kappa }
@@ -121,4 +131,11 @@ func (s *Surface) Distance(t0, t float64) float64 {
 func (s *Surface) Lead(t0, t float64) float64 {
 	a, b, _ := s.neighbours(t)
 	return t - t0 - max(a.t-a.slices[0].t0, b.t-b.slices[0].t0)
+}
+
+// Lists reports whether the future that expires at t has a slice.
+func (s *Surface) Lists(t float64) bool {
+	const halfDay = 0.5 / 365
+	a, b, _ := s.neighbours(t)
+	return min(math.Abs(a.t-t), math.Abs(b.t-t)) < halfDay
 }

@@ -27,7 +27,7 @@ func (f *sliceFit) thinTail(sign float64) {
 		distance := sign * math.Log(displace(strike, f.shift)/displace(last, f.shift))
 		return value * math.Exp(-share*steepness*distance), distance > 0
 	}
-	least, strikes := max(f.Tick/2, negligible), probeStrikes(fitted)
+	least, strikes := max(f.Tick/2, negligible*f.size), probeStrikes(fitted)
 	tooDear := func(strike float64) bool {
 		most, beyond := ceilingAt(strike, 0.5)
 		return beyond && fitted.at(strike).Value > 2*(most+least)

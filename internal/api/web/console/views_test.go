@@ -296,3 +296,18 @@ func TestKeyPrompt(t *testing.T) {
 		t.Error("the key is outside sessionStorage")
 	}
 }
+
+func TestANormalSurfaceShowsItsOwnVols(t *testing.T) {
+	url := serve(t)
+	chain := "as_of,expiry,future_price,strike,implied_vol\n"
+	for strike := -2.0; strike <= 1.5; strike += 0.25 {
+		chain += fmt.Sprintf("2026-01-05,2026-07-06,-0.3,%v,%v\n", strike, 1.25+0.1*(strike+0.3)*(strike+0.3))
+	}
+	call[any](t, http.MethodPost, url+"calibrate?underlying=SPREAD&distribution=normal", chain)
+	p := open(t, url, http.StatusUnprocessableEntity)
+	p.see(density+" path.area", "")
+	p.see(smile, "normal, price")
+	p.see(`[aria-label="Expiries"]`, "1.25")
+	p.click("#tab-ticket")
+	p.see(`[aria-label="Prices"]`, "1.25")
+}

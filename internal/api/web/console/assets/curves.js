@@ -1,5 +1,6 @@
 // The models' curves, from the API. A dry run is not stored, so its surface is known only at its quotes.
 import * as api from './api.js';
+import { isNormal, volsOf } from './format.js';
 import { spaced } from './scale.js';
 
 /** @typedef {import('./api.js').Calibration} Calibration */
@@ -14,7 +15,7 @@ const TAIL = 0.002; // the probability left out at each end of a density
 const contract = ({ expiry, future_expiry, future_price }, strike) => ({ expiry, future_expiry, future_price, strike });
 const surface = ({ underlying, version }) => ({ underlying, version, model: 'surface' });
 const multiscale = ({ params, as_of, close }) => ({ params, as_of, close });
-const vols = async (model, options) => (await api.impliedVol({ ...model, options })).results.map((result) => result.implied_vol * 100);
+const vols = async (c, model, options) => (await api.impliedVol({ ...model, options })).results.map((result) => result.implied_vol * volsOf(c).scale);
 const undiscounted = async (model, options) =>
   (await api.price({ ...model, rate: 0, style: 'european', greeks: false, options })).results.map((result) => result.price);
 
@@ -23,15 +24,15 @@ const slopes = (curve) => curve.slice(1).map((p, i) => ({ x: (p.x + curve[i].x) 
 
 const quotedSurface = (quotes) => [...new Map(quotes.filter((q) => q.surface_vol).map((q) => [q.strike, q.surface_vol]))];
 
-/** @type {(c: Calibration, slice: Slice, quotes: Residual[], range: Range) => Promise<[surface: Curve, multiscale: Curve]>} Vols in points. */
+/** @type {(c: Calibration, slice: Slice, quotes: Residual[], range: Range) => Promise<[surface: Curve, multiscale: Curve]>} Vols as they are shown. */
 export function smileCurves(c, slice, quotes, range) {
-  const strikes = spaced(range, STEPS).filter((strike) => strike > 0);
-  const curve = async (model) => (await vols(model, strikes.map((strike) => contract(slice, strike)))).map((y, i) => ({ x: strikes[i], y }));
-  return Promise.all([c.version ? curve(surface(c)) : quotedSurface(quotes).map(([x, vol]) => ({ x, y: vol * 100 })), curve(multiscale(c))]);
+  const strikes = spaced(range, STEPS).filter((strike) => strike > 0 || isNormal(c));
+  const curve = async (model) => (await vols(c, model, strikes.map((strike) => contract(slice, strike)))).map((y, i) => ({ x: strikes[i], y }));
+  return Promise.all([c.version ? curve(surface(c)) : quotedSurface(quotes).map(([x, vol]) => ({ x, y: vol * volsOf(c).scale })), isNormal(c) ? [] : curve(multiscale(c))]);
 }
 
 /** @type {(c: Calibration) => Promise<number[]>} The multiscale model's vol at each slice's future, in points. */
-export const multiscaleAtTheMoney = (c) => vols(multiscale(c), c.slices.map((slice) => contract(slice, slice.future_price)));
+export const multiscaleAtTheMoney = async (c) => (isNormal(c) ? [] : vols(c, multiscale(c), c.slices.map((slice) => contract(slice, slice.future_price))));
 
 // distribution returns the probability that the future ends below each strike: an undiscounted digital put.
 async function distribution(c, slice, range) {
@@ -41,17 +42,18 @@ async function distribution(c, slice, range) {
 }
 
 // quotedDistribution gets it from spreads of puts between the quoted strikes.
-async function quotedDistribution({ as_of, close }, slice, quotes) {
+async function quotedDistribution(c, slice, quotes) {
   const smile = quotedSurface(quotes);
   if (smile.length < 3) return [];
-  const prices = await undiscounted({ as_of, close }, smile.map(([strike, vol]) => ({ ...contract(slice, strike), type: 'put', vol })));
+  const prices = await undiscounted({ as_of: c.as_of, close: c.close, model: isNormal(c) ? 'bachelier' : 'black' },
+    smile.map(([strike, vol]) => ({ ...contract(slice, strike), type: 'put', vol })));
   return slopes(prices.map((y, i) => ({ x: smile[i][0], y })));
 }
 
 /** @type {(c: Calibration, slice: Slice, quotes: Residual[], body: Range) => Promise<{x: number, y: number, below: number}[]>} */
 export async function density(c, slice, quotes, [low, high]) {
   const room = (high - low) * (slice.shift ? 1 : 0.5);
-  const range = [Math.max(low - room, (high - low) / STEPS - (slice.shift ?? 0)), high + room];
+  const range = [Math.max(low - room, isNormal(c) ? -Infinity : (high - low) / STEPS - (slice.shift ?? 0)), high + room];
   const below = await (c.version ? distribution(c, slice, range) : quotedDistribution(c, slice, quotes));
   return slopes(below).map((p, i) => ({ ...p, below: (below[i].y + below[i + 1].y) / 2 })).filter((p) => p.below > TAIL && p.below < 1 - TAIL);
 }

@@ -18,6 +18,14 @@ export function amount(value, column = [value]) {
 /** @type {(vol?: number, places?: number) => string} A decimal vol in points. */
 export const points = (vol, places = 2) => fixed(vol * 100, places);
 
+/** @type {(c: {vol_type?: string}) => boolean} Such a calibration has vols in price units, and no multiscale fit. */
+export const isNormal = (c) => c.vol_type === 'normal';
+
+/** @type {(c: {vol_type?: string}) => {scale: number, unit: string, text: typeof points}} How its vols are shown. */
+export const volsOf = (c) => (isNormal(c)
+  ? { scale: 1, unit: 'normal, price a √year', text: (vol, places = 2) => fixed(vol, places + 1) }
+  : { scale: 100, unit: 'points', text: points });
+
 /** @type {(n: number, noun?: string) => string} */
 export const count = (n, noun) => n.toLocaleString('en-US') + (noun ? ` ${noun}${n === 1 ? '' : 's'}` : '');
 

@@ -1,6 +1,6 @@
 // Shows an answer of /price.
 import { h } from './dom.js';
-import { amount, plain, points, sentence, time, words } from './format.js';
+import { amount, plain, sentence, time, volsOf, words } from './format.js';
 import { table, warningItem } from './widgets.js';
 
 const GREEKS = {
@@ -37,7 +37,7 @@ export function priceTable(request, answer) {
       ['Future', (r) => r.option && plain(r.future_price)],
       ['Price', (r) => (r.error ? h('b.bad', {}, 'failed') : h('b.price', {}, amount(r.price, pricesOf(answer))))],
       // An average's implied_vol is that of a vanilla, which says nothing of its price.
-      ['Vol', (r) => r.option && points(r.option.average ? r.average_vol : r.implied_vol)],
+      ['Vol', (r) => r.option && volsOf(answer.model === 'bachelier' ? { vol_type: 'normal' } : r).text(r.option.average ? r.average_vol : r.implied_vol)],
       ...greeks.map(([key, heading]) => [heading, (r) => amount(r.greeks?.[key], legs.map((leg) => leg.greeks?.[key]))]),
     ], answer.total ? [...legs, answer.total] : legs, (r) => ({ class: !r.option && 'total chosen' }))),
     failed.length + warnings.length > 0 && h('div.stack.pad', {},
@@ -55,6 +55,6 @@ export const termsTable = (request, answer) => table('Multiscale terms', [
 
 /** @type {(answer: object) => HTMLElement|false} The total's risk to each future, if there are several. */
 export const riskTable = ({ total }) => total?.by_future?.length > 1 && table('Risk by future', [
-  ['Risk by future', (r) => time(r.future_expiry), 'text'],
+  ['Risk by future', (r) => [r.underlying, time(r.future_expiry)].filter(Boolean).join(' '), 'text'],
   ...['delta', 'gamma', 'vega_per_point'].map((key) => [GREEKS[key], (r) => amount(r[key], total.by_future.map((risk) => risk[key]))]),
 ], total.by_future);

@@ -18,6 +18,7 @@ export const settingFields = () => [
   folded('Reading the file',
     field('Date order', choice('date_order', ['dmy', 'day first'], ['mdy', 'month first'], ['ymd', 'year first'])),
     field('Decimal mark', choice('decimal', 'point', 'comma')),
+    field('Distribution', choice('distribution', 'lognormal', 'normal')),
     field('Vol unit', choice('vol_unit', 'decimal', 'percent')),
     field('Bid and ask hold', choice('bid_ask', 'premiums', 'vols')),
     field('Code of a call', text('call_code', 'from the file')),

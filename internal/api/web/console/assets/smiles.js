@@ -2,7 +2,7 @@
 import { Chart } from './chart.js';
 import { density, smileCurves } from './curves.js';
 import { h, stepTo } from './dom.js';
-import { amount, days, fixed, plain, points, sentence, time, words } from './format.js';
+import { amount, days, fixed, isNormal, plain, points, sentence, time, volsOf, words } from './format.js';
 import { extent, quantile, within } from './scale.js';
 import { table } from './widgets.js';
 
@@ -20,8 +20,9 @@ export const chosenSlice = (c) =>
   c.slices.find((s) => sliceKey(s) === chosen.slices.get(c.underlying)) ?? c.slices.find((s) => s.time_to_expiry > 0.08) ?? c.slices[0];
 
 // body returns the used quotes short of the far wings, whose vols a tick's rounding can move by many points.
-function body(slice, quotes) {
+function body(c, slice, quotes) {
   const used = quotes.filter((q) => q.status === 'used');
+  if (isNormal(c)) return used;
   const near = used.filter((q) => {
     const deviation = q.surface_vol * Math.sqrt(slice.time_to_expiry);
     return !q.surface_vol || Math.abs(Math.log(q.strike / slice.future_price)) / deviation - Math.min(deviation, 1) / 2 < BODY_DEVIATIONS;
@@ -30,13 +31,15 @@ function body(slice, quotes) {
 }
 
 // strikeRange spans the quotes and the future, and for few quotes also a deviation on each side of it.
-function strikeRange(slice, quotes) {
-  const move = quotes.length < FEW ? Math.exp(Math.min(1, slice.atm_vol * Math.sqrt(slice.time_to_expiry))) || 1 : 1;
-  return extent([slice.future_price / move, slice.future_price * move, ...quotes.map((q) => q.strike)], 0.04);
+function strikeRange(c, slice, quotes) {
+  const deviation = quotes.length < FEW ? slice.atm_vol * Math.sqrt(slice.time_to_expiry) || 0 : 0;
+  const f = slice.future_price;
+  const ends = isNormal(c) ? [f - deviation, f + deviation] : [-1, 1].map((side) => f * Math.exp(side * Math.min(1, deviation)));
+  return extent([...ends, ...quotes.map((q) => q.strike)], 0.04);
 }
 
-function quoteTip(q, rejections) {
-  const both = (vol, price) => [points(vol), amount(price, [q.market_price, q.surface_price])];
+function quoteTip(c, q) {
+  const both = (vol, price) => [volsOf(c).text(vol), amount(price, [q.market_price, q.surface_price])];
   return {
     title: `${plain(q.strike)} ${q.type ?? ''} · ${q.status} · row ${q.row}`,
     rows: [
@@ -45,38 +48,39 @@ function quoteTip(q, rejections) {
       q.bid !== undefined && ['Bid', ...both(q.bid_vol, q.bid)],
       q.ask !== undefined && ['Ask', ...both(q.ask_vol, q.ask)],
       ['Surface', ...both(q.surface_vol, q.surface_price)],
-      ['Multiscale', ...both(q.multiscale_vol, q.multiscale_price)],
+      !isNormal(c) && ['Multiscale', ...both(q.multiscale_vol, q.multiscale_price)],
       ['Surface − market', ...both(q.surface_vol - q.market_vol, q.surface_price - q.market_price)],
     ].filter(Boolean),
-    note: q.code && sentence(rejections.find((r) => r.row === q.row && r.code === q.code)?.message ?? words(q.code)),
+    note: q.code && sentence(c.rejected.find((r) => r.row === q.row && r.code === q.code)?.message ?? words(q.code)),
   };
 }
 
-function volRange(scaled, surface) {
+function volRange(scale, scaled, surface) {
   const spreads = chosen.wings ? [] : [quantile(scaled.map((q) => q.bid_vol), 0.05), quantile(scaled.map((q) => q.ask_vol), 0.9)];
   const quoted = scaled.filter((q) => chosen.wings || q.surface_vol).flatMap((q) => [q.market_vol, q.surface_vol]);
   const between = scaled.length < FEW ? surface.map((p) => p.y) : [];
-  const [low, high] = extent([...[...quoted, ...spreads].map((vol) => vol * 100), ...between], 0.1);
-  const room = Math.max(0, 1 - (high - low) / 2); // a flat smile gets two points
+  const [low, high] = extent([...[...quoted, ...spreads].map((vol) => vol * scale), ...between], 0.1);
+  const room = Math.max(0, (scale === 1 ? high / 30 : 1) - (high - low) / 2); // a flat smile gets two points, or about as much of a normal vol
   return [Math.max(0, low - room), high + room];
 }
 
 // smilePlot returns the plot as a function of the models' curves. Its points stay the same, so a reading survives new curves.
-function smilePlot(axis, quotes, scaled, tip) {
-  const point = (q) => ({ x: q.strike, y: q.market_vol * 100, low: q.bid_vol * 100, high: q.ask_vol * 100, tip: () => tip(q) });
+function smilePlot(scale, axis, quotes, scaled, tip) {
+  const point = (q) => ({ x: q.strike, y: q.market_vol * scale, low: q.bid_vol * scale, high: q.ask_vol * scale, tip: () => tip(q) });
   const marks = STATUSES.map(([ink, name, mark]) => ({ ink, name, mark, points: quotes.filter((q) => q.status === ink).map(point) }));
   return ([surface, multiscale]) => ({
-    ...axis, y: volRange(scaled, surface.filter((p) => within(p.x, axis.x))),
-    series: [{ name: 'Multiscale', ink: 'multiscale', line: true, points: multiscale }, { name: 'Surface', ink: 'surface', line: true, points: surface }, ...marks],
+    ...axis, y: volRange(scale, scaled, surface.filter((p) => within(p.x, axis.x))),
+    series: [{ name: 'Multiscale', ink: 'multiscale', line: true, points: multiscale }, { name: 'Surface', ink: 'surface', line: true, points: surface }]
+      .filter((model) => model.points.some((p) => Number.isFinite(p.y))).concat(marks),
   });
 }
 
-function residualPlot(axis, quotes, tip) {
+function residualPlot(scale, axis, quotes, tip) {
   const used = quotes.filter((q) => q.status === 'used' && q.market_vol && q.surface_vol && within(q.strike, axis.x));
-  const miss = (q, vol) => (vol - q.market_vol) * 100;
+  const miss = (q, vol) => (vol - q.market_vol) * scale;
   const sizes = used.map((q) => Math.abs(miss(q, q.surface_vol)));
-  const halfSpread = quantile(used.map((q) => (q.ask_vol - q.bid_vol) * 50), 0.5) ?? 0;
-  const reach = Math.max(0.02, 1.5 * halfSpread, 1.3 * (quantile(sizes, chosen.wings ? 1 : 0.95) ?? 0));
+  const halfSpread = quantile(used.map((q) => (q.ask_vol - q.bid_vol) * scale / 2), 0.5) ?? 0;
+  const reach = Math.max(0.0002 * scale, 1.5 * halfSpread, 1.3 * (quantile(sizes, chosen.wings ? 1 : 0.95) ?? 0));
   const misses = used.map((q) => ({ x: q.strike, y: miss(q, q.surface_vol), low: miss(q, q.bid_vol), high: miss(q, q.ask_vol), tip: () => tip(q) }));
   return { ...axis, rule: { x: axis.rule.x }, y: [-reach, reach], series: [
     { ink: 'unused', points: misses.map((p) => ({ x: p.x, low: p.low, high: p.high })) },
@@ -97,8 +101,8 @@ function expiryList(c, choose) {
     ['Expiry', (s) => time(s.expiry), 'text'],
     ['Days', (s) => days(s.time_to_expiry)],
     ['Future', (s) => fixed(s.future_price, s.future_price < 10 ? 3 : 2)],
-    ['ATM', (s) => points(s.atm_vol, 1)],
-    ['RMSE', (s) => h(s.surface_rmse > 0.02 ? 'span.warn' : 'span.muted', {}, points(s.surface_rmse))],
+    ['ATM', (s) => volsOf(c).text(s.atm_vol, 1)],
+    ['RMSE', (s) => h(s.surface_rmse > 0.02 && !isNormal(c) ? 'span.warn' : 'span.muted', {}, volsOf(c).text(s.surface_rmse))],
   ], c.slices, (slice) => ({ id: `expiry-${rows.get(slice)}`, onclick: () => pick(slice).focus() }));
   const mark = (slice) => {
     for (const [i, row] of [...list.tBodies[0].rows].entries()) {
@@ -130,11 +134,12 @@ export function smilesView(c) {
   const toggle = (name, label, title) => h('label.check', { title }, h('input', {
     type: 'checkbox', id: `show-${name}`, checked: chosen[name], onchange: (event) => { chosen[name] = event.target.checked; update(); },
   }), label);
-  const smile = new Chart('Implied vol', 'points', [
+  const { scale, unit } = volsOf(c);
+  const smile = new Chart('Implied vol', unit, [
     toggle('wings', 'Wings', 'Widen the axes to every quote'), toggle('unused', 'Unused', 'Show sound quotes that the fit did not need, such as in-the-money twins')]);
-  const residuals = new Chart('Residuals', 'surface − market, points');
+  const residuals = new Chart('Residuals', `surface − market, ${unit}`);
   const densities = new Chart('Density', '% a unit of price');
-  const tip = (q) => quoteTip(q, c.rejected);
+  const tip = (q) => quoteTip(c, q);
   let turn = 0;
 
   async function update() {
@@ -142,16 +147,16 @@ export function smilesView(c) {
     const slice = chosenSlice(c);
     const all = quotesOf.get(sliceKey(slice)) ?? [];
     const quotes = all.filter((q) => chosen.unused || q.status !== 'unused');
-    const core = body(slice, all);
+    const core = body(c, slice, all);
     const scaled = chosen.wings ? quotes : core;
-    const axis = { x: strikeRange(slice, scaled), xLabel: 'Strike', rule: { x: slice.future_price, label: `Future ${plain(slice.future_price)}` } };
+    const axis = { x: strikeRange(c, slice, scaled), xLabel: 'Strike', rule: { x: slice.future_price, label: `Future ${plain(slice.future_price)}` } };
     const xLabel = `Strike · expiry ${time(slice.expiry)}, on the future of ${time(slice.future_expiry)}`;
-    const plot = smilePlot({ ...axis, xLabel }, quotes, scaled, tip);
-    const atQuotes = (vol) => all.map((q) => ({ x: q.strike, y: q[vol] * 100 }));
+    const plot = smilePlot(scale, { ...axis, xLabel }, quotes, scaled, tip);
+    const atQuotes = (vol) => all.map((q) => ({ x: q.strike, y: q[vol] * scale }));
     smile.show(plot([atQuotes('surface_vol'), atQuotes('multiscale_vol')])); // until the smooth curves come
-    residuals.show(residualPlot(axis, quotes, tip));
+    residuals.show(residualPlot(scale, axis, quotes, tip));
     try {
-      const [curves, curve] = await Promise.all([smileCurves(c, slice, all, axis.x), density(c, slice, all, strikeRange(slice, core))]);
+      const [curves, curve] = await Promise.all([smileCurves(c, slice, all, axis.x), density(c, slice, all, strikeRange(c, slice, core))]);
       if (mine !== turn) return;
       smile.show(plot(curves));
       if (curve.length > 1) densities.show(densityPlot(axis, curve));

@@ -2,7 +2,7 @@
 import * as api from './api.js';
 import { curlPrice } from './curl.js';
 import { fill, h } from './dom.js';
-import { plain, time, words } from './format.js';
+import { isNormal, plain, time, words } from './format.js';
 import { Leg, optionalNumber } from './leg.js';
 import { priceTable, riskTable, termsTable } from './prices.js';
 import { chosenSlice } from './smiles.js';
@@ -10,12 +10,18 @@ import { button, errorNotice, field, input, numberInput, panel, select } from '.
 
 const PAUSE = 250; // ms after the last keystroke
 
+// A normal calibration has no multiscale fit, and its legs are priced without the three terms.
+function unlessUnsupported(error) {
+  if (error.code !== 'unsupported') throw error;
+}
+
 function firstLeg(c) {
   const slice = chosenSlice(c);
   const distance = (strike) => Math.abs(strike - slice.future_price);
   const strikes = c.residuals.filter((q) => q.status === 'used' && q.expiry === slice.expiry).map((q) => q.strike);
   const values = { quantity: 1, expiry: slice.expiry, strike: strikes.sort((a, b) => distance(a) - distance(b))[0] ?? slice.future_price };
-  if (slice.atm_vol) Object.assign(values, { vol: (slice.atm_vol * 100).toFixed(2), normal_vol: (slice.atm_vol * slice.future_price).toPrecision(4) });
+  if (isNormal(c)) values.normal_vol = slice.atm_vol?.toPrecision(4);
+  else if (slice.atm_vol) Object.assign(values, { vol: (slice.atm_vol * 100).toFixed(2), normal_vol: (slice.atm_vol * slice.future_price).toPrecision(4) });
   if (typeof slice.expiry === 'string') {
     const [asOf, to] = [c.as_of.slice(0, 10), slice.expiry.slice(0, 10)];
     Object.assign(values, { from: [asOf, `${to.slice(0, 8)}01`].sort()[1], to });
@@ -101,7 +107,7 @@ class Ticket {
     const request = this.#request(this.#form.elements.model.value);
     try {
       const [answer, expansion] = await Promise.all([api.price(request),
-        request.model !== 'multiscale' && api.price({ ...this.#request('multiscale'), greeks: false })]);
+        request.model !== 'multiscale' && api.price({ ...this.#request('multiscale'), greeks: false }).catch(unlessUnsupported)]);
       if (mine !== this.#turn) return;
       this.#legs.forEach((leg, i) => leg.blame(answer.results[i].error?.field));
       this.#show(priceTable(request, answer), request, [termsTable(request, expansion || answer), riskTable(answer)],

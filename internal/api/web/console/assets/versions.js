@@ -2,7 +2,7 @@
 import * as api from './api.js';
 import { Chart } from './chart.js';
 import { fill, h } from './dom.js';
-import { count, parameter, PARAMETERS, points, time } from './format.js';
+import { count, isNormal, parameter, PARAMETERS, points, time, volsOf } from './format.js';
 import { link } from './route.js';
 import { extent } from './scale.js';
 import { ask, button, errorNotice, since, table } from './widgets.js';
@@ -29,7 +29,7 @@ function consequence(v, serving) {
 
 /** @type {(c: import('./api.js').Calibration, changed: () => void) => HTMLElement} */
 export function versionsView(c, changed) {
-  const charts = PARAMETERS.map((p) => new Chart(`${p.name} ${p.symbol}`, p.scale === 100 ? 'points' : ''));
+  const charts = (isNormal(c) ? [] : PARAMETERS).map((p) => new Chart(`${p.name} ${p.symbol}`, p.scale === 100 ? 'points' : ''));
   const [list, failure] = [h('div.scroll'), h('div')];
   const versions = [];
   const attempt = (work) => work.then(() => fill(failure), (error) => fill(failure, errorNotice(error)));
@@ -47,9 +47,9 @@ export function versionsView(c, changed) {
     ['Status', (v) => (v.withdrawn ? h('span.bad', {}, 'withdrawn') : v === serving() && h('span.good', {}, 'in service')), 'text'],
     ['As of', (v) => time(v.as_of), 'text'],
     ['Fitted', (v) => [since(v.created_at), v.created_by && ` by ${v.created_by}`], 'text'],
-    ...PARAMETERS.map((p) => [p.symbol, (v) => parameter(p, v.params)]),
-    ['Surface RMSE', (v) => points(v.fit.surface.rmse)],
-    ['Multiscale RMSE', (v) => points(v.fit.multiscale.rmse)],
+    ...PARAMETERS.map((p) => [p.symbol, (v) => !isNormal(v) && parameter(p, v.params)]),
+    ['Surface RMSE', (v) => volsOf(v).text(v.fit.surface.rmse)],
+    ['Multiscale RMSE', (v) => !isNormal(v) && points(v.fit.multiscale.rmse)],
     ['Used', (v) => count(v.quotes.used)],
     ['Warnings', (v) => v.warnings.length],
     ['Action', (v) => !v.withdrawn && button('Withdraw', () => attempt(withdraw(v)), { class: 'plain', 'aria-label': `Withdraw version ${v.version}` })],
@@ -60,7 +60,7 @@ export function versionsView(c, changed) {
     versions.push(...page.versions.filter((v) => !versions.some((known) => known.version === v.version)));
     fill(list, table('Versions', columns, versions, (v) => ({ class: v.version === c.version && 'chosen' })),
       page.next_before && h('p.pad', {}, button('Load older versions', () => attempt(load(page.next_before)), { id: 'older' })));
-    charts.forEach((chart, i) => chart.show(parameterPlot(PARAMETERS[i], versions)));
+    charts.forEach((chart, i) => chart.show(parameterPlot(PARAMETERS[i], versions.filter((v) => v.version === c.version || !isNormal(v)))));
   }
 
   attempt(load());

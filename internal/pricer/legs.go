@@ -1,0 +1,129 @@
+package pricer
+
+import (
+	"math"
+
+	"github.com/futvol/futvol/internal/base/daycount"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/base/opt"
+	"github.com/futvol/futvol/internal/market"
+	"github.com/futvol/futvol/internal/model"
+	"github.com/futvol/futvol/internal/numeric/black"
+	"github.com/futvol/futvol/internal/numeric/spread"
+	"github.com/futvol/futvol/internal/product"
+)
+
+// This file finds the two futures of a spread option. Each is resolved as a vanilla at the money would be.
+
+// completeLegs gives each leg the expiry of its symbol, and refuses legs that cannot be added.
+func (t *Trade) completeLegs(m *market.Snapshot) *fault.Error {
+	if t.Symbol != "" || t.Future {
+		return fault.Invalid("spread", "an option on two futures has type call or put, and each leg has its own symbol")
+	}
+	var currencies []string
+	for i := range t.Spread.Legs[:min(len(t.Spread.Legs), 2)] {
+		leg := &t.Spread.Legs[i]
+		own := Trade{Future: true, Symbol: leg.Symbol, Underlying: leg.Underlying, FuturePrice: leg.FuturePrice}
+		own.FutureExpiry = leg.FutureExpiry
+		if err := own.complete(m); err != nil {
+			return inLeg(i, err)
+		}
+		leg.FutureExpiry = own.FutureExpiry
+		if p := m.Of(leg.Underlying).Product; p != nil && !leg.StandsAlone() {
+			currencies = append(currencies, p.Currency)
+		}
+	}
+	if len(currencies) == 2 && currencies[0] != currencies[1] {
+		return fault.New(fault.Unsupported, "spread/legs", "the first leg is in %s and the second in %s; "+
+			"both must be in one currency", currencies[0], currencies[1])
+	}
+	return nil
+}
+
+// legTerm is a leg's vanilla at the money.
+type legTerm struct {
+	in    model.Input
+	slice model.Slice
+}
+
+// findLegs returns the option in numbers, and echoes them in r. It leaves the time and the rate in w.in.
+func (w *worker) findLegs(trade *Trade, r *Result) (o spread.Option, err *fault.Error) {
+	if err := trade.Check(); err != nil {
+		return o, err
+	}
+	if trade.FuturePrice.Set || trade.Vol.Set || !trade.FutureExpiry.IsZero() {
+		return o, fault.Invalid("spread", "with spread, future_price, future_expiry and vol belong on each leg")
+	}
+	o = spread.Option{Right: trade.Right, Strike: trade.Strike.V, Correlation: trade.Spread.Correlation.V}
+	r.TwoLegs = new(TwoLegs)
+	own := w.market
+	for i := 1; i >= 0 && err == nil; i-- { // the first leg comes last, so that its time and rate are the option's
+		o.Legs[i], err = w.findLeg(trade, i, r)
+		w.market = own
+	}
+	if err != nil {
+		return o, err
+	}
+	r.FuturePrice = o.Forward()
+	// A crack spread in gallons against barrels needs a weight of 42, and an unweighted one looks like a vanilla.
+	a, b := o.Legs[0], o.Legs[1]
+	if !w.legs[0].in.Normal && !w.legs[1].in.Normal && a.Weight*b.Weight < 0 {
+		warnOfUnits("the first leg's weighted price", math.Abs(a.Weight)*a.Mean(), math.Abs(b.Weight)*b.Mean(), nil, r)
+	}
+	return o, nil
+}
+
+func (w *worker) findLeg(trade *Trade, i int, r *Result) (spread.Leg, *fault.Error) {
+	leg := &trade.Spread.Legs[i]
+	switch {
+	case leg.StandsAlone() && !leg.FuturePrice.Set:
+		return spread.Leg{}, inLeg(i, fault.Invalid("", "it needs symbol, or future_expiry, or future_price and vol"))
+	case leg.StandsAlone():
+		w.market = w.market.Bare()
+	case leg.Underlying != "":
+		w.market = w.snapshot.Of(leg.Underlying)
+	}
+	u := w.market
+	vanilla := Trade{FuturePrice: leg.FuturePrice, Vol: leg.Vol, Rate: trade.Rate, Rates: trade.Rates}
+	vanilla.Contract = product.Contract{Right: black.Call, Style: product.European, Premium: trade.Premium,
+		Strike: opt.Of(1), Expiry: trade.Expiry, FutureExpiry: leg.FutureExpiry}
+	found := Result{}
+	t, err := w.resolve(&vanilla, &found)
+	if err == nil {
+		w.in.K = w.in.F
+		err = w.checkInputs(&vanilla, &found)
+	}
+	switch {
+	case err == nil:
+	case err.Field == "expiry" || err.Field == "rates":
+		return spread.Leg{}, err
+	default:
+		return spread.Leg{}, inLeg(i, err)
+	}
+	slice, able := t.slice.(model.LegSlice)
+	if !able {
+		return spread.Leg{}, fault.New(fault.Unsupported, "spread",
+			"options on two futures are priced under black, bachelier and surface, not %s", u.Traits.Name)
+	}
+	var distribution spread.Distribution = &spread.Normal{Future: w.in.F}
+	if w.in.T > 0 {
+		atTheMoney := w.in
+		atTheMoney.WantGreeks = false
+		t.slice.European(&atTheMoney, &found.Value)
+		distribution = slice.Leg(&w.in, &found.Value)
+	}
+	if leg.Weight.V != 0 {
+		found.Warnings.Note(t.doubt)
+		for _, warning := range found.Warnings {
+			r.Warnings.Add(warning.Code, "%s leg: %s", legNames[i], warning.Message)
+		}
+	}
+	if i == 0 && math.Abs(w.legs[1].in.T-w.in.T) > daycount.OneDay/2 {
+		r.Warnings.Add(fault.WarnAsOfDiffers, "the legs are valued as of different days; set as_of")
+	}
+	w.legs[i] = legTerm{w.in, t.slice}
+	r.FutureExpiry, r.TimeToExpiry, r.Rate = found.FutureExpiry, found.TimeToExpiry, found.Rate
+	r.TwoLegs.Legs[i] = LegResult{model.Bucket{Underlying: u.Name, FutureExpiry: found.FutureExpiry}, w.in.F,
+		found.ImpliedVol, opt.Float{Set: u.Traits.SmileDelta && w.Greeks}}
+	return spread.Leg{Weight: leg.Weight.V, Distribution: distribution}, nil
+}

@@ -1,0 +1,228 @@
+package pricer_test
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/futvol/futvol/internal/base/daycount"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/base/opt"
+	"github.com/futvol/futvol/internal/market"
+	"github.com/futvol/futvol/internal/model"
+	"github.com/futvol/futvol/internal/numeric/black"
+	"github.com/futvol/futvol/internal/pricer"
+	"github.com/futvol/futvol/internal/product"
+	"github.com/futvol/futvol/internal/testkit"
+	"github.com/futvol/futvol/internal/testkit/desk"
+)
+
+// calendar returns a call on the future of slice i less weight times that of the next, struck so far above the money.
+func calendar(d desk.Desk, i int, weight, above, correlation float64) pricer.Trade {
+	near, far := d.Slices[i], d.Slices[i+1]
+	return pricer.Trade{Contract: product.Contract{Right: black.Call, Expiry: near.Expiry,
+		Strike: opt.Of(near.FuturePrice - weight*far.FuturePrice + above),
+		Spread: &product.Spread{Correlation: opt.Of(correlation), Legs: []product.Leg{
+			{Weight: opt.Of(1), FutureExpiry: near.FutureExpiry}, {Weight: opt.Of(-weight), FutureExpiry: far.FutureExpiry}}}}}
+}
+
+// quantiles returns a future's price at expiry as a function of its driver, from the prices of digitals alone.
+func quantiles(d desk.Desk, expiry, futureExpiry daycount.Time, future float64) func(z float64) float64 {
+	var digitals []pricer.Trade
+	for u := -2.0; u < 3.5; u += 0.001 {
+		digitals = append(digitals, pricer.Trade{Contract: product.Contract{Right: black.Put, Payoff: product.Digital,
+			Strike: opt.Of(future + max(future, 5)*math.Sinh(u)), Expiry: expiry, FutureExpiry: futureExpiry}})
+	}
+	var drivers []float64
+	for _, r := range d.WithoutGreeks().All(digitals...) {
+		drivers = append(drivers, distuv.UnitNormal.Quantile(min(max(r.Price, 1e-14), 1-1e-14)))
+	}
+	return func(z float64) float64 {
+		i, _ := slices.BinarySearch(drivers, z)
+		i = min(max(i, 1), len(drivers)-1)
+		low, high := digitals[i-1].Strike.V, digitals[i].Strike.V
+		if drivers[i] == drivers[i-1] {
+			return high
+		}
+		return low + (high-low)*min(max((z-drivers[i-1])/(drivers[i]-drivers[i-1]), 0), 1)
+	}
+}
+
+var spreadChains = []string{"wti_2020-02-10", "wti_2020-04-21", "corn_2020-06-30", "wti-spread_2020-02-10"}
+
+func TestTwoSmilesAgainstADoubleIntegral(t *testing.T) {
+	for _, name := range spreadChains {
+		d := desk.Real(t, name)
+		for _, i := range []int{0, 3} {
+			near, far := d.Slices[i], d.Slices[i+1]
+			a, b := quantiles(d, near.Expiry, near.FutureExpiry, near.FuturePrice), quantiles(d, near.Expiry, far.FutureExpiry, far.FuturePrice)
+			for _, c := range [][3]float64{{1, 0, 0.995}, {1, (a(1) - a(0)) / 2, 0.8}, {-0.5, a(-1) - a(0), -0.4}} {
+				o, want := calendar(d, i, c[0], c[1], c[2]), 0.0
+				const step = 0.025
+				for z := -6.0; z < 6; z += step {
+					for w := -6.0; w < 6; w += step {
+						payoff := a(z) - c[0]*b(c[2]*z+math.Sqrt(1-c[2]*c[2])*w) - o.Strike.V
+						want += max(payoff, 0) * math.Exp(-(z*z+w*w)/2) / (2 * math.Pi) * step * step
+					}
+				}
+				testkit.Near(t, fmt.Sprint(name, i, c), d.One(o).Price, want, 1e-3*want)
+			}
+		}
+	}
+}
+
+func TestGreeksOnTwoSmilesMatchRevaluation(t *testing.T) {
+	for _, name := range spreadChains {
+		d := desk.Real(t, name)
+		o := calendar(d, 3, 1, 0, 0.9)
+		r := d.One(o)
+		tolerance := 0.03
+		if r.Warnings.Has(fault.WarnApproximate) && name != "wti_2020-02-10" {
+			tolerance = 0.1 // as the warning says
+		}
+		for i, leg := range r.TwoLegs.Legs {
+			after := func(c market.Change) float64 {
+				c.From, c.To = leg.FutureExpiry, leg.FutureExpiry
+				return d.After(c).One(o).Price
+			}
+			held := func(by float64) float64 {
+				return after(market.Change{FutureShift: opt.Of(by), Sticky: market.StickyStrike})
+			}
+			moved := func(by float64) float64 { return after(market.Change{FutureShift: opt.Of(by)}) }
+			near := func(greek string, got, want float64) {
+				testkit.Near(t, fmt.Sprint(name, greek, i), got, want, tolerance*math.Abs(want))
+			}
+			h := r.Price / 10
+			near(" delta ", leg.Delta, (held(h)-held(-h))/(2*h))
+			near(" gamma ", leg.Gamma, (held(h)-2*r.Price+held(-h))/(h*h))
+			near(" smile delta ", testkit.Given(leg.SmileDelta), (moved(h)-moved(-h))/(2*h))
+			if !d.IsNormal() && d.Slices[3+i].Shift == 0 {
+				vols := func(by float64) float64 { return after(market.Change{VolShift: opt.Of(by)}) }
+				near(" vega ", leg.Vega, (vols(0.002)-vols(-0.002))/0.004)
+			}
+		}
+	}
+}
+
+func TestAWeightOfZeroGivesTheVanilla(t *testing.T) {
+	for _, name := range spreadChains {
+		d := desk.Real(t, name).WithRate(0.03)
+		o := calendar(d, 2, 0, 0.1*math.Abs(d.Slices[2].FuturePrice), 0.7)
+		vanilla := o
+		vanilla.Spread, vanilla.FutureExpiry = nil, d.Slices[2].FutureExpiry
+		want := d.One(vanilla)
+		testkit.SameGreeks(t, name, d.One(o).Greeks, want.Greeks, 1e-13, 1e-12)
+		o.Spread.Legs[1].Weight = opt.Of(1e-9)
+		got := d.One(o)
+		testkit.Near(t, name+" price", got.Price, want.Price, 1e-3*want.Price)
+		testkit.Near(t, name+" theta", got.Theta, want.Theta, 0.03*math.Abs(want.Theta))
+		put := o
+		put.Right = black.Put
+		testkit.Near(t, name+" parity", got.Price-d.One(put).Price, math.Exp(-0.03*got.TimeToExpiry)*(got.FuturePrice-o.Strike.V), 1e-12)
+	}
+}
+
+// The simulation gives each future a factor of its own, and walks them all from one fixing to the next.
+func TestCorrelationDecayAgainstASimulation(t *testing.T) {
+	const months, paths, vol = 12, 200_000, 0.4
+	for _, c := range []struct {
+		beta, strike float64
+		strip        bool // all fix on one date
+		model        model.Name
+	}{{0.3, 70, true, model.Black}, {1, 85, true, model.Black}, {1, 75, false, model.Black}, {1, 70.2, false, model.Bachelier}} {
+		o := desk.WithVol(desk.Option(black.Call, 70, c.strike, 1), vol)
+		o.Average = &product.Average{}
+		var times [months]float64
+		for i := range times {
+			future := 1 + float64(i)/months
+			if times[i] = 1; !c.strip {
+				times[i], future = float64(i+1)/months, float64(i+1)/months
+			}
+			o.Average.Fixings = append(o.Average.Fixings, product.Fixing{Date: daycount.InYears(times[i]), FutureExpiry: daycount.InYears(future)})
+		}
+		rng, kin, want := rand.New(rand.NewPCG(4, 4)), math.Exp(-c.beta/months), 0.0
+		for range paths {
+			var motions [months]float64
+			for step, before := 0, 0.0; step < months; step++ {
+				shock := rng.NormFloat64()
+				for i := step; i < months && times[step] > before; i++ {
+					motions[i] += shock * math.Sqrt(times[step]-before)
+					shock = kin*shock + math.Sqrt(1-kin*kin)*rng.NormFloat64()
+				}
+				before = times[step]
+			}
+			for _, sign := range []float64{1, -1} {
+				sum := 0.0
+				for i, motion := range motions {
+					if c.model == model.Black {
+						sum += 70 * math.Exp(sign*vol*motion-vol*vol*times[i]/2)
+					} else {
+						sum += 70 + sign*vol*motion
+					}
+				}
+				want += max(sum/months-c.strike, 0) / (2 * paths)
+			}
+		}
+		d := desk.New(t, nil).WithModel(c.model)
+		d.CorrelationDecay = opt.Of(c.beta)
+		testkit.Near(t, fmt.Sprint(c), d.One(o).Price, want, 0.01*want)
+		slices.Reverse(o.Average.Fixings)
+		testkit.Near(t, fmt.Sprint(c, " reversed"), d.One(o).Price, want, 0.01*want)
+	}
+}
+
+func TestANormalSurfaceIsFreeOfArbitrage(t *testing.T) {
+	d := desk.Real(t, "wti-spread_2020-02-10")
+	for _, s := range d.Slices {
+		var earlier []pricer.Result
+		for _, share := range []float64{0.05, 0.5, 1} {
+			var calls []pricer.Trade
+			for k := -8.0; k < 8; k += 0.02 {
+				o := desk.Option(black.Call, s.FuturePrice, k, share*s.TimeToExpiry)
+				o.FutureExpiry = s.FutureExpiry
+				calls = append(calls, o)
+			}
+			r := d.All(calls...)
+			for i := 1; i+1 < len(r); i++ {
+				fall := r[i-1].Price - r[i].Price
+				if !(fall >= -1e-12 && fall <= 0.02+1e-12 && r[i].Price-r[i+1].Price <= fall+1e-11) || earlier != nil && r[i].Price < earlier[i].Price-1e-11 {
+					t.Fatalf("arbitrage at %s", desk.Describe(calls[i]))
+				}
+				if i%40 == 0 {
+					digital := d.One(desk.Digital(calls[i]))
+					testkit.Near(t, "digital", digital.Price, testkit.Given(r[i].SmileDelta), 1e-7)
+					if !(digital.Price <= fall/0.02+1e-8 && digital.Price >= (r[i].Price-r[i+1].Price)/0.02-1e-8) {
+						t.Fatalf("the digital is outside its call spreads at %s", desk.Describe(calls[i]))
+					}
+					single := d.One(desk.WithFixings(calls[i], calls[i].Expiry))
+					testkit.Near(t, "one fixing", single.Price, r[i].Price, 1e-10)
+					testkit.Near(t, "its smile delta", testkit.Given(single.SmileDelta), r[i].SmileDelta.V, 1e-3)
+				}
+			}
+			earlier = r
+		}
+	}
+	barrier := desk.WithBarrier(desk.Vanilla(black.Call, 0, "2020-05-18"), product.UpAndOut, 1, product.Continuous)
+	testkit.Refused(t, d.Try(barrier)[0].Err, fault.Unsupported, "normal surface")
+}
+
+func BenchmarkTwoLegs(b *testing.B) {
+	onSmiles := desk.Real(b, "wti_2020-02-10")
+	flat := calendar(onSmiles, 5, 1, 0.2, 0.995)
+	flat.Spread.Legs[0].Vol, flat.Spread.Legs[1].Vol = opt.Of(0.35), opt.Of(0.33)
+	for name, o := range map[model.Name]pricer.Trade{model.Black: flat, model.Surface: calendar(onSmiles, 5, 1, 0.2, 0.995)} {
+		b.Run(string(name), func(b *testing.B) {
+			d := onSmiles.WithModel(name)
+			m, trades, out := d.Snapshot(), []pricer.Trade{o}, make([]pricer.Result, 1)
+			for b.Loop() {
+				if err := pricer.Price(b.Context(), m, d.Options, trades, out); err != nil || out[0].Err != nil {
+					b.Fatal(err, out[0].Err)
+				}
+			}
+		})
+	}
+}
