@@ -2,6 +2,7 @@ package pricer
 
 import (
 	"math"
+	"slices"
 
 	"github.com/futvol/futvol/internal/base/fault"
 	"github.com/futvol/futvol/internal/base/opt"
@@ -141,7 +142,7 @@ func (w *worker) bookOnLegs(r *Result) {
 		}
 	}
 	if legs != nil {
-		r.ByFuture = append(legs, own...)
+		r.ByFuture = slices.Concat(legs, own)
 	}
 }
 
