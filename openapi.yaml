@@ -1190,7 +1190,7 @@ components:
         vol_type: {$ref: "#/components/schemas/VolType"}
     VolRow:
       type: object
-      description: The surface's Black vols at the future's price and at four deltas. One that does not exist is left out, with a warning.
+      description: The surface's vols, of the table's `vol_type`, at the future's price and at four deltas. One that does not exist is left out, with a warning.
       required: [expiry, future_expiry, future_price]
       properties:
         symbol: {$ref: "#/components/schemas/Symbol"}
@@ -1326,7 +1326,7 @@ components:
     Average:
       type: object
       description: |
-        A European vanilla on an arithmetic average, paid at `expiry`, under `black`, `multiscale` or `surface`.
+        A European vanilla on an arithmetic average, paid at `expiry`, under `black`, `bachelier`, `multiscale` or `surface`.
         Give `fixings`, or `from` and `to` for every weekday of a period. With a product, a period skips the exchange's
         holidays too. At most 2,000 fixings by default.
       additionalProperties: false

@@ -880,7 +880,7 @@ type Anchor struct {
 // AsOf The valuation time, a date or an RFC 3339 timestamp.
 type AsOf = string
 
-// Average A European vanilla on an arithmetic average, paid at `expiry`, under `black`, `multiscale` or `surface`.
+// Average A European vanilla on an arithmetic average, paid at `expiry`, under `black`, `bachelier`, `multiscale` or `surface`.
 // Give `fixings`, or `from` and `to` for every weekday of a period. With a product, a period skips the exchange's
 // holidays too. At most 2,000 fixings by default.
 type Average struct {
@@ -2079,7 +2079,7 @@ type PnLSum struct {
 // Position An option as in /price, or a future. A future is its symbol with no `type` and no `strike`, or `type: future`
 // with `future_expiry`.
 type Position struct {
-	// Average A European vanilla on an arithmetic average, paid at `expiry`, under `black`, `multiscale` or `surface`.
+	// Average A European vanilla on an arithmetic average, paid at `expiry`, under `black`, `bachelier`, `multiscale` or `surface`.
 	// Give `fixings`, or `from` and `to` for every weekday of a period. With a product, a period skips the exchange's
 	// holidays too. At most 2,000 fixings by default.
 	Average *Average `json:"average,omitempty"`
@@ -2327,7 +2327,7 @@ type PriceAnswer struct {
 // `premium` and `underlying` too, and a field that contradicts it is an error. With a product, the default future is
 // that of the next monthly option.
 type PriceOption struct {
-	// Average A European vanilla on an arithmetic average, paid at `expiry`, under `black`, `multiscale` or `surface`.
+	// Average A European vanilla on an arithmetic average, paid at `expiry`, under `black`, `bachelier`, `multiscale` or `surface`.
 	// Give `fixings`, or `from` and `to` for every weekday of a period. With a product, a period skips the exchange's
 	// holidays too. At most 2,000 fixings by default.
 	Average *Average `json:"average,omitempty"`
@@ -3025,7 +3025,7 @@ type Versions map[string]Version
 // Vol The vol for `black`, or the normal vol in price units for `bachelier`; 0 or more. Other models ignore it, with a warning.
 type Vol = float64
 
-// VolRow The surface's Black vols at the future's price and at four deltas. One that does not exist is left out, with a warning.
+// VolRow The surface's vols, of the table's `vol_type`, at the future's price and at four deltas. One that does not exist is left out, with a warning.
 type VolRow struct {
 	Atm *float64 `json:"atm,omitempty"`
 

@@ -64,7 +64,7 @@ func writeHolding(w codec.Writer, run *risk.Run, i int) codec.Writer {
 		Time(`"future_expiry":`, run.Results[i].FutureExpiry).
 		Number(`"quantity":`, trade.Quantity.Or(1)).Number(`"multiplier":`, size.Multiplier)
 	if two := run.Results[i].TwoLegs; two != nil {
-		w = writeLegs(w, two, false)
+		w = writeLegs(w, two, true)
 	}
 	if size.FX != 1 {
 		w = w.Number(`"fx":`, size.FX)

@@ -75,6 +75,8 @@ func writeResult(w codec.Writer, route *batchRoute, b *batch, i int) codec.Write
 	}
 	if trade.Underlying != "" {
 		w = writeOwnMarket(w, b.lead, u, trade)
+	} else if r.TwoLegs != nil && u.Style != product.European {
+		w = w.Text(`"style":`, string(product.European))
 	}
 	sloped := trade.Rates != nil || u.Discount.Pillars != nil
 	if sloped || trade.Underlying != "" && u.Discount.Rate(0) != b.lead.Discount.Rate(0) {

@@ -81,10 +81,11 @@ func writeFigures(w codec.Writer, report *risk.Report, i int) codec.Writer {
 	if report.IsLive(i) {
 		w = w.Number(`"future_price":`, result.FuturePrice).Optional(`"implied_vol":`, result.ImpliedVol)
 	}
-	if result.TwoLegs != nil {
+	two := result.TwoLegs
+	if two != nil {
 		w = w.Number(`"correlation_per_point":`, report.Positions[i].Correlation/pointsPerUnit)
 	}
-	return writeMoney(w, &report.Positions[i], false)
+	return writeMoney(w, &report.Positions[i], two != nil && two.Legs[0].Underlying != two.Legs[1].Underlying)
 }
 
 // writeMoney leaves out of a sum of mixed underlyings each figure that is per unit of a price.

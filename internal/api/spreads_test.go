@@ -93,6 +93,8 @@ func TestAListedSpreadMovesWithItsLegs(t *testing.T) {
 	s.send(http.MethodPatch, "/calibrations/CL", obj{"changes": []obj{squeeze}, "as_of": "2026-01-06"}).ok()
 	s.send(http.MethodPatch, "/calibrations/CL-CSO1", obj{"as_of": "2026-01-06"}).ok()
 	check(-0.6, 1.5)
+	s.get("/calibrations/CL-CSO1/vols").ok().near("rows.0.future_price", -0.6, 0)
+	s.post("/price", obj{"options": []obj{{"symbol": "WAYM26 P-1"}}}).ok().expect(obj{"results.0.error.code": "ambiguous_symbol"})
 	s.post("/explain", obj{"positions": option, "from": "2026-01-05", "to": "2026-01-06"}).ok().near("total.steps.futures", pnl, 0.01*pnl)
 	s.post("/price", obj{"options": option, "model": "multiscale"}).problem(422, "unsupported")
 	s.post("/impliedvol", obj{"options": option}).ok().expect(obj{"vol_type": "normal"}).near("results.0.implied_vol", 1.5, 2e-3)
@@ -139,13 +141,16 @@ func TestTwoFuturesInPricesAndBooks(t *testing.T) {
 
 	fall := obj{"underlying": "NG", "future_return": -0.1}
 	r := s.post("/risk", obj{"positions": []obj{with(option, obj{"quantity": 5, "multiplier": 1000})}, "scenarios": []obj{{"changes": []obj{fall}}}}).ok().
-		expect(obj{"by_future.0.symbol": "CLM26", "by_future.1.symbol": "NGM26", "total.warnings": nil})
+		expect(obj{"by_future.0.symbol": "CLM26", "by_future.1.symbol": "NGM26", "total.warnings": nil, "positions.0.delta_lots": nil})
+	r.near("by_future.0.greeks.gamma", 5000*priced.num("results.0.legs.0.gamma"), 1e-9)
 	r.near("by_future.1.delta_lots", 5*1000*priced.num("results.0.legs.1.delta")/10_000, 1e-12)
 	r.near("scenarios.0.pnl", 5000*(s.post("/price", obj{"options": []obj{option}, "changes": []obj{fall}}).ok().num("results.0.price")-price), 1e-8)
 
 	leg := func(second obj) obj {
 		return with(option, obj{"spread": obj{"legs": []obj{legs[0], second}, "correlation": 0.4}})
 	}
+	s.post("/risk", obj{"positions": []obj{leg(obj{"future_price": 60, "vol": 0.3, "weight": -1})}, "grid": smallGrid}).ok().
+		expect(obj{"by_future.0.underlying": "", "by_future.1.symbol": "CLM26", "by_underlying.1.underlying": "CL"})
 	for _, c := range []struct {
 		route, field, says string
 		option             obj
@@ -164,4 +169,10 @@ func TestTwoFuturesInPricesAndBooks(t *testing.T) {
 			t.Errorf("want %q in %s", c.says, failed.body)
 		}
 	}
+}
+
+func TestASpreadThatDisagreesWithItsLegsWarns(t *testing.T) {
+	s, future := withSpreads(t)
+	s.post("/calibrate", obj{"as_of": "2026-01-05", "quotes": []obj{{"symbol": "B7AM26 C0.50", "future_price": future + 0.5, "implied_vol": 1.5}}}).ok()
+	s.post("/price", obj{"options": []obj{{"symbol": "B7AM26 C0.00"}}}).ok().expect(obj{"results.0.warnings.0.code": "future_assumed"})
 }

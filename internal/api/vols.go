@@ -2,6 +2,7 @@ package api
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/futvol/futvol/internal/api/codec"
 	"github.com/futvol/futvol/internal/market"
@@ -19,10 +20,17 @@ func (s *server) vols(x *exchange) error {
 		return err
 	}
 	x.Header().Add("Vary", "Accept")
-	if x.unchanged(etag(c, "vols"+q.format)) {
+	markets, kind := []*market.Fitted{c.Market}, "vols"+q.format
+	// The version of a spread that is in service has the prices of its legs, as /price does.
+	if serving, err := s.calibration(x, c.Underlying, 0); err == nil && c.Spread != 0 && serving.Version == c.Version {
+		if root, err := s.calibration(x, c.Product, 0); err == nil {
+			markets, kind = append(markets, root.Market), kind+strings.Trim(etag(root, ""), `"`)
+		}
+	}
+	if x.unchanged(etag(c, kind)) {
 		return nil
 	}
-	m, err := market.New(&market.Settings{Catalog: s.Catalog}, c.AsOf, c.Market)
+	m, err := market.New(&market.Settings{Catalog: s.Catalog}, c.AsOf, markets...)
 	if err != nil {
 		return err
 	}

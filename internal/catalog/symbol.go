@@ -207,6 +207,13 @@ func (s *Symbol) readStrike(written parts) *fault.Error {
 		divisor, whose = s.Series.barchartDivisor, "Barchart's"
 		s.rivals = append(s.rivals, number/10, number/100, number/1000)
 	}
+	const finest = 5 // no spread is listed in steps of fewer units
+	if divisor > 0 && s.Series.Kind == Spread && number != 0 && math.Abs(number) < finest {
+		asWritten := s.String()
+		s.Strike.V /= divisor
+		return fault.New(fault.AmbiguousSymbol, "symbol", "symbol %s could be %s or %s; write the one that is meant",
+			fault.Quote(s.text), asWritten, s)
+	}
 	if divisor == 0 {
 		asWritten := s.String()
 		s.Strike.V /= 10

@@ -97,7 +97,7 @@ func (s *Snapshot) apply(c *Change) *fault.Error {
 	inWindow := false
 	for _, u := range targets {
 		if err == nil {
-			err = u.change(c, futures[u], marks[u], s)
+			err = u.change(c, futures[u], marks[u], &s.Warnings)
 			inWindow = inWindow || u.hasFutureIn(c)
 		}
 	}
@@ -156,8 +156,7 @@ func (c *Change) check(warnings *fault.Warnings) *fault.Error {
 }
 
 // change applies a change to one underlying, which is not yet shared.
-func (u *Underlying) change(c *Change, futures, marks []entry, s *Snapshot) *fault.Error {
-	warnings := &s.Warnings
+func (u *Underlying) change(c *Change, futures, marks []entry, warnings *fault.Warnings) *fault.Error {
 	live := u.stepTime(u.AsOf) // a future that expires in this change's own days still moves with it
 	if c.settles {
 		live -= u.Passed
@@ -165,7 +164,8 @@ func (u *Underlying) change(c *Change, futures, marks []entry, s *Snapshot) *fau
 	if c.Days.V != 0 {
 		u.moveTo(u.After(c.Days.V), warnings)
 	}
-	if err := cmp.Or(u.shift(c, futures, min(live, u.stepTime(u.AsOf)), s), u.mark(marks, warnings)); err != nil {
+	if err := cmp.Or(u.shift(c, futures, min(live, u.stepTime(u.AsOf)), warnings),
+		u.mark(marks, warnings)); err != nil {
 		return err
 	}
 	if c.Days.V != 0 { // a fixing in these days has the futures as this change leaves them

@@ -163,11 +163,10 @@ func (u *Underlying) hasFutureIn(c *Change) bool {
 }
 
 // shift adds the step of a change, if it moves futures or vols.
-func (u *Underlying) shift(c *Change, futures []entry, start float64, in *Snapshot) *fault.Error {
-	warnings := &in.Warnings
+func (u *Underlying) shift(c *Change, futures []entry, start float64, warnings *fault.Warnings) *fault.Error {
 	s := step{normal: u.isNormal(), futureReturn: c.FutureReturn.V, futureShift: c.FutureShift.V, sticky: c.Sticky,
 		volReturn: c.VolReturn.V, volShift: c.VolShift.V}
-	u.leaveToLegs(c, &s, in.Several(), warnings)
+	u.leaveToLegs(c, &s, warnings)
 	if futures == nil && s.futureReturn == 0 && s.futureShift == 0 && s.volReturn == 0 && s.volShift == 0 {
 		return nil
 	}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"maps"
 	"slices"
+	"time"
 
 	"github.com/futvol/futvol/internal/base/daycount"
 	"github.com/futvol/futvol/internal/base/fault"
@@ -115,11 +116,17 @@ func (s *Snapshot) Of(name string) *Underlying {
 
 // OfBucket returns the underlying that a bucket of an option on own is of.
 func (s *Snapshot) OfBucket(own *Underlying, b *model.Bucket) *Underlying {
-	if b.Underlying == "" {
-		return own
+	switch {
+	case b.Alone && s.first.Name != "":
+		return nameless
+	case b.Alone, b.Underlying != "":
+		return s.Of(b.Underlying)
 	}
-	return s.Of(b.Underlying)
+	return own
 }
+
+// nameless keeps the risk to futures of no underlying apart from that to any other.
+var nameless = &Underlying{Conventions: Conventions{Clock: daycount.Clock{AsOf: daycount.Date(time.Unix(0, 0))}}}
 
 // NeedsCalibration reports whether the settings ask for a model that only a calibration gives.
 func (s *Settings) NeedsCalibration() bool { return models.NeedsFits(s.Model, s.Params) }

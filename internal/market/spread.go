@@ -67,13 +67,21 @@ func (u *Underlying) Legs(expiry daycount.Time) Legs {
 	return Legs{u.root, u.root.fromFit(a.FutureExpiry), u.root.fromFit(b.FutureExpiry), a.Index, b.Index}
 }
 
-// doubtLegs warns if a spread has a root that lacks one of its legs.
-func (u *Underlying) doubtLegs(expiry daycount.Time) fault.Warning {
-	if u.root == nil || u.Legs(expiry).Of != nil {
-		return fault.Warning{}
+// doubtLegs warns if a spread's root lacks one of its legs, or was fitted on the same day to other prices.
+func (u *Underlying) doubtLegs(t *Term) fault.Warning {
+	legs := u.Legs(t.expiry)
+	if legs.Of == nil {
+		return fault.Warn(fault.WarnFutureAssumed, "%s lacks a leg of the spread of %v, so it has the price that %s "+
+			"was calibrated with, and does not move with its legs", u.root.Name, t.expiry, u.Name)
 	}
-	return fault.Warn(fault.WarnFutureAssumed, "%s lacks a leg of the spread of %v, so it has the price that %s "+
-		"was calibrated with, and does not move with its legs", u.root.Name, expiry, u.Name)
+	const ticks = 3 // a spread's options may settle from a price that is a tick or two from its legs'
+	root := u.root.Fitted
+	fitted := curve.Difference(root.Futures.Each()[legs.near].FuturePrice, root.Futures.Each()[legs.far].FuturePrice)
+	if math.Abs(fitted-t.FitPrice) > ticks*u.Product.Tick && u.Day(root.AsOf) == u.Day(u.Fitted.AsOf) {
+		return fault.Warn(fault.WarnFutureAssumed, "%s was calibrated with this spread at %.8g, but on the same day "+
+			"its legs in %s differ by %.8g; the legs are used", u.Name, t.FitPrice, u.root.Name, fitted)
+	}
+	return fault.Warning{}
 }
 
 // follow gives a spread the difference of its legs. Its smile stays behind as far as theirs have.
@@ -94,7 +102,7 @@ func (u *Underlying) lagInPrice(n Node) float64 {
 func (u *Underlying) isNormal() bool { return u.surface != nil && u.surface.Unit() > 0 }
 
 // leaveToLegs takes from a step what it does to futures, if the change is to all underlyings and so moves the legs.
-func (u *Underlying) leaveToLegs(c *Change, s *step, several bool, warnings *fault.Warnings) {
+func (u *Underlying) leaveToLegs(c *Change, s *step, warnings *fault.Warnings) {
 	switch {
 	case u.spread == 0 || c.Underlying != "":
 	case u.root != nil:
@@ -103,7 +111,7 @@ func (u *Underlying) leaveToLegs(c *Change, s *step, several bool, warnings *fau
 				"it moves one; set the change's underlying to %[1]s to move the spread itself", u.Name)
 		}
 		s.futureReturn, s.futureShift = 0, 0
-	case several && s.futureShift != 0:
+	case s.futureShift != 0:
 		warnings.Once(fault.WarnFutureAssumed, "%s is not in service, so future_shift moves the spreads of %s "+
 			"themselves, and not their legs", u.Product.Root, u.Name)
 	}

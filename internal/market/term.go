@@ -82,7 +82,7 @@ func (u *Underlying) Locate(t *Term, expiry, futureExpiry daycount.Time) (err *f
 	}
 	u.noteMoves(t)
 	if t.expiry = t.FutureExpiry; u.root != nil {
-		t.Guess = cmp.Or(t.Guess, u.doubtLegs(t.expiry))
+		t.Guess = cmp.Or(t.Guess, u.doubtLegs(t))
 	}
 	return checkHorizon("future_expiry", futureExpiry, t.T)
 }

@@ -26,6 +26,9 @@ func (t *Trade) completeLegs(m *market.Snapshot) *fault.Error {
 		own := Trade{Future: true, Symbol: leg.Symbol, Underlying: leg.Underlying, FuturePrice: leg.FuturePrice}
 		own.FutureExpiry = leg.FutureExpiry
 		if err := own.complete(m); err != nil {
+			if err.Field == "type" {
+				err = fault.Invalid("symbol", "%s is an option, and a leg is a future", fault.Quote(leg.Symbol))
+			}
 			return inLeg(i, err)
 		}
 		leg.FutureExpiry = own.FutureExpiry
@@ -63,6 +66,11 @@ func (w *worker) findLegs(trade *Trade, r *Result) (o spread.Option, err *fault.
 	}
 	if err != nil {
 		return o, err
+	}
+	if a, b := r.TwoLegs.Legs[0], r.TwoLegs.Legs[1]; a.Underlying != "" && a.Underlying == b.Underlying &&
+		a.FutureExpiry == b.FutureExpiry && a.FuturePrice == b.FuturePrice && o.Correlation != 1 {
+		r.Warnings.Add(fault.WarnFutureAssumed, "both legs are the future of %v, whose correlation with itself is 1; "+
+			"they were priced as two", a.FutureExpiry)
 	}
 	r.FuturePrice = o.Forward()
 	// A crack spread in gallons against barrels needs a weight of 42, and an unweighted one looks like a vanilla.
@@ -115,7 +123,10 @@ func (w *worker) findLeg(trade *Trade, i int, r *Result) (spread.Leg, *fault.Err
 	if leg.Weight.V != 0 {
 		found.Warnings.Note(t.doubt)
 		for _, warning := range found.Warnings {
-			r.Warnings.Add(warning.Code, "%s leg: %s", legNames[i], warning.Message)
+			if warning.Code != fault.WarnExpired { // that is the option's own
+				warning.Message = legNames[i] + " leg: " + warning.Message
+			}
+			r.Warnings.Note(warning)
 		}
 	}
 	if i == 0 && math.Abs(w.legs[1].in.T-w.in.T) > daycount.OneDay/2 {
@@ -123,7 +134,8 @@ func (w *worker) findLeg(trade *Trade, i int, r *Result) (spread.Leg, *fault.Err
 	}
 	w.legs[i] = legTerm{w.in, t.slice}
 	r.FutureExpiry, r.TimeToExpiry, r.Rate = found.FutureExpiry, found.TimeToExpiry, found.Rate
-	r.TwoLegs.Legs[i] = LegResult{model.Bucket{Underlying: u.Name, FutureExpiry: found.FutureExpiry}, w.in.F,
+	r.TwoLegs.Legs[i] = LegResult{model.Bucket{Underlying: u.Name, Alone: leg.StandsAlone(),
+		FutureExpiry: found.FutureExpiry}, w.in.F,
 		found.ImpliedVol, opt.Float{Set: u.Traits.SmileDelta && w.Greeks}}
 	return spread.Leg{Weight: leg.Weight.V, Distribution: distribution}, nil
 }

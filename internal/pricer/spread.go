@@ -57,11 +57,14 @@ func (w *worker) priceSpread(trade *Trade, r *Result) *fault.Error {
 		leg, own := &two.Legs[i], &v.Legs[i]
 		leg.Delta, leg.Gamma, leg.Vega = discount*own.Delta, discount*own.Gamma, discount*own.Vega
 		leg.SmileDelta.V = discount * own.SmileDelta
-		// A bucket's gamma is the change of its delta when both futures move, so the buckets sum to the whole.
+		// A bucket's gamma is the change of its delta when all the futures of its underlying move.
 		b := leg.Bucket
-		b.Gamma += two.CrossGamma
+		if other := &two.Legs[1-i]; other.Underlying == b.Underlying && other.Alone == b.Alone {
+			b.Gamma += two.CrossGamma
+		}
 		r.ByFuture = append(r.ByFuture, b)
-		r.Delta, r.Gamma, r.Vega, r.Theta = r.Delta+b.Delta, r.Gamma+b.Gamma, r.Vega+b.Vega, r.Theta-discount*own.Aging
+		r.Delta, r.Gamma, r.Vega, r.Theta = r.Delta+b.Delta, r.Gamma+leg.Gamma+two.CrossGamma, r.Vega+b.Vega,
+			r.Theta-discount*own.Aging
 		r.Vanna, r.Volga = r.Vanna+discount*own.Vanna, r.Volga+discount*own.Volga
 		r.SmileDelta = opt.Float{V: r.SmileDelta.V + leg.SmileDelta.V, Set: r.SmileDelta.Set || leg.SmileDelta.Set}
 	}
