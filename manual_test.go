@@ -156,7 +156,7 @@ func TestRoutesAndMetricsAreListed(t *testing.T) {
 		}
 	}
 	metrics := matches(`"(futvol_\w+[a-z])"`, code)
-	for _, name := range matches(`describe\("([a-z_]+)",`, read(t, "internal/metrics/fits.go")) {
+	for _, name := range matches(`describe\("(\w+)",`, read(t, "internal/metrics/fits.go")) {
 		metrics = append(metrics, "futvol_calibration_"+name)
 	}
 	same(t, "the metrics of api.md", metrics, matches(`(futvol_\w+)`, firstCells(api)))

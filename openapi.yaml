@@ -757,7 +757,7 @@ paths:
         | `futvol_quotes_rejected_total` | `reason` |
         | `futvol_calibration_rmse` | `underlying`, `model` |
         | `futvol_calibration_residual` (histogram) | `underlying`, `model` |
-        | `futvol_calibration_parameter` | `underlying`, `name` |
+        | `futvol_calibration_parameter`, `futvol_calibration_parameter2` | `underlying`, `name` |
         | `futvol_calibration_timestamp_seconds`, `futvol_calibration_futures_timestamp_seconds` | `underlying` |
         | `futvol_calibration_version`, `futvol_calibration_market_jumped` | `underlying` |
         | `futvol_store_writes_total`, `futvol_store_last_write_timestamp_seconds` | `outcome` |
@@ -1044,7 +1044,7 @@ components:
       additionalProperties: {type: number, format: double}
     Model:
       type: string
-      enum: [black, bachelier, multiscale, surface]
+      enum: [black, bachelier, multiscale, surface, multiscale2]
       description: Only `bachelier` and a normal `surface` take negative futures. Default `multiscale` with `params`, `surface` with `underlying`, else `black`.
     Style:
       type: string
@@ -1090,6 +1090,35 @@ components:
         eta_bar: {type: number, format: double, description: "The spot's averaged vol, above 0."}
         v3_eps: {type: number, format: double, description: The fast factor's correction.}
         v0_delta: {type: number, format: double, description: The slow factor's correction.}
+        second_order: {$ref: "#/components/schemas/SecondOrder"}
+    SecondOrder:
+      type: object
+      description: What `multiscale2` adds to the group parameters, and makes it the default model. One that is left out is 0.
+      additionalProperties: false
+      properties:
+        fast_kurtosis: {type: number, format: double}
+        fast_state: {type: number, format: double}
+        slow_drift: {type: number, format: double}
+        slow_variance: {type: number, format: double}
+        slow_leverage: {type: number, format: double}
+        cross_kurtosis: {type: number, format: double}
+        cross_skew: {type: number, format: double}
+        seasons:
+          type: array
+          description: The cosine's and the sine's coefficient of each yearly harmonic in the log of the spot's vol. At most six pairs.
+          items: {type: number, format: double}
+    GroupParams2:
+      type: object
+      description: |
+        The fit at second order, which may be sent back as `params`; or its standard errors. It is absent from a normal
+        calibration, and from one stored without it: post that chain again.
+      required: [kappa, eta_bar, v3_eps, v0_delta, second_order]
+      properties:
+        kappa: {type: number, format: double}
+        eta_bar: {type: number, format: double}
+        v3_eps: {type: number, format: double}
+        v0_delta: {type: number, format: double}
+        second_order: {$ref: "#/components/schemas/SecondOrder"}
     Terms:
       type: object
       description: The paper's three terms, never clamped.
@@ -1419,7 +1448,8 @@ components:
         A point is 0.01, of normal vol under `bachelier` and on a normal surface. Under `multiscale` these are derivatives of the sum of the terms with the group
         parameters held, and vega moves the leading term's vol. Under `surface`, a vanilla's Greeks hold its implied
         vol fixed, and a digital's and a barrier's hold the vol of every strike. On a shifted smile they hold
-        `shifted_vol`, and a point is 0.01 × future / (future + `shift`) of it.
+        `shifted_vol`, and a point is 0.01 × future / (future + `shift`) of it. Under `multiscale2` the parameters are held, and vega
+        moves every implied vol alike.
       required: [delta, gamma, vega_per_point, theta_per_day, rho_per_point, vanna, volga]
       properties:
         delta: {type: number, format: double}
@@ -2008,6 +2038,7 @@ components:
         correlation_decay: {$ref: "#/components/schemas/CorrelationDecay"}
         vol_type: {$ref: "#/components/schemas/VolType"}
         spread_months: {type: integer, description: "For a listed calendar spread, the least number of months between its legs."}
+        params2: {$ref: "#/components/schemas/GroupParams2"}
     Calibration:
       allOf:
         - $ref: "#/components/schemas/CalibrationSummary"
@@ -2016,6 +2047,8 @@ components:
           properties:
             tick: {$ref: "#/components/schemas/Tick"}
             std_errors: {$ref: "#/components/schemas/GroupParams"}
+            std_errors2: {$ref: "#/components/schemas/GroupParams2"}
+            unidentified2: {type: array, description: "The members of `params2` that were held, or whose standard error is above their size.", items: {type: string}}
             surface_kappa: {type: number, format: double, description: The mean reversion that carries the surface to what is not listed.}
             residuals: {type: array, description: "With `detail=quotes`, one for each quote received.", items: {$ref: "#/components/schemas/Residual"}}
             slices: {type: array, items: {$ref: "#/components/schemas/Slice"}}
@@ -2097,6 +2130,7 @@ components:
       properties:
         multiscale: {$ref: "#/components/schemas/Fit"}
         surface: {$ref: "#/components/schemas/Fit"}
+        multiscale2: {$ref: "#/components/schemas/Fit"}
     Fit:
       type: object
       description: Model vol less market vol, as decimals. For `multiscale` it covers the quotes that fitted it; for `surface`, every used quote of 10 delta or more.
@@ -2131,6 +2165,7 @@ components:
         multiscale_rmse: {type: number, format: double, description: Over the slice's quotes of at least `min_delta`.}
         surface_rmse: {type: number, format: double, description: "Over the slice's quotes of 10 delta or more."}
         shift: {type: number, format: double, description: "How far below zero the smile lets the future go, in price units. Left out if 0."}
+        multiscale2_rmse: {type: number, format: double, description: Over the same quotes as `multiscale_rmse`.}
     Residual:
       type: object
       description: One quote beside the models, with its own exercise style. A figure that does not exist is left out.
@@ -2156,6 +2191,8 @@ components:
         ask_vol: {type: number, format: double}
         surface_vol: {type: number, format: double}
         multiscale_vol: {type: number, format: double}
+        multiscale2_price: {type: number, format: double}
+        multiscale2_vol: {type: number, format: double}
     Rejection:
       type: object
       required: [row, code, message]

@@ -150,10 +150,11 @@ func (e Method) Valid() bool {
 
 // Defines values for Model.
 const (
-	ModelBachelier  Model = "bachelier"
-	ModelBlack      Model = "black"
-	ModelMultiscale Model = "multiscale"
-	ModelSurface    Model = "surface"
+	ModelBachelier   Model = "bachelier"
+	ModelBlack       Model = "black"
+	ModelMultiscale  Model = "multiscale"
+	ModelMultiscale2 Model = "multiscale2"
+	ModelSurface     Model = "surface"
 )
 
 // Valid indicates whether the value is a known member of the Model enum.
@@ -164,6 +165,8 @@ func (e Model) Valid() bool {
 	case ModelBlack:
 		return true
 	case ModelMultiscale:
+		return true
+	case ModelMultiscale2:
 		return true
 	case ModelSurface:
 		return true
@@ -1029,6 +1032,10 @@ type Calibration struct {
 	// Params The fitted group parameters, or their standard errors. A held parameter's standard error is 0.
 	Params GroupParams `json:"params"`
 
+	// Params2 The fit at second order, which may be sent back as `params`; or its standard errors. It is absent from a normal
+	// calibration, and from one stored without it: post that chain again.
+	Params2 *GroupParams2 `json:"params2,omitempty"`
+
 	// Parent Of an amendment: the version that was amended.
 	Parent *int `json:"parent,omitempty"`
 
@@ -1060,6 +1067,10 @@ type Calibration struct {
 	// StdErrors The fitted group parameters, or their standard errors. A held parameter's standard error is 0.
 	StdErrors GroupParams `json:"std_errors"`
 
+	// StdErrors2 The fit at second order, which may be sent back as `params`; or its standard errors. It is absent from a normal
+	// calibration, and from one stored without it: post that chain again.
+	StdErrors2 *GroupParams2 `json:"std_errors2,omitempty"`
+
 	// Style When the option may be exercised. An inherited style applies to plain vanillas only.
 	Style Style `json:"style"`
 
@@ -1071,6 +1082,9 @@ type Calibration struct {
 
 	// Underlying The name of a calibration. Case is ignored, and answers use upper case.
 	Underlying Underlying `json:"underlying"`
+
+	// Unidentified2 The members of `params2` that were held, or whose standard error is above their size.
+	Unidentified2 *[]string `json:"unidentified2,omitempty"`
 
 	// Version Versions count up from 1 for each underlying, and a store never reuses one.
 	Version *Version `json:"version,omitempty"`
@@ -1136,6 +1150,10 @@ type CalibrationSummary struct {
 
 	// Params The fitted group parameters, or their standard errors. A held parameter's standard error is 0.
 	Params GroupParams `json:"params"`
+
+	// Params2 The fit at second order, which may be sent back as `params`; or its standard errors. It is absent from a normal
+	// calibration, and from one stored without it: post that chain again.
+	Params2 *GroupParams2 `json:"params2,omitempty"`
 
 	// Parent Of an amendment: the version that was amended.
 	Parent *int `json:"parent,omitempty"`
@@ -1500,6 +1518,9 @@ type Fits struct {
 	// Multiscale Model vol less market vol, as decimals. For `multiscale` it covers the quotes that fitted it; for `surface`, every used quote of 10 delta or more.
 	Multiscale Fit `json:"multiscale"`
 
+	// Multiscale2 Model vol less market vol, as decimals. For `multiscale` it covers the quotes that fitted it; for `surface`, every used quote of 10 delta or more.
+	Multiscale2 *Fit `json:"multiscale2,omitempty"`
+
 	// Surface Model vol less market vol, as decimals. For `multiscale` it covers the quotes that fitted it; for `surface`, every used quote of 10 delta or more.
 	Surface Fit `json:"surface"`
 }
@@ -1622,7 +1643,8 @@ type FuturesRequest struct {
 // Greeks A point is 0.01, of normal vol under `bachelier` and on a normal surface. Under `multiscale` these are derivatives of the sum of the terms with the group
 // parameters held, and vega moves the leading term's vol. Under `surface`, a vanilla's Greeks hold its implied
 // vol fixed, and a digital's and a barrier's hold the vol of every strike. On a shifted smile they hold
-// `shifted_vol`, and a point is 0.01 × future / (future + `shift`) of it.
+// `shifted_vol`, and a point is 0.01 × future / (future + `shift`) of it. Under `multiscale2` the parameters are held, and vega
+// moves every implied vol alike.
 type Greeks struct {
 	// CorrelationPerPoint For an option on two futures, the gain when their correlation rises by 0.01.
 	CorrelationPerPoint *float64 `json:"correlation_per_point,omitempty"`
@@ -1666,6 +1688,18 @@ type GroupParams struct {
 	Kappa   float64 `json:"kappa"`
 	V0Delta float64 `json:"v0_delta"`
 	V3Eps   float64 `json:"v3_eps"`
+}
+
+// GroupParams2 The fit at second order, which may be sent back as `params`; or its standard errors. It is absent from a normal
+// calibration, and from one stored without it: post that chain again.
+type GroupParams2 struct {
+	EtaBar float64 `json:"eta_bar"`
+	Kappa  float64 `json:"kappa"`
+
+	// SecondOrder What `multiscale2` adds to the group parameters, and makes it the default model. One that is left out is 0.
+	SecondOrder SecondOrder `json:"second_order"`
+	V0Delta     float64     `json:"v0_delta"`
+	V3Eps       float64     `json:"v3_eps"`
 }
 
 // Health defines model for Health.
@@ -1888,6 +1922,9 @@ type InlineParams struct {
 
 	// Kappa Mean reversion per year.
 	Kappa float64 `json:"kappa"`
+
+	// SecondOrder What `multiscale2` adds to the group parameters, and makes it the default model. One that is left out is 0.
+	SecondOrder *SecondOrder `json:"second_order,omitempty"`
 
 	// V0Delta The slow factor's correction.
 	V0Delta float64 `json:"v0_delta"`
@@ -2489,7 +2526,8 @@ type PriceResult struct {
 	// Greeks A point is 0.01, of normal vol under `bachelier` and on a normal surface. Under `multiscale` these are derivatives of the sum of the terms with the group
 	// parameters held, and vega moves the leading term's vol. Under `surface`, a vanilla's Greeks hold its implied
 	// vol fixed, and a digital's and a barrier's hold the vol of every strike. On a shifted smile they hold
-	// `shifted_vol`, and a point is 0.01 × future / (future + `shift`) of it.
+	// `shifted_vol`, and a point is 0.01 × future / (future + `shift`) of it. Under `multiscale2` the parameters are held, and vega
+	// moves every implied vol alike.
 	Greeks *Greeks `json:"greeks,omitempty"`
 
 	// Id Echoed in the result.
@@ -2709,8 +2747,10 @@ type Residual struct {
 	FuturePrice *FuturePrice `json:"future_price,omitempty"`
 
 	// MarketPrice The premium, the mid, or the price at the quoted vol.
-	MarketPrice *float64 `json:"market_price,omitempty"`
-	MarketVol   *float64 `json:"market_vol,omitempty"`
+	MarketPrice      *float64 `json:"market_price,omitempty"`
+	MarketVol        *float64 `json:"market_vol,omitempty"`
+	Multiscale2Price *float64 `json:"multiscale2_price,omitempty"`
+	Multiscale2Vol   *float64 `json:"multiscale2_vol,omitempty"`
 
 	// MultiscalePrice The price at `multiscale_vol`.
 	MultiscalePrice *float64 `json:"multiscale_price,omitempty"`
@@ -2887,6 +2927,20 @@ type ScenarioOutcome struct {
 	Warnings     *Warnings          `json:"warnings,omitempty"`
 }
 
+// SecondOrder What `multiscale2` adds to the group parameters, and makes it the default model. One that is left out is 0.
+type SecondOrder struct {
+	CrossKurtosis *float64 `json:"cross_kurtosis,omitempty"`
+	CrossSkew     *float64 `json:"cross_skew,omitempty"`
+	FastKurtosis  *float64 `json:"fast_kurtosis,omitempty"`
+	FastState     *float64 `json:"fast_state,omitempty"`
+
+	// Seasons The cosine's and the sine's coefficient of each yearly harmonic in the log of the spot's vol. At most six pairs.
+	Seasons      *[]float64 `json:"seasons,omitempty"`
+	SlowDrift    *float64   `json:"slow_drift,omitempty"`
+	SlowLeverage *float64   `json:"slow_leverage,omitempty"`
+	SlowVariance *float64   `json:"slow_variance,omitempty"`
+}
+
 // SeriesChoice Which of a product's options to take, with commas between: Globex codes such as `LNE`, or `monthly`, `weekly` or `short_dated`. Default all.
 type SeriesChoice = string
 
@@ -2932,6 +2986,9 @@ type Slice struct {
 
 	// Intercept Of the same line.
 	Intercept *float64 `json:"intercept,omitempty"`
+
+	// Multiscale2Rmse Over the same quotes as `multiscale_rmse`.
+	Multiscale2Rmse *float64 `json:"multiscale2_rmse,omitempty"`
 
 	// MultiscaleRmse Over the slice's quotes of at least `min_delta`.
 	MultiscaleRmse *float64 `json:"multiscale_rmse,omitempty"`
@@ -3000,7 +3057,8 @@ type Total struct {
 	// Greeks A point is 0.01, of normal vol under `bachelier` and on a normal surface. Under `multiscale` these are derivatives of the sum of the terms with the group
 	// parameters held, and vega moves the leading term's vol. Under `surface`, a vanilla's Greeks hold its implied
 	// vol fixed, and a digital's and a barrier's hold the vol of every strike. On a shifted smile they hold
-	// `shifted_vol`, and a point is 0.01 × future / (future + `shift`) of it.
+	// `shifted_vol`, and a point is 0.01 × future / (future + `shift`) of it. Under `multiscale2` the parameters are held, and vega
+	// moves every implied vol alike.
 	Greeks   *Greeks   `json:"greeks,omitempty"`
 	Price    float64   `json:"price"`
 	Warnings *Warnings `json:"warnings,omitempty"`
@@ -4101,7 +4159,7 @@ type ClientInterface interface {
 	// | `futvol_quotes_rejected_total` | `reason` |
 	// | `futvol_calibration_rmse` | `underlying`, `model` |
 	// | `futvol_calibration_residual` (histogram) | `underlying`, `model` |
-	// | `futvol_calibration_parameter` | `underlying`, `name` |
+	// | `futvol_calibration_parameter`, `futvol_calibration_parameter2` | `underlying`, `name` |
 	// | `futvol_calibration_timestamp_seconds`, `futvol_calibration_futures_timestamp_seconds` | `underlying` |
 	// | `futvol_calibration_version`, `futvol_calibration_market_jumped` | `underlying` |
 	// | `futvol_store_writes_total`, `futvol_store_last_write_timestamp_seconds` | `outcome` |
@@ -4629,7 +4687,7 @@ func (c *Client) ImpliedVol(ctx context.Context, params *ImpliedVolParams, body 
 // | `futvol_quotes_rejected_total` | `reason` |
 // | `futvol_calibration_rmse` | `underlying`, `model` |
 // | `futvol_calibration_residual` (histogram) | `underlying`, `model` |
-// | `futvol_calibration_parameter` | `underlying`, `name` |
+// | `futvol_calibration_parameter`, `futvol_calibration_parameter2` | `underlying`, `name` |
 // | `futvol_calibration_timestamp_seconds`, `futvol_calibration_futures_timestamp_seconds` | `underlying` |
 // | `futvol_calibration_version`, `futvol_calibration_market_jumped` | `underlying` |
 // | `futvol_store_writes_total`, `futvol_store_last_write_timestamp_seconds` | `outcome` |
@@ -7660,7 +7718,7 @@ type ClientWithResponsesInterface interface {
 	// | `futvol_quotes_rejected_total` | `reason` |
 	// | `futvol_calibration_rmse` | `underlying`, `model` |
 	// | `futvol_calibration_residual` (histogram) | `underlying`, `model` |
-	// | `futvol_calibration_parameter` | `underlying`, `name` |
+	// | `futvol_calibration_parameter`, `futvol_calibration_parameter2` | `underlying`, `name` |
 	// | `futvol_calibration_timestamp_seconds`, `futvol_calibration_futures_timestamp_seconds` | `underlying` |
 	// | `futvol_calibration_version`, `futvol_calibration_market_jumped` | `underlying` |
 	// | `futvol_store_writes_total`, `futvol_store_last_write_timestamp_seconds` | `outcome` |
@@ -9957,7 +10015,7 @@ func (c *ClientWithResponses) ImpliedVolWithResponse(ctx context.Context, params
 // | `futvol_quotes_rejected_total` | `reason` |
 // | `futvol_calibration_rmse` | `underlying`, `model` |
 // | `futvol_calibration_residual` (histogram) | `underlying`, `model` |
-// | `futvol_calibration_parameter` | `underlying`, `name` |
+// | `futvol_calibration_parameter`, `futvol_calibration_parameter2` | `underlying`, `name` |
 // | `futvol_calibration_timestamp_seconds`, `futvol_calibration_futures_timestamp_seconds` | `underlying` |
 // | `futvol_calibration_version`, `futvol_calibration_market_jumped` | `underlying` |
 // | `futvol_store_writes_total`, `futvol_store_last_write_timestamp_seconds` | `outcome` |

@@ -15,7 +15,7 @@ import (
 func compare(t *testing.T, spec string) (report string, passed bool) {
 	t.Helper()
 	shared.Tool(t, "oasdiff")
-	for _, input := range []string{"compatible", "baseline.yaml", "severity.txt"} {
+	for _, input := range []string{"compatible", "baseline.yaml", "severity.txt", "echoes.txt"} {
 		read(t, input) // so that the test cache knows of it
 	}
 	path := filepath.Join(t.TempDir(), "openapi.yaml")

@@ -10,6 +10,7 @@ import (
 	"github.com/futvol/futvol/internal/chain"
 	"github.com/futvol/futvol/internal/curve"
 	"github.com/futvol/futvol/internal/numeric/expansion"
+	"github.com/futvol/futvol/internal/numeric/second"
 )
 
 // This file writes a calibration under the API's names.
@@ -28,7 +29,13 @@ func writeSummary(w codec.Writer, s *fit.Summary) codec.Writer {
 			Text(`"futures_at":`, l.FuturesAt.Format(time.RFC3339Nano))
 	}
 	w = writeParams(writeRates(w, s.Rates), `"params":`, s.Params)
+	if s.Second != nil {
+		w = writeSecond(w, `"params2":`, &s.Second.Params)
+	}
 	w = writeFit(w.Raw(`"fit":{`), `"multiscale":`, s.Fit.Multiscale)
+	if s.Second != nil {
+		w = writeFit(w, `"multiscale2":`, s.Fit.Second)
+	}
 	w = writeFit(w, `"surface":`, s.Fit.Surface).End('}')
 	w = w.Raw(`"quotes":{`).Count(`"received":`, s.Quotes.Received).Count(`"used":`, s.Quotes.Used).
 		Count(`"unused":`, s.Quotes.Unused).Count(`"rejected":`, s.Quotes.Rejected).End('}')
@@ -36,8 +43,24 @@ func writeSummary(w codec.Writer, s *fit.Summary) codec.Writer {
 }
 
 func writeParams(w codec.Writer, key string, p expansion.Params) codec.Writer {
+	return startParams(w, key, p).End('}')
+}
+
+func writeSecond(w codec.Writer, key string, p *second.Params) codec.Writer {
+	w = startParams(w, key, p.Params).Raw(`"second_order":{`)
+	for i, name := range second.Names {
+		w = w.Name(name).Number("", p.Sizes[i])
+	}
+	w = w.Raw(`"seasons":[`)
+	for _, size := range p.Seasons {
+		w = w.Number("", size)
+	}
+	return w.End(']').End('}').End('}')
+}
+
+func startParams(w codec.Writer, key string, p expansion.Params) codec.Writer {
 	return w.Raw(key).Number(`{"kappa":`, p.Kappa).Number(`"eta_bar":`, p.EtaBar).
-		Number(`"v3_eps":`, p.V3).Number(`"v0_delta":`, p.V0).End('}')
+		Number(`"v3_eps":`, p.V3).Number(`"v0_delta":`, p.V0)
 }
 
 func writeFit(w codec.Writer, key string, f fit.Fit) codec.Writer {
@@ -48,6 +71,9 @@ func writeFit(w codec.Writer, key string, f fit.Fit) codec.Writer {
 func (s *server) writeReport(w codec.Writer, c *fit.Published) codec.Writer {
 	w = writeSummary(w, &c.Summary).Mark(`"dry_run":`, c.Settings.DryRun).Optional(`"tick":`, c.Tick)
 	w = writeParams(w, `"std_errors":`, c.StdErrors).Number(`"surface_kappa":`, c.SurfaceKappa)
+	if c.Second != nil {
+		w = writeSecond(w, `"std_errors2":`, &c.Second.StdErrors).Texts(`"unidentified2":`, c.Second.Unidentified())
+	}
 	w = codec.List(w, `"slices":`, c.LiveSlices(), writeSlice)
 	product := s.Catalog.Lookup(c.Product)
 	w = codec.List(w, `"futures":`, c.LiveFutures(), func(w codec.Writer, f *curve.Future) codec.Writer {
@@ -73,7 +99,8 @@ func writeSlice(w codec.Writer, s *fit.Slice) codec.Writer {
 		Number(`"future_price":`, s.FuturePrice).Number(`"time_to_expiry":`, s.TimeToExpiry).
 		Optional(`"atm_vol":`, s.ATMVol).Optional(`"slope":`, s.Slope).Optional(`"intercept":`, s.Intercept).
 		Count(`"quotes":`, s.Quotes).Optional(`"multiscale_rmse":`, s.MultiscaleRMSE).
-		Optional(`"surface_rmse":`, s.SurfaceRMSE).Optional(`"shift":`, opt.Positive(s.Shift))
+		Optional(`"surface_rmse":`, s.SurfaceRMSE).Optional(`"shift":`, opt.Positive(s.Shift)).
+		Optional(`"multiscale2_rmse":`, s.SecondRMSE)
 }
 
 func writeFile(w codec.Writer, f *chain.Account) codec.Writer {
@@ -102,5 +129,6 @@ func writeResidual(w codec.Writer, r *fit.Residual) codec.Writer {
 	return w.Optional(`"market_price":`, r.MarketPrice).Optional(`"bid":`, r.Bid).Optional(`"ask":`, r.Ask).
 		Optional(`"surface_price":`, r.SurfacePrice).Optional(`"multiscale_price":`, r.MultiscalePrice).
 		Optional(`"market_vol":`, r.MarketVol).Optional(`"bid_vol":`, r.BidVol).Optional(`"ask_vol":`, r.AskVol).
-		Optional(`"surface_vol":`, r.SurfaceVol).Optional(`"multiscale_vol":`, r.MultiscaleVol)
+		Optional(`"surface_vol":`, r.SurfaceVol).Optional(`"multiscale_vol":`, r.MultiscaleVol).
+		Optional(`"multiscale2_price":`, r.SecondPrice).Optional(`"multiscale2_vol":`, r.SecondVol)
 }

@@ -50,7 +50,7 @@ func (s *server) resolve(x *exchange, v *valuation, trades []pricer.Trade) error
 	}
 	if err == nil && v.snapshot.IsEmpty() { // every trade fails, and the answer still echoes the settings
 		bare := v.Settings
-		bare.Model, bare.Params = "", nil
+		bare.Model, bare.Params, bare.SecondOrder = "", nil, nil
 		v.snapshot, err = market.New(&bare, now)
 	}
 	if err == nil {

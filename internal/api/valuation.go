@@ -8,10 +8,8 @@ import (
 	"github.com/futvol/futvol/internal/api/codec"
 	"github.com/futvol/futvol/internal/base/daycount"
 	"github.com/futvol/futvol/internal/base/fault"
-	"github.com/futvol/futvol/internal/base/opt"
 	"github.com/futvol/futvol/internal/market"
 	"github.com/futvol/futvol/internal/model/models"
-	"github.com/futvol/futvol/internal/numeric/expansion"
 )
 
 // valuation is the part of a request that says which parameters to use, and as of when.
@@ -41,25 +39,7 @@ var valuationFields = codec.Schema[valuation]{
 	{"version", func(d *codec.Decoder, v *valuation) { v.version = d.Count(math.MaxInt32) }},
 	{"as_of", func(d *codec.Decoder, v *valuation) { v.AsOf = d.Date() }},
 	{"close", func(d *codec.Decoder, v *valuation) { v.Close = d.CloseTime() }},
-	{"params", func(d *codec.Decoder, v *valuation) { v.Params = readParams(d) }},
-}
-
-var paramFields = codec.Schema[[4]opt.Float]{
-	{"kappa", func(d *codec.Decoder, p *[4]opt.Float) { p[0] = d.Number() }},
-	{"eta_bar", func(d *codec.Decoder, p *[4]opt.Float) { p[1] = d.Number() }},
-	{"v3_eps", func(d *codec.Decoder, p *[4]opt.Float) { p[2] = d.Number() }},
-	{"v0_delta", func(d *codec.Decoder, p *[4]opt.Float) { p[3] = d.Number() }},
-}
-
-func readParams(d *codec.Decoder) *expansion.Params {
-	var p [4]opt.Float
-	codec.Structured(d, func(d *codec.Decoder) { codec.Object(d, paramFields, &p) })
-	for i, value := range p {
-		if !value.Set {
-			d.Fail(fault.Required("params/" + paramFields[i].Name))
-		}
-	}
-	return &expansion.Params{Kappa: p[0].V, EtaBar: p[1].V, V3: p[2].V, V0: p[3].V}
+	{"params", func(d *codec.Decoder, v *valuation) { v.Params, v.SecondOrder = readParams(d) }},
 }
 
 // readVersions reads an object of version numbers by underlying.

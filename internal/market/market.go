@@ -13,6 +13,7 @@ import (
 	"github.com/futvol/futvol/internal/model"
 	"github.com/futvol/futvol/internal/model/models"
 	"github.com/futvol/futvol/internal/numeric/expansion"
+	"github.com/futvol/futvol/internal/numeric/second"
 	"github.com/futvol/futvol/internal/numeric/smile"
 	"github.com/futvol/futvol/internal/product"
 )
@@ -66,7 +67,8 @@ type Settings struct {
 	Model            model.Name
 	CorrelationDecay opt.Float
 	// Params are the group parameters, if they were sent inline.
-	Params *expansion.Params
+	Params      *expansion.Params
+	SecondOrder *second.Order
 	// Catalog is the built-in one by default.
 	Catalog *catalog.Catalog
 }
@@ -99,6 +101,7 @@ type Underlying struct {
 	// asked and inline are the request's model and its parameters.
 	asked  model.Name
 	inline *expansion.Params
+	order  *second.Order
 }
 
 // take starts from a calibration, in the state that stored changes have left it.
@@ -113,9 +116,10 @@ func (u *Underlying) take(f *Fitted) {
 func (u *Underlying) chooseModel(warnings *fault.Warnings) (err *fault.Error) {
 	var fits *models.Fits
 	if u.Fitted != nil {
-		fits = &models.Fits{Surface: u.surface, Params: u.Fitted.Params}
+		fits = new(u.Fitted.Fits)
+		fits.Surface = u.surface
 	}
-	u.Model, err = models.Choose(u.asked, u.inline, fits, warnings)
+	u.Model, err = models.Choose(u.asked, u.inline, u.order, fits, warnings)
 	if err == nil {
 		u.Traits = u.Model.Traits()
 	}

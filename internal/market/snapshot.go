@@ -50,7 +50,7 @@ func Empty(settings *Settings, now daycount.Time) *Snapshot {
 
 // Add applies the settings to one more underlying. Without a calibration, its name may be a product's root.
 func (s *Snapshot) Add(name string, fitted *Fitted) error {
-	u := Underlying{Name: name, Fitted: fitted, asked: s.Model, inline: s.Params}
+	u := Underlying{Name: name, Fitted: fitted, asked: s.Model, inline: s.Params, order: s.SecondOrder}
 	u.Conventions = Conventions{Clock: daycount.Clock{AsOf: s.now}, Style: product.European, Premium: product.Upfront}
 	switch {
 	case fitted != nil:

@@ -80,6 +80,9 @@ func (u *Underlying) Locate(t *Term, expiry, futureExpiry daycount.Time) (err *f
 		}
 		t.FutureExpiry, t.T = futureExpiry, max(u.Years(futureExpiry), t.T0)
 	}
+	if u.Traits.Seasonal {
+		t.Phase = u.Phase()
+	}
 	u.noteMoves(t)
 	if t.expiry = t.FutureExpiry; u.root != nil {
 		t.Guess = cmp.Or(t.Guess, u.doubtLegs(t))

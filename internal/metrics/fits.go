@@ -8,6 +8,7 @@ import (
 
 	"github.com/futvol/futvol/internal/calibrator/fit"
 	"github.com/futvol/futvol/internal/model"
+	"github.com/futvol/futvol/internal/numeric/second"
 )
 
 // fits describes the calibrations in service. Reading them at each scrape keeps
@@ -23,6 +24,7 @@ var (
 	residualDesc = describe("residual",
 		"Absolute vol errors of the calibration in service. A snapshot: use it without rate().", "model")
 	parameterDesc = describe("parameter", "Group parameters of the calibration in service.", "name")
+	secondDesc    = describe("parameter2", "Parameters of the fit at second order in service.", "name")
 	timestampDesc = describe("timestamp_seconds",
 		"When the chain in service was fitted, in Unix time. Amendments leave it.")
 	futuresDesc = describe("futures_timestamp_seconds", "When a fit or an amendment last gave futures, in Unix time.")
@@ -35,7 +37,7 @@ var residualBuckets = []float64{.0001, .00025, .0005, .001, .0025, .005, .01, .0
 
 func (f fits) Describe(out chan<- *prometheus.Desc) {
 	all := []*prometheus.Desc{rmseDesc, residualDesc, parameterDesc, timestampDesc, futuresDesc, versionDesc,
-		jumpedDesc}
+		jumpedDesc, secondDesc}
 	for _, d := range all {
 		out <- d
 	}
@@ -72,6 +74,14 @@ func (f fits) Collect(out chan<- prometheus.Metric) {
 		multiscale, surface := c.VolErrors()
 		quality(model.Multiscale, c.Fit.Multiscale.RMSE, multiscale)
 		quality(model.Surface, c.Fit.Surface.RMSE, surface)
+		if c.Second != nil {
+			quality(model.Multiscale2, c.Fit.Second.RMSE, c.SecondErrors())
+			p := &c.Second.Params
+			values := append([]float64{p.Kappa, p.EtaBar, p.V3, p.V0}, p.Sizes[:]...)
+			for i, name := range append([]string{"kappa", "eta_bar", "v3_eps", "v0_delta"}, second.Names[:]...) {
+				gauge(secondDesc, values[i], name)
+			}
+		}
 	}
 }
 

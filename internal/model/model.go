@@ -18,10 +18,11 @@ type Name string
 
 // The models.
 const (
-	Black      Name = "black"
-	Bachelier  Name = "bachelier"
-	Multiscale Name = "multiscale"
-	Surface    Name = "surface"
+	Black       Name = "black"
+	Bachelier   Name = "bachelier"
+	Multiscale  Name = "multiscale"
+	Surface     Name = "surface"
+	Multiscale2 Name = "multiscale2"
 )
 
 // Model gives the vols of one underlying. It is safe for concurrent use.
@@ -45,6 +46,8 @@ type Traits struct {
 	AnyStrike bool
 	// Terms and SmileDelta say that prices come with those figures.
 	Terms, SmileDelta bool
+	// Seasonal says that a term needs its Phase.
+	Seasonal bool
 }
 
 // Term is one expiry on one future.
@@ -53,6 +56,8 @@ type Term struct {
 	T0, T float64
 	// With a calibration, FitT0 and FitT are the same two from its valuation time, and FitPrice is the future then.
 	FitT0, FitT, FitPrice float64
+	// Phase is the share of the year that has passed on the valuation date.
+	Phase float64
 	// InChain says that the calibrated chain had this expiry, whether or not its quotes were used.
 	InChain bool
 	// Price is the future now, and Move is what has been done to its vols since the calibration.

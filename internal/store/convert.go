@@ -11,6 +11,7 @@ import (
 	"github.com/futvol/futvol/internal/market"
 	"github.com/futvol/futvol/internal/model"
 	"github.com/futvol/futvol/internal/numeric/expansion"
+	"github.com/futvol/futvol/internal/numeric/second"
 	"github.com/futvol/futvol/internal/numeric/smile"
 )
 
@@ -32,7 +33,7 @@ func storedForm(c *fit.Calibration) calibration {
 		Slices: each(c.Slices, func(s *fit.Slice) slice {
 			return slice{
 				listing(s.Listing), s.Symbol, s.TimeToExpiry, s.ATMVol, s.Slope, s.Intercept,
-				s.Quotes, s.MultiscaleRMSE, s.SurfaceRMSE, s.Shift,
+				s.Quotes, s.MultiscaleRMSE, s.SurfaceRMSE, s.Shift, s.SecondRMSE,
 			}
 		}),
 	}
@@ -49,11 +50,31 @@ func storedForm(c *fit.Calibration) calibration {
 func storedSummary(s *fit.Summary) summary {
 	return summary{
 		s.Underlying, s.Product, s.AsOf, s.Close, s.CreatedAt, s.CreatedBy, s.Method, s.Rate, s.Style, s.Premium,
-		params(s.Params), fits{quality(s.Fit.Multiscale), quality(s.Fit.Surface)}, counts(s.Quotes),
+		params(s.Params), fits{quality(s.Fit.Multiscale), quality(s.Fit.Surface), quality(s.Fit.Second)},
+		counts(s.Quotes),
 		each(s.Warnings, func(w *fault.Warning) warning { return warning(*w) }),
 		each(s.Rates, func(p *curve.Pillar) pillar { return pillar(*p) }), (*lineage)(s.Lineage),
-		s.Spread, s.Unit, s.CorrelationDecay,
+		s.Spread, s.Unit, storedSecond(s.Second), s.CorrelationDecay,
 	}
+}
+
+func storedSecond(f *second.Fit) *secondFit {
+	if f == nil {
+		return nil
+	}
+	stored := func(p *second.Params) secondParams { return secondParams{params(p.Params), p.Sizes, p.Seasons} }
+	return &secondFit{stored(&f.Params), stored(&f.StdErrors)}
+}
+
+func (f *secondFit) restore() *second.Fit {
+	if f == nil {
+		return nil
+	}
+	restored := func(p *secondParams) second.Params {
+		return second.Params{Params: expansion.Params(p.params),
+			Order: second.Order{Sizes: p.Sizes, Seasons: p.Seasons}}
+	}
+	return &second.Fit{Params: restored(&f.Params), StdErrors: restored(&f.StdErrors)}
 }
 
 func storedState(s *market.State) state {
@@ -74,7 +95,9 @@ func (s *summary) restore(version int, withdrawn bool) fit.Summary {
 		Underlying: s.Underlying, Version: version, Withdrawn: withdrawn, AsOf: s.AsOf, Close: s.Close,
 		CreatedAt: s.CreatedAt, CreatedBy: s.CreatedBy, Method: s.Method, Rate: s.Rate, Style: s.Style,
 		Premium: s.Premium, Product: s.Product, Params: expansion.Params(s.Params), Quotes: fit.Counts(s.Quotes),
-		Fit:      fit.Fits{Multiscale: fit.Fit(s.Fit.Multiscale), Surface: fit.Fit(s.Fit.Surface)},
+		Fit: fit.Fits{Multiscale: fit.Fit(s.Fit.Multiscale), Surface: fit.Fit(s.Fit.Surface),
+			Second: fit.Fit(s.Fit.Second)},
+		Second:   s.Second.restore(),
 		Warnings: each(s.Warnings, func(w *warning) fault.Warning { return fault.Warning(*w) }),
 		Rates:    each(s.Rates, func(p *pillar) curve.Pillar { return curve.Pillar(*p) }),
 		Lineage:  (*fit.Lineage)(s.Lineage), Spread: s.Spread, Unit: s.Unit, CorrelationDecay: s.CorrelationDecay,
@@ -98,7 +121,7 @@ func (c *calibration) restore(version int, withdrawn bool) *fit.Calibration {
 			return fit.Slice{
 				Listing: curve.Listing(s.listing), TimeToExpiry: s.TimeToExpiry, ATMVol: s.ATMVol, Slope: s.Slope,
 				Intercept: s.Intercept, Quotes: s.Quotes, MultiscaleRMSE: s.MultiscaleRMSE, SurfaceRMSE: s.SurfaceRMSE,
-				Shift: s.Shift, Symbol: s.Symbol,
+				Shift: s.Shift, SecondRMSE: s.SecondRMSE, Symbol: s.Symbol,
 			}
 		}),
 	}

@@ -14,11 +14,16 @@ import (
 	bolt "go.etcd.io/bbolt"
 
 	"github.com/futvol/futvol/internal/base/daycount"
+	"github.com/futvol/futvol/internal/base/fault"
 	"github.com/futvol/futvol/internal/base/opt"
 	"github.com/futvol/futvol/internal/calibrator"
 	"github.com/futvol/futvol/internal/calibrator/fit"
 	"github.com/futvol/futvol/internal/curve"
+	"github.com/futvol/futvol/internal/market"
+	"github.com/futvol/futvol/internal/model"
 	"github.com/futvol/futvol/internal/store/pgtest"
+	"github.com/futvol/futvol/internal/testkit"
+	"github.com/futvol/futvol/internal/testkit/desk"
 )
 
 var newFixture = flag.Bool("new-fixture", false, "write the fixtures that do not exist yet")
@@ -43,7 +48,10 @@ var fixtures = []fixture{
 	{"format2", func(t *testing.T) []fit.Request {
 		byDelta := fileChain(t, "GRID", []byte("as_of,expiry,future,25P,ATM,25C\n2026-01-05,2026-07-06,70,.33,.3,.29\n"))
 		byDelta.Rate, byDelta.Rates = opt.Float{}, everyChange.Changes[1].Rates
-		return []fit.Request{smallChain("CL", 0.3), smallChain("CL", 0.4), tiedChain(t), byDelta}
+		spread := fileChain(t, "", []byte("as_of,symbol,future_price,price\n2026-01-05,WAYN6 P-0.50,-0.2,0.14\n"+
+			"2026-01-05,WAYN6 C0.00,-0.2,0.16\n2026-01-05,B7AN6 C0.50,-0.2,0.06\n"))
+		spread.CorrelationDecay = opt.Of(0.2)
+		return []fit.Request{smallChain("CL", 0.3), smallChain("CL", 0.4), tiedChain(t), byDelta, spread}
 	}, []*fit.Amendment{oneUp, everyChange}, []int{4, 3, -2, 1}},
 }
 
@@ -205,4 +213,11 @@ func (f fixture) check(t *testing.T, s Store) {
 	same(t, "list", listed(t, c, 9, 9), f.history)
 	same(t, "amended", patch(t, c, oneUp).Lineage.Parent, slices.Max(f.history))
 	same(t, "next version", calibrate(t, c, smallChain("CL", 0.3)).Version, len(f.history)+2)
+}
+
+func TestAFitWithoutASecondOrderSaysHowToGetOne(t *testing.T) {
+	c := calibrator.New(open(t, writeFile(t, readFile(t, fixtures[0].file())), 0), time.Now, 9)
+	must(t, c.Sync(t.Context()))
+	_, err := market.New(&market.Settings{Model: model.Multiscale2}, desk.Now, c.Latest()[0].Market)
+	testkit.Refused(t, err, fault.Unsupported, "post its chain")
 }

@@ -51,6 +51,7 @@ type summary struct {
 	Lineage          *lineage         `json:"lineage,omitzero"`
 	Spread           int              `json:"spread,omitzero"`
 	Unit             float64          `json:"normal_unit,omitzero"`
+	Second           *secondFit       `json:"second_order,omitzero"`
 	CorrelationDecay float64          `json:"correlation_decay,omitzero"`
 }
 
@@ -89,9 +90,21 @@ type params struct {
 	V0     float64 `json:"v0_delta"`
 }
 
+type secondFit struct {
+	Params    secondParams `json:"params"`
+	StdErrors secondParams `json:"std_errors"`
+}
+
+type secondParams struct {
+	params
+	Sizes   [7]float64 `json:"corrections"` // in the order of the API
+	Seasons []float64  `json:"seasons,omitzero"`
+}
+
 type fits struct {
 	Multiscale quality `json:"multiscale"`
 	Surface    quality `json:"surface"`
+	Second     quality `json:"multiscale2,omitzero"`
 }
 
 type quality struct {
@@ -134,6 +147,7 @@ type slice struct {
 	MultiscaleRMSE opt.Float `json:"multiscale_rmse,omitzero"`
 	SurfaceRMSE    opt.Float `json:"surface_rmse,omitzero"`
 	Shift          float64   `json:"shift,omitzero"`
+	SecondRMSE     opt.Float `json:"multiscale2_rmse,omitzero"`
 }
 
 type mixture struct {
@@ -206,6 +220,7 @@ type point struct {
 	SurfaceVol    opt.Float   `json:"surface_vol,omitzero"`
 	InGroupFit    bool        `json:"in_group_fit,omitzero"`
 	InSurfaceFit  bool        `json:"in_surface_fit,omitzero"`
+	SecondVol     float64     `json:"multiscale2_vol,omitzero"`
 }
 
 type file struct {

@@ -146,3 +146,6 @@ const (
 
 // Before reports whether a comes before b, and is not just another way to write it.
 func (c Clock) Before(a, b Time) bool { return c.Between(a, b) > SameTime && !c.NameOneDay(a, b) }
+
+// Phase returns the share of its year that has passed by the start of the valuation date, which places the seasons.
+func (c Clock) Phase() float64 { return float64(c.Day(c.AsOf).Std().YearDay()-1) / DaysPerYear }

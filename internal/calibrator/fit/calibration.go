@@ -12,6 +12,7 @@ import (
 	"github.com/futvol/futvol/internal/market"
 	"github.com/futvol/futvol/internal/numeric/black"
 	"github.com/futvol/futvol/internal/numeric/expansion"
+	"github.com/futvol/futvol/internal/numeric/second"
 	"github.com/futvol/futvol/internal/numeric/smile"
 	"github.com/futvol/futvol/internal/product"
 )
@@ -67,11 +68,13 @@ type Summary struct {
 	CreatedBy string
 	Method    expansion.Method
 	// Rate serves for every date, unless there are Rates. Then it is their first.
-	Rate     float64
-	Rates    []curve.Pillar
-	Style    product.Style
-	Premium  product.Premium
-	Params   expansion.Params
+	Rate    float64
+	Rates   []curve.Pillar
+	Style   product.Style
+	Premium product.Premium
+	Params  expansion.Params
+	// Second is nil if there is no fit at second order.
+	Second   *second.Fit
 	Fit      Fits
 	Quotes   Counts
 	Warnings []fault.Warning
@@ -81,7 +84,7 @@ type Summary struct {
 
 // Fits says how well each model matches the quotes.
 type Fits struct {
-	Multiscale, Surface Fit
+	Multiscale, Surface, Second Fit
 }
 
 // Fit measures model vol less market vol, as decimals.
@@ -105,7 +108,8 @@ type Slice struct {
 	Quotes                      int
 	MultiscaleRMSE, SurfaceRMSE opt.Float
 	// Shift is how far below zero the smile lets the future go, in price units.
-	Shift float64
+	Shift      float64
+	SecondRMSE opt.Float
 }
 
 // Point is a quote that was used, with its market and model vols.
@@ -117,6 +121,8 @@ type Point struct {
 	MarketVol, MultiscaleVol, SurfaceVol opt.Float
 	// InGroupFit and InSurfaceFit mark the points that count in each of Fits.
 	InGroupFit, InSurfaceFit bool
+	// SecondVol is 0 where the second order has none.
+	SecondVol float64
 }
 
 // Clock returns the calibration's valuation time.

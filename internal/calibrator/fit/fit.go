@@ -1,4 +1,4 @@
-// Package fit fits both models to a chain, and reports how well they match it. It holds no state.
+// Package fit fits the models to a chain, and reports how well they match it. It holds no state.
 package fit
 
 import (
@@ -107,7 +107,7 @@ func Chain(ctx context.Context, req Request, now time.Time) (*Published, error) 
 		return nil, err
 	}
 	multiscale, surface := c.VolErrors()
-	c.Fit = Fits{Multiscale: measure(multiscale), Surface: measure(surface)}
+	c.Fit = Fits{Multiscale: measure(multiscale), Surface: measure(surface), Second: measure(c.SecondErrors())}
 	if got := c.Fit.Surface.RMSE; got > s.MaxRMSE.Or(got) {
 		return nil, fault.New(fault.PoorFit, "max_rmse", "the surface's vol RMSE is %.4g, above max_rmse %v",
 			got, s.MaxRMSE.V)
@@ -153,6 +153,7 @@ func (c *Calibration) fitModels(ctx context.Context, screened *screen.Result, s 
 	}
 	c.record(*screened)
 	c.recordGroup(screened.Slices, group)
+	c.recordSecond(screened.Slices, group)
 	c.SurfaceKappa = min(s.Kappa.V, smile.MaxKappa)
 	if !s.Kappa.Set {
 		c.SurfaceKappa = smile.Decay(c.surfaceSlices())

@@ -9,6 +9,7 @@ import (
 	"github.com/futvol/futvol/internal/calibrator/screen"
 	"github.com/futvol/futvol/internal/numeric/black"
 	"github.com/futvol/futvol/internal/numeric/expansion"
+	"github.com/futvol/futvol/internal/numeric/second"
 )
 
 // groupFit is the four group parameters, and the quotes that gave them.
@@ -19,6 +20,7 @@ type groupFit struct {
 	pick     selection
 	minDays  float64
 	smiles   []expansion.Smile // of every slice
+	second   *second.Fit
 }
 
 func fitGroup(screened []screen.Slice, tick float64, s Settings) groupFit {
@@ -35,6 +37,7 @@ func fitGroup(screened []screen.Slice, tick float64, s Settings) groupFit {
 		return g
 	}
 	g.warnOfFit()
+	g.second = g.fitSecond(s, daycount.Clock{AsOf: s.AsOf, Close: s.Close}.Phase())
 	return g
 }
 

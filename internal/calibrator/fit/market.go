@@ -29,6 +29,9 @@ func (c *Calibration) Publish() *Published {
 		Futures: curve.NewFutures(c.Clock(), c.Futures, c.unpriced(), c.Curve...),
 		Fits:    models.Fits{Params: c.Params, Surface: smile.NewIn(c.Unit, c.surfaceSlices(), c.SurfaceKappa)},
 	}}
+	if c.Second != nil {
+		p.Market.Second = &c.Second.Params
+	}
 	for _, s := range c.Slices {
 		p.Market.Slices = append(p.Market.Slices, p.Market.Futures.Time(s.Listing))
 	}

@@ -32,6 +32,7 @@ type Residual struct {
 
 	MarketPrice, Bid, Ask, SurfacePrice, MultiscalePrice opt.Float
 	MarketVol, BidVol, AskVol, SurfaceVol, MultiscaleVol opt.Float
+	SecondPrice, SecondVol                               opt.Float
 }
 
 // Residuals returns one Residual for each quote received, in the chain's order. An amendment has those of its fit.
@@ -42,9 +43,12 @@ func (p *Published) Residuals(ctx context.Context) ([]Residual, error) {
 	times := func(expiry, futureExpiry daycount.Time) [2]float64 {
 		return [2]float64{clock.Years(expiry), clock.Years(cmp.Or(futureExpiry, expiry))}
 	}
-	listings := map[[2]float64]curve.Listing{}
+	listings, secondVols := map[[2]float64]curve.Listing{}, map[curve.Listing]func(float64) float64{}
 	for _, l := range p.Futures {
-		listings[times(l.Expiry, l.FutureExpiry)] = l
+		t := times(l.Expiry, l.FutureExpiry)
+		if listings[t] = l; p.Second != nil {
+			secondVols[l] = p.secondVols(t[0], t[1])
+		}
 	}
 	residuals := make([]Residual, len(p.Input))
 	for i, q := range p.Input {
@@ -63,13 +67,13 @@ func (p *Published) Residuals(ctx context.Context) ([]Residual, error) {
 	return residuals, parallel.For(ctx, len(residuals), func(i int) {
 		q := &p.Input[i]
 		if l, listed := listings[times(names.Of(q))]; listed && q.Strike.Set && !q.Expiry.IsZero() {
-			p.compare(q, l, &residuals[i])
+			p.compare(q, l, secondVols[l], &residuals[i])
 		}
 	})
 }
 
 // compare fills in a quote's vols and the models' prices, with the quote's own exercise style.
-func (p *Published) compare(q *chain.Quote, l curve.Listing, r *Residual) {
+func (p *Published) compare(q *chain.Quote, l curve.Listing, secondVol func(float64) float64, r *Residual) {
 	right := cmp.Or(q.Right, model.OutOfTheMoney(l.FuturePrice, q.Strike.V))
 	c, t := p.flat(l, right, q.Strike.V), p.Clock().Years(l.FutureExpiry)
 	c.American = cmp.Or(q.Style, p.Style) == product.American
@@ -104,6 +108,12 @@ func (p *Published) compare(q *chain.Quote, l curve.Listing, r *Residual) {
 	}
 	if c.Normal {
 		return
+	}
+	if secondVol != nil {
+		r.SecondVol = opt.Positive(secondVol(math.Log(c.K / c.F)))
+	}
+	if r.SecondVol.Set {
+		r.SecondPrice = opt.Finite(c.Price(r.SecondVol.V))
 	}
 	expansion := p.Market.Params.At(c.T, t)
 	r.MultiscaleVol = opt.Positive(expansion.Vol(math.Log(c.K / c.F)))

@@ -24,11 +24,12 @@ const slopes = (curve) => curve.slice(1).map((p, i) => ({ x: (p.x + curve[i].x) 
 
 const quotedSurface = (quotes) => [...new Map(quotes.filter((q) => q.surface_vol).map((q) => [q.strike, q.surface_vol]))];
 
-/** @type {(c: Calibration, slice: Slice, quotes: Residual[], range: Range) => Promise<[surface: Curve, multiscale: Curve]>} Vols as they are shown. */
+/** @type {(c: Calibration, slice: Slice, quotes: Residual[], range: Range) => Promise<[surface: Curve, multiscale: Curve, second: Curve]>} Vols as they are shown. */
 export function smileCurves(c, slice, quotes, range) {
   const strikes = spaced(range, STEPS).filter((strike) => strike > 0 || isNormal(c));
   const curve = async (model) => (await vols(c, model, strikes.map((strike) => contract(slice, strike)))).map((y, i) => ({ x: strikes[i], y }));
-  return Promise.all([c.version ? curve(surface(c)) : quotedSurface(quotes).map(([x, vol]) => ({ x, y: vol * volsOf(c).scale })), isNormal(c) ? [] : curve(multiscale(c))]);
+  return Promise.all([c.version ? curve(surface(c)) : quotedSurface(quotes).map(([x, vol]) => ({ x, y: vol * volsOf(c).scale })), isNormal(c) ? [] : curve(multiscale(c)),
+    c.params2 ? curve(multiscale({ ...c, params: c.params2 })) : []]);
 }
 
 /** @type {(c: Calibration) => Promise<number[]>} The multiscale model's vol at each slice's future, in points. */

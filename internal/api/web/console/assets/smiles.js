@@ -49,6 +49,7 @@ function quoteTip(c, q) {
       q.ask !== undefined && ['Ask', ...both(q.ask_vol, q.ask)],
       ['Surface', ...both(q.surface_vol, q.surface_price)],
       !isNormal(c) && ['Multiscale', ...both(q.multiscale_vol, q.multiscale_price)],
+      c.params2 && ['Second order', ...both(q.multiscale2_vol, q.multiscale2_price)],
       ['Surface − market', ...both(q.surface_vol - q.market_vol, q.surface_price - q.market_price)],
     ].filter(Boolean),
     note: q.code && sentence(c.rejected.find((r) => r.row === q.row && r.code === q.code)?.message ?? words(q.code)),
@@ -68,9 +69,10 @@ function volRange(scale, scaled, surface) {
 function smilePlot(scale, axis, quotes, scaled, tip) {
   const point = (q) => ({ x: q.strike, y: q.market_vol * scale, low: q.bid_vol * scale, high: q.ask_vol * scale, tip: () => tip(q) });
   const marks = STATUSES.map(([ink, name, mark]) => ({ ink, name, mark, points: quotes.filter((q) => q.status === ink).map(point) }));
-  return ([surface, multiscale]) => ({
+  return ([surface, multiscale, second]) => ({
     ...axis, y: volRange(scale, scaled, surface.filter((p) => within(p.x, axis.x))),
-    series: [{ name: 'Multiscale', ink: 'multiscale', line: true, points: multiscale }, { name: 'Surface', ink: 'surface', line: true, points: surface }]
+    series: [{ name: 'Multiscale', ink: 'multiscale', line: true, points: multiscale }, { name: 'Second order', ink: 'multiscale2', line: true, points: second },
+      { name: 'Surface', ink: 'surface', line: true, points: surface }]
       .filter((model) => model.points.some((p) => Number.isFinite(p.y))).concat(marks),
   });
 }
@@ -153,7 +155,7 @@ export function smilesView(c) {
     const xLabel = `Strike · expiry ${time(slice.expiry)}, on the future of ${time(slice.future_expiry)}`;
     const plot = smilePlot(scale, { ...axis, xLabel }, quotes, scaled, tip);
     const atQuotes = (vol) => all.map((q) => ({ x: q.strike, y: q[vol] * scale }));
-    smile.show(plot([atQuotes('surface_vol'), atQuotes('multiscale_vol')])); // until the smooth curves come
+    smile.show(plot([atQuotes('surface_vol'), atQuotes('multiscale_vol'), atQuotes('multiscale2_vol')])); // until the smooth curves come
     residuals.show(residualPlot(scale, axis, quotes, tip));
     try {
       const [curves, curve] = await Promise.all([smileCurves(c, slice, all, axis.x), density(c, slice, all, strikeRange(c, slice, core))]);

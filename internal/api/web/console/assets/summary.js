@@ -26,6 +26,7 @@ export function summary(c, action) {
       !isNormal(c) && PARAMETERS.map((p) => figure(`${p.name} ${p.symbol}`, parameter(p, c.params), c.std_errors[p.key] ? `±${parameter(p, c.std_errors)}` : 'held')),
       figure('Surface RMSE', vol(c.fit.surface.rmse), `max ${vol(c.fit.surface.max_error)}`),
       !isNormal(c) && figure('Multiscale RMSE', points(c.fit.multiscale.rmse), `max ${points(c.fit.multiscale.max_error)}`),
+      c.params2 && figure('Second order RMSE', points(c.fit.multiscale2.rmse), `max ${points(c.fit.multiscale2.max_error)}`),
       figure('Quotes used', count(c.quotes.used), `of ${count(c.quotes.received)}`),
       figure('Rejected', count(c.quotes.rejected - cheap), cheap > 0 && `+${count(cheap)} min. tick`)),
     c.warnings.length > 0 && warnings(c.warnings),

@@ -43,7 +43,7 @@ class Ticket {
   #copy = button('Copy', () => this.#copyCommand(), { class: 'plain end' });
   #form = h('form.panel', { 'aria-label': 'Ticket', oninput: () => this.#changed(), onsubmit: (event) => { event.preventDefault(); this.#price(); } },
     h('div.row.pad', {},
-      field('Model', select('model', ['surface', 'multiscale', 'black', 'bachelier']), true),
+      field('Model', select('model', ['surface', 'multiscale', 'multiscale2', 'black', 'bachelier']), true),
       field('Exercise', select('style', [['', 'as calibrated'], 'european', 'american']), true),
       field('As of', input('as_of'), true),
       field('Rate, decimal', numberInput('rate'), true),

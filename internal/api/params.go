@@ -1,0 +1,50 @@
+package api
+
+import (
+	"github.com/futvol/futvol/internal/api/codec"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/base/opt"
+	"github.com/futvol/futvol/internal/numeric/expansion"
+	"github.com/futvol/futvol/internal/numeric/second"
+)
+
+// This file reads a model's parameters from a request.
+
+type inlineParams struct {
+	first [4]opt.Float
+	order *second.Order
+}
+
+var paramFields = codec.Schema[inlineParams]{
+	{"kappa", func(d *codec.Decoder, p *inlineParams) { p.first[0] = d.Number() }},
+	{"eta_bar", func(d *codec.Decoder, p *inlineParams) { p.first[1] = d.Number() }},
+	{"v3_eps", func(d *codec.Decoder, p *inlineParams) { p.first[2] = d.Number() }},
+	{"v0_delta", func(d *codec.Decoder, p *inlineParams) { p.first[3] = d.Number() }},
+	{"second_order", func(d *codec.Decoder, p *inlineParams) {
+		p.order = new(second.Order)
+		codec.Object(d, secondOrderFields, p.order)
+	}},
+}
+
+var secondOrderFields = func() (fields codec.Schema[second.Order]) {
+	for i, name := range second.Names {
+		fields = append(fields, codec.Field[second.Order]{name, func(d *codec.Decoder, o *second.Order) {
+			o.Sizes[i] = d.Number().V
+		}})
+	}
+	const mostSeasons = 12 // six harmonics tell each month from the next
+	return append(fields, codec.Field[second.Order]{"seasons", func(d *codec.Decoder, o *second.Order) {
+		d.List(mostSeasons, "six harmonics", func() { o.Seasons = append(o.Seasons, d.Number().V) })
+	}})
+}()
+
+func readParams(d *codec.Decoder) (*expansion.Params, *second.Order) {
+	var p inlineParams
+	codec.Structured(d, func(d *codec.Decoder) { codec.Object(d, paramFields, &p) })
+	for i, value := range p.first {
+		if !value.Set {
+			d.Fail(fault.Required("params/" + paramFields[i].Name))
+		}
+	}
+	return &expansion.Params{Kappa: p.first[0].V, EtaBar: p.first[1].V, V3: p.first[2].V, V0: p.first[3].V}, p.order
+}

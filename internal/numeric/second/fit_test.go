@@ -1,0 +1,89 @@
+package second_test
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"testing"
+
+	"github.com/futvol/futvol/internal/numeric/expansion"
+	"github.com/futvol/futvol/internal/numeric/second"
+	"github.com/futvol/futvol/internal/testkit"
+)
+
+func smilesOf(p *second.Params, months, strikes int) (smiles []expansion.Smile) {
+	for m := range months {
+		s := expansion.Smile{Expiry: float64(m+3) / 12, FutureExpiry: float64(m+3)/12 + 0.01}
+		at := p.At(0.1, s.Expiry, s.FutureExpiry)
+		for i := range strikes {
+			k := float64(i-strikes/2) / 5 * math.Sqrt(at.Leading)
+			s.LogMoneyness, s.Vols = append(s.LogMoneyness, k), append(s.Vols, math.Sqrt(at.Total().At(k)/s.Expiry))
+		}
+		smiles = append(smiles, s)
+	}
+	return smiles
+}
+
+func TestAFitGivesBackItsSmiles(t *testing.T) {
+	first := expansion.Params{Kappa: 1.2, EtaBar: 0.4, V3: -0.001, V0: -0.004}
+	for _, c := range []struct {
+		months, strikes int
+		seasons         []float64
+	}{{24, 13, nil}, {24, 13, []float64{0.3, -0.1}}, {2, 13, nil}, {1, 1, nil}, {6, 2, nil}} {
+		truth := second.Params{Params: first, Order: second.Order{Sizes: [7]float64{1e-4}, Seasons: c.seasons}}
+		if c.months < 4 {
+			truth.V0 = 0 // it is held there
+		}
+		smiles := smilesOf(&truth, c.months, c.strikes)
+		f := second.Calibrate(smiles, second.Options{First: first, Phase: 0.1})
+		for _, s := range smiles {
+			at := f.Params.At(0.1, s.Expiry, s.FutureExpiry)
+			for i, k := range s.LogMoneyness {
+				testkit.Near(t, fmt.Sprint(c), math.Sqrt(at.Total().At(k)/s.Expiry), s.Vols[i], 1e-3)
+			}
+		}
+		if c.months == 24 {
+			testkit.Near(t, "kappa", f.Params.Kappa, 1.2, 0.02)
+			testkit.Near(t, "eta_bar", f.Params.EtaBar, 0.4, 0.005)
+		}
+		if len(f.Params.Seasons) != len(c.seasons) || c.months < 4 && (f.Params.Kappa != 1.2 || !slices.Contains(f.Unidentified(), "kappa")) {
+			t.Errorf("%v: got %+v", c, f)
+		}
+	}
+}
+
+func TestRealChains(t *testing.T) {
+	for name, most := range map[string]float64{"wti_2020-02-10": 0.003, "wti_2020-06-29": 0.009, "corn_2020-06-30": 0.003,
+		"gold_2020-02-10": 0.0052, "natgas-ln_2020-02-10": 0.025} {
+		c := testkit.Fitted(t, name)
+		if f := c.Fit; !(f.Second.RMSE <= most) || f.Second.Quotes != f.Multiscale.Quotes || len(c.Second.Params.Seasons) > 0 != (name[0] == 'n') {
+			t.Errorf("%s: got %+v and %+v", name, f, c.Second.Params)
+		}
+	}
+	for _, name := range testkit.ChainNames(t) {
+		if f := testkit.Fitted(t, name).Fit; !(f.Second.RMSE < f.Multiscale.RMSE) {
+			t.Errorf("%s: the second order is no better: %+v", name, f)
+		}
+	}
+	for _, days := range [][2]string{{"26", "27"}, {"27", "28"}} {
+		a, b := testkit.Fitted(t, "days/wti_2020-02-"+days[0]).Second.Params, testkit.Fitted(t, "days/wti_2020-02-"+days[1]).Second.Params
+		testkit.Near(t, "kappa", b.Kappa, a.Kappa, 0.25*a.Kappa)
+		testkit.Near(t, "eta_bar", b.EtaBar, a.EtaBar, 0.25*a.EtaBar)
+	}
+}
+
+func BenchmarkFit(b *testing.B) {
+	c := testkit.Fitted(b, "wti_2020-02-10")
+	smiles := make([]expansion.Smile, len(c.Slices))
+	for _, p := range c.Points {
+		if s := &smiles[p.Slice]; p.InGroupFit {
+			s.Expiry, s.FutureExpiry = c.Smiles[p.Slice].T0, c.Smiles[p.Slice].T
+			s.LogMoneyness = append(s.LogMoneyness, math.Log(c.Input[p.Quote].Strike.V/c.Slices[p.Slice].FuturePrice))
+			s.Vols = append(s.Vols, p.MarketVol.V)
+		}
+	}
+	smiles = slices.DeleteFunc(smiles, func(s expansion.Smile) bool { return s.Vols == nil })
+	for b.Loop() {
+		second.Calibrate(smiles, second.Options{First: c.Params})
+	}
+}
