@@ -160,7 +160,7 @@ func (p *problem) misses(g guess, given *[Count]float64, out []float64) (sizes [
 	if given != nil {
 		sizes = *given
 	} else {
-		dampedStep(free, out[:3*n], math.Pow(p.doubt*sizeWeight, 2), sizes[:len(free)])
+		dampedStep(free, out[:3*n], p.doubt*p.doubt*sizeWeight*sizeWeight, sizes[:len(free)])
 	}
 	for c, column := range p.columns {
 		for i, x := range column {
