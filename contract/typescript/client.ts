@@ -4,7 +4,8 @@ import type { components, paths } from "./futvol.gen.js";
 
 type Schemas = components["schemas"];
 
-const futvol = createClient<paths>({ baseUrl: "http://localhost:8080" });
+// Some routes can also answer with a table. The second argument keeps the JSON answers and errors only.
+const futvol = createClient<paths, `application/${string}json`>({ baseUrl: "http://localhost:8080" });
 
 export async function calibrate(underlying: string, quotes: Schemas["Quote"][]): Promise<Schemas["GroupParams"]> {
   const { data, error } = await futvol.POST("/calibrate", { body: { underlying, quotes, rate: 0.04 } });
