@@ -23,6 +23,8 @@ type Term struct {
 	Lapsed bool
 	// Guess warns if the future was chosen by default, and may not be the one that was meant.
 	Guess fault.Warning
+	// Ignored warns of a change that cannot be made to this term.
+	Ignored fault.Warning
 }
 
 // Future is one future, as found in the market.
@@ -96,8 +98,12 @@ func (u *Underlying) noteMoves(t *Term) {
 	switch {
 	case u.Fitted == nil:
 		t.at = t.T + u.Passed
-		for j := range u.steps { // for a model that needs no calibration, and has no smile to leave behind
+		for j := range u.steps { // for a model that needs no calibration
 			u.steps[j].apply(&n, t.at, false)
+			if u.steps[j].sticky == StickyStrike && !u.Traits.TakesVol {
+				t.Ignored = fault.Warning{Code: fault.WarnInputIgnored,
+					Message: "sticky strike needs a calibration; with params alone the smile moves with the future"}
+			}
 		}
 		n.Lag = 0
 	case u.isAsFitted():

@@ -202,7 +202,7 @@ func (w *worker) strikeAtDelta(trade *Trade, s scale) (float64, *fault.Error) {
 		return 0, err
 	case atTheMoney == 0:
 		return 0, fault.New(fault.NoSolution, "delta",
-			"the option has no time value, so its delta is 0 or 1 at any strike")
+			"the option has no time value at the money: it has expired, or the model gives it no vol")
 	}
 	miss := func(x float64) float64 {
 		const beyond = 40 // deviations, where there is no vol

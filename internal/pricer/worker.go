@@ -128,6 +128,7 @@ func (w *worker) resolve(trade *Trade, r *Result) (*term, *fault.Error) {
 	if !trade.FuturePrice.Set && trade.Average == nil {
 		r.Warnings.Note(t.Guess)
 	}
+	r.Warnings.Note(t.Ignored)
 	if trade.FuturePrice.Set && !u.Traits.Normal {
 		warnOfUnits("future_price", future.V, t.Listed.V, nil, r)
 	}

@@ -57,6 +57,8 @@ type slice struct {
 	leading  float64
 	// scale multiplies each vol, before the term's shift is added.
 	scale float64
+	// market is the surface's smile as it was fitted, if there is a Market.
+	market smile.Smile
 	// ageing is the change of variance as time passes, a year. It is found when a Greek first needs it.
 	ageing second.Parabola
 	aged   bool
@@ -78,24 +80,27 @@ func (m Model) At(t *model.Term, reuse model.Slice) (model.Slice, fault.Warning)
 		return s, fault.Warning{}
 	}
 	s.scale *= m.Market.Rescaling(t.Elapsed(), t.FitT0, t.FitT)
-	return s, s.doubt()
+	s.market = m.Market.Rescaled(nil).Smile(t.Elapsed(), t.FitT0, t.FitT)
+	return s, t.Doubt(m.Market)
 }
 
-// doubt compares the smile with the surface's, at the money and a deviation to each side.
-func (s *slice) doubt() fault.Warning {
-	const poor = 0.1 // of the vol: several times the usual miss of a whole chain
-	t := &s.term
-	market := s.Market.Rescaled(nil).Smile(t.Elapsed(), t.FitT0, t.FitT) // as it was fitted
-	for _, k := range [...]float64{0, -market.Dev, market.Dev} {
-		strike := math.Exp(k)
-		want, got := market.At(strike).Dev(strike), math.Sqrt(max(s.variance.At(k), 0))
-		if math.Abs(got-want) > poor*want {
-			return fault.Warn(fault.WarnApproximate,
-				"at %.3g times the future, the second-order vol of this expiry is "+
-					"%.3g, but the surface's is %.3g", strike, got/math.Sqrt(t.T0), want/math.Sqrt(t.T0))
-		}
+// compare warns if the surface gives a strike quite another time value. k is ln(K/F) before any change.
+func (s *slice) compare(in *model.Input, k float64, out *model.Value) {
+	const poor = 0.1 // of the time value: several times the usual miss of a whole chain
+	strike := math.Exp(k)
+	var want float64
+	if s.market.Shift == 0 {
+		want = s.market.DevAt(strike, new(smile.Reading))
+	} else {
+		want = s.market.At(strike).Dev(strike)
 	}
-	return fault.Warning{}
+	// A time value d deviations out moves about 1 + d² times as fast as its vol, each as a share of itself.
+	got := math.Sqrt(s.variance.At(k))
+	if d := k / max(got, want); math.Abs(got-want)*(1+d*d) > poor*want {
+		root := math.Sqrt(s.term.T0)
+		out.Warnings.Once(fault.WarnApproximate, "at strike %v the second-order vol is %.3g, but the surface's is %.3g",
+			in.K, got/root, want/root)
+	}
 }
 
 // reading is the implied vol at a strike, with its first two derivatives in ln(K/F), and that in the time passed.
@@ -200,6 +205,9 @@ func (s *slice) check(in *model.Input, k float64, at reading, out *model.Value) 
 	case s.Market != nil && math.Abs(d1) > lastFitted:
 		out.Warnings.Note(fault.Warning{Code: fault.WarnExtrapolated,
 			Message: "the strike is under 2.3 delta, far beyond the quotes that fitted the parameters"})
+	}
+	if s.Market != nil {
+		s.compare(in, k+s.term.Move.Lag, out)
 	}
 }
 

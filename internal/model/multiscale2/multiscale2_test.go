@@ -167,6 +167,29 @@ func TestWhatItCannotPriceIsSaid(t *testing.T) {
 	}
 }
 
+func TestAPriceFarFromTheSurfacesIsWarnedOf(t *testing.T) {
+	for _, name := range []string{"wti_2020-02-10", "wti_2020-04-21", "wti_2020-06-29"} {
+		surface, quiet := desk.Real(t, name).WithModel(model.Surface), 0
+		second := surface.WithModel(model.Multiscale2)
+		for _, years := range [][2]float64{{0.1, 0.11}, {0.5, 0.52}, {1, 1.02}, {0.2, 1}} {
+			future := surface.Market.Futures.PriceNear(years[1])
+			for strike := 10.0; strike < 120; strike++ {
+				o := option(black.Right(math.Copysign(1, strike-future)), future, strike, years[0], years[1])
+				got, want := second.All(o)[0], surface.All(o)[0]
+				if len(got.Warnings) > 0 {
+					continue
+				}
+				if quiet++; !(math.Abs(got.Price/want.Price-1) < 0.2) {
+					t.Errorf("%s %v, strike %v: %v with no warning, beside %v", name, years, strike, got.Price, want.Price)
+				}
+			}
+		}
+		if quiet == 0 {
+			t.Errorf("%s: every price warns", name)
+		}
+	}
+}
+
 func BenchmarkEuropeansOfOneExpiry(b *testing.B) {
 	d, trades := sample(b), make([]pricer.Trade, 200)
 	for i := range trades {

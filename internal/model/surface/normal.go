@@ -46,7 +46,7 @@ func (m Normal) At(t *model.Term, _ model.Slice) (model.Slice, fault.Warning) {
 		return s, fault.Warning{}
 	}
 	s.Smile = m.Smile(t.Elapsed(), t.FitT0, t.FitT)
-	return s, doubt(m.Surface, t)
+	return s, t.Doubt(m.Surface)
 }
 
 // deviation returns the implied normal deviation at a place, and its derivative in the strike.
