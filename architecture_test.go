@@ -21,7 +21,10 @@ var layers = []struct {
 	// numerical packages know nothing of HTTP, JSON, logging, metrics or the clock.
 	numerical bool
 }{
-	{[]string{"base/daycount", "base/fault", "base/opt", "base/parallel", "base/spelling"}, true},
+	{[]string{"base/parallel"}, false}, // it reads the clock, but only to share the cores
+	{[]string{"base/decimal"}, true},
+	{[]string{"base/daycount", "base/fault", "base/opt", "base/spelling"}, true},
+	{[]string{"numeric/chebyshev", "numeric/dense"}, true},
 	{[]string{"numeric/black", "numeric/decay", "numeric/root"}, true},
 	{[]string{"numeric/expansion"}, true},
 	{[]string{"numeric/average", "numeric/pde", "numeric/second", "numeric/smile", "numeric/spread"}, true},

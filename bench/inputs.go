@@ -75,11 +75,15 @@ type chainFile struct {
 	rate       float64
 	style      product.Style
 	data       []byte
+	// bulletin is the exchange's file of the same day.
+	bulletin []byte
 }
 
 func loadChain() chainFile {
 	c := chainFile{name: "synthetic-wti", rate: 0.04, style: product.European, data: futvol.SampleChain}
+	c.bulletin = must(os.ReadFile("examples/synthetic-bulletin.txt"))
 	if shared := os.Getenv("FUTVOL_SHARED"); shared != "" {
+		c.bulletin = must(os.ReadFile(filepath.Join(shared, "bulletins", "nymex_2020-02-10.txt")))
 		c.name, c.rate, c.style = "wti_2020-02-10", 0.0155, product.American
 		c.data = must(os.ReadFile(filepath.Join(shared, "chains", c.name+".csv")))
 	}

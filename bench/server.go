@@ -17,9 +17,10 @@ import (
 type service struct{ *server.Server }
 
 // with runs do against a fresh server that is confined to its first few cores.
-func (b *bench) with(cores int, do func(service)) {
+func (b *bench) with(cores int, do func(service), flags ...string) {
 	dir := must(os.MkdirTemp(b.dir, "run"))
-	s := must(server.ExecIn(dir, "taskset", "--cpu-list", fmt.Sprint("0-", cores-1), b.path("server")))
+	args := append([]string{"taskset", "--cpu-list", fmt.Sprint("0-", cores-1), b.path("server")}, flags...)
+	s := must(server.ExecIn(dir, args...))
 	defer s.Close()
 	do(service{s})
 }
@@ -55,6 +56,9 @@ type answer struct {
 		ATMVol       float64 `json:"atm_vol"`
 		SurfaceRMSE  float64 `json:"surface_rmse"` // with Params, compared between one core and two
 	} `json:"slices"`
+	Calibrations []struct {
+		Fit any `json:"fit"`
+	} `json:"calibrations"`
 	Residuals []struct {
 		Expiry      string  `json:"expiry"`
 		Type        string  `json:"type"`

@@ -183,21 +183,28 @@ func (b *bench) latency() {
 		}
 		measure("Idle")
 
-		ctx, stop := context.WithTimeout(context.Background(), 10*time.Second)
-		var load sync.WaitGroup
-		defer load.Wait()
-		defer stop()
+		book, _ := b.riskRequest(calibration, 10_000, true)
+		s.during(map[string][]byte{"/risk": book}, func() { measure("During `/risk` of 10,000 Americans") })
 		bulk := map[string][]byte{b.chain.path: b.chain.data, "/price": priceRequest(b.options, americanSettings)}
-		for path, body := range bulk {
-			load.Go(func() {
-				for buffer := new(bytes.Buffer); ctx.Err() == nil; {
-					if err := s.post(path, body, buffer); err != nil {
-						row("The load failed", err.Error(), "")
-						return
-					}
-				}
-			})
-		}
-		measure("During calibrations and batches of 10,000 Americans")
+		s.during(bulk, func() { measure("During calibrations and batches of 10,000 Americans") })
 	})
+}
+
+// during runs do while a client for each path posts its body again and again, for ten seconds at most.
+func (s service) during(requests map[string][]byte, do func()) {
+	ctx, stop := context.WithTimeout(context.Background(), 10*time.Second)
+	var load sync.WaitGroup
+	defer load.Wait()
+	defer stop()
+	for path, body := range requests {
+		load.Go(func() {
+			for buffer := new(bytes.Buffer); ctx.Err() == nil; {
+				if err := s.post(path, body, buffer); err != nil {
+					row("The load failed", err.Error(), "")
+					return
+				}
+			}
+		})
+	}
+	do()
 }

@@ -40,7 +40,7 @@ type Futures struct {
 	// unpriced are the chain's expiries that have no future, because all their quotes were rejected.
 	unpriced []Timed
 	// The first expiry of an option, and of a future, on each day, as the chain wrote it.
-	expiryDays, futureDays map[daycount.Time]daycount.Time
+	expiryDays, futureDays map[daycount.Key]daycount.Time
 }
 
 // NewFutures takes listings in order of expiry and then of future expiry, the expiries that gave no price,
@@ -53,12 +53,14 @@ func NewFutures(clock daycount.Clock, listings, unpriced []Listing, more ...Futu
 		return all
 	}
 	f := &Futures{clock: clock, byExpiry: timed(listings), byFuture: timed(listings), unpriced: timed(unpriced)}
-	f.expiryDays, f.futureDays = map[daycount.Time]daycount.Time{}, map[daycount.Time]daycount.Time{}
+	f.expiryDays, f.futureDays = map[daycount.Key]daycount.Time{}, map[daycount.Key]daycount.Time{}
 	for _, l := range slices.Backward(listings) {
-		f.expiryDays[clock.Day(l.Expiry)], f.futureDays[clock.Day(l.FutureExpiry)] = l.Expiry, l.FutureExpiry
+		f.expiryDays[clock.Day(l.Expiry).Key()] = l.Expiry
+		f.futureDays[clock.Day(l.FutureExpiry).Key()] = l.FutureExpiry
 	}
 	for _, future := range more {
-		if day, t := clock.Day(future.Expiry), clock.Years(future.Expiry); f.futureDays[day].IsZero() && t >= 0 {
+		day, t := clock.Day(future.Expiry).Key(), clock.Years(future.Expiry)
+		if f.futureDays[day].IsZero() && t >= 0 {
 			f.futureDays[day] = future.Expiry
 			f.byFuture = append(f.byFuture,
 				Timed{Listing: Listing{FutureExpiry: future.Expiry, FuturePrice: future.Price}, T0: t, T: t})
@@ -108,11 +110,11 @@ func (f *Futures) ListedExpiry(t daycount.Time) daycount.Time { return f.listedA
 // ListedFuture is ListedExpiry for the expiry of a future.
 func (f *Futures) ListedFuture(t daycount.Time) daycount.Time { return f.listedAs(t, f.futureDays) }
 
-func (f *Futures) listedAs(t daycount.Time, days map[daycount.Time]daycount.Time) daycount.Time {
+func (f *Futures) listedAs(t daycount.Time, days map[daycount.Key]daycount.Time) daycount.Time {
 	if t.IsYears() {
 		return t
 	}
-	listed := days[f.clock.Day(t)]
+	listed := days[f.clock.Day(t).Key()]
 	if f.clock.NameOneDay(t, listed) {
 		return listed
 	}

@@ -116,6 +116,9 @@ func (w *worker) observe(trade *Trade, s *schedule, r *Result) *fault.Error {
 	}
 	u, total := w.market, 0.0
 	s.terms = make([]openTerm, 0, len(fixings))
+	if w.terms == nil {
+		w.terms = make(map[termKey]*term, len(fixings)+1)
+	}
 	for i, f := range fixings {
 		weight := f.Weight.Or(1)
 		total += weight

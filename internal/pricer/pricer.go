@@ -127,6 +127,7 @@ func grainOf(trades, cost int) int {
 // value sets r to a trade's figures, or to its error.
 func (w *worker) value(do method, m *market.Snapshot, trade *Trade, r *Result) {
 	*r, w.snapshot, w.market = Result{}, m, m.Of(trade.Underlying)
+	r.Warnings = w.room
 	if err := w.try(do, trade, r); err != nil {
 		*r = Result{Err: explain(err, r.Warnings)}
 	}

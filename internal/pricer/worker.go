@@ -24,7 +24,7 @@ type term struct {
 
 type termKey struct {
 	market               *market.Underlying
-	expiry, futureExpiry daycount.Time
+	expiry, futureExpiry daycount.Key
 }
 
 // worker values trades one after another, and remembers the terms that it has met.
@@ -38,6 +38,7 @@ type worker struct {
 
 	// grouped says that the trades of a term come together, so that none need be remembered.
 	grouped bool
+	room    fault.Warnings // for the warnings of a result that is not kept
 	key     termKey
 	last    *term
 	spare   term
@@ -46,7 +47,7 @@ type worker struct {
 
 // term returns the term of an option. It is valid until the next call.
 func (w *worker) term(expiry, futureExpiry daycount.Time) *term {
-	switch key := (termKey{w.market, expiry, futureExpiry}); {
+	switch key := (termKey{w.market, expiry.Key(), futureExpiry.Key()}); {
 	case key == w.key:
 	case w.market.Fitted != nil && !w.grouped:
 		w.key, w.last = key, w.lastingTerm(expiry, futureExpiry)
@@ -60,7 +61,7 @@ func (w *worker) term(expiry, futureExpiry daycount.Time) *term {
 // lastingTerm returns a term that stays valid.
 func (w *worker) lastingTerm(expiry, futureExpiry daycount.Time) *term {
 	const maxTerms = 4096 // bounds a worker's memory when every option has an expiry of its own
-	key := termKey{w.market, expiry, futureExpiry}
+	key := termKey{w.market, expiry.Key(), futureExpiry.Key()}
 	t := w.terms[key]
 	if t == nil {
 		if w.terms == nil || len(w.terms) >= maxTerms {
@@ -116,7 +117,7 @@ func (w *worker) resolve(trade *Trade, r *Result) (*term, *fault.Error) {
 		discount, rate = &w.ownRates, w.ownRates.Rate(t.T0)+u.RateShift
 	}
 	r.FuturePrice, r.FutureExpiry, r.TimeToExpiry, r.Rate = future.V, t.FutureExpiry, t.T0, rate
-	r.Warnings = curve.RateWarnings(rate)
+	r.Warnings = append(r.Warnings[:0], curve.RateWarnings(rate)...)
 	if listed := trade.Listed; listed != nil {
 		r.Warnings = append(r.Warnings, listed.Doubts...)
 		quoted, hasQuotes := t.slice.(model.QuotedSlice)

@@ -52,7 +52,8 @@ func (a *Average) Schedule(most int, closed func(day daycount.Time) bool) ([]Fix
 	for _, day := range a.Holidays {
 		holidays[day] = true
 	}
-	var fixings []Fixing
+	const month = 23 // weekdays
+	fixings := make([]Fixing, 0, month)
 	unused := maps.Clone(a.Fixed)
 	for day := a.From; !day.Std().After(a.To.Std()); day = day.AddDays(1) {
 		if day.IsWeekend() || holidays[day] || closed(day) {

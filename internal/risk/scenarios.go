@@ -194,12 +194,8 @@ func (s *sweep) revalue(ctx context.Context, n int, prices []float64, memory pri
 		if result.Err != nil {
 			s.noteFailure(i, failure{n, result.Err})
 		}
-		if result.Warnings == nil {
-			return
-		}
-		own := s.Results[i].Warnings
-		if added := slices.DeleteFunc(slices.Clone(result.Warnings),
-			func(w fault.Warning) bool { return own.Has(w.Code) }); len(added) > 0 {
+		isOld := func(w fault.Warning) bool { return s.Results[i].Warnings.Has(w.Code) }
+		if added := slices.DeleteFunc(result.Warnings, isOld); len(added) > 0 {
 			tallying.Lock()
 			defer tallying.Unlock()
 			tally.Add(i, added)

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"bytes"
 	"context"
 	"encoding/binary"
 	"errors"
@@ -37,27 +38,27 @@ var (
 // records is a calibration as stored. Lists read only the summary.
 type records struct{ summary, whole []byte }
 
-// encode writes the two long lists and the rest as three objects at once, and joins them into one.
+// encode writes the two long lists and the rest at once, as frames that join into one object.
 func encode(ctx context.Context, c *fit.Calibration) (records, error) {
 	rest := storedForm(c)
-	values := [...]any{map[string]any{"input": rest.Input}, map[string]any{"points": rest.Points}, &rest, &rest.summary}
+	input, points := rest.Input, rest.Points
 	rest.Input, rest.Points = nil, nil
-	const firstList, lastList, summary = 0, 1, 3
-	var frames [len(values)][]byte
-	var errs [len(values)]error
-	_ = parallel.For(context.WithoutCancel(ctx), len(values), func(i int) { // it fails only with its context
-		text, err := json.Marshal(values[i], jsontext.AllowInvalidUTF8(true))
-		if err != nil {
-			errs[i] = err
-			return
-		}
-		if i <= lastList {
-			text[len(text)-1] = ','
-		}
-		if i != firstList && i != summary {
-			text = text[1:]
-		}
-		frames[i] = compressor.EncodeAll(text, nil)
+	parts := [...]func() ([]byte, error){
+		func() ([]byte, error) { return list(`{"input":`, input, (*quote).write), nil },
+		func() ([]byte, error) { return list(`"points":`, points, (*point).write), nil },
+		func() ([]byte, error) {
+			text, err := json.Marshal(&rest, jsontext.AllowInvalidUTF8(true))
+			return bytes.TrimPrefix(text, []byte("{")), err
+		},
+		func() ([]byte, error) { return json.Marshal(&rest.summary, jsontext.AllowInvalidUTF8(true)) },
+	}
+	const summary = len(parts) - 1
+	var frames [len(parts)][]byte
+	var errs [len(parts)]error
+	_ = parallel.For(context.WithoutCancel(ctx), len(parts), func(i int) { // it fails only with its context
+		var text []byte
+		text, errs[i] = parts[i]()
+		frames[i] = compressor.EncodeAll(text, make([]byte, 0, len(text)/3))
 	})
 	if err := errors.Join(errs[:]...); err != nil {
 		return records{}, fmt.Errorf("%w: %w", calibrator.ErrBadRecord, err)

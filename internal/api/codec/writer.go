@@ -7,6 +7,7 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 
 	"github.com/futvol/futvol/internal/base/daycount"
+	"github.com/futvol/futvol/internal/base/decimal"
 	"github.com/futvol/futvol/internal/base/opt"
 )
 
@@ -40,7 +41,7 @@ func (w Writer) Number(key string, v float64) Writer {
 	if !opt.Finite(v).Set {
 		return w.Raw(key).Raw("null,") // JSON has no NaN
 	}
-	return append(jsontext.AppendFloat(w.Raw(key), v, 64), ',')
+	return append(decimal.Append(w.Raw(key), v), ',')
 }
 
 // Optional leaves out a number that is absent.

@@ -4,6 +4,7 @@ package daycount
 
 import (
 	"errors"
+	"math"
 	"strconv"
 	"time"
 )
@@ -53,15 +54,23 @@ var ErrForm = errors.New("is not a date (2020-11-17) or an RFC 3339 timestamp (2
 
 // Parse reads a date or an RFC 3339 timestamp.
 func Parse(text string) (Time, error) {
-	layout, build := time.RFC3339, Instant
+	build := Instant
 	if len(text) == len(time.DateOnly) {
-		layout, build = time.DateOnly, Date
+		text, build = text+"T00:00:00Z", Date // package time reads this form several times faster
 	}
-	t, err := time.Parse(layout, text)
+	t, err := time.Parse(time.RFC3339, text)
 	if err != nil {
 		return Time{}, ErrForm
 	}
 	return build(t), nil
+}
+
+// Key is a Time as plain bits, which a map hashes and compares several times faster.
+type Key [2]uint64
+
+// Key returns a value that is equal for Times that were written alike.
+func (t Time) Key() Key {
+	return Key{math.Float64bits(t.sec), uint64(uint32(t.nsec))<<32 | uint64(uint16(t.offset))<<8 | uint64(t.kind)}
 }
 
 // IsZero reports whether t is absent.
@@ -102,7 +111,9 @@ func (t Time) AddDays(n int) Time {
 func (t Time) appendText(b []byte) []byte {
 	switch t.kind {
 	case date:
-		return t.Std().AppendFormat(b, time.DateOnly)
+		// Package time has a quick path for this layout alone, and a date is its first part.
+		b = t.Std().AppendFormat(b, time.RFC3339)
+		return b[:len(b)-len("T00:00:00Z")]
 	case instant:
 		return t.Std().AppendFormat(b, time.RFC3339Nano)
 	case fraction:

@@ -7,6 +7,7 @@ import (
 	"runtime/debug"
 	"sync"
 	"sync/atomic"
+	"time"
 )
 
 // For calls do(i) for each i in [0, n), and stops early when ctx ends.
@@ -37,6 +38,7 @@ type job struct {
 	start    func() func(int)
 	next     atomic.Int64
 	group    sync.WaitGroup
+	helped   bool // the group may have members
 	panicked atomic.Pointer[workerPanic]
 }
 
@@ -51,17 +53,30 @@ func (p *workerPanic) Error() string {
 }
 
 func (j *job) lead(ctx context.Context) {
-	defer j.group.Wait() // no worker outlives the call, even after a panic
-	for do, more := j.start(), true; more; more = j.run(ctx, do) {
+	defer j.wait() // no worker outlives the call, even after a panic
+	defer shortenSlices()()
+	offered := time.Now()
+	for do, more := j.start(), true; more; more = j.run(ctx, do, &offered) {
 		for left := j.n - int(j.next.Load()); left > j.grain && j.cores.claim(); left -= j.grain {
+			j.helped = true
 			j.group.Go(func() { j.help(ctx) })
 		}
 	}
 }
 
+// wait waits for the extra goroutines. Meanwhile the caller's core is free, so work within theirs may spread to it.
+func (j *job) wait() {
+	if j.helped {
+		j.cores.extras.Add(-1)
+		j.group.Wait()
+		j.cores.extras.Add(1)
+		j.helped = false
+	}
+}
+
 // finish waits for the extra goroutines, and passes on a panic of theirs.
 func (j *job) finish() {
-	j.group.Wait()
+	j.wait()
 	if cause := j.panicked.Load(); cause != nil {
 		panic(cause)
 	}
@@ -74,13 +89,22 @@ func (j *job) help(ctx context.Context) {
 			j.panicked.CompareAndSwap(nil, &workerPanic{cause, debug.Stack()})
 		}
 	}()
+	defer shortenSlices()()
+	offered := time.Now()
 	for do, more := j.start(), true; more; {
-		more = j.run(ctx, do) && j.cores.extras.Load() <= j.cores.room()
+		more = j.run(ctx, do, &offered) && j.cores.extras.Load() <= j.cores.room()
 	}
 }
 
-// run does the next run of indices, and reports whether to go on.
-func (j *job) run(ctx context.Context, do func(int)) bool {
+// offerEvery is how long a worker keeps its core before it lets a waiting thread go first.
+const offerEvery = 400 * time.Microsecond
+
+// run does the next run of indices, and reports whether to go on. offered is when the worker last offered its core.
+func (j *job) run(ctx context.Context, do func(int), offered *time.Time) bool {
+	if time.Since(*offered) > offerEvery {
+		offerCore()
+		*offered = time.Now()
+	}
 	end := int(j.next.Add(int64(j.grain)))
 	for i := end - j.grain; i < min(end, j.n); i++ {
 		if ctx.Err() != nil {
@@ -91,13 +115,15 @@ func (j *job) run(ctx context.Context, do func(int)) bool {
 	return end < j.n
 }
 
-// Beside starts work on a core of its own, if one is free. The function that it
-// returns must be called: it waits for the work, or else does it.
+// Beside starts work on a core of its own, and returns a function that waits for it, which must be called.
+// If no core is free it does the work first, since one may have come free for what follows.
 func Beside(ctx context.Context, work func()) (finish func()) {
 	j := &job{n: 1, grain: 1, cores: coresOf(ctx), start: func() func(int) { return func(int) { work() } }}
 	if !j.cores.claim() {
-		return work
+		work()
+		return func() {}
 	}
+	j.helped = true
 	j.group.Go(func() { j.help(context.Background()) })
 	return j.finish
 }

@@ -115,7 +115,9 @@ func (r *Request) productOfSymbols(asOf daycount.Time) (*catalog.Product, *fault
 	case r.Series != "":
 		return nil, fault.Invalid("product", "series %s needs a product", fault.Quote(r.Series))
 	}
-	r.Quotes = slices.Clone(r.Quotes)
+	if slices.ContainsFunc(r.Quotes, func(q chain.Quote) bool { return q.Symbol != "" }) {
+		r.Quotes = slices.Clone(r.Quotes)
+	}
 	for i := range r.Quotes {
 		if q := &r.Quotes[i]; q.Symbol != "" {
 			_, err := r.Catalog.ParseOption(q.Symbol, asOf) // no product knows it

@@ -74,8 +74,10 @@ func (s *slice) Barrier(in *model.Input, b *product.Barrier, european model.Figu
 		lost = s.lostAtBarrier(in, b, &european, &out.Warnings)
 	}
 	const matters = 0.01 // of the price without a barrier or a hit
-	if !reachable || !b.Out() || math.Abs(lost.Price) > matters*(european.Price+b.Rebate) {
-		s.warnOfWing("the barrier at", in.F, b.Level.V, out)
+	felt := !reachable || !b.Out() || math.Abs(lost.Price) > matters*(european.Price+b.Rebate)
+	if felt && !s.Supports(in.F, b.Level.V) {
+		out.Warnings.Once(fault.WarnExtrapolated,
+			"the barrier at %v is far outside the quoted strikes, so its vol is the fit's own", b.Level.V)
 	}
 	out.Figures = european
 	if b.Out() {
@@ -100,7 +102,7 @@ func (s *slice) lostAtBarrier(
 	for _, l := range legs {
 		var value model.Value
 		one.Right, one.K, one.Payoff = black.Right(b.Side()), l.strike-s.shift, l.payoff
-		s.price(&one, &value)
+		s.price(&one, s.read(one.Vanilla), &value)
 		lost.Add(l.quantity, &value.Figures)
 	}
 	if mirror == 0 {

@@ -80,7 +80,7 @@ func (s *normalSlice) European(in *model.Input, out *model.Value) {
 		out.SmileDelta = opt.Float{V: out.Delta - out.Vega*skew/root, Set: in.WantGreeks}
 	}
 	if !s.Supports(in.F, in.K) {
-		out.Warnings.Note(farOutside("strike", in.K))
+		out.Warnings.Note(farOutside)
 	}
 }
 
@@ -122,7 +122,7 @@ func (s *normalSlice) Vol(in *model.Input, kind model.VolType, out *model.Value)
 		out.Warnings.Note(noTimeValue(in.K))
 	}
 	if !s.Supports(in.F, in.K) {
-		out.Warnings.Note(farOutside("strike", in.K))
+		out.Warnings.Note(farOutside)
 	}
 	return in.ConvertVol(dev/math.Sqrt(in.T), kind, out)
 }

@@ -3,7 +3,6 @@ package surface
 
 import (
 	"math"
-	"strconv"
 
 	"github.com/futvol/futvol/internal/base/fault"
 	"github.com/futvol/futvol/internal/model"
@@ -75,17 +74,15 @@ func (s *slice) Supports(future, strike float64) bool {
 	return s.low <= y && y <= s.high
 }
 
-func (s *slice) warnOfWing(name string, future, strike float64, out *model.Value) {
-	if !s.Supports(future, strike) {
-		out.Warnings.Note(farOutside(name, strike))
+func (s *slice) warnOfWing(in *model.Input, out *model.Value) {
+	if !s.Supports(in.F, in.K) {
+		out.Warnings.Note(farOutside)
 	}
 }
 
-func farOutside(name string, strike float64) fault.Warning {
-	// Package fmt would take a third as long as the price.
-	return fault.Warning{Code: fault.WarnExtrapolated, Message: name + " " + strconv.FormatFloat(strike, 'g', -1, 64) +
-		" is far outside the quoted strikes, so its vol is the fit's own"}
-}
+// farOutside has no figure in its text, since scenarios raise it by the million.
+var farOutside = fault.Warn(fault.WarnExtrapolated,
+	"the strike is far outside the quoted strikes, so its vol is the fit's own")
 
 func noTimeValue(strike float64) fault.Warning {
 	return fault.Warn(fault.WarnNoTimeValue,

@@ -80,27 +80,33 @@ func (s *slice) heldGreeks(at *reading) black.Greeks {
 }
 
 func (s *slice) European(in *model.Input, out *model.Value) {
-	s.price(in, out)
-	s.warnOfWing("strike", in.F, in.K, out)
+	s.price(in, s.read(in.Vanilla), out)
+	s.warnOfWing(in, out)
 }
 
 func (s *slice) American(in *model.Input, out *model.Value) *fault.Error {
 	// A price alone needs only the vol, and scenarios ask for millions.
 	const usual = 8 // deviations; past this a put may be worth its strike, and have no vol
-	if !in.WantGreeks && s.shift == 0 && in.K > 0 {
-		if dev := s.DevAt(in.K/in.F, cmp.Or(in.Last, new(smile.Reading))); 0 < dev && dev < usual {
-			out.ImpliedVol = opt.Of(dev / math.Sqrt(in.T))
-			out.Price = in.Price(out.ImpliedVol.V)
-			s.warnOfWing("strike", in.F, in.K, out)
-			return nil
-		}
+	dev := 0.0
+	if s.shift == 0 && in.K > 0 {
+		dev = s.DevAt(in.K/in.F, cmp.Or(in.Last, new(smile.Reading)))
 	}
-	s.European(in, out) // price allows early exercise when the input does
+	switch vol := dev / math.Sqrt(in.T); {
+	case !(0 < dev && dev < usual):
+		s.price(in, s.read(in.Vanilla), out)
+	case in.WantGreeks:
+		at := s.read(in.Vanilla)
+		at.vol = vol // to the last digit, so that the price is the same without Greeks
+		s.price(in, at, out)
+	default:
+		out.ImpliedVol, out.Price = opt.Of(vol), in.Price(vol)
+	}
+	s.warnOfWing(in, out)
 	return nil
 }
 
-func (s *slice) price(in *model.Input, out *model.Value) {
-	at := s.read(in.Vanilla)
+// price allows early exercise when the input does.
+func (s *slice) price(in *model.Input, at reading, out *model.Value) {
 	vol := s.blackVol(&in.Vanilla, &at)
 	out.ImpliedVol = opt.Positive(vol.V)
 	switch {
@@ -196,6 +202,6 @@ func (s *slice) Vol(in *model.Input, kind model.VolType, out *model.Value) *faul
 	case out.ImpliedVol.V == 0:
 		out.Warnings.Note(noTimeValue(in.K))
 	}
-	s.warnOfWing("strike", in.F, in.K, out)
+	s.warnOfWing(in, out)
 	return nil
 }

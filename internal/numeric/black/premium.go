@@ -14,6 +14,13 @@ type node struct {
 
 const maxNodes = 112
 
+// rule is a quadrature, from the expiry back to today. It holds its nodes again in the two layouts that vector instructions read.
+type rule struct {
+	nodes []node
+	packs []pack
+	pairs []pair
+}
+
 var (
 	shortRule = newRule(13, 0.7)
 	longRule  = newRule(32, 1)
@@ -22,15 +29,16 @@ var (
 
 // newRule returns an n-point Gauss-Legendre rule in v, where t/T = sin²θ takes away the square
 // roots at both ends, and θ = (π/2) v (1 − grading + grading × v) crowds the nodes near t = 0.
-func newRule(n int, grading float64) []node {
-	rule := make([]node, n)
-	for i := range rule {
-		v, weight := gaussLegendre(n, i)
+func newRule(n int, grading float64) *rule {
+	r := new(rule)
+	for i := range n {
+		v, weight := gaussLegendre(n, n-1-i)
 		sin, cos := math.Sincos(math.Pi / 2 * v * (1 - grading + grading*v))
 		weight *= math.Pi * sin * cos * (1 - grading + 2*grading*v)
-		rule[i] = node{weight, sin * sin, sin, 1 / sin, cos, 2 * math.Log(cos)}
+		r.nodes = append(r.nodes, node{weight, sin * sin, sin, 1 / sin, cos, 2 * math.Log(cos)})
 	}
-	return rule
+	r.pack()
+	return r
 }
 
 // gaussLegendre returns node i of n on (0, 1) and its weight, by Newton's method on Pₙ.
@@ -62,25 +70,25 @@ type unitPut struct {
 func (p unitPut) premium(z, gap float64) float64 {
 	wild := max(fade(p.s, 3, 4), fade(p.rt, 1, 1.5), 1-fade(gap, 0.02, 0.05))
 	long := 1 - (1-fade(p.s, 1.5, 2))*(1-fade(p.rt, 0.15, 0.25))*fade(gap, 0.35, 0.6)
-	value := p.blend(z, long, wild)
+	value := p.blend(z, gap, long, wild)
 	if near := 1 - fade(gap, 0, 0.05); near > 0 {
 		// On the boundary the price must be the intrinsic value. Take out what it misses by.
 		edge := z - gap
-		value -= near * (p.integrate(wildRule, edge) - p.exercisePremium(edge))
+		value -= near * (p.integrate(wildRule, edge, 0) - p.exercisePremium(edge))
 	}
 	return value
 }
 
 // blend mixes the rules, given the share that passes the short one and then the long one.
-func (p unitPut) blend(z, long, wild float64) (value float64) {
+func (p unitPut) blend(z, gap, long, wild float64) (value float64) {
 	if long < 1 {
-		value += (1 - long) * p.integrate(shortRule, z)
+		value += (1 - long) * p.integrate(shortRule, z, gap)
 	}
 	if long > 0 && wild < 1 {
-		value += long * (1 - wild) * p.integrate(longRule, z)
+		value += long * (1 - wild) * p.integrate(longRule, z, gap)
 	}
 	if wild > 0 {
-		value += long * wild * p.integrate(wildRule, z)
+		value += long * wild * p.integrate(wildRule, z, gap)
 	}
 	return value
 }
@@ -112,39 +120,43 @@ func (p unitPut) distance(n *node, z float64) float64 {
 }
 
 // integrate applies one rule to the integral above.
-func (p unitPut) integrate(rule []node, z float64) (sum float64) {
-	// Reading the boundary in a loop of its own lets the processor overlap the nodes.
-	var distance [maxNodes]float64
-	for i := range rule {
-		distance[i] = p.distance(&rule[i], z)
+func (p unitPut) integrate(r *rule, z, gap float64) float64 {
+	const few = 16 // room must be cleared, so the usual rule gets no more than it needs
+	count := p.needed(r, z, gap)
+	if count <= few {
+		var room [4 * few]float64
+		return p.integrateIn(room[:], r, count, z)
 	}
-	future := Exp(min(z*p.s, 700))
-	for i := range rule {
-		n, d := &rule[i], distance[i]
-		half := p.s * n.root / 2
-		if d-half > pdfZeroLimit {
-			continue
-		}
-		// Both terms share the discount, so it goes into their exponentials.
-		d1, d2, decay := d+half, d-half, p.rt*n.t
-		pdf := Exp(-d2*d2/2-decay) * invSqrt2Pi
-		tail := discountedTail(d2, pdf, decay)
-		if p.s == 0 {
-			sum += n.weight * (n.root*pdf - z*tail)
-		} else {
-			sum += n.weight * (tail - future*discountedTail(d1, Exp(-d1*d1/2-decay)*invSqrt2Pi, decay))
-		}
-	}
-	if p.s > 0 {
-		sum /= p.s
-	}
-	return p.rt * sum
+	var room [4 * maxNodes]float64
+	return p.integrateIn(room[:], r, count, z)
 }
 
-// discountedTail returns e^(−decay) Φ(−d), given pdf = e^(−decay) φ(d).
-func discountedTail(d, pdf, decay float64) float64 {
-	if d < millsMin {
-		return Exp(-decay) - pdf*mills(-d)
+// needed returns how many of a rule's nodes count. At the rest the future has had too little time to cross the gap:
+// the chance of that is under e^−36 of the discounted chance of ending in the money, and is lost in rounding.
+func (p unitPut) needed(r *rule, z, gap float64) int {
+	// By t the boundary has risen by less than depth × t/T, and the drift is less than s × t/T.
+	drift, enough := gap-z+p.s, z*z+2*(36+p.rt)
+	for count := Lanes; count < len(r.nodes); count += Lanes {
+		n := &r.nodes[count]
+		if d := gap*n.invRoot - drift*n.root; d > 0 && d*d > enough {
+			return count
+		}
 	}
-	return pdf * mills(d)
+	return len(r.nodes)
+}
+
+// integrateIn takes each step for all the nodes at once, which lets the processor overlap them.
+func (p unitPut) integrateIn(room []float64, r *rule, count int, z float64) (sum float64) {
+	n := Padded(2 * count)
+	tail, pdf := room[:n], room[len(room)/2:][:n]
+	p.distances(r, count, z, room)
+	Tails(tail, tail, pdf)
+	if p.s > 0 {
+		return p.rt * p.discounted(r, count, Exp(min(z*p.s, 700)), tail) / p.s
+	}
+	for i := range count {
+		node := &r.nodes[i]
+		sum += node.weight * Exp(-p.rt*node.t) * (node.root*pdf[2*i] - z*tail[2*i])
+	}
+	return p.rt * sum
 }

@@ -11,10 +11,11 @@ func probeStrikes(mixtures ...mixture) []float64 {
 	var strikes []float64
 	for _, m := range mixtures {
 		add := func(logY float64) { strikes = append(strikes, (1+m.shift)*math.Exp(logY)-m.shift) }
-		for _, c := range m.components {
+		for i := range m.components {
+			c := m.component(i)
 			add(c.median)
 		}
-		first, last := m.components[0], m.components[len(m.components)-1]
+		first, last := m.component(0), m.component(len(m.components)-1)
 		for _, z := range []float64{1, 2} {
 			add(first.median - z*first.dev)
 			add(last.median + z*last.dev)

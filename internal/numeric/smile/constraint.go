@@ -64,7 +64,8 @@ func (f *sliceFit) attempt(addLimits func(), affordable func(before []float64) b
 	}
 	count := len(precision)
 	f.theta, f.precision = theta, precision
-	f.limits, f.rows, f.target = f.limits[:limits], f.rows[:count*f.n], f.target[:count]
+	f.limits, f.target = f.limits[:limits], f.target[:count]
+	f.rows.SetRows(count)
 	f.unfinished = unfinished
 	f.objective(theta)
 	return false

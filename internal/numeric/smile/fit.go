@@ -125,7 +125,7 @@ func fitLeaning(q *Quotes, shapes, levels []*sliceFit) *sliceFit {
 
 	// The level is the one at which the nearer shape matches the quote closest to the money. But a remote
 	// quote tells of the tail more than of the level, so then the neighbours' vol takes over.
-	nearest, lent := q.nearest(), mixture{shift, a.fitted().components}
+	nearest, lent := q.nearest(), mixture{shift: shift, components: a.fitted().components}
 	usual := black.Price(black.Call, 1, 1, usualDev)
 	remoteness := math.Pow(math.Log(displace(nearest.Strike, shift))*(1+shift)/usualDev, 4)
 	trust := 1 / (1 + remoteness)

@@ -56,6 +56,7 @@ func (f *future) mixInto(s *Smile, weight, t0, variance float64) {
 		f.slices[j-1].bridge(b, f.stretch[j-1](), variance, s, weight)
 	case variance == b.variance:
 		s.add(weight, b, b.mixture)
+		s.devs = b.devs
 	default:
 		s.add(weight, b, b.withVariance(variance))
 	}

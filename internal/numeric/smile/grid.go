@@ -44,14 +44,16 @@ func newGrid(dev, shift, low, high float64) grid {
 // values fills row with each component's value of the out-of-the-money option at strike.
 func (g grid) values(strike float64, row []float64) {
 	y := displace(strike, g.shift)
-	sign, logY := side(strike), math.Log(y)
+	var c chances
+	sign := side(strike)
+	c.fill(&g.mixture, sign, math.Log(y))
 	for i := range g.components {
-		c := &g.components[i]
-		value := max(sign*(c.mean-y), 0)
-		if z := (c.median - logY) * c.invDev; math.Abs(z) < saturated+c.dev {
-			value, _, _ = c.option(sign, y, z)
+		// A component that is far out of the money counts as nothing, which keeps the solver's sums from underflow.
+		const negligible = 1e-17
+		row[i] = 0
+		if max(c.tail[2*i], c.tail[2*i+1]) > negligible {
+			row[i] = sign * (g.components[i].mean*c.tail[2*i+1] - y*c.tail[2*i]) * (1 + g.shift)
 		}
-		row[i] = value * (1 + g.shift)
 	}
 }
 
@@ -64,7 +66,7 @@ func (g grid) mix(logWeights []float64) mixture {
 		mass += weights[i]
 		mean += weights[i] * c.mean
 	}
-	m := mixture{g.shift, make([]lognormal, len(weights))}
+	m := mixture{shift: g.shift, components: make([]lognormal, len(weights))}
 	for i, c := range g.components {
 		m.components[i] = newLognormal(weights[i]/mass, c.mean*mass/mean, c.dev)
 	}

@@ -4,7 +4,10 @@
 package smile
 
 import (
+	"cmp"
 	"math"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/futvol/futvol/internal/numeric/black"
 )
@@ -21,30 +24,38 @@ type Mixture struct {
 
 // lognormal is one component, with what its prices share worked out.
 type lognormal struct {
-	weight, mean, dev       float64
-	median, invDev, invMean float64 // median is of ln Y
+	weight, mean, dev float64
+	median, invDev    float64 // median is of ln Y
 }
 
 func newLognormal(weight, mean, dev float64) lognormal {
-	return lognormal{weight, mean, dev, math.Log(mean) - dev*dev/2, 1 / dev, 1 / mean}
-}
-
-// option returns the value of a call (sign 1) or put (−1) struck at y, the probability
-// that it ends in the money, and the density of ln Y there; z is (median − ln y)/dev.
-func (c *lognormal) option(sign, y, z float64) (value, probability, density float64) {
-	probability, pdf := black.CDFAndPDF(sign * z)
-	share := black.CDFFromPDF(sign*(z+c.dev), pdf*y*c.invMean)
-	return sign * (c.mean*share - y*probability), probability, pdf * c.invDev
+	return lognormal{weight, mean, dev, math.Log(mean) - dev*dev/2, 1 / dev}
 }
 
 // mixture is a Mixture made ready for pricing.
 type mixture struct {
 	shift      float64
 	components []lognormal
+	// A mixture that is raised to a power shares its components, as they were. Read them with component.
+	raised
+}
+
+// raised turns ln Y into exponent × ln Y − drop. It is 0 for a mixture as it was fitted.
+type raised struct {
+	exponent, inverse, drop float64
+	means                   []float64
+}
+
+func (m *mixture) component(i int) lognormal {
+	c := &m.components[i]
+	if m.means == nil {
+		return *c
+	}
+	return lognormal{c.weight, m.means[i], m.exponent * c.dev, m.exponent*c.median - m.drop, m.inverse * c.invDev}
 }
 
 func (m Mixture) prepared() mixture {
-	p := mixture{m.Shift, make([]lognormal, len(m.Weights))}
+	p := mixture{shift: m.Shift, components: make([]lognormal, len(m.Weights))}
 	for i, w := range m.Weights {
 		p.components[i] = newLognormal(w, m.Means[i], m.Devs[i])
 	}
@@ -53,7 +64,8 @@ func (m Mixture) prepared() mixture {
 
 func (m mixture) exported() Mixture {
 	e := Mixture{Shift: m.shift}
-	for _, c := range m.components {
+	for i := range m.components {
+		c := m.component(i)
 		e.Weights, e.Means, e.Devs = append(e.Weights, c.weight), append(e.Means, c.mean), append(e.Devs, c.dev)
 	}
 	return e
@@ -83,34 +95,53 @@ func side(strike float64) float64 {
 // displace returns the value of Y at which the future is worth strike.
 func displace(strike, shift float64) float64 { return (strike + shift) / (1 + shift) }
 
-// saturated is the z beyond which a normal tail is under 1e-17.
-const saturated = 8.5
+// mostComponents is the size of the largest grid.
+const mostComponents = 2*gridReach + 1
+
+// chances is room for the two probabilities of Black's formula on each component, and their densities.
+type chances struct {
+	tail, pdf [2*mostComponents + 2]float64
+}
+
+// fill sets entry 2i to the probability that a call (sign 1) or put (−1) on component i, struck at e^logY, ends in
+// the money. The next entry is the share of the component's mean that lies there.
+func (c *chances) fill(m *mixture, sign, logY float64) {
+	// A power is undone on the strike, so that the components serve as they are.
+	exponent := 1.0
+	if m.means != nil {
+		exponent, logY = m.exponent, (logY+m.drop)*m.inverse
+	}
+	for i := range m.components {
+		l := &m.components[i]
+		z := (logY - l.median) * l.invDev
+		c.tail[2*i], c.tail[2*i+1] = sign*z, sign*(z-exponent*l.dev)
+	}
+	n := black.Padded(2 * len(m.components))
+	black.Tails(c.tail[:n], c.tail[:n], c.pdf[:n])
+}
 
 func (m mixture) at(strike float64) Point {
 	y := displace(strike, m.shift)
 	if y <= 0 {
 		return Point{}
 	}
-	sign, logY := side(strike), math.Log(y)
-	// Beyond the outermost components only tails are left, and then each one counts.
-	outside := logY < m.components[0].median || logY > m.components[len(m.components)-1].median
-	var p Point
+	var c chances
+	var value, probability, density float64
+	sign := side(strike)
+	c.fill(&m, sign, math.Log(y))
 	for i := range m.components {
-		c := &m.components[i]
-		switch z := (c.median - logY) * c.invDev; {
-		case outside || math.Abs(z) < saturated+c.dev:
-			value, probability, density := c.option(sign, y, z)
-			p.Value += c.weight * value
-			p.Probability += c.weight * probability
-			p.Density += c.weight * density
-		case sign*z > 0:
-			p.Value += c.weight * sign * (c.mean - y)
-			p.Probability += c.weight
+		l := &m.components[i]
+		mean := l.mean
+		if m.means != nil {
+			mean = m.means[i]
 		}
+		value += l.weight * (mean*c.tail[2*i+1] - y*c.tail[2*i])
+		probability += l.weight * c.tail[2*i]
+		density += l.weight * c.pdf[2*i] * l.invDev
 	}
 	return Point{
-		Value: max(p.Value, 0) * (1 + m.shift), Probability: min(p.Probability, 1),
-		Density: p.Density / (y * (1 + m.shift)),
+		Value: max(sign*value, 0) * (1 + m.shift), Probability: min(probability, 1),
+		Density: density * cmp.Or(m.inverse, 1) / (y * (1 + m.shift)),
 	}
 }
 
@@ -132,21 +163,22 @@ func (m mixture) power(a float64) mixture {
 	if a == 1 {
 		return m
 	}
-	scaled := mixture{m.shift, make([]lognormal, len(m.components))}
-	total, inverse := 0.0, 1/a
+	if m.means != nil {
+		a *= m.exponent
+	}
+	means := make([]float64, black.Padded(len(m.components)))
 	for i := range m.components {
-		from, c := &m.components[i], &scaled.components[i]
-		c.weight, c.dev, c.median, c.invDev = from.weight, a*from.dev, a*from.median, inverse*from.invDev
-		c.mean = black.Exp(min(c.median+c.dev*c.dev/2, 600)) // short of overflow
-		total += c.weight * c.mean
+		c := &m.components[i]
+		means[i] = min(a*(c.median+a*c.dev*c.dev/2), 600) // short of overflow
 	}
-	logTotal, scale := math.Log(total), 1/total
-	for i := range scaled.components {
-		c := &scaled.components[i]
-		c.mean, c.median = c.mean*scale, c.median-logTotal
-		c.invMean = 1 / c.mean
+	black.Exps(means)
+	total := 0.0
+	for i := range m.components {
+		total += m.components[i].weight * means[i]
 	}
-	return scaled
+	floats.Scale(1/total, means)
+	m.raised = raised{a, 1 / a, math.Log(total), means}
+	return m
 }
 
 // powerFor returns the power at which the out-of-the-money option at strike is worth value.

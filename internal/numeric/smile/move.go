@@ -30,7 +30,11 @@ func (s Smile) Moved(m VolMove) Smile {
 	fitted := s.Dev
 	s.move, s.lag = m, math.Exp(m.Lag)
 	const least = 1e-9 // a width of 0 would divide by it
-	s.Dev = max(s.Shifted(1).Dev(1), least)
+	if s.Shift == 0 {
+		s.Dev = max(s.DevAt(1, new(Reading)), least)
+	} else {
+		s.Dev = max(s.Shifted(1).Dev(1), least)
+	}
 	s.low, s.high = ((s.low-margin)*fitted-m.Lag)/s.Dev+margin, ((s.high+margin)*fitted-m.Lag)/s.Dev-margin
 	return s
 }
@@ -74,6 +78,11 @@ type origin struct {
 // below. It spares the work of a Point's other figures, and all of it if last is of the same place. It updates last.
 func (s *Smile) DevAt(strike float64, last *Reading) float64 {
 	strike *= cmp.Or(s.lag, 1)
+	if s.devs != nil && len(s.parts) == 1 {
+		if dev := s.devs.at(&s.parts[0].mixture, strike); dev > 0 {
+			return dev*(1+s.move.Return) + s.move.Add
+		}
+	}
 	if last.strike != strike || last.of != s.origin {
 		*last = Reading{s.origin, strike, s.At(strike).Dev(strike)}
 	}

@@ -3,6 +3,8 @@ package smile
 import (
 	"math"
 	"sync"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // listed is a fitted slice, ready for use.
@@ -15,6 +17,7 @@ type listed struct {
 	// It saves searching for the power at each request.
 	powers   func() []float64
 	leastVol func() float64
+	devs     *devTable
 }
 
 // tabled is the largest factor on a slice's deviation that the table covers: enough to reach its future's expiry.
@@ -74,13 +77,15 @@ func (l listed) rescaled(factor float64) listed {
 	return l.tabulated()
 }
 
-// tabulated returns the slice with a table of powers, which is filled when it is first needed.
+// tabulated returns the slice with its tables, which are filled when they are first needed.
 func (l listed) tabulated() listed {
+	l.devs = newDevTable(l.variance)
 	l.powers = sync.OnceValue(func() []float64 {
 		powers := make([]float64, len(scaleNodes))
 		for i, x := range scaleNodes {
 			powers[i] = l.powerFor(1, atmValue(x*x*l.variance)) / x
 		}
+		floats.Scale(1/interpolate(powers, 1), powers) // exact at the slice itself
 		return powers
 	})
 	return l
@@ -92,7 +97,7 @@ func (l *listed) withVariance(variance float64) mixture {
 	if x > tabled {
 		return l.power(l.powerFor(1, atmValue(variance)))
 	}
-	return l.power(x * interpolate(l.powers(), x) / interpolate(l.powers(), 1)) // exact at the slice itself
+	return l.power(x * interpolate(l.powers(), x))
 }
 
 // interpolate is the barycentric form of the polynomial through values at scaleNodes.

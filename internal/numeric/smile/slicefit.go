@@ -83,8 +83,8 @@ func newSliceFit(q *Quotes, dev, shift float64, prior shape, stiffness, volNoise
 	f.solver = newSolver(logWeights, stiffness, func(i int) float64 {
 		// Components are far apart in the tails, so there the shape may turn more from one to the next.
 		return 1 / square(math.Cosh((float64(f.first+i)+1.5)*gridStep))
-	})
-	f.rows = make([]float64, 0, (len(q.Points)+2)*f.n)
+	}, len(q.Points)+2+len(logWeights)) // there are about as many limits as components
+	f.vegas = make([]float64, 0, len(q.Points))
 	for _, p := range q.Points {
 		f.values(p.Strike, f.observe(p.Value))
 		slope := black.Vanilla(black.Call, 1, displace(p.Strike, shift), p.dev(shift)).DDev

@@ -15,6 +15,7 @@ type Smile struct {
 	Dev float64
 
 	parts []part
+	devs  *devTable // of a part that is a listed slice as it stands
 	// low and high are the outermost quotes of the slices behind it, in deviations from the money.
 	low, high float64
 	origin    origin

@@ -2,11 +2,12 @@ package smile
 
 import (
 	"math"
+	"slices"
 
-	"gonum.org/v1/gonum/blas"
-	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/lapack/lapack64"
+
+	"github.com/futvol/futvol/internal/numeric/black"
+	"github.com/futvol/futvol/internal/numeric/dense"
 )
 
 // solver finds the log weights θ of a grid that minimise
@@ -17,44 +18,52 @@ import (
 // (Eilers and Marx, "Flexible smoothing with B-splines and penalties", 1996).
 type solver struct {
 	n                 int
-	rows              []float64 // n values for each observation
+	rows              dense.Matrix // one for each observation
 	target, precision []float64
 	prior, theta      []float64
-	rough, stiff      []float64 // n×n
+	rough, stiff      []banded
 	smoothing         float64
 	temper            float64 // multiplies both penalties while approaching
 	// unfinished says that the last descent met its limit of steps while it was still gaining.
 	unfinished bool
 
-	gram, moment []float64 // the observations, reduced to n×n and n
-	factor       []float64 // Cholesky factor of the last Gauss-Newton matrix
+	// The observations, reduced to n×n, and then to n in a further row. The row after that is scratch.
+	gram   dense.Matrix
+	factor *dense.Cholesky // of the last Gauss-Newton matrix
 	// Scratch.
-	weights, gradient, trial, offset, work []float64
+	weights, gradient, trial, offset, work, step, column []float64
 }
 
-func newSolver(prior []float64, stiffness float64, taper func(int) float64) *solver {
+// newSolver makes room for so many observations.
+func newSolver(prior []float64, stiffness float64, taper func(int) float64, room int) *solver {
 	n := len(prior)
-	vector := func() []float64 { return make([]float64, n) }
-	return &solver{
+	vector := func() []float64 { return make([]float64, n, black.Padded(n)) }
+	s := &solver{
 		n: n, smoothing: 30, temper: 1, prior: prior, theta: append([]float64(nil), prior...),
 		rough: differences(n, taper, -1, 3, -3, 1),
 		stiff: differences(n, func(int) float64 { return stiffness }, 1, -2, 1),
-		gram:  make([]float64, n*n), factor: make([]float64, n*n), moment: vector(),
-		weights: vector(), gradient: vector(), trial: vector(), offset: vector(), work: vector(),
+		rows:  dense.New(room, n), gram: dense.New(n+2, n), factor: dense.NewCholesky(n),
+		target: make([]float64, 0, room), precision: make([]float64, 0, room),
+		weights: vector(), gradient: vector(), trial: vector(), offset: vector(), work: vector(), step: vector(),
 	}
+	s.rows.SetRows(0)
+	return s
 }
 
 // band is the number of diagonals on each side that a penalty fills.
 const band = 3
 
+// banded is row i of a symmetric penalty, in the columns from i to i + band.
+type banded [band + 1]float64
+
 // differences returns scale·DᵀD for the difference operator D with this stencil.
-func differences(n int, weight func(int) float64, stencil ...float64) []float64 {
-	penalty := make([]float64, n*n)
+func differences(n int, weight func(int) float64, stencil ...float64) []banded {
+	penalty := make([]banded, n)
 	for start := 0; start+len(stencil) <= n; start++ {
 		scale := weight(start)
 		for i, a := range stencil {
-			for j, b := range stencil {
-				penalty[(start+i)*n+start+j] += scale * a * b
+			for j, b := range stencil[i:] {
+				penalty[start+i][j] += scale * a * b
 			}
 		}
 	}
@@ -64,81 +73,83 @@ func differences(n int, weight func(int) float64, stencil ...float64) []float64 
 // observe adds an observation, and returns its row for the caller to fill.
 func (s *solver) observe(target float64) []float64 {
 	s.target, s.precision = append(s.target, target), append(s.precision, 0)
-	s.rows = append(s.rows, make([]float64, s.n)...)
-	return s.row(len(s.target) - 1)
+	s.rows.SetRows(len(s.target))
+	return s.rows.Row(len(s.target) - 1)
 }
 
-func (s *solver) row(i int) []float64 { return s.rows[i*s.n : (i+1)*s.n] }
-
 // residual returns model less target for observation i, after solve.
-func (s *solver) residual(i int) float64 { return floats.Dot(s.row(i), s.weights) - s.target[i] }
+func (s *solver) residual(i int) float64 { return floats.Dot(s.rows.Row(i), s.weights) - s.target[i] }
 
 // reduce forms the normal equations, after which an iteration's cost does not depend on the number of quotes.
 func (s *solver) reduce() {
-	n := s.n
-	clear(s.gram)
-	clear(s.moment)
-	for i, precision := range s.precision {
-		row := s.row(i)
-		for j, v := range row {
-			v *= precision
-			if v != 0 {
-				floats.AddScaled(s.gram[j*n+j:(j+1)*n], v, row[j:])
-				s.moment[j] += v * s.target[i]
-			}
+	count := len(s.precision)
+	for s.precision[count-1] == 0 { // a limit that is not in force
+		count--
+	}
+	s.column = slices.Grow(s.column[:0], count)[:count]
+	for j := range s.n {
+		s.rows.Column(j, s.precision, s.column)
+		row := s.gram.Row(j)
+		clear(row)
+		s.gram.Combine(j, j, s.column, &s.rows, 0)
+		for i := range j {
+			row[i] = s.gram.Row(i)[j]
 		}
 	}
-	for i := range n {
-		for j := range i {
-			s.gram[i*n+j] = s.gram[j*n+i]
-		}
-	}
+	clear(s.gram.Row(s.n))
+	s.gram.Combine(s.n, 0, floats.MulTo(s.column, s.precision[:count], s.target[:count]), &s.rows, 0)
+}
+
+// timesGram returns the reduced observations times v. It is valid until the next call.
+func (s *solver) timesGram(v []float64) []float64 {
+	product := s.gram.Row(s.n + 1)
+	clear(product)
+	s.gram.Combine(s.n+1, 0, v, &s.gram, 0)
+	return product
 }
 
 // objective returns the function to minimise, less a constant, and leaves the weights and
 // minus half the gradient at theta.
 func (s *solver) objective(theta []float64) float64 {
-	n := s.n
 	for i, t := range theta {
-		s.weights[i], s.offset[i] = math.Exp(t), t-s.prior[i]
+		s.weights[i], s.offset[i] = min(t, 700), t-s.prior[i] // short of overflow
 	}
-	total := 0.0
+	clear(s.weights[s.n:cap(s.weights)])
+	black.Exps(s.weights[:cap(s.weights)])
+	fitted, moment, pull, total := s.timesGram(s.weights), s.gram.Row(s.n), s.gradient, 0.0
+	clear(pull)
 	for i, w := range s.weights {
-		fitted := floats.Dot(s.gram[i*n:(i+1)*n], s.weights)
-		pull := 0.0
-		for j := max(i-band, 0); j <= min(i+band, n-1); j++ {
-			pull += s.penalty(i*n+j) * s.offset[j]
+		pull[i] += s.penalty(i, 0) * s.offset[i]
+		for j := 1; j <= band && i+j < s.n; j++ {
+			penalty := s.penalty(i, j)
+			pull[i] += penalty * s.offset[i+j]
+			pull[i+j] += penalty * s.offset[i]
 		}
-		total += w*(fitted-2*s.moment[i]) + s.offset[i]*pull
-		s.gradient[i] = w*(s.moment[i]-fitted) - pull
+		total += w*(fitted[i]-2*moment[i]) + s.offset[i]*pull[i]
+		s.gradient[i] = w*(moment[i]-fitted[i]) - pull[i]
 	}
 	return total
 }
 
-func (s *solver) penalty(at int) float64 { return s.temper * (s.smoothing*s.rough[at] + s.stiff[at]) }
-
-func (s *solver) triangle() blas64.Triangular {
-	return blas64.Triangular{Uplo: blas.Upper, Diag: blas.NonUnit, N: s.n, Stride: s.n, Data: s.factor}
+// penalty returns the entry of row i that is j past the diagonal.
+func (s *solver) penalty(i, j int) float64 {
+	return s.temper * (s.smoothing*s.rough[i][j] + s.stiff[i][j])
 }
 
 // factorize prepares the Gauss-Newton matrix at the current weights.
 func (s *solver) factorize() bool {
-	n := s.n
 	for i, wi := range s.weights {
-		for j := i; j < n; j++ {
-			s.factor[i*n+j] = wi*s.weights[j]*s.gram[i*n+j] + s.penalty(i*n+j)
+		weights := s.weights[i:]
+		row, gram := s.factor.Row(i)[i:][:len(weights)], s.gram.Row(i)[i:][:len(weights)]
+		for j, wj := range weights {
+			row[j] = wi * wj * gram[j]
 		}
-		s.factor[i*n+i] *= 1 + 1e-13 // rounding must not make it indefinite
+		for j := range min(band+1, len(row)) {
+			row[j] += s.penalty(i, j)
+		}
+		row[0] *= 1 + 1e-13 // rounding must not make it indefinite
 	}
-	_, ok := lapack64.Potrf(blas64.Symmetric{Uplo: blas.Upper, N: n, Stride: n, Data: s.factor})
-	return ok
-}
-
-// newton overwrites v with the Gauss-Newton matrix's inverse times v.
-func (s *solver) newton(v []float64) {
-	vector := blas64.Vector{N: s.n, Inc: 1, Data: v}
-	blas64.Trsv(blas.Trans, s.triangle(), vector)
-	blas64.Trsv(blas.NoTrans, s.triangle(), vector)
+	return s.factor.Factorize()
 }
 
 // approach brings θ near the solution by way of much stiffer problems. From afar the quotes
@@ -159,9 +170,7 @@ func (s *solver) solve() bool {
 // descend runs Gauss-Newton until a step would gain less than tolerance, in units of one quote's variance.
 // It reports false if the equations are singular.
 func (s *solver) descend(tolerance float64) bool {
-	n := s.n
-	best := s.objective(s.theta)
-	step, bend := make([]float64, n), make([]float64, n)
+	best, step := s.objective(s.theta), s.step
 	const maxSteps = 60 // a usual descent takes under ten
 	s.unfinished = false
 	for range maxSteps {
@@ -169,7 +178,7 @@ func (s *solver) descend(tolerance float64) bool {
 			return false
 		}
 		copy(step, s.gradient)
-		s.newton(step)
+		s.factor.Solve(step)
 		if floats.Dot(step, s.gradient) < tolerance {
 			return true
 		}
@@ -178,14 +187,12 @@ func (s *solver) descend(tolerance float64) bool {
 		for i, d := range step {
 			s.work[i] = s.weights[i] * d * d / 2
 		}
-		for i, w := range s.weights {
-			bend[i] = -w * floats.Dot(s.gram[i*n:(i+1)*n], s.work)
-		}
-		s.newton(bend)
+		bend := floats.MulTo(s.work, s.timesGram(s.work), s.weights)
+		s.factor.Solve(bend)
 		length := min(1, 6/floats.Norm(step, math.Inf(1)))
 		for ; length > 1e-4; length /= 2 {
 			for i := range s.trial {
-				s.trial[i] = s.theta[i] + length*(step[i]+length*bend[i])
+				s.trial[i] = s.theta[i] + length*(step[i]-length*bend[i])
 			}
 			if value := s.objective(s.trial); value < best {
 				best, s.theta, s.trial = value, s.trial, s.theta
@@ -205,16 +212,14 @@ func (s *solver) descend(tolerance float64) bool {
 // "A generalized Fellner-Schall method", 2017).
 func (s *solver) retune() {
 	n := s.n
-	if _, ok := lapack64.Potri(s.triangle()); !ok {
-		return
-	}
+	inverse := s.factor.Inverse()
 	var roughTrace, stiffTrace, roughness float64
 	for i := range n {
-		for j := max(i-band, 0); j <= min(i+band, n-1); j++ {
-			inverse := s.factor[min(i, j)*n+max(i, j)]
-			roughTrace += inverse * s.rough[i*n+j]
-			stiffTrace += inverse * s.stiff[i*n+j]
-			roughness += s.offset[i] * s.rough[i*n+j] * s.offset[j]
+		for j := 0; j <= band && i+j < n; j++ {
+			count := float64(1 + min(j, 1)) // an entry off the diagonal stands twice
+			roughTrace += count * inverse.Row(i)[i+j] * s.rough[i][j]
+			stiffTrace += count * inverse.Row(i)[i+j] * s.stiff[i][j]
+			roughness += count * s.offset[i] * s.rough[i][j] * s.offset[i+j]
 		}
 	}
 	freedom := float64(n) - s.smoothing*roughTrace - stiffTrace

@@ -236,7 +236,7 @@ func TestOneExpiryAFutureLeavesDecayAtItsPrior(t *testing.T) {
 func TestALimitIsNotConvergence(t *testing.T) {
 	// Gauss-Newton lowers a log weight by 1 a step while it is far too high, so this one needs 150 steps.
 	for start, want := range map[float64]bool{5: false, 150: true} {
-		s := newSolver([]float64{start}, 0, func(int) float64 { return 1 })
+		s := newSolver([]float64{start}, 0, func(int) float64 { return 1 }, 1)
 		s.observe(1)[0] = 1
 		s.precision[0] = 1e6
 		if !s.solve() || s.unfinished != want {
