@@ -59,6 +59,7 @@ func spelling(held, other daycount.Time) daycount.Time {
 
 // checkRow rejects a quote that cannot be given a place. Its option expires in t0 years, and its future in t.
 func checkRow(q *chain.Quote, conventions *Conventions, t0, t float64) verdict {
+	const soonest = daycount.OneDay / (24 * 3600 * 1000) // years; the vol of a far shorter time overflows
 	switch {
 	case q.Flaw != "":
 		return verdict{cmp.Or(string(q.FlawCode), Unreadable), q.Flaw}
@@ -68,6 +69,8 @@ func checkRow(q *chain.Quote, conventions *Conventions, t0, t float64) verdict {
 		return verdict{Incomplete, "the quote has no strike"}
 	case t0 <= 0:
 		return because(Expired, "expiry %v is not after as_of, %v", q.Expiry, conventions.AsOf)
+	case t0 < soonest:
+		return because(Expired, "expiry %v is within a millisecond of as_of, %v", q.Expiry, conventions.AsOf)
 	case t < t0:
 		return because(InvalidInput, "future_expiry %v is before expiry %v", q.FutureExpiry, q.Expiry)
 	case t > daycount.Horizon:

@@ -75,7 +75,7 @@ func TestEachBadRowGoesAloneWithItsCode(t *testing.T) {
 	for code, spoil := range map[string]func(*chain.Quote){
 		screen.Unreadable:        func(q *chain.Quote) { q.Flaw = "smudged" },
 		screen.Incomplete:        func(q *chain.Quote) { q.Right = 0 },
-		screen.Expired:           func(q *chain.Quote) { q.Expiry = daycount.InYears(-1) },
+		screen.Expired:           func(q *chain.Quote) { q.Expiry = daycount.InYears(1e-310) },
 		screen.InvalidInput:      func(q *chain.Quote) { q.FutureExpiry = daycount.InYears(0.1) },
 		screen.ZeroBid:           market(0, 2),
 		screen.Crossed:           market(2.1, 2),

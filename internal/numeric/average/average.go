@@ -98,18 +98,11 @@ func (v *Valuer) solve(strike float64, fixings []Fixing) {
 			v.slope += f.atStrike * f.loading
 			v.curve += f.atStrike * f.loading * f.loading
 		}
-		step := min(max(v.root+math.Log(strike/level)*level/v.slope, -farthest), farthest) - v.root
-		if math.IsNaN(step) {
+		next := min(max(v.root+math.Log(strike/level)*level/v.slope, -farthest), farthest)
+		if !(math.Abs(next-v.root) > 1e-13*(1+level/v.slope)) {
 			return
 		}
-		v.root += step
-		if math.Abs(step)*v.curve < 1e-8*v.slope { // the next would be lost in rounding, so a line takes this one
-			for i := range fixings {
-				fixings[i].atStrike *= 1 + fixings[i].loading*step
-			}
-			v.slope += v.curve * step
-			return
-		}
+		v.root = next
 	}
 }
 
