@@ -12,3 +12,16 @@ var OpenAPI []byte
 //
 //go:embed examples/synthetic-wti.csv
 var SampleChain []byte
+
+// SampleBulletin and SampleBulletinBefore are synthetic settlement bulletins, of one day and the business day before.
+var (
+	//go:embed examples/synthetic-bulletin.txt
+	SampleBulletin []byte
+	//go:embed examples/synthetic-bulletin-before.txt
+	SampleBulletinBefore []byte
+)
+
+// SampleBook is a made-up book of positions on those bulletins, as CSV.
+//
+//go:embed examples/book.csv
+var SampleBook []byte

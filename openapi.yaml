@@ -23,7 +23,8 @@ info:
     - Default limits, each a flag: a body of 32 MiB after decompression, 100,000 options, 200,000 quotes,
       2,000 fixings an option, 1,000 underlyings, 30 s a request.
 
-    Numbers in the response examples only show the shape.
+    **Every request example works on a server started with `futvol serve --demo`.** That has the synthetic underlyings DEMO, and
+    CL, NG, ZC and CL-CSO1 on 2 and 5 January 2026. Numbers in the response examples only show the shape.
 servers:
   - {url: ., description: The server that serves this document.}
 security: [{bearer: []}, {}]
@@ -55,6 +56,10 @@ paths:
                 value:
                   underlying: DEMO
                   options: [{id: a, type: call, strike: 70, expiry: "2026-11-13"}]
+              listed:
+                summary: By symbol, from the calibrations that --demo loads
+                value:
+                  options: [{symbol: LOZ26 C75.00}, {symbol: AAOM26 P60.00}, {symbol: B7AM26 C0.50}]
               black:
                 summary: Black-76 at a given vol
                 value:
@@ -269,10 +274,9 @@ paths:
           application/json:
             schema: {$ref: "#/components/schemas/ExplainRequest"}
             example:
-              underlying: DEMO
-              from: "2026-01-05"
-              to: "2026-01-06"
-              positions: [{type: put, strike: 60, expiry: "2026-11-13", quantity: 200, multiplier: 1000}]
+              from: "2026-01-02"
+              to: "2026-01-05"
+              positions: [{symbol: LOZ26 P60.00, quantity: 200}, {symbol: CLZ26, quantity: 50}]
           application/octet-stream:
             schema: {type: string, format: binary, description: "A CSV, TSV or xlsx file of positions."}
           multipart/form-data:
@@ -342,7 +346,7 @@ paths:
         parameter overrides the body. `underlying` is required, unless the chain has a product. A bad quote is listed in
         `rejected` and does not fail the chain. A failed calibration leaves the previous one in service.
       parameters:
-        - $ref: "#/components/parameters/UnderlyingSetting"
+        - {name: underlying, in: query, example: SMALL, schema: {$ref: "#/components/schemas/Underlying"}}
         - $ref: "#/components/parameters/ProductSetting"
         - $ref: "#/components/parameters/SeriesSetting"
         - $ref: "#/components/parameters/AsOfSetting"
@@ -559,7 +563,7 @@ paths:
             ETag: {$ref: "#/components/headers/ETag"}
           content:
             application/json:
-              schema: {$ref: "#/components/schemas/CalibrationSummary"}
+              schema: {$ref: "#/components/schemas/Amended"}
         "400": {$ref: "#/components/responses/Malformed"}
         "404": {$ref: "#/components/responses/NotFound"}
         "409": {$ref: "#/components/responses/Stale"}
@@ -650,8 +654,8 @@ paths:
       summary: Withdraw a version
       description: The newest version left becomes the latest. The withdrawn one stays readable by number, marked `withdrawn`. A fit takes its amendments with it.
       parameters:
-        - $ref: "#/components/parameters/UnderlyingPath"
-        - {name: "n", in: path, required: true, schema: {$ref: "#/components/schemas/Version"}}
+        - {name: underlying, in: path, required: true, example: ZC, schema: {$ref: "#/components/schemas/Underlying"}}
+        - {name: "n", in: path, required: true, example: 1, schema: {$ref: "#/components/schemas/Version"}}
       responses:
         "204": {description: Withdrawn.}
         "400": {$ref: "#/components/responses/Malformed"}
@@ -681,7 +685,7 @@ paths:
       tags: [contracts]
       summary: One product, with its live contracts
       parameters:
-        - {name: root, in: path, required: true, schema: {$ref: "#/components/schemas/Root"}}
+        - {name: root, in: path, required: true, example: CL, schema: {$ref: "#/components/schemas/Root"}}
         - {name: as_of, in: query, description: "Default: now.", schema: {$ref: "#/components/schemas/AsOf"}}
       responses:
         "200":
@@ -805,7 +809,7 @@ paths:
       tags: [pages]
       summary: A script or style sheet of that page
       parameters:
-        - {name: file, in: path, required: true, description: The names may change between releases., schema: {type: string}}
+        - {name: file, in: path, required: true, example: start.js, description: The names may change between releases., schema: {type: string}}
       responses:
         "200":
           description: The file.
@@ -835,7 +839,7 @@ paths:
       tags: [pages]
       summary: A script, style sheet or other file of the console
       parameters:
-        - {name: file, in: path, required: true, description: The names may change between releases., schema: {type: string}}
+        - {name: file, in: path, required: true, example: main.js, description: The names may change between releases., schema: {type: string}}
       responses:
         "200":
           description: The file.
@@ -854,7 +858,7 @@ components:
         Everything else, dry runs included, takes a `read` key; `--public-metrics` exempts `/metrics`.
 
   parameters:
-    UnderlyingPath: {name: underlying, in: path, required: true, schema: {$ref: "#/components/schemas/Underlying"}}
+    UnderlyingPath: {name: underlying, in: path, required: true, example: DEMO, schema: {$ref: "#/components/schemas/Underlying"}}
     VersionChoice: {name: version, in: query, description: "Default: the latest.", schema: {$ref: "#/components/schemas/Version"}}
     AsOfChoice: {name: as_of, in: query, description: "In place of `version`: the last one that is not withdrawn, and whose `as_of` is on or before this. A date takes in its whole day.", schema: {$ref: "#/components/schemas/AsOf"}}
     Format: {name: format, in: query, description: "Default: what `Accept` asks for, else `json`. A workbook has a sheet for each table.", schema: {type: string, enum: [json, csv, xlsx]}}
@@ -1207,6 +1211,14 @@ components:
         changes: {$ref: "#/components/schemas/Changes"}
         as_of: {$ref: "#/components/schemas/AsOf"}
         force: {type: boolean, description: "Accept an `as_of` before that of the version in service."}
+        dry_run: {type: boolean, description: "Store nothing, and answer with the `futures` and the `rows` of vols that would result."}
+    Amended:
+      allOf:
+        - $ref: "#/components/schemas/CalibrationSummary"
+        - type: object
+          properties:
+            futures: {type: array, description: "Only for a dry run.", items: {$ref: "#/components/schemas/CurvePoint"}}
+            rows: {type: array, description: "Only for a dry run.", items: {$ref: "#/components/schemas/VolRow"}}
     VolTable:
       type: object
       required: [underlying, version, as_of, rows]

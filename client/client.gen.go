@@ -859,6 +859,90 @@ func (e RiskParamsDecimal) Valid() bool {
 	}
 }
 
+// Amended defines model for Amended.
+type Amended struct {
+	// AsOf The valuation time, a date or an RFC 3339 timestamp.
+	AsOf AsOf `json:"as_of"`
+
+	// Close The time of day and IANA zone that a bare date stands for against a timestamp. Default `14:30 America/New_York`.
+	Close Close `json:"close"`
+
+	// CorrelationDecay β, from 0 to 100 a year. In an average, two futures that expire ΔT apart have the correlation e^(−β ΔT). Default the calibration's, else 0.
+	CorrelationDecay *CorrelationDecay `json:"correlation_decay,omitempty"`
+	CreatedAt        time.Time         `json:"created_at"`
+
+	// CreatedBy The name of the API key that made this version. Absent without keys.
+	CreatedBy *string `json:"created_by,omitempty"`
+
+	// DryRun Fit and report, but store nothing.
+	DryRun *DryRun `json:"dry_run,omitempty"`
+	Fit    Fits    `json:"fit"`
+
+	// FitAsOf Of an amendment: that fit's `as_of`.
+	FitAsOf *string `json:"fit_as_of,omitempty"`
+
+	// FitVersion Of an amendment: the fit that it stands on. `params`, `fit`, `quotes` and `residuals` are that fit's.
+	FitVersion *int `json:"fit_version,omitempty"`
+
+	// Futures Only for a dry run.
+	Futures *[]CurvePoint `json:"futures,omitempty"`
+
+	// FuturesAt Of an amendment: when futures were last given.
+	FuturesAt *time.Time `json:"futures_at,omitempty"`
+
+	// Method Default `joint`. `three_stage` is the paper's procedure.
+	Method Method `json:"method"`
+
+	// Params The fitted group parameters, or their standard errors. A held parameter's standard error is 0.
+	Params GroupParams `json:"params"`
+
+	// Params2 The fit at second order, which may be sent back as `params`; or its standard errors. It is absent from a normal
+	// calibration, and from one stored without it: post that chain again.
+	Params2 *GroupParams2 `json:"params2,omitempty"`
+
+	// Parent Of an amendment: the version that was amended.
+	Parent *int `json:"parent,omitempty"`
+
+	// Premium A `futures_style` premium is margined daily, so it is not discounted and is never exercised early.
+	Premium Premium `json:"premium"`
+
+	// Product A product of the catalogue, such as `CL`, or in calibration one of its spreads, such as `CL-CSO1`. Case is ignored.
+	//
+	// Examples: CL
+	Product *Root `json:"product,omitempty"`
+
+	// Quotes The last three add up to `received`.
+	Quotes QuoteCounts `json:"quotes"`
+
+	// Rate Continuously compounded, as a decimal.
+	Rate Rate `json:"rate"`
+
+	// Rates In place of `rate`. Discount factors are log-linear between the dates, and the rate is flat outside them.
+	Rates *Rates `json:"rates,omitempty"`
+
+	// Rows Only for a dry run.
+	Rows *[]VolRow `json:"rows,omitempty"`
+
+	// SpreadMonths For a listed calendar spread, the least number of months between its legs.
+	SpreadMonths *int `json:"spread_months,omitempty"`
+
+	// Style When the option may be exercised. An inherited style applies to plain vanillas only.
+	Style Style `json:"style"`
+
+	// Underlying The name of a calibration. Case is ignored, and answers use upper case.
+	Underlying Underlying `json:"underlying"`
+
+	// Version Versions count up from 1 for each underlying, and a store never reuses one.
+	Version *Version `json:"version,omitempty"`
+
+	// VolType Default `black`, or `normal` if every option is on a normal surface. A `normal` vol is Bachelier's, in price units a square root of a year.
+	VolType  *VolType `json:"vol_type,omitempty"`
+	Warnings Warnings `json:"warnings"`
+
+	// Withdrawn Present when true.
+	Withdrawn *bool `json:"withdrawn,omitempty"`
+}
+
 // Amendment Give `changes`, `as_of` or both.
 type Amendment struct {
 	// AsOf The valuation time, a date or an RFC 3339 timestamp.
@@ -866,6 +950,9 @@ type Amendment struct {
 
 	// Changes They apply in order.
 	Changes *Changes `json:"changes,omitempty"`
+
+	// DryRun Store nothing, and answer with the `futures` and the `rows` of vols that would result.
+	DryRun *bool `json:"dry_run,omitempty"`
 
 	// Force Accept an `as_of` before that of the version in service.
 	Force *bool `json:"force,omitempty"`
@@ -3338,9 +3425,9 @@ type Unusable = Problem
 
 // CalibrateParams defines parameters for Calibrate.
 type CalibrateParams struct {
-	Underlying *UnderlyingSetting `form:"underlying,omitempty" json:"underlying,omitempty"`
-	Product    *ProductSetting    `form:"product,omitempty" json:"product,omitempty"`
-	Series     *SeriesSetting     `form:"series,omitempty" json:"series,omitempty"`
+	Underlying *Underlying     `form:"underlying,omitempty" json:"underlying,omitempty"`
+	Product    *ProductSetting `form:"product,omitempty" json:"product,omitempty"`
+	Series     *SeriesSetting  `form:"series,omitempty" json:"series,omitempty"`
 
 	// AsOf Default: the file's as_of column, else now.
 	AsOf  *AsOfSetting  `form:"as_of,omitempty" json:"as_of,omitempty"`
@@ -4038,7 +4125,7 @@ type ClientInterface interface {
 	// The newest version left becomes the latest. The withdrawn one stays readable by number, marked `withdrawn`. A fit takes its amendments with it.
 	//
 	// Corresponds with DELETE /calibrations/{underlying}/versions/{n} (the `WithdrawVersion` operationId).
-	WithdrawVersion(ctx context.Context, underlying UnderlyingPath, n Version, reqEditors ...RequestEditorFn) (*http.Response, error)
+	WithdrawVersion(ctx context.Context, underlying Underlying, n Version, reqEditors ...RequestEditorFn) (*http.Response, error)
 
 	// GetVols Vols by expiry and delta
 	//
@@ -4416,7 +4503,7 @@ func (c *Client) ListVersions(ctx context.Context, underlying UnderlyingPath, pa
 // The newest version left becomes the latest. The withdrawn one stays readable by number, marked `withdrawn`. A fit takes its amendments with it.
 //
 // Corresponds with DELETE /calibrations/{underlying}/versions/{n} (the `WithdrawVersion` operationId).
-func (c *Client) WithdrawVersion(ctx context.Context, underlying UnderlyingPath, n Version, reqEditors ...RequestEditorFn) (*http.Response, error) {
+func (c *Client) WithdrawVersion(ctx context.Context, underlying Underlying, n Version, reqEditors ...RequestEditorFn) (*http.Response, error) {
 	req, err := NewWithdrawVersionRequest(c.Server, underlying, n)
 	if err != nil {
 		return nil, err
@@ -6094,7 +6181,7 @@ func NewListVersionsRequest(server string, underlying UnderlyingPath, params *Li
 }
 
 // NewWithdrawVersionRequest constructs an http.Request for the WithdrawVersion method
-func NewWithdrawVersionRequest(server string, underlying UnderlyingPath, n Version) (*http.Request, error) {
+func NewWithdrawVersionRequest(server string, underlying Underlying, n Version) (*http.Request, error) {
 	var err error
 
 	var pathParam0 string
@@ -7585,7 +7672,7 @@ type ClientWithResponsesInterface interface {
 	// Returns a wrapper object for the known response body format(s).
 	//
 	// Corresponds with DELETE /calibrations/{underlying}/versions/{n} (the `WithdrawVersion` operationId).
-	WithdrawVersionWithResponse(ctx context.Context, underlying UnderlyingPath, n Version, reqEditors ...RequestEditorFn) (*WithdrawVersionResponse, error)
+	WithdrawVersionWithResponse(ctx context.Context, underlying Underlying, n Version, reqEditors ...RequestEditorFn) (*WithdrawVersionResponse, error)
 
 	// GetVolsWithResponse Vols by expiry and delta
 	//
@@ -8181,7 +8268,7 @@ type AmendCalibrationResponse struct {
 	Body         []byte
 	HTTPResponse *http.Response
 	// JSON200 the response for an HTTP 200 `application/json` response
-	JSON200 *CalibrationSummary
+	JSON200 *Amended
 	// ApplicationproblemJSON400 the response for an HTTP 400 `application/problem+json` response
 	ApplicationproblemJSON400 *Malformed
 	// ApplicationproblemJSON404 the response for an HTTP 404 `application/problem+json` response
@@ -8207,7 +8294,7 @@ type AmendCalibrationResponse struct {
 }
 
 // GetJSON200 returns the response for an HTTP 200 `application/json` response
-func (r AmendCalibrationResponse) GetJSON200() *CalibrationSummary {
+func (r AmendCalibrationResponse) GetJSON200() *Amended {
 	return r.JSON200
 }
 
@@ -9792,7 +9879,7 @@ func (c *ClientWithResponses) ListVersionsWithResponse(ctx context.Context, unde
 // Returns a wrapper object for the known response body format(s).
 //
 // Corresponds with DELETE /calibrations/{underlying}/versions/{n} (the `WithdrawVersion` operationId).
-func (c *ClientWithResponses) WithdrawVersionWithResponse(ctx context.Context, underlying UnderlyingPath, n Version, reqEditors ...RequestEditorFn) (*WithdrawVersionResponse, error) {
+func (c *ClientWithResponses) WithdrawVersionWithResponse(ctx context.Context, underlying Underlying, n Version, reqEditors ...RequestEditorFn) (*WithdrawVersionResponse, error) {
 	rsp, err := c.WithdrawVersion(ctx, underlying, n, reqEditors...)
 	if err != nil {
 		return nil, err
@@ -10484,7 +10571,7 @@ func ParseAmendCalibrationResponse(rsp *http.Response) (*AmendCalibrationRespons
 
 	switch {
 	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 200:
-		var dest CalibrationSummary
+		var dest Amended
 		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
 			return nil, err
 		}

@@ -101,7 +101,7 @@ func TestEvents(t *testing.T) {
 	follow(t, proxy.URL, 401)
 	desk, feed := follow(t, proxy.URL, 200, "Authorization", "Bearer SECRET1"), follow(t, s.URL, 200, "Authorization", "Bearer SECRET2")
 	follow(t, s.URL, 503, "Authorization", "Bearer SECRET1")
-	if got := desk.until("data: "); got != `{"underlying":"DEMO","version":1,"as_of":"2026-01-05"}` {
+	if got := desk.until("data: "); got != `{"underlying":"CL","version":2,"as_of":"2026-01-05"}` {
 		t.Errorf("the first event is %s", got)
 	}
 	desk.until(": keep-alive")

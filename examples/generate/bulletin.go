@@ -6,6 +6,7 @@ import (
 	"io"
 	"math"
 	"strings"
+	"time"
 
 	"github.com/futvol/futvol/internal/base/daycount"
 	"github.com/futvol/futvol/internal/catalog"
@@ -22,69 +23,87 @@ type market struct {
 	strikeStep              float64
 	// months says how many are listed of each series.
 	months map[string]int
+	// The day before had its front and its vol at these multiples.
+	frontBefore, volBefore float64
 }
 
 var reports = [][]market{
 	{
-		{"CL", "Crude Oil", 72, 64, 0.4, 0.9, 2.5, map[string]int{"LO": 12, "LO2": 1, "LO4": 1, "LO5": 1}},
-		{"NG", "Natural Gas", 3.2, 3.8, 0.65, 1.2, 0.25, map[string]int{"ON": 3, "LNE": 6}},
+		{"CL", "Crude Oil", 72, 64, 0.4, 0.9, 2.5,
+			map[string]int{"LO": 12, "LO2": 1, "LO4": 1, "LO5": 1, "B7A": 8}, 0.98, 1.04},
+		{"NG", "Natural Gas", 3.2, 3.8, 0.65, 1.2, 0.25, map[string]int{"ON": 3, "LNE": 6}, 1.03, 0.96},
 	},
 	{
-		{"ZC", "Corn", 440, 470, 0.27, 0.3, 20, map[string]int{"OZC": 4, "OCD": 3}},
+		{"ZC", "Corn", 440, 470, 0.27, 0.3, 20, map[string]int{"OZC": 4, "OCD": 3}, 0.995, 1.01},
 	},
 }
 
-// writeBulletin writes two reports in CME's form, one after the other.
-func writeBulletin(to io.Writer) error {
+// settlement is a market on one day.
+type settlement struct {
+	market
+	clock daycount.Clock
+}
+
+func (m market) on(day time.Time) settlement {
+	if day.Before(asOf) {
+		m.front, m.vol = m.front*m.frontBefore, m.vol*m.volBefore
+	}
+	return settlement{m, daycount.Clock{AsOf: daycount.Date(day)}}
+}
+
+// writeBulletin writes two reports of a day in CME's form, one after the other.
+func writeBulletin(to io.Writer, day time.Time) error {
 	out := bufio.NewWriter(to)
 	for _, markets := range reports {
-		fmt.Fprintf(out, "        FINAL POST-CLEARING PRICES AS OF %s 10:32 PM (CST)\n", asOf.Format("01/02/06"))
+		fmt.Fprintf(out, "        FINAL POST-CLEARING PRICES AS OF %s 10:32 PM (CST)\n", day.Format("01/02/06"))
 		fmt.Fprintf(out, "MTH/%31s%26s%49s\n", "---- DAILY ---", "PT", "-------  PRIOR  DAY  -------")
 		fmt.Fprintf(out, "STRIKE%9s%10s%9s%11s%10s%8s%12s%11s%12s%12s\n",
 			"OPEN", "HIGH", "LOW", "LAST", "SETT", "CHGE", "ACTUAL VOL", "SETT", "VOL", "INT")
 		for _, m := range markets {
-			m.writeFutures(out)
+			m.on(day).writeFutures(out)
 		}
 		for _, m := range markets {
-			m.writeOptions(out)
+			m.on(day).writeOptions(out)
 		}
 		fmt.Fprintln(out, "*** END OF REPORT ***")
 	}
 	return out.Flush()
 }
 
-var clock = daycount.Clock{AsOf: daycount.Date(asOf)}
-
-func (m market) price(f catalog.Future) float64 {
+func (m settlement) price(f catalog.Future) float64 {
 	tick := f.Product.Tick
-	return tick * math.Round((m.back+(m.front-m.back)*math.Exp(-0.7*clock.Years(f.Expiry)))/tick)
+	return tick * math.Round((m.back+(m.front-m.back)*math.Exp(-0.7*m.clock.Years(f.Expiry)))/tick)
 }
 
-func (m market) writeFutures(out io.Writer) {
+func (m settlement) writeFutures(out io.Writer) {
 	p := catalog.Default().Lookup(m.root)
 	fmt.Fprintf(out, "%s Synthetic %s Futures\n", p.Bulletin, m.heading)
-	for _, c := range p.Live(clock.AsOf) {
-		if c.Series == nil && clock.Years(c.Expiry) < 1.5 {
+	for _, c := range p.Live(m.clock.AsOf) {
+		if c.Series == nil && m.clock.Years(c.Expiry) < 1.5 {
 			writeRow(out, monthName(c.Month), m.price(c.Future), p.Tick)
 		}
 	}
 }
 
-func (m market) writeOptions(out io.Writer) {
+func (m settlement) writeOptions(out io.Writer) {
 	for _, s := range catalog.Default().Lookup(m.root).Series {
-		day := clock.AsOf
+		day := m.clock.AsOf
 		for range m.months[s.Code] {
 			c := s.Next(day.AddDays(1))
 			day = c.Expiry
-			m.writeMonth(out, c, black.Call)
-			m.writeMonth(out, c, black.Put)
+			write := m.writeMonth
+			if s.Kind == catalog.Spread {
+				write = m.writeSpread
+			}
+			write(out, c, black.Call)
+			write(out, c, black.Put)
 		}
 	}
 }
 
-func (m market) writeMonth(out io.Writer, c catalog.Contract, right black.Right) {
-	s, future, t0 := c.Series, m.price(c.Future), clock.Years(c.Expiry)
-	dev := m.vol * math.Sqrt(t0*decay.Mean(2*m.kappa, t0, clock.Years(c.Future.Expiry)))
+func (m settlement) writeMonth(out io.Writer, c catalog.Contract, right black.Right) {
+	s, future, t0 := c.Series, m.price(c.Future), m.clock.Years(c.Expiry)
+	dev := m.vol * math.Sqrt(t0*decay.Mean(2*m.kappa, t0, m.clock.Years(c.Future.Expiry)))
 	fmt.Fprintf(out, "%s %s Synthetic %s Option %s\n",
 		s.Bulletin, monthName(c.Month), m.heading, strings.ToUpper(right.String()))
 	step := m.strikeStep
@@ -96,6 +115,22 @@ func (m market) writeMonth(out io.Writer, c catalog.Contract, right black.Right)
 		option.American = s.Style == product.American
 		premium := option.Price(smile(math.Log(option.K/future), dev) / math.Sqrt(t0))
 		writeRow(out, fmt.Sprintf("%.0f", option.K*s.BulletinDivisor), max(premium, s.Tick), s.Tick)
+	}
+}
+
+// writeSpread writes a month of calendar spread options, whose normal vol rises a little in both wings.
+func (m settlement) writeSpread(out io.Writer, c catalog.Contract, right black.Right) {
+	const step = 0.1
+	s, spread, t0 := c.Series, m.price(c.Future)-m.price(c.Far), m.clock.Years(c.Expiry)
+	vol := 2.5 * m.vol * math.Exp(-m.kappa*t0/2)
+	dev := vol * math.Sqrt(t0)
+	fmt.Fprintf(out, "%s %s Synthetic %s Calendar Spread Option %s\n",
+		s.Bulletin, monthName(c.Month), m.heading, strings.ToUpper(right.String()))
+	for i := math.Ceil((spread - 1.8*dev) / step); i*step < spread+1.8*dev; i++ {
+		option := model.Vanilla{Right: right, F: spread, K: i * step, T: t0, Rate: rate, Normal: true}
+		x := (option.K - spread) / dev
+		premium := option.Price(vol * (1 + 0.04*x + 0.04*x*x))
+		writeRow(out, fmt.Sprint(int(math.Round(option.K*s.BulletinDivisor))), max(premium, s.Tick), s.Tick)
 	}
 }
 

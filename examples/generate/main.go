@@ -1,7 +1,6 @@
-// Command generate writes the synthetic sample chain, or the sample bulletin, to standard output:
+// Command generate writes the synthetic sample chain and bulletins into the folder examples:
 //
-//	go run ./examples/generate > examples/synthetic-wti.csv
-//	go run ./examples/generate bulletin > examples/synthetic-bulletin.txt
+//	go run ./examples/generate
 //
 // No number in them is market data. The chain is shaped like WTI crude: monthly expiries, a
 // backwardated curve, vols that fall with maturity, a put skew, and premiums in cents.
@@ -9,6 +8,8 @@ package main
 
 import (
 	"bufio"
+	"bytes"
+	"cmp"
 	"fmt"
 	"io"
 	"log"
@@ -26,15 +27,24 @@ const (
 	months = 18
 )
 
-var asOf = time.Date(2026, time.January, 5, 0, 0, 0, 0, time.UTC)
+var (
+	asOf      = time.Date(2026, time.January, 5, 0, 0, 0, 0, time.UTC)
+	dayBefore = weekday(asOf.AddDate(0, 0, -1))
+)
+
+// samples has the writer of each file.
+var samples = map[string]func(io.Writer) error{
+	"synthetic-wti.csv":             write,
+	"synthetic-bulletin.txt":        func(to io.Writer) error { return writeBulletin(to, asOf) },
+	"synthetic-bulletin-before.txt": func(to io.Writer) error { return writeBulletin(to, dayBefore) },
+}
 
 func main() {
-	sample := write
-	if len(os.Args) > 1 && os.Args[1] == "bulletin" {
-		sample = writeBulletin
-	}
-	if err := sample(os.Stdout); err != nil {
-		log.Fatal(err)
+	for name, write := range samples {
+		var text bytes.Buffer
+		if err := cmp.Or(write(&text), os.WriteFile("examples/"+name, text.Bytes(), 0o600)); err != nil {
+			log.Fatal(err)
+		}
 	}
 }
 
@@ -51,7 +61,8 @@ func write(to io.Writer) error {
 		if month >= 6 {
 			step = 2.5
 		}
-		for strike := step * math.Ceil(future*math.Exp(-3*dev)/step); strike < future*math.Exp(2.6*dev); strike += step {
+		lowest := step * math.Ceil(future*math.Exp(-3*dev)/step)
+		for strike := lowest; strike < future*math.Exp(2.6*dev); strike += step {
 			vol := smile(math.Log(strike/future), dev) / math.Sqrt(t)
 			for _, right := range []black.Right{black.Call, black.Put} {
 				premium := model.Vanilla{Right: right, F: future, K: strike, T: t, Rate: rate}.Price(vol)

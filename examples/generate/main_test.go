@@ -2,13 +2,12 @@ package main
 
 import (
 	"bytes"
-	"io"
 	"os"
 	"testing"
 )
 
 func TestSamplesAreCurrent(t *testing.T) {
-	for name, write := range map[string]func(io.Writer) error{"synthetic-wti.csv": write, "synthetic-bulletin.txt": writeBulletin} {
+	for name, write := range samples {
 		var fresh bytes.Buffer
 		if err := write(&fresh); err != nil {
 			t.Fatal(err)

@@ -20,14 +20,18 @@ var amendmentFields = codec.Schema[fit.Amendment]{
 	{"changes", func(d *codec.Decoder, a *fit.Amendment) { a.Changes = readChanges(d) }},
 	{"as_of", func(d *codec.Decoder, a *fit.Amendment) { a.AsOf = d.Date() }},
 	{"force", func(d *codec.Decoder, a *fit.Amendment) { a.Force = d.Boolean() }},
+	{"dry_run", func(d *codec.Decoder, a *fit.Amendment) { a.DryRun = d.Boolean() }},
 }
 
 // amend stores changes to the version in service as a new version.
 func (s *server) amend(x *exchange) error {
-	c, err := s.storeAmendment(x)
+	a := fit.Amendment{Catalog: s.Catalog, CreatedBy: x.caller.Name}
+	c, err := s.makeAmendment(x, &a)
 	switch {
-	case x.clientLeft(err):
+	case x.clientLeft(err), err != nil && a.DryRun:
 		return err
+	case a.DryRun:
+		return s.sendPreview(x, c)
 	case err != nil:
 		s.Metrics.Amendment(string(asFault(err).Code))
 		return err
@@ -38,9 +42,18 @@ func (s *server) amend(x *exchange) error {
 	return x.send(http.StatusOK, mediaJSON, writeSummary(codec.Writer("{"), &c.Summary).Finish())
 }
 
-func (s *server) storeAmendment(x *exchange) (*fit.Published, error) {
-	a := fit.Amendment{Catalog: s.Catalog, CreatedBy: x.caller.Name}
-	err := s.readJSON(x, func(body []byte) error { return codec.Decode(body, s.lists, amendmentFields, &a) })
+// sendPreview answers a dry run. It has the futures and vols too, since there is no version to ask them of.
+func (s *server) sendPreview(x *exchange, c *fit.Published) error {
+	w := s.writeFutures(writeSummary(codec.Writer("{"), &c.Summary).Mark(`"dry_run":`, true), c)
+	w, _, err := s.writeVolRows(x, w, c, s.legsOf(x, c))
+	if err != nil {
+		return err
+	}
+	return x.send(http.StatusOK, mediaJSON, w.Finish())
+}
+
+func (s *server) makeAmendment(x *exchange, a *fit.Amendment) (*fit.Published, error) {
+	err := s.readJSON(x, func(body []byte) error { return codec.Decode(body, s.lists, amendmentFields, a) })
 	if err != nil {
 		return nil, err
 	}
@@ -65,7 +78,7 @@ func (s *server) storeAmendment(x *exchange) (*fit.Published, error) {
 	}
 	ctx, cancel := x.context()
 	defer cancel()
-	return s.Calibrator.Amend(ctx, underlying, &a, ifMatch(x.request.Header.Values("If-Match")))
+	return s.Calibrator.Amend(ctx, underlying, a, ifMatch(x.request.Header.Values("If-Match")))
 }
 
 // ifMatch returns the check that the version in service is one that the headers name: by an ETag, or by its number.

@@ -91,6 +91,18 @@ func TestBadChangesStoreNothing(t *testing.T) {
 	s.get("/calibrations/CL").expect(obj{"version": 1})
 }
 
+func TestADryRunShowsWhatWouldBeStored(t *testing.T) {
+	s := withBulletin(t)
+	patch := func(more obj) reply {
+		changes := []obj{{"future_return": 0.4, "atm_vols": []obj{{"symbol": "LOH26", "vol": 0.41}}}}
+		return s.patch(with(obj{"changes": changes}, more)).ok()
+	}
+	preview := patch(obj{"dry_run": true}).expect(obj{"version": nil, "dry_run": true, "warnings.0.code": "market_jumped"})
+	s.get("/calibrations/CL").ok().expect(obj{"version": 1})
+	patch(nil).expect(obj{"version": 2})
+	preview.expect(obj{"rows": s.get("/calibrations/CL/vols").ok().at("rows"), "futures": s.get("/calibrations/CL").ok().at("futures")})
+}
+
 func TestIfMatch(t *testing.T) {
 	s, up := withCrude(t, options{}), obj{"changes": []obj{{"future_shift": 1}}}
 	first := s.get("/calibrations/CL").header.Get("ETag")

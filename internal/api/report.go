@@ -75,15 +75,7 @@ func (s *server) writeReport(w codec.Writer, c *fit.Published) codec.Writer {
 		w = writeSecond(w, `"std_errors2":`, &c.Second.StdErrors).Texts(`"unidentified2":`, c.Second.Unidentified())
 	}
 	w = codec.List(w, `"slices":`, c.LiveSlices(), writeSlice)
-	product := s.Catalog.Lookup(c.Product)
-	w = codec.List(w, `"futures":`, c.LiveFutures(), func(w codec.Writer, f *curve.Future) codec.Writer {
-		if product != nil && c.Spread == 0 {
-			if listed, ok := product.FutureOn(c.Clock().Day(f.Expiry)); ok {
-				w = w.Text(`"symbol":`, listed.Symbol())
-			}
-		}
-		return w.Time(`"future_expiry":`, f.Expiry).Number(`"price":`, f.Price)
-	})
+	w = s.writeFutures(w, c)
 	w = codec.List(w, `"rejected":`, c.Rejected, func(w codec.Writer, r *screen.Rejection) codec.Writer {
 		return w.Count(`"row":`, r.Row).Label(`"sheet":`, c.Input[r.Quote].Sheet).Text(`"code":`, r.Code).
 			Text(`"message":`, r.Message)
@@ -92,6 +84,18 @@ func (s *server) writeReport(w codec.Writer, c *fit.Published) codec.Writer {
 		w = writeFile(w.Raw(`"file":{`), c.File).End('}')
 	}
 	return w
+}
+
+func (s *server) writeFutures(w codec.Writer, c *fit.Published) codec.Writer {
+	product := s.Catalog.Lookup(c.Product)
+	return codec.List(w, `"futures":`, c.LiveFutures(), func(w codec.Writer, f *curve.Future) codec.Writer {
+		if product != nil && c.Spread == 0 {
+			if listed, ok := product.FutureOn(c.Clock().Day(f.Expiry)); ok {
+				w = w.Text(`"symbol":`, listed.Symbol())
+			}
+		}
+		return w.Time(`"future_expiry":`, f.Expiry).Number(`"price":`, f.Price)
+	})
 }
 
 func writeSlice(w codec.Writer, s *fit.Slice) codec.Writer {

@@ -73,7 +73,7 @@ func TestAListedSpreadMovesWithItsLegs(t *testing.T) {
 		r.near("results.0.price", math.Exp(-0.04*years)*black.NormalVanilla(black.Put, future, -0.25, vol*math.Sqrt(years)).Value, 5e-4)
 		return r
 	}
-	check(future, 1.5).expect(obj{"results.0.vol_type": "normal", "versions": obj{"CL": 1, "CL-CSO1": 1}})
+	check(future, 1.5).expect(obj{"results.0.vol_type": "normal", "versions": obj{"CL": 1, "CL-CSO1": 2}})
 	check(future, 1.5, obj{"future_shift": 3})
 	check(future*0.9, 1.65, obj{"future_return": -0.1, "vol_return": 0.1})
 	check(future-0.5, 1.5, obj{"underlying": "CL-CSO1", "future_shift": -0.5})

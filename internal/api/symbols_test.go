@@ -69,7 +69,7 @@ func TestABadSymbolFailsOnlyItsSlot(t *testing.T) {
 		{obj{"symbol": "OGZ6 C4000"}, "unknown_underlying", `"GC"`},
 		{obj{"underlying": "GC", "type": "call", "strike": 1, "expiry": 1}, "unknown_underlying", `"GC"`},
 		{obj{"type": "call", "strike": 1, "expiry": 1}, "invalid_input", "needs underlying or symbol"},
-		{obj{"symbol": "WAYZ6 C50"}, "unknown_underlying", "CL-CSO1"},
+		{obj{"symbol": "G4XZ6 C50"}, "unknown_underlying", "NG-CSO1"},
 		{obj{"symbol": "AAOF26 C70.00"}, "invalid_input", "2026-01-02 is before as_of"},
 		{obj{"symbol": "AAOG26 C70.00", "average": obj{"from": "2026-02-02", "to": "2026-02-10"}}, "invalid_input", "own fixing days"},
 	} {

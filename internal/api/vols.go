@@ -5,6 +5,8 @@ import (
 	"strings"
 
 	"github.com/futvol/futvol/internal/api/codec"
+	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/calibrator/fit"
 	"github.com/futvol/futvol/internal/market"
 	"github.com/futvol/futvol/internal/pricer"
 )
@@ -20,30 +22,52 @@ func (s *server) vols(x *exchange) error {
 		return err
 	}
 	x.Header().Add("Vary", "Accept")
-	markets, kind := []*market.Fitted{c.Market}, "vols"+q.format
 	// The version of a spread that is in service has the prices of its legs, as /price does.
-	if serving, err := s.calibration(x, c.Underlying, 0); err == nil && c.Spread != 0 && serving.Version == c.Version {
-		if root, err := s.calibration(x, c.Product, 0); err == nil {
-			markets, kind = append(markets, root.Market), kind+strings.Trim(etag(root, ""), `"`)
-		}
+	var legs *fit.Published
+	kind := "vols" + q.format
+	if serving, err := s.calibration(x, c.Underlying, 0); err == nil && serving.Version == c.Version {
+		legs = s.legsOf(x, c)
+	}
+	if legs != nil {
+		kind += strings.Trim(etag(legs, ""), `"`)
 	}
 	if x.unchanged(etag(c, kind)) {
 		return nil
 	}
-	m, err := market.New(&market.Settings{Catalog: s.Catalog}, c.AsOf, markets...)
+	w := codec.Writer("{").Text(`"underlying":`, c.Underlying).Count(`"version":`, c.Version).Time(`"as_of":`, c.AsOf).
+		Text(`"vol_type":`, string(c.VolType()))
+	w, warnings, err := s.writeVolRows(x, w, c, legs)
 	if err != nil {
 		return err
+	}
+	return x.sendAs(q.shape, "rows", writeWarnings(w, warnings).Finish())
+}
+
+// legsOf returns the calibration in service that prices a spread's legs, or nil.
+func (s *server) legsOf(x *exchange, c *fit.Published) *fit.Published {
+	if c.Spread == 0 {
+		return nil
+	}
+	root, _ := s.calibration(x, c.Product, 0) // without it, the spread keeps its own prices
+	return root
+}
+
+// writeVolRows writes the table of c, and returns the warnings of its market. legs may be nil.
+func (s *server) writeVolRows(x *exchange, w codec.Writer, c, legs *fit.Published) (
+	codec.Writer, fault.Warnings, error) {
+	markets := []*market.Fitted{c.Market}
+	if legs != nil {
+		markets = append(markets, legs.Market)
+	}
+	m, err := market.New(&market.Settings{Catalog: s.Catalog}, c.AsOf, markets...)
+	if err != nil {
+		return nil, nil, err
 	}
 	ctx, cancel := x.context()
 	defer cancel()
 	rows, err := pricer.Vols(ctx, m)
-	if err != nil {
-		return err
-	}
 	warnOfWithdrawal(m, c)
-	w := codec.Writer("{").Text(`"underlying":`, c.Underlying).Count(`"version":`, c.Version).Time(`"as_of":`, c.AsOf).
-		Text(`"vol_type":`, string(c.VolType()))
-	w = codec.List(writeWarnings(w, m.Warnings), `"rows":`, rows, func(w codec.Writer, r *pricer.VolRow) codec.Writer {
+	w = codec.List(w, `"rows":`, rows, func(w codec.Writer, r *pricer.VolRow) codec.Writer {
 		w = w.Label(`"symbol":`, c.Slices[r.Slice].Symbol).Time(`"expiry":`, r.Expiry).
 			Time(`"future_expiry":`, r.FutureExpiry).Number(`"future_price":`, r.FuturePrice).Optional(`"atm":`, r.ATM).
 			Optional(`"put_10":`, r.Put10).Optional(`"put_25":`, r.Put25).Optional(`"call_25":`, r.Call25).
@@ -51,5 +75,5 @@ func (s *server) vols(x *exchange) error {
 			Optional(`"butterfly_25":`, r.Butterfly())
 		return writeWarnings(w, r.Warnings)
 	})
-	return x.sendAs(q.shape, "rows", w.Finish())
+	return w, m.Warnings, err
 }

@@ -12,15 +12,10 @@ import (
 	"go.uber.org/zap"
 	"go.uber.org/zap/zapcore"
 
-	"github.com/futvol/futvol"
 	"github.com/futvol/futvol/internal/api"
-	"github.com/futvol/futvol/internal/base/opt"
 	"github.com/futvol/futvol/internal/calibrator"
-	"github.com/futvol/futvol/internal/calibrator/fit"
 	"github.com/futvol/futvol/internal/catalog"
-	"github.com/futvol/futvol/internal/chain"
 	"github.com/futvol/futvol/internal/metrics"
-	"github.com/futvol/futvol/internal/product"
 	"github.com/futvol/futvol/internal/sheet"
 	"github.com/futvol/futvol/internal/store"
 )
@@ -74,8 +69,8 @@ func (c *Config) Serve(ctx context.Context, build Build, logTo io.Writer) error 
 	}
 
 	if c.Demo {
-		if err := loadDemo(ctx, calibrations); err != nil {
-			return fmt.Errorf("calibrating the demo chain: %w", err)
+		if err := loadDemo(ctx, calibrations, c.MaxUnderlyings); err != nil {
+			return fmt.Errorf("calibrating the demo: %w", err)
 		}
 	}
 	service := api.Config{
@@ -115,17 +110,6 @@ func newLogger(level string, to io.Writer) (log *zap.Logger, flush func(), err e
 	buffered := &zapcore.BufferedWriteSyncer{WS: unsynced, FlushInterval: 100 * time.Millisecond}
 	log = zap.New(zapcore.NewCore(zapcore.NewJSONEncoder(encoding), buffered, least))
 	return log, func() { _ = buffered.Stop() }, nil
-}
-
-func loadDemo(ctx context.Context, calibrations *calibrator.Calibrator) error {
-	file, err := chain.Read(ctx, futvol.SampleChain, chain.Options{MaxQuotes: len(futvol.SampleChain)})
-	if err != nil {
-		return err
-	}
-	// The terms under which examples/generate prices the chain.
-	settings := fit.Settings{Underlying: "DEMO", AsOf: file.AsOf, Rate: opt.Of(0.04), Style: product.European}
-	_, err = calibrations.Calibrate(ctx, fit.Request{Settings: settings, Quotes: file.Quotes})
-	return err
 }
 
 // watch returns the metrics of calibrations and of their store, and logs each write that fails.

@@ -81,6 +81,16 @@ func (c *Calibrator) Amend(ctx context.Context, underlying string, a *fit.Amendm
 	if err != nil {
 		return nil, err
 	}
+	if a.DryRun {
+		parent, err := c.InMemory(underlying, 0)
+		if err == nil {
+			err = expect(parent)
+		}
+		if err != nil {
+			return nil, err
+		}
+		return parent.Amend(a, 0, c.now().UTC())
+	}
 	var amended *fit.Published
 	next := func(head Head, read Reader) (*fit.Calibration, error) {
 		parent, err := serving(head, (*c.latest.Load())[underlying], read)

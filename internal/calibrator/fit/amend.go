@@ -42,7 +42,9 @@ type Amendment struct {
 	Changes []market.Change
 	Catalog *catalog.Catalog
 	// Force lets AsOf go back.
-	Force     bool
+	Force bool
+	// DryRun asks for what the amendment would give, and stores nothing.
+	DryRun    bool
 	CreatedBy string
 }
 

@@ -74,7 +74,7 @@ type page struct {
 // of the content security policy, other than answers with the expected statuses.
 func open(t *testing.T, url string, expected ...int) *page {
 	chromium := shared.Tool(t, "chromium")
-	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(chromium), chromedp.WindowSize(1280, 900),
+	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(chromium), chromedp.WindowSize(1280, 1000),
 		chromedp.WSURLReadTimeout(patience), chromedp.Flag("no-sandbox", os.Geteuid() == 0))
 	for _, flag := range []string{"disable-gpu", "disable-quic", "disable-background-networking", "disable-component-update", "disable-sync"} {
 		options = append(options, chromedp.Flag(flag, true))
@@ -176,12 +176,24 @@ func (p *page) focus(selector string) {
 
 func (p *page) upload(name, content string) {
 	p.t.Helper()
-	p.see("#dry-run", "")
-	p.do("choosing a file", chromedp.SetUploadFiles(chromedp.CSS("#file"), []string{writeFile(p.t, name, content)}))
+	p.see(".drop", "")
+	p.do("choosing a file", chromedp.SetUploadFiles(chromedp.CSS(".drop input"), []string{writeFile(p.t, name, content)}))
 }
 
-// poll makes the console look for new versions now, as it does when its tab comes back into view.
-func (p *page) poll() {
+// exported clicks a table's button, and returns the file that the page saves.
+func (p *page) exported(title string) string {
 	p.t.Helper()
-	eval[bool](p, "document.dispatchEvent(new Event('visibilitychange'))")
+	eval[bool](p, `window.saved = null; URL.createObjectURL = (blob) => { window.saved = blob; return '#' };
+		HTMLAnchorElement.prototype.click = () => {}; true`)
+	p.click(fmt.Sprintf(`[aria-label="Export %s as CSV"]`, title))
+	return eval[string](p, "window.saved.text()")
+}
+
+// row returns the cells of the first row of a table that starts so, joined by spaces.
+func (p *page) row(title, start string) string {
+	p.t.Helper()
+	const rows = `[...document.querySelectorAll('table[aria-label=%q] tbody tr')]
+		.map(r => [...r.cells].map(c => c.querySelector('input')?.value ?? c.textContent).join(' ')).find(r => r.startsWith(%q))`
+	p.until(rows, title, start)
+	return eval[string](p, rows, title, start)
 }

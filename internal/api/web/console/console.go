@@ -51,8 +51,11 @@ func Serve(w http.ResponseWriter, r *http.Request, name string) bool {
 }
 
 func read(name string) ([]byte, error) {
-	if name == "sample.csv" {
+	switch name {
+	case "sample.csv":
 		return futvol.SampleChain, nil
+	case "book.csv":
+		return futvol.SampleBook, nil
 	}
 	return assets.ReadFile("assets/" + name)
 }

@@ -1,12 +1,9 @@
 package console_test
 
 import (
-	"encoding/json"
 	"fmt"
 	"math"
 	"net/http"
-	"os"
-	"os/exec"
 	"strings"
 	"testing"
 
@@ -47,7 +44,7 @@ func TestPreviewPublishAndInspectTheSample(t *testing.T) {
 	p.see(".figures", "of 1,822")
 	p.click("#tab-report")
 	p.see(`[aria-label="Columns"]`, "future_price")
-	p.see(`[aria-label="Rejected quotes"]`, "No quote was rejected")
+	p.see(`[aria-label="Rejections"]`, "No quote was rejected")
 	if stored(t, url) != 0 {
 		t.Fatal("the preview was stored")
 	}
@@ -57,18 +54,21 @@ func TestPreviewPublishAndInspectTheSample(t *testing.T) {
 	p.click("#dry-run")
 	p.click("#publish")
 	p.see("#card-CL", "v1 · just now")
-	p.see(density+" path.area", "")
+	p.see(`[aria-label="Futures curve"] path.dot`, "")
+	p.focus(`[aria-label="Futures curve"] .plot`)
+	p.press(kb.Home)
+	p.see(".tip", "2026-01-20v171.85") // the sample's first row
 
+	p.click("#tab-smiles")
 	p.click("#expiry-0")
 	p.see(smile, "expiry 2026-01-15")
 	p.press(kb.ArrowDown)
 	p.until("document.activeElement.id === 'expiry-1' && document.querySelector(%q).textContent.includes(document.activeElement.cells[0].textContent)", smile)
-	p.focus("#tab-smiles")
-	p.press(kb.ArrowRight)
+	p.click("#tab-versions")
+	p.see(`table[aria-label="Versions"]`, "in service")
+	p.press(kb.ArrowLeft)
 	p.see(`[aria-label="At-the-money vol"] .plot path.line.multiscale`, "")
-	p.focus(`[aria-label="Futures curve"] .plot`)
-	p.press(kb.Home)
-	p.see(".tip", "Future of 2026-01-2071.85") // the sample's first row
+	p.see(`table[aria-label="Parameters"]`, "Mean reversion")
 
 	p.click("#theme")
 	light := eval[string](p, "getComputedStyle(document.body).backgroundColor")
@@ -79,7 +79,7 @@ func TestPreviewPublishAndInspectTheSample(t *testing.T) {
 func TestChartsShowAFlatSmile(t *testing.T) {
 	url := serve(t)
 	publish(t, url, flatChain("2026-01-05"))
-	p := open(t, url)
+	p := open(t, url+"#underlying=FLAT&view=smiles")
 	p.see(density+" path.area", "")
 
 	at := eval[[2]float64](p, `{ const box = document.querySelector(%q).getBoundingClientRect(); [box.x + box.width/2, box.y + box.height/2] }`, smile+" .plot path.dot.used")
@@ -105,7 +105,7 @@ func TestDroppedFileShowsSpreadsAndRejections(t *testing.T) {
 	const chain = "as_of,expiry,future_price,strike,type,bid,ask\n" +
 		"2026-01-05,1.0,70,50,put,1.0,1.2\n2026-01-05,1.0,70,60,put,3.6,3.8\n2026-01-05,1.0,70,65,put,5.9,5.6\n" +
 		"2026-01-05,1.0,70,70,call,8.2,8.5\n2026-01-05,1.0,70,80,call,4.7,4.9\n2026-01-05,1.0,70,90,call,2.6,2.8\n"
-	p := open(t, serve(t))
+	p := open(t, serve(t), http.StatusUnprocessableEntity) // nothing in the file names its underlying
 	p.see("#sample", "")
 	eval[bool](p, `{ const dataTransfer = new DataTransfer(); dataTransfer.items.add(new File([%q], 'cl.csv'));
 		document.body.dispatchEvent(new DragEvent('drop', {dataTransfer, bubbles: true})) }`, chain)
@@ -125,73 +125,13 @@ func TestMinimumTickQuotesAreShownApart(t *testing.T) {
 	p := open(t, url+"#underlying=FLAT&view=report")
 	const list = `table[aria-label="Rejected quotes"]`
 	p.see(".figures", "Rejected1 +2 min. tick")
-	p.see(`[aria-label="Rejected quotes"]`, "no fault: 2 quotes")
+	p.see(`[aria-label="Rejections"]`, "no fault: 2 quotes")
 	if text := p.text(list); !strings.Contains(text, "lots") || strings.Contains(text, "190") {
 		t.Errorf("the faults are listed as %q", text)
 	}
 	p.focus(`[name="reason"]`)
 	p.press(kb.End)
 	p.see(list, "200 call")
-}
-
-func TestTicket(t *testing.T) {
-	url := serve(t)
-	publish(t, url, flatChain("2026-01-05"))
-	p := open(t, url+"#underlying=FLAT&view=ticket")
-	leg := func(n int, name string) string { return fmt.Sprintf(`.leg:nth-child(%d) [name=%q]`, n, name) }
-	p.see("#terms", "Leading")
-	p.set(`[name="model"]`, "black")
-	p.set(leg(1, "vol"), "20")
-	p.see("#prices", "5.5759") // 70 (2 N(0.1) − 1)
-	p.click("#add-leg")
-	p.set(leg(2, "product"), "digital")
-	p.set(leg(2, "quantity"), "-2")
-	p.see("#prices .total", "4.6556") // less 2 N(−0.1)
-
-	p.click("#add-leg")
-	p.set(leg(3, "product"), "barrier")
-	p.set(leg(3, "level"), "60")
-	p.see("#prices", "Leg 3: barrier_crossed")
-	p.set(leg(3, "product"), "average")
-	p.see("#curl", `"average":{"from":"2027-01-01","to":"2027-01-05"}`)
-	p.see("#prices .total", "")
-
-	const awkward = `it's $(false) "late" \`
-	p.set(leg(3, "expiry"), awkward)
-	p.see(`#prices [role="alert"]`, "Leg 3: ")
-	p.until("document.querySelector(%q).ariaInvalid === 'true' && !document.querySelector('#prices .total')", leg(3, "expiry"))
-	args := shellWords(t, p.text("#curl"))
-	var sent struct{ Options []struct{ Expiry string } }
-	must(t, json.Unmarshal([]byte(args[2]), &sent))
-	answer := call[struct{ Results []struct{ Price float64 } }](t, http.MethodPost, args[0], args[2])
-	if sent.Options[2].Expiry != awkward || math.Abs(answer.Results[0].Price-5.5759) > 5e-5 {
-		t.Errorf("the command's arguments are %q, and its answer %v", args, answer)
-	}
-}
-
-func TestPricesShowAnAveragesOwnVolAndEachWarningOnce(t *testing.T) {
-	const request = `{options: [{strike: 70}, {strike: 70, average: {}}, {strike: 70, average: {}}]}`
-	const answer = `{
-		results: [{implied_vol: 0.31}, {implied_vol: 0.32, average_vol: 0.25},
-			{implied_vol: 0.33, warnings: [{code: 'far', message: 'out'}]}],
-		total: {warnings: [{code: 'far', message: 'in one option'}, {code: 'own', message: '<b>sum</b>'}]}}`
-	p := open(t, serve(t))
-	got := eval[[]string](p, `import('./console/prices.js').then(({priceTable}) => priceTable(%s, %s)
-		.flatMap((part) => [...part.querySelectorAll('tr:not(.total) td:nth-child(5), li')])
-		.map((e) => e.textContent))`, request, answer)
-	if want := "31.00|25.00|–|Leg 3: far out|Total: own <b>sum</b>"; strings.Join(got, "|") != want {
-		t.Errorf("the table shows %q, want %s", got, want)
-	}
-}
-
-// shellWords returns the arguments that a shell would give to curl.
-func shellWords(t *testing.T, command string) []string {
-	t.Helper()
-	shell := exec.CommandContext(t.Context(), "sh", "-c", `curl() { printf '%s\0' "$@"; }; `+command)
-	shell.Env = append(os.Environ(), "FUTVOL_KEY=from-the-shell")
-	out, err := shell.Output()
-	must(t, err)
-	return strings.Split(string(out), "\x00")
 }
 
 func TestMarkupInAFileShowsAsText(t *testing.T) {
@@ -224,7 +164,7 @@ func TestMarkupInAFileShowsAsText(t *testing.T) {
 func TestRefusalsLeadToTheirRemedy(t *testing.T) {
 	url := serve(t)
 	publish(t, url, flatChain("2026-06-01"))
-	p := open(t, url+"#view=upload", http.StatusUnprocessableEntity, http.StatusConflict)
+	p := open(t, url+"#view=upload", http.StatusUnprocessableEntity, http.StatusConflict, http.StatusNotFound)
 	p.upload("flat.csv", strings.ReplaceAll(flatChain("2026-01-05"), "2027-01-05", "05/01/2027"))
 	p.see(`[role="alert"]`, "date_order=dmy")
 	p.until("document.activeElement.name === 'date_order'")
@@ -239,11 +179,10 @@ func TestRefusalsLeadToTheirRemedy(t *testing.T) {
 func TestVersions(t *testing.T) {
 	url := serve(t)
 	publish(t, url, flatChain("2026-01-05"))
-	p := open(t, url+"#underlying=FLAT&view=ticket")
+	p := open(t, url+"#underlying=FLAT&view=ticket", http.StatusNotFound)
 	p.click(`[name="strike"]`)
 	p.press(kb.End + "1")
 	publish(t, url, flatChain("2026-01-06"))
-	p.poll()
 	p.see("#card-FLAT", "v2")
 	p.see("#banner", "Version 2 is in service")
 	p.until("document.activeElement.name === 'strike' && document.activeElement.value === '701'")
@@ -271,7 +210,7 @@ func TestVersions(t *testing.T) {
 func TestKeyPrompt(t *testing.T) {
 	reader, writer := strings.Repeat("r", 32), strings.Repeat("w", 32)
 	keys := writeFile(t, "keys", "desk read "+reader+"\nfeed write "+writer+"\n")
-	p := open(t, serve(t, "--api-keys-file="+keys)+"#view=upload", http.StatusUnauthorized, http.StatusForbidden)
+	p := open(t, serve(t, "--api-keys-file="+keys)+"#view=upload", http.StatusUnauthorized, http.StatusForbidden, http.StatusUnprocessableEntity)
 	answer := func(prompt, key string) {
 		t.Helper()
 		p.see("dialog", prompt)
@@ -304,7 +243,9 @@ func TestANormalSurfaceShowsItsOwnVols(t *testing.T) {
 		chain += fmt.Sprintf("2026-01-05,2026-07-06,-0.3,%v,%v\n", strike, 1.25+0.1*(strike+0.3)*(strike+0.3))
 	}
 	call[any](t, http.MethodPost, url+"calibrate?underlying=SPREAD&distribution=normal", chain)
-	p := open(t, url, http.StatusUnprocessableEntity)
+	p := open(t, url)
+	p.see(".market", "normal, price")
+	p.click("#tab-smiles")
 	p.see(density+" path.area", "")
 	p.see(smile, "normal, price")
 	p.see(`[aria-label="Expiries"]`, "1.25")

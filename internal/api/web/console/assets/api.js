@@ -9,6 +9,7 @@ import { askForKey, currentKey } from './key.js';
  * @typedef {object} Call
  * @property {Record<string, any>} [query] Empty values are left out.
  * @property {Blob|string} [body]
+ * @property {number} [ifMatch] The version that must be in service.
  * @property {boolean} [write] It needs a write key.
  * @property {boolean} [quiet] Never ask for a key.
  * @property {(share: number) => void} [onProgress] Told how much of the body has gone, from 0 to 1.
@@ -23,16 +24,17 @@ export class Problem extends Error {
 }
 
 // Unlike fetch, XMLHttpRequest reports an upload's progress.
-function send(method, path, { query = {}, body, onProgress }, key) {
+function send(method, path, { query = {}, body, ifMatch, onProgress }, key) {
   return new Promise((resolve, reject) => {
     const search = String(new URLSearchParams(Object.entries(query).filter(([, value]) => (value ?? '') !== '')));
     const xhr = new XMLHttpRequest();
     xhr.open(method, search ? `${path}?${search}` : path);
-    xhr.responseType = 'json';
+    xhr.responseType = query.format ? 'blob' : 'json';
     xhr.timeout = body instanceof Blob ? 0 : 60e3;
     // Browsers guess a file's type from its name, and the server sniffs better.
     if (body) xhr.setRequestHeader('Content-Type', body instanceof Blob ? 'application/octet-stream' : 'application/json');
     if (key) xhr.setRequestHeader('Authorization', `Bearer ${key}`);
+    if (ifMatch) xhr.setRequestHeader('If-Match', ifMatch);
     if (onProgress) xhr.upload.onprogress = (event) => onProgress(event.loaded / event.total);
     xhr.onloadend = () => (xhr.status === 204 || (xhr.status === 200 && xhr.response) ? resolve(xhr.response) : reject(new Problem(xhr.status, xhr.response)));
     xhr.send(body);
@@ -57,16 +59,21 @@ async function call(method, path, options) {
 const stored = (underlying) => `calibrations/${encodeURIComponent(underlying)}`;
 
 export const listCalibrations = async (quiet) => (await call('GET', 'calibrations', { quiet })).calibrations;
-export const getCalibration = (underlying, version) => call('GET', stored(underlying), { query: { version, detail: 'quotes' } });
+export const getCalibration = (underlying, query) => call('GET', stored(underlying), { query });
+export const getVols = ({ underlying, version }) => call('GET', `${stored(underlying)}/vols`, { query: { version } });
+export const getProduct = (root, as_of) => call('GET', `products/${encodeURIComponent(root)}`, { query: { as_of } });
+export const amend = (underlying, request, ifMatch) => call('PATCH', stored(underlying), { body: JSON.stringify(request), ifMatch, write: true });
 export const listVersions = (underlying, before) => call('GET', `${stored(underlying)}/versions`, { query: { before } });
 export const withdraw = (underlying, version) => call('DELETE', `${stored(underlying)}/versions/${version}`, { write: true });
 export const price = (request) => call('POST', 'price', { body: JSON.stringify(request) });
 export const impliedVol = (request) => call('POST', 'impliedvol', { body: JSON.stringify(request) });
-export const calibrate = (file, query, onProgress) => call('POST', 'calibrate', { query, body: file, onProgress, write: !query.dry_run });
+export const calibrate = (path, file, query, onProgress) => call('POST', path, { query, body: file, onProgress, write: !query.dry_run });
+export const risk = (book, query) => call('POST', 'risk', { query, body: book instanceof Blob ? book : JSON.stringify(book) });
+export const explain = (file, query) => call('POST', 'explain', { query, body: file });
 
-/** @type {() => Promise<File>} The synthetic chain that the server carries. */
-export async function sampleFile() {
-  const response = await fetch('console/sample.csv').catch(() => ({ status: 0 }));
+/** @type {(asset: string, name: string) => Promise<File>} A synthetic file that the server carries. */
+export async function sampleFile(asset, name) {
+  const response = await fetch(`console/${asset}`).catch(() => ({ status: 0 }));
   if (!response.ok) throw new Problem(response.status);
-  return new File([await response.blob()], 'synthetic-wti.csv');
+  return new File([await response.blob()], name);
 }

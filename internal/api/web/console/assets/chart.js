@@ -24,7 +24,8 @@ export class Chart {
     this.#area = h('div.plot', {
       tabindex: 0, role: 'application', 'aria-roledescription': 'chart', 'aria-label': `${title}, ${unit}. The arrow keys read its points.`,
       onpointermove: (event) => this.#hover(event),
-      onpointerleave: () => this.#read(-1),
+      onpointerdown: (event) => this.#hover(event),
+      onpointerleave: (event) => event.pointerType === 'mouse' && this.#read(-1), // a finger leaves as it lifts
       onblur: () => this.#read(-1),
       onkeydown: (event) => this.#step(event),
     });
@@ -84,7 +85,7 @@ export class Chart {
       note && h('p.bad', {}, note));
     const box = this.#area.getBoundingClientRect();
     const [x, y, { offsetWidth: width, offsetHeight: height }] = [box.x + spot.x, box.y + spot.y, this.#tip];
-    this.#tip.style.left = `${x + width + 24 < innerWidth ? x + 14 : x - width - 14}px`;
+    this.#tip.style.left = `${x + width + 24 < innerWidth ? x + 14 : Math.max(0, x - width - 14)}px`;
     this.#tip.style.top = `${y - height - 24 > 0 ? y - height - 14 : y + 14}px`;
   }
 }

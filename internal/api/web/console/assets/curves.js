@@ -14,7 +14,9 @@ const TAIL = 0.002; // the probability left out at each end of a density
 
 const contract = ({ expiry, future_expiry, future_price }, strike) => ({ expiry, future_expiry, future_price, strike });
 const surface = ({ underlying, version }) => ({ underlying, version, model: 'surface' });
-const multiscale = ({ params, as_of, close }) => ({ params, as_of, close });
+// A dry run has no version, so its expansions are sent as parameters.
+const expansion = ({ underlying, version, as_of, close }, model, params) => (version ? { underlying, version, model } : { params, as_of, close });
+const multiscale = (c) => expansion(c, 'multiscale', c.params);
 const vols = async (c, model, options) => (await api.impliedVol({ ...model, options })).results.map((result) => result.implied_vol * volsOf(c).scale);
 const undiscounted = async (model, options) =>
   (await api.price({ ...model, rate: 0, style: 'european', greeks: false, options })).results.map((result) => result.price);
@@ -24,12 +26,19 @@ const slopes = (curve) => curve.slice(1).map((p, i) => ({ x: (p.x + curve[i].x) 
 
 const quotedSurface = (quotes) => [...new Map(quotes.filter((q) => q.surface_vol).map((q) => [q.strike, q.surface_vol]))];
 
-/** @type {(c: Calibration, slice: Slice, quotes: Residual[], range: Range) => Promise<[surface: Curve, multiscale: Curve, second: Curve]>} Vols as they are shown. */
-export function smileCurves(c, slice, quotes, range) {
+async function curveOf(c, model, slice, range) {
   const strikes = spaced(range, STEPS).filter((strike) => strike > 0 || isNormal(c));
-  const curve = async (model) => (await vols(c, model, strikes.map((strike) => contract(slice, strike)))).map((y, i) => ({ x: strikes[i], y }));
+  return (await vols(c, model, strikes.map((strike) => contract(slice, strike)))).map((y, i) => ({ x: strikes[i], y }));
+}
+
+/** @type {(c: Calibration, slice: Slice, range: Range) => Promise<Curve>} A stored version's smile, in vols as they are shown. */
+export const surfaceCurve = (c, slice, range) => curveOf(c, surface(c), slice, range);
+
+/** @type {(c: Calibration, slice: Slice, quotes: Residual[], range: Range) => Promise<[surface: Curve, multiscale: Curve, second: Curve]>} */
+export function smileCurves(c, slice, quotes, range) {
+  const curve = (model) => curveOf(c, model, slice, range);
   return Promise.all([c.version ? curve(surface(c)) : quotedSurface(quotes).map(([x, vol]) => ({ x, y: vol * volsOf(c).scale })), isNormal(c) ? [] : curve(multiscale(c)),
-    c.params2 ? curve(multiscale({ ...c, params: c.params2 })) : []]);
+    c.params2 ? curve(expansion(c, 'multiscale2', c.params2)) : []]);
 }
 
 /** @type {(c: Calibration) => Promise<number[]>} The multiscale model's vol at each slice's future, in points. */

@@ -25,11 +25,21 @@ export function h(tag, props = {}, ...children) {
 /** @type {(tag: string, props?: Props, ...children: Child[]) => SVGElement} */
 export const svg = (tag, props = {}, ...children) => build(document.createElementNS('http://www.w3.org/2000/svg', tag), props, children);
 
-/** @type {(parent: Element, ...children: Child[]) => void} Replaces the children. Focus stays on its element, or passes to one with its id. */
+/**
+ * Replaces the children, and keeps the reader's place. Focus stays on its element, or passes to one with its id.
+ * An element with data-keep takes the scrolling of the one that it replaces, and a fold with an id stays open.
+ * @param {Element} parent
+ * @param {...(Child|(() => Child))} children A function is called once the place is noted, so it may move elements that are on show.
+ */
 export function fill(parent, ...children) {
   const focused = document.activeElement;
   const inside = parent.contains(focused);
-  parent.replaceChildren(...nodes(children));
+  const kept = () => [...parent.querySelectorAll('[data-keep]')];
+  const scrolls = new Map(kept().map((e) => [e.dataset.keep, [e.scrollLeft, e.scrollTop]]));
+  const open = [...parent.querySelectorAll('details[id][open]')].map((fold) => fold.id);
+  parent.replaceChildren(...nodes(children.map((child) => (typeof child === 'function' ? child() : child))));
+  for (const id of open) document.getElementById(id)?.setAttribute('open', '');
+  for (const element of kept()) element.scrollTo(...scrolls.get(element.dataset.keep) ?? [0, 0]);
   if (inside) (focused.isConnected ? focused : document.getElementById(focused.id))?.focus({ preventScroll: true });
 }
 

@@ -6,6 +6,12 @@ const minus = (text) => (Number(text) === 0 ? text.replace('-', '') : text.repla
 /** @type {(value: number|undefined, places: number) => string} */
 export const fixed = (value, places) => (Number.isFinite(value) ? minus(value.toFixed(places)) : DASH);
 
+/** @type {(value: number|undefined, places: number) => string} A change, with its sign. */
+export const signed = (value, places) => (Number(value?.toFixed(places)) > 0 ? '+' : '') + fixed(value, places);
+
+/** @type {(value?: number) => string} In whole units, or to the cent if it is small. */
+export const money = (value) => (Math.abs(value) >= 100 ? minus(Math.round(value).toLocaleString('en-US')) : fixed(value, value ? 2 : 0));
+
 /** @type {(value?: number) => string} A price or strike as quoted, without padding. */
 export const plain = (value) => (Number.isFinite(value) ? minus(String(Number(value.toPrecision(7)))) : DASH);
 
@@ -21,10 +27,10 @@ export const points = (vol, places = 2) => fixed(vol * 100, places);
 /** @type {(c: {vol_type?: string}) => boolean} Such a calibration has vols in price units, and no multiscale fit. */
 export const isNormal = (c) => c.vol_type === 'normal';
 
-/** @type {(c: {vol_type?: string}) => {scale: number, unit: string, text: typeof points}} How its vols are shown. */
+/** @type {(c: {vol_type?: string}) => {scale: number, unit: string, places: number, text: typeof points}} How its vols are shown. */
 export const volsOf = (c) => (isNormal(c)
-  ? { scale: 1, unit: 'normal, price a √year', text: (vol, places = 2) => fixed(vol, places + 1) }
-  : { scale: 100, unit: 'points', text: points });
+  ? { scale: 1, unit: 'normal, price a √year', places: 3, text: (vol, places = 2) => fixed(vol, places + 1) }
+  : { scale: 100, unit: 'points', places: 2, text: points });
 
 /** @type {(n: number, noun?: string) => string} */
 export const count = (n, noun) => n.toLocaleString('en-US') + (noun ? ` ${noun}${n === 1 ? '' : 's'}` : '');
@@ -40,6 +46,9 @@ export const time = (value) => (typeof value === 'number' ? `${fixed(value, 3)} 
 
 /** @type {(years: number) => string} */
 export const days = (years) => fixed(years * 365, years * 365 < 1 ? 1 : 0);
+
+/** @type {(from: string, to: string|number) => number} To within a day. A number is already in years. */
+export const yearsBetween = (from, to) => (typeof to === 'number' ? to : (Date.parse(to) - Date.parse(from)) / (365 * 86400e3));
 
 /** @type {(timestamp: string) => string} */
 export function age(timestamp) {

@@ -1,43 +1,49 @@
-// One leg of the ticket: its controls, and the option that they describe.
+// One leg of the ticket: its controls, and which of them are in use.
 import { h } from './dom.js';
+import { namesMonth, namesStrike, STRIKE_PATTERN } from './options.js';
 import { button, field, input, numberInput, select } from './widgets.js';
 
-/** @type {(text: string) => number|undefined} */
-export const optionalNumber = (text) => (text === '' ? undefined : Number(text));
+const date = (name) => input(name, { required: true, placeholder: 'YYYY-MM-DD', pattern: String.raw`\d{4}-\d\d-\d\d` });
+const future = (name) => input(name, { required: true, placeholder: 'symbol or date' });
 
-const dateOrYears = (text) => (Number.isFinite(Number(text)) ? optionalNumber(text) : text);
-const list = (text) => text.split(/[\s,;]+/).filter(Boolean);
+// Each group of controls, after the test of whether a leg uses it.
+const groups = () => [
+  [() => true, field('Lots', numberInput('quantity', { required: true }))],
+  [(v) => v.product !== 'two_futures', field('Symbol', input('symbol', { list: 'symbols', placeholder: 'none', title: 'Such as LOZ26, LOZ26 C75.00 or AAOM26' }), true)],
+  [(v) => !v.complete, field('Type', select('type', ['call', 'put'])),
+    field('Strike', input('strike', { required: true, pattern: STRIKE_PATTERN, list: 'strikes', title: 'A price, 25d, 105%, atm or solve' }))],
+  [() => true, field('Product', select('product', ['vanilla', 'digital', 'barrier', 'average', 'two_futures']), true)],
+  [(v) => !v.listed && v.product !== 'average', field('Expiry', input('expiry', { required: true, list: 'expiries', title: 'A date, a timestamp or years' }), true)],
+  [(v) => !v.listed && v.sharedExpiries && !['average', 'two_futures'].includes(v.product),
+    field('Future’s expiry', input('future_expiry', { placeholder: 'nearest' }), true)],
+  [(v) => (v.listed ? namesMonth(v.symbol) : v.product === 'average'),
+    field('Months', numberInput('months', { placeholder: '1', step: 1, min: 1, max: 36, title: 'A strip of so many months in a row' }))],
+  [(v) => v.product !== 'two_futures', field('Future price', numberInput('future_price', { placeholder: 'listed' }))],
+  [(v) => v.model === 'black', field('Vol, points', numberInput('vol', { required: true }))],
+  [(v) => v.model === 'bachelier', field('Normal vol', numberInput('normal_vol', { required: true, title: 'In price units a square root of a year' }))],
+  [(v) => v.product === 'barrier',
+    field('Barrier', select('kind', ['up_and_out', 'up_and_in', 'down_and_out', 'down_and_in']), true),
+    field('Level', numberInput('level', { required: true })),
+    field('Rebate', numberInput('rebate', { placeholder: '0' })),
+    field('Monitoring', select('monitoring', ['continuous', 'daily']), true)],
+  [(v) => v.product === 'average', field('Average from', date('from'), true), field('to', date('to'), true), field('Holidays', input('holidays', { placeholder: 'dates' }))],
+  [(v) => v.product === 'average' || v.needsFixings,
+    field('Past fixings', input('fixed', { placeholder: 'date=…', pattern: String.raw`([\d\-]+=-?\d*\.?\d+[\s,;]*)*`, title: 'Such as 2026-01-02=71.4, 2026-01-05=71.9' }))],
+  [(v) => v.product === 'two_futures',
+    field('Weight', numberInput('near_weight', { required: true, value: 1 })), field('of future', future('near'), true),
+    field('Weight', numberInput('far_weight', { required: true, value: -1 })), field('of future', future('far'), true),
+    field('Correlation', numberInput('correlation', { required: true, min: -1, max: 1 }))],
+];
 
 export class Leg {
   #number = h('b');
-  #groups;
+  #groups = groups().map(([isUsed, ...fields]) => ({ isUsed, element: h('div.extra', {}, fields) }));
+  #needsFixings = false;
 
   /** @param {Record<string, any>} values The controls' first values, by name. @param {() => void} remove */
   constructor(values, remove) {
-    const group = (...fields) => h('div.extra', {}, fields);
-    this.#groups = {
-      future: group(field('Future’s expiry', input('future_expiry', { placeholder: 'nearest' }), true)),
-      vol: group(field('Vol, points', numberInput('vol', { required: true }))),
-      normal: group(field('Normal vol', numberInput('normal_vol', { required: true, title: 'In price units a square root of a year' }))),
-      barrier: group(
-        field('Barrier', select('kind', ['up_and_out', 'up_and_in', 'down_and_out', 'down_and_in']), true),
-        field('Level', numberInput('level', { required: true })),
-        field('Rebate', numberInput('rebate', { placeholder: '0' })),
-        field('Monitoring', select('monitoring', ['continuous', 'daily']), true)),
-      average: group(
-        field('Average from', input('from', { required: true, placeholder: 'YYYY-MM-DD' }), true),
-        field('to', input('to', { required: true, placeholder: 'YYYY-MM-DD' }), true),
-        field('Holidays', input('holidays', { placeholder: 'dates' })),
-        field('Past fixings', input('fixed', { placeholder: 'date=…', pattern: String.raw`([\d\-]+=-?\d*\.?\d+[\s,;]*)*`, title: 'Such as 2026-01-02=71.4, 2026-01-05=71.9' }))),
-    };
-    this.element = h('div.leg', { role: 'group' }, this.#number, h('div.row', {},
-      field('Quantity', numberInput('quantity', { required: true })),
-      field('Product', select('product', ['vanilla', 'digital', 'barrier', 'average'])),
-      field('Type', select('type', ['call', 'put'])),
-      field('Strike', numberInput('strike', { required: true })),
-      field('Expiry', input('expiry', { required: true, list: 'expiries', title: 'A date, a timestamp or years' }), true),
-      field('Future price', numberInput('future_price', { placeholder: 'listed' })),
-      Object.values(this.#groups)), button('✕', remove, { 'aria-label': 'Remove this leg', title: 'Remove this leg' }));
+    this.element = h('div.leg', { role: 'group' }, this.#number, h('div.row', {}, this.#groups.map((group) => group.element)),
+      button('✕', remove, { 'aria-label': 'Remove this leg', title: 'Remove this leg' }));
     for (const control of this.#controls()) control.value = values[control.name] ?? control.value;
   }
 
@@ -45,43 +51,34 @@ export class Leg {
     return [...this.element.querySelectorAll('[name]')];
   }
 
-  /** @returns {Record<string, string>} */
+  /** @returns {Record<string, string>} All that has been typed. */
   get values() {
     return Object.fromEntries(this.#controls().map((control) => [control.name, control.value.trim()]));
   }
 
-  /** Numbers the leg, and shows only the controls that its product and the model use, and a choice of future if an expiry has several. */
+  /** @returns {Record<string, string>} The same, with the controls that are not in use left empty. */
+  get valuesInUse() {
+    return Object.fromEntries(this.#controls().map((control) => [control.name, control.disabled ? '' : control.value.trim()]));
+  }
+
+  /** Numbers the leg, and shows only the controls that it uses. sharedExpiries says that an expiry may have several futures. */
   arrange(number, model, sharedExpiries) {
-    const { product } = this.values;
+    const v = { ...this.values, model, sharedExpiries };
+    v.listed = v.symbol !== '' && v.product !== 'two_futures';
+    v.complete = v.listed && namesStrike(v.symbol);
+    v.needsFixings = v.listed && (this.#needsFixings || v.fixed !== '');
     this.#number.textContent = number;
     this.element.ariaLabel = `Leg ${number}`;
-    const shown = { future: sharedExpiries, vol: model === 'black', normal: model === 'bachelier', barrier: product === 'barrier', average: product === 'average' };
-    for (const [name, group] of Object.entries(this.#groups)) {
-      group.hidden = !shown[name];
-      for (const control of group.querySelectorAll('[name]')) control.disabled = group.hidden;
+    for (const { isUsed, element } of this.#groups) {
+      element.hidden = !isUsed(v);
+      for (const control of element.querySelectorAll('[name]')) control.disabled = element.hidden;
     }
   }
 
   /** Marks the control that an error names, such as barrier/level. */
   blame(path = '') {
-    for (const control of this.#controls()) control.ariaInvalid = path.split(/[./]/).includes(control.name);
-  }
-
-  /** @returns {object} A PriceOption of openapi.yaml. */
-  option(model) {
-    const v = this.values;
-    const option = {
-      type: v.type, strike: Number(v.strike), expiry: dateOrYears(v.expiry), future_expiry: dateOrYears(v.future_expiry),
-      quantity: Number(v.quantity), future_price: optionalNumber(v.future_price),
-      vol: { black: Number((v.vol / 100).toPrecision(12)), bachelier: Number(v.normal_vol) }[model],
-    };
-    if (v.product === 'digital') option.payoff = 'digital';
-    if (v.product === 'barrier') option.barrier = { kind: v.kind, level: Number(v.level), rebate: optionalNumber(v.rebate), monitoring: v.monitoring };
-    if (v.product === 'average') {
-      option.average = { from: v.from, to: v.to };
-      if (v.holidays) option.average.holidays = list(v.holidays);
-      if (v.fixed) option.average.fixed = Object.fromEntries(list(v.fixed).map((pair) => pair.split('=')).map(([date, price]) => [date, Number(price)]));
-    }
-    return option;
+    const names = path.split(/[./]/);
+    this.#needsFixings = names.includes('fixed');
+    for (const control of this.#controls()) control.ariaInvalid = names.includes(control.name);
   }
 }

@@ -1,60 +1,82 @@
 // Starts the console, and keeps the page in step with the route and the server.
 import * as api from './api.js';
+import { Book } from './book.js';
 import { curl } from './curl.js';
 import { fill, h } from './dom.js';
+import { follow } from './feed.js';
 import { askForKey } from './key.js';
+import { marketView } from './market.js';
+import { modelView } from './model.js';
 import { reportView } from './report.js';
 import { currentRoute, go, link } from './route.js';
 import { smilesView } from './smiles.js';
-import { card, summary } from './summary.js';
-import { termView } from './term.js';
+import { card, fitFigures, heading } from './summary.js';
 import { startTheme } from './theme.js';
 import { ticketView } from './ticket.js';
 import { acceptDrops, Upload } from './upload.js';
 import { versionsView } from './versions.js';
 import { button, errorNotice, refreshAges, tabPanel, tabs } from './widgets.js';
 
-const POLL = 10e3; // ms
-const IDLE = 15e3; // ms without input, after which a new version may replace the one on show
-const TABS = { smiles: 'Smiles', term: 'Term structure', ticket: 'Ticket', versions: 'Versions', report: 'File and rejections' };
-const VIEWS = { smiles: smilesView, term: termView, ticket: ticketView, versions: (c) => versionsView(c, reload), report: reportView };
+const POLL = 10e3; // ms between looks at the server, in case the stream of events is down
+const TYPING = 15e3; // ms after the last use of a control in which a new version waits
+const GAP = 500; // ms between two updates, however fast the events come
+
+// Each view of a calibration. Those with quotes need its largest form.
+const VIEWS = {
+  market: { name: 'Market', show: (c) => marketView(c, { inService: isCurrent(c), reload }) },
+  smiles: { name: 'Smiles', show: smilesView, quotes: true },
+  ticket: { name: 'Ticket', show: ticketView, quotes: true },
+  model: { name: 'Model', show: (c) => [fitFigures(c), modelView(c)] },
+  versions: { name: 'Versions', show: (c) => versionsView(c, reload) },
+  report: { name: 'File and rejections', show: (c) => [fitFigures(c), reportView(c)], quotes: true },
+};
+const TABS = Object.fromEntries(Object.entries(VIEWS).map(([key, { name }]) => [key, name]));
 
 const byId = (id) => document.getElementById(id);
 const main = document.querySelector('main');
 const banner = h('p.notice.info', { id: 'banner', role: 'status', hidden: true });
-const upload = new Upload(({ underlying }) => {
-  if (currentRoute().view === 'upload') history.pushState(null, '', link({ underlying }));
+const upload = new Upload((underlying) => {
+  if (underlying && currentRoute().view === 'upload') history.pushState(null, '', link({ underlying }));
   reload();
 });
+const book = new Book();
+const PAGES = new Map([['upload', upload], ['book', book]]); // those of no one underlying
 
 let latest = null; // the summary of each calibration in service, once known
 let shown = null; // the calibration last loaded
+let legsShown; // for a spread, the version of its legs at that time
 let turn = 0;
 let lastInput = 0;
+let updating = false;
+let updateAgain = false;
 
 const inService = (underlying) => latest?.find((c) => c.underlying === underlying?.toUpperCase());
 // A store in memory numbers its versions afresh when the server restarts.
-const isShown = (c) => c && shown && ['underlying', 'version', 'created_at'].every((key) => c[key] === shown[key]);
+const isSame = (a, b) => Boolean(a && b) && ['underlying', 'version', 'created_at'].every((key) => a[key] === b[key]);
+const isShown = (c) => isSame(c, shown);
+const isCurrent = (c) => isSame(c, inService(c.underlying));
+const legsOf = (c) => c?.spread_months && inService(c.product)?.version;
 
 function drawList() {
   const { underlying, view } = currentRoute();
   const wanted = byId('filter').value.trim().toUpperCase();
   const cards = (latest ?? []).filter((c) => c.underlying.includes(wanted))
-    .map((c) => card(c, link({ underlying: c.underlying, view: view !== 'upload' && view }), c === inService(underlying)));
+    .map((c) => card(c, link({ underlying: c.underlying, view: !PAGES.has(view) && view }), c === inService(underlying)));
+  for (const page of PAGES.keys()) byId(`${page}-link`).ariaCurrent = view === page;
   byId('filter').hidden = !(latest?.length > 6 || wanted);
   fill(byId('underlyings'), cards.length ? cards : latest && h('p.muted', {}, 'No underlyings.'));
 }
 
 function drawBanner() {
   const serving = inService(shown?.underlying);
-  banner.hidden = !shown || Boolean(isShown(serving));
+  banner.hidden = !shown || isShown(serving);
   if (banner.hidden) return;
-  const follow = () => {
+  const catchUp = () => {
     history.pushState(null, '', link({ ...currentRoute(), version: null }));
     render();
   };
   fill(banner, `You are viewing version ${shown.version}${shown.withdrawn ? ', which was withdrawn' : ''}. `,
-    serving ? [`Version ${serving.version} is in service.`, button('Show it', follow, { id: 'follow', class: 'plain' })] : 'No version is in service.');
+    serving ? [`Version ${serving.version} is in service.`, button('Show it', catchUp, { id: 'follow', class: 'plain' })] : 'No version is in service.');
 }
 
 function openUpload() {
@@ -64,8 +86,8 @@ function openUpload() {
 }
 
 const emptyState = () => h('div.empty', {}, h('h1', {}, 'Nothing is calibrated yet'),
-  h('p', {}, 'Drop an option chain anywhere on this page to see its fit, or start with a synthetic crude oil chain.'),
-  h('div.row', {}, button('Try the sample', () => openUpload().takeSample(), { id: 'sample', class: 'primary' }), button('Upload a chain', openUpload)),
+  h('p', {}, 'Drop a settlement bulletin or an option chain anywhere on this page to see its fit, or start with a synthetic crude oil chain.'),
+  h('div.row', {}, button('Try the sample', () => openUpload().takeSample(), { id: 'sample', class: 'primary' }), button('Upload a file', openUpload)),
   h('p.muted', {}, 'Or from a shell:'), h('pre', {}, curl('calibrate?underlying=CL&rate=0.04', '--data-binary @chain.csv')));
 
 function showFailure(error) {
@@ -76,26 +98,35 @@ function showFailure(error) {
 
 async function showCalibration(route, mine) {
   const underlying = route.underlying.toUpperCase();
+  const view = Object.hasOwn(VIEWS, route.view) ? route.view : 'market';
+  const { show, quotes } = VIEWS[view];
   const loaded = route.version ? shown?.underlying === underlying && shown.version === Number(route.version) : isShown(inService(underlying));
-  const c = loaded ? shown : await api.getCalibration(underlying, route.version);
-  if (!route.version && !loaded && c.version !== inService(underlying)?.version && await refreshList(true)) drawList();
+  const c = loaded && (shown.residuals || !quotes) ? shown : await api.getCalibration(underlying, { version: route.version, detail: quotes && 'quotes' });
+  if (!route.version && !isCurrent(c) && await refreshList(true)) drawList();
   if (mine !== turn) return;
-  shown = c;
+  const pending = view === 'market' && await show(c); // the page stays as it is until the market has come
+  if (mine !== turn) return;
+  [shown, legsShown] = [c, legsOf(c)];
   document.title = `${c.underlying} · futvol`;
-  const view = Object.hasOwn(VIEWS, route.view) ? route.view : 'smiles';
   drawBanner();
-  fill(main, summary(c), banner, tabs(TABS, view, (next) => go({ ...route, view: next })), tabPanel(view, VIEWS[view](c)));
+  fill(main, () => [heading(c), banner, tabs(TABS, view, (next) => go({ ...route, view: next })), tabPanel(view, pending || show(c))]);
+}
+
+function showPage(name) {
+  document.title = 'futvol';
+  fill(main, PAGES.get(name).element);
+  if (name === 'book') book.catchUp();
 }
 
 async function render() {
   const mine = ++turn;
-  if (!currentRoute().underlying && currentRoute().view !== 'upload' && latest?.length) {
+  if (!currentRoute().underlying && !PAGES.has(currentRoute().view) && latest?.length) {
     history.replaceState(null, '', link({ underlying: latest[0].underlying }));
   }
   const route = currentRoute();
   drawList();
   try {
-    if (route.view === 'upload') fill(main, upload.element);
+    if (PAGES.has(route.view)) showPage(route.view);
     else if (route.underlying) await showCalibration(route, mine);
     else if (latest) fill(main, emptyState());
     else await reload();
@@ -119,7 +150,10 @@ async function refreshList(quiet) {
     throw error;
   }
   showConnection();
-  return JSON.stringify(latest) !== before;
+  follow(updateSoon);
+  const changed = JSON.stringify(latest) !== before;
+  if (changed) book.marketChanged();
+  return changed;
 }
 
 // reload fetches everything afresh.
@@ -135,27 +169,36 @@ async function reload() {
   await render();
 }
 
-async function poll() {
+// update shows what has come into service, unless the user is typing or has opened a version by its number.
+async function update() {
   if (document.hidden) return;
   refreshAges();
-  if (await refreshList(true).catch(() => false)) { // the footer shows a failure
-    drawList();
-    drawBanner();
-  }
+  if (await refreshList(true).catch(() => false)) drawList(); // the footer shows a failure
   const { underlying, version, view } = currentRoute();
   const serving = inService(underlying);
-  const behind = underlying ? !version && serving && !isShown(serving) : latest?.length;
-  const idle = Date.now() - lastInput > IDLE && !document.querySelector('dialog');
-  if (behind && view !== 'upload' && (idle || !underlying)) await render();
+  const behind = underlying ? !version && serving && (!isShown(serving) || legsOf(serving) !== legsShown) : latest?.length;
+  const typing = (document.activeElement.matches('main :is(input, select)') && Date.now() - lastInput < TYPING) || document.querySelector('dialog');
+  if (behind && !PAGES.has(view) && !typing) await render();
+  drawBanner();
+}
+
+async function updateSoon() {
+  updateAgain = true;
+  if (updating) return;
+  for (updating = true; updateAgain; await new Promise((resolve) => { setTimeout(resolve, GAP); })) {
+    updateAgain = false;
+    await update();
+  }
+  updating = false;
 }
 
 startTheme(byId('theme'));
-acceptDrops((file) => openUpload().take(file));
+acceptDrops((file) => (currentRoute().view === 'book' ? book : openUpload()).take(file));
 byId('skip').addEventListener('click', () => main.focus());
 byId('filter').addEventListener('input', drawList);
 byId('key').addEventListener('click', async () => await askForKey('The key goes with every request.') && reload());
-for (const type of ['pointermove', 'pointerdown', 'keydown', 'wheel']) addEventListener(type, () => { lastInput = Date.now(); }, { passive: true });
+for (const type of ['pointerdown', 'keydown']) addEventListener(type, () => { lastInput = Date.now(); }, { passive: true });
 addEventListener('hashchange', render);
-document.addEventListener('visibilitychange', poll);
-setInterval(poll, POLL);
+document.addEventListener('visibilitychange', updateSoon);
+setInterval(updateSoon, POLL);
 reload();

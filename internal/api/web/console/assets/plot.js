@@ -19,6 +19,7 @@ import { ticks, within } from './scale.js';
  * @property {import('./scale.js').Range} y
  * @property {string} xLabel
  * @property {Series[]} series
+ * @property {{value: number, label: string}[]} [xTicks] By default, round values.
  * @property {number} [xStep] The least distance between ticks.
  * @property {{x: number, label: string}} [rule] A vertical line.
  */
@@ -36,7 +37,7 @@ function frameOf(plot, width, height) {
   const yTicks = ticks(plot.y, (bottom - top) / 24);
   const left = 16 + 6.6 * Math.max(3, ...yTicks.map((tick) => tick.label.length));
   const scale = ([low, high], from, to) => (value) => Math.round(10 * (from + (to - from) * (value - low) / (high - low))) / 10;
-  return { top, bottom, left, right, yTicks, xTicks: ticks(plot.x, (right - left) / 48, plot.xStep), x: scale(plot.x, left, right), y: scale(plot.y, bottom, top) };
+  return { top, bottom, left, right, yTicks, xTicks: plot.xTicks ?? ticks(plot.x, (right - left) / 48, plot.xStep), x: scale(plot.x, left, right), y: scale(plot.y, bottom, top) };
 }
 
 function axes({ xLabel, rule, x: xRange }, { top, bottom, left, right, xTicks, yTicks, x, y }) {

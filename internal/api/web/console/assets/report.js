@@ -1,14 +1,16 @@
 // The File and rejections view: how the chain was read, and which quotes were left out.
 import { fill, h } from './dom.js';
 import { count, plain, time, words } from './format.js';
-import { button, panel, table } from './widgets.js';
+import { table } from './table.js';
+import { button, panel } from './widgets.js';
 
 const PAGE = 200;
 
 /** @type {(rejection: {code: string}) => boolean} Every chain has such quotes, so they are no fault of its file. */
 export const atMinimumTick = ({ code }) => ['minimum_tick', 'cabinet', 'zero_bid'].includes(code);
 
-function fileAccount(file) {
+/** @type {(file?: object) => HTMLElement} What each column was read as, and the rows that were skipped. */
+export function fileAccount(file) {
   if (!file) return h('p.pad.muted', {}, 'This chain was not uploaded as a CSV, TSV or xlsx file.');
   const facts = [file.format, file.encoding, file.delimiter && `${file.delimiter} delimited`, file.sheet && `sheet “${file.sheet}”`,
     `headings on row ${file.heading_row}`, words(file.layout)];
@@ -26,7 +28,7 @@ function fileAccount(file) {
 }
 
 function rejections(c) {
-  if (!c.rejected.length) return panel('Rejected quotes', null, h('p.pad.muted', {}, 'No quote was rejected.'));
+  if (!c.rejected.length) return panel('Rejections', null, h('p.pad.muted', {}, 'No quote was rejected.'));
   // A row may hold a call and a put, rejected for the same reason; both lists keep them in the file's order.
   const key = ({ row, code }) => `${row} ${code}`;
   const quotes = Map.groupBy(c.residuals.filter((q) => q.code), key);
@@ -47,12 +49,12 @@ function rejections(c) {
     fill(list, !reason.value && apart, rows.length > 0 && table('Rejected quotes', [
       ['Row', (r) => r.row, 'text'], ['Expiry', (r) => time(r.expiry), 'text'], ['Option', (r) => `${plain(r.strike)} ${r.type ?? ''}`],
       ['Why', (r) => [h('span.tag', {}, words(r.code)), ' ', r.message], 'prose'],
-    ], rows.slice(0, most)), rows.length > most && h('p.pad', {}, button(`Show more (${count(rows.length - most)} left)`, () => show(most * 3), { id: 'more' })));
+    ], rows, { most }), rows.length > most && h('p.pad', {}, button(`Show more (${count(rows.length - most)} left)`, () => show(most * 3), { id: 'more' })));
   };
   reason.ariaLabel = 'Reason';
   reason.onchange = () => show(PAGE);
   show(PAGE);
-  return panel('Rejected quotes', h('span.end', {}, reason), list);
+  return panel('Rejections', h('span.end', {}, reason), list);
 }
 
 /** @type {(c: import('./api.js').Calibration) => HTMLElement} */

@@ -1,23 +1,44 @@
-// The controls for the settings of /calibrate. Each is named as its query parameter, and is absent while empty.
+// The controls for the settings of a chain and of a book. Each is named as its query parameter, and is absent while empty.
 import { h } from './dom.js';
 import { field, input, numberInput, select } from './widgets.js';
 
 const text = (name, placeholder) => input(name, { placeholder });
 const number = (name, placeholder) => numberInput(name, { placeholder });
 const choice = (name, ...choices) => select(name, [['', 'from the file'], ...choices]);
-const folded = (title, ...fields) => h('details', {}, h('summary', {}, title), h('div.fields', {}, fields));
+const folded = (title, ...fields) => h('details', {}, h('summary', {}, title, h('b.warn')), h('div.fields', {}, fields));
+
+const cellForms = () => [
+  field('Date order', choice('date_order', ['dmy', 'day first'], ['mdy', 'month first'], ['ymd', 'year first'])),
+  field('Decimal mark', choice('decimal', 'point', 'comma')),
+];
+
+/** @type {() => HTMLElement[]} Each is named as a parameter of /risk, but for the steps of the grid and the date to explain from. */
+export const bookFields = () => [
+  h('div.fields', {},
+    field('Market date', text('market_date', 'latest')),
+    field('Explain from', text('from', 'day before')),
+    field('Future step, %', number('future_step', '5')),
+    field('Vol step, points', number('vol_step', '2.5')),
+    field('Days that pass', number('days', '0')),
+    field('FX rates', text('fx', '{"EUR": 1.08}')),
+    field('If a position fails', select('partial', [['', 'show no sums'], ['true', 'sum what can be priced']]), true)),
+  folded('Reading the file',
+    cellForms(),
+    field('Underlying', text('underlying', 'from the file')),
+    field('Sheet', text('sheet', '* for all')),
+    field('Columns', text('columns', 'Item:symbol,Held:quantity'), true)),
+];
 
 /** @type {() => HTMLElement[]} */
-export const settingFields = () => [
+export const chainFields = () => [
   h('div.fields', {},
-    field('Underlying', input('underlying', { required: true, pattern: String.raw`[A-Za-z0-9._\-]{1,64}`, title: 'Up to 64 letters, digits, dots, hyphens and underscores' }), true),
+    field('Underlying', input('underlying', { placeholder: 'from the file', pattern: String.raw`[A-Za-z0-9._\-]{1,64}`, title: 'Up to 64 letters, digits, dots, hyphens and underscores' }), true),
     field('As of', text('as_of', 'from the file')),
     field('Rate, decimal', number('rate', '0')),
     field('Exercise', select('style', [['', 'not stated'], 'european', 'american'])),
     field('Premium', select('premium', [['', 'upfront'], 'futures_style']))),
   folded('Reading the file',
-    field('Date order', choice('date_order', ['dmy', 'day first'], ['mdy', 'month first'], ['ymd', 'year first'])),
-    field('Decimal mark', choice('decimal', 'point', 'comma')),
+    cellForms(),
     field('Distribution', choice('distribution', 'lognormal', 'normal')),
     field('Vol unit', choice('vol_unit', 'decimal', 'percent')),
     field('Bid and ask hold', choice('bid_ask', 'premiums', 'vols')),
@@ -52,4 +73,17 @@ export function leadTo(control) {
   control.closest('details')?.setAttribute('open', '');
   control.ariaInvalid = true;
   control.focus();
+}
+
+/** @type {(form: HTMLElement) => void} Says on each fold how many of its settings are set, so that none acts unseen. */
+export function countFolded(form) {
+  for (const fold of form.querySelectorAll('details')) {
+    const set = [...fold.querySelectorAll('[name]')].filter((control) => control.value).length;
+    fold.querySelector('summary b').textContent = set ? ` · ${set} set` : '';
+  }
+}
+
+/** @type {(part: HTMLElement) => void} */
+export function clearSettings(part) {
+  for (const control of part.querySelectorAll('[name]')) control.value = '';
 }

@@ -1,23 +1,21 @@
 // The Smiles view: a list of expiries, and for one of them the quotes, residuals and density.
+import { axisOf } from './axes.js';
 import { Chart } from './chart.js';
 import { density, smileCurves } from './curves.js';
-import { h, stepTo } from './dom.js';
-import { amount, days, fixed, isNormal, plain, points, sentence, time, volsOf, words } from './format.js';
+import { h } from './dom.js';
+import { sliceKey } from './earlier.js';
+import { chosenSlice, expiryList } from './expiries.js';
+import { amount, fixed, isNormal, plain, points, sentence, time, volsOf, words, yearsBetween } from './format.js';
+import { Overlay } from './overlay.js';
 import { extent, quantile, within } from './scale.js';
-import { table } from './widgets.js';
+import { select } from './widgets.js';
 
 const BODY_DEVIATIONS = 2; // about 2 delta
 const FEW = 5; // fewer quotes than this cannot set the axes alone
 const STATUSES = [['unused', 'Unused', 'ring'], ['rejected', 'Rejected', 'cross'], ['used', 'Used', 'dot']];
 
 // The choices outlive the view, so that a new version opens where the last one was.
-const chosen = { slices: new Map(), wings: false, unused: false };
-
-const sliceKey = ({ expiry, future_expiry }) => `${expiry} ${future_expiry}`;
-
-/** @type {(c: import('./api.js').Calibration) => import('./api.js').Slice} The one last chosen, or else the first of a month or more. */
-export const chosenSlice = (c) =>
-  c.slices.find((s) => sliceKey(s) === chosen.slices.get(c.underlying)) ?? c.slices.find((s) => s.time_to_expiry > 0.08) ?? c.slices[0];
+const chosen = { across: 'strike', wings: false, unused: false };
 
 // body returns the used quotes short of the far wings, whose vols a tick's rounding can move by many points.
 function body(c, slice, quotes) {
@@ -25,7 +23,7 @@ function body(c, slice, quotes) {
   if (isNormal(c)) return used;
   const near = used.filter((q) => {
     const deviation = q.surface_vol * Math.sqrt(slice.time_to_expiry);
-    return !q.surface_vol || Math.abs(Math.log(q.strike / slice.future_price)) / deviation - Math.min(deviation, 1) / 2 < BODY_DEVIATIONS;
+    return !q.surface_vol || Math.abs(Math.log(q.strike / (q.future_price ?? slice.future_price))) / deviation - Math.min(deviation, 1) / 2 < BODY_DEVIATIONS;
   });
   return near.length >= FEW ? near : used;
 }
@@ -56,78 +54,47 @@ function quoteTip(c, q) {
   };
 }
 
-function volRange(scale, scaled, surface) {
+function volRange(scale, scaled, surface, moved) {
   const spreads = chosen.wings ? [] : [quantile(scaled.map((q) => q.bid_vol), 0.05), quantile(scaled.map((q) => q.ask_vol), 0.9)];
   const quoted = scaled.filter((q) => chosen.wings || q.surface_vol).flatMap((q) => [q.market_vol, q.surface_vol]);
-  const between = scaled.length < FEW ? surface.map((p) => p.y) : [];
+  const between = [...scaled.length < FEW ? surface : [], ...moved].map((p) => p.y);
   const [low, high] = extent([...[...quoted, ...spreads].map((vol) => vol * scale), ...between], 0.1);
   const room = Math.max(0, (scale === 1 ? high / 30 : 1) - (high - low) / 2); // a flat smile gets two points, or about as much of a normal vol
   return [Math.max(0, low - room), high + room];
 }
 
 // smilePlot returns the plot as a function of the models' curves. Its points stay the same, so a reading survives new curves.
-function smilePlot(scale, axis, quotes, scaled, tip) {
-  const point = (q) => ({ x: q.strike, y: q.market_vol * scale, low: q.bid_vol * scale, high: q.ask_vol * scale, tip: () => tip(q) });
+function smilePlot(c, axis, quotes, scaled, tip) {
+  const { scale } = volsOf(c);
+  const point = (q) => ({ x: q.x, y: q.market_vol * scale, low: q.bid_vol * scale, high: q.ask_vol * scale, tip: () => tip(q) });
   const marks = STATUSES.map(([ink, name, mark]) => ({ ink, name, mark, points: quotes.filter((q) => q.status === ink).map(point) }));
-  return ([surface, multiscale, second]) => ({
-    ...axis, y: volRange(scale, scaled, surface.filter((p) => within(p.x, axis.x))),
+  const inSight = (curve) => curve.filter((p) => within(p.x, axis.x));
+  return ([surface, multiscale, second], earlier = { points: [] }) => ({
+    ...axis, y: volRange(scale, scaled, inSight(surface), inSight([...c.parent ? surface : [], ...earlier.points])),
     series: [{ name: 'Multiscale', ink: 'multiscale', line: true, points: multiscale }, { name: 'Second order', ink: 'multiscale2', line: true, points: second },
-      { name: 'Surface', ink: 'surface', line: true, points: surface }]
+      { ...earlier, ink: 'earlier', line: true }, { name: 'Surface', ink: 'surface', line: true, points: surface }]
       .filter((model) => model.points.some((p) => Number.isFinite(p.y))).concat(marks),
   });
 }
 
 function residualPlot(scale, axis, quotes, tip) {
-  const used = quotes.filter((q) => q.status === 'used' && q.market_vol && q.surface_vol && within(q.strike, axis.x));
+  const used = quotes.filter((q) => q.status === 'used' && q.market_vol && q.surface_vol && within(q.x, axis.x));
   const miss = (q, vol) => (vol - q.market_vol) * scale;
   const sizes = used.map((q) => Math.abs(miss(q, q.surface_vol)));
   const halfSpread = quantile(used.map((q) => (q.ask_vol - q.bid_vol) * scale / 2), 0.5) ?? 0;
   const reach = Math.max(0.0002 * scale, 1.5 * halfSpread, 1.3 * (quantile(sizes, chosen.wings ? 1 : 0.95) ?? 0));
-  const misses = used.map((q) => ({ x: q.strike, y: miss(q, q.surface_vol), low: miss(q, q.bid_vol), high: miss(q, q.ask_vol), tip: () => tip(q) }));
+  const misses = used.map((q) => ({ x: q.x, y: miss(q, q.surface_vol), low: miss(q, q.bid_vol), high: miss(q, q.ask_vol), tip: () => tip(q) }));
   return { ...axis, rule: { x: axis.rule.x }, y: [-reach, reach], series: [
     { ink: 'unused', points: misses.map((p) => ({ x: p.x, low: p.low, high: p.high })) },
     { ink: 'surface', mark: 'dot', points: misses.map(({ x, y, tip }) => ({ x, y, tip })) },
   ] };
 }
 
-function densityPlot(axis, curve) {
+function densityPlot(future, curve) {
   const tip = (p) => () => ({ title: `Future at ${fixed(p.x, p.x < 10 ? 3 : 2)}`, rows: [['Density, % a unit', amount(p.y * 100)], ['Chance below, %', points(p.below)]] });
   const series = [{ ink: 'surface', line: true, area: true, points: curve.map((p) => ({ x: p.x, y: p.y * 100, tip: tip(p) })) }];
   const [low, high] = extent([0, ...curve.map((p) => p.y * 100)]);
-  return { xLabel: 'Future at expiry', rule: { x: axis.rule.x }, x: extent(curve.map((p) => p.x)), y: [low, high * 1.08], series };
-}
-
-function expiryList(c, choose) {
-  const rows = new Map(c.slices.map((slice, i) => [slice, i]));
-  const list = table('Expiries', [
-    ['Expiry', (s) => time(s.expiry), 'text'],
-    ['Days', (s) => days(s.time_to_expiry)],
-    ['Future', (s) => fixed(s.future_price, s.future_price < 10 ? 3 : 2)],
-    ['ATM', (s) => volsOf(c).text(s.atm_vol, 1)],
-    ['RMSE', (s) => h(s.surface_rmse > 0.02 && !isNormal(c) ? 'span.warn' : 'span.muted', {}, volsOf(c).text(s.surface_rmse))],
-  ], c.slices, (slice) => ({ id: `expiry-${rows.get(slice)}`, onclick: () => pick(slice).focus() }));
-  const mark = (slice) => {
-    for (const [i, row] of [...list.tBodies[0].rows].entries()) {
-      row.ariaSelected = i === rows.get(slice);
-      row.tabIndex = i === rows.get(slice) ? 0 : -1;
-    }
-    return list.tBodies[0].rows[rows.get(slice)];
-  };
-  const pick = (slice) => {
-    chosen.slices.set(c.underlying, sliceKey(slice));
-    choose();
-    return mark(slice);
-  };
-  list.role = 'grid';
-  list.addEventListener('keydown', (event) => {
-    const next = c.slices[stepTo(event.key, rows.get(chosenSlice(c)), c.slices.length)];
-    if (!next) return;
-    event.preventDefault();
-    pick(next).focus();
-  });
-  const first = mark(chosenSlice(c));
-  requestAnimationFrame(() => first.scrollIntoView({ block: 'nearest' }));
-  return h('div.panel', {}, h('div.scroll', {}, list));
+  return { xLabel: 'Future at expiry', rule: { x: future }, x: extent(curve.map((p) => p.x)), y: [low, high * 1.08], series };
 }
 
 /** @type {(c: import('./api.js').Calibration) => HTMLElement} */
@@ -137,7 +104,10 @@ export function smilesView(c) {
     type: 'checkbox', id: `show-${name}`, checked: chosen[name], onchange: (event) => { chosen[name] = event.target.checked; update(); },
   }), label);
   const { scale, unit } = volsOf(c);
-  const smile = new Chart('Implied vol', unit, [
+  const across = select('across', [['strike', 'by strike'], ['moneyness', 'by moneyness'], ['delta', 'by delta']]);
+  Object.assign(across, { id: 'across', ariaLabel: 'Across', value: chosen.across, oninput: () => { chosen.across = across.value; update(); } });
+  const overlay = new Overlay(c, update);
+  const smile = new Chart('Implied vol', unit, [across, overlay.element,
     toggle('wings', 'Wings', 'Widen the axes to every quote'), toggle('unused', 'Unused', 'Show sound quotes that the fit did not need, such as in-the-money twins')]);
   const residuals = new Chart('Residuals', `surface − market, ${unit}`);
   const densities = new Chart('Density', '% a unit of price');
@@ -147,21 +117,28 @@ export function smilesView(c) {
   async function update() {
     const mine = ++turn;
     const slice = chosenSlice(c);
-    const all = quotesOf.get(sliceKey(slice)) ?? [];
+    const { place, frame } = axisOf(c, chosen.across);
+    const term = { future: slice.future_price, years: slice.time_to_expiry };
+    // After an amendment the quotes are still those of the fit, on its future and its day.
+    const asQuoted = (q) => ({ future: q.future_price ?? term.future, years: term.years + yearsBetween(c.fit_as_of ?? c.as_of, c.as_of) });
+    const all = (quotesOf.get(sliceKey(slice)) ?? []).map((q) => ({ ...q, x: place(q.strike, q.surface_vol ?? q.market_vol, asQuoted(q)) }));
+    const placed = (curve, on = term) => curve.map((p) => ({ x: place(p.x, p.y / scale, on), y: p.y })).filter((p) => Number.isFinite(p.x));
     const quotes = all.filter((q) => chosen.unused || q.status !== 'unused');
     const core = body(c, slice, all);
     const scaled = chosen.wings ? quotes : core;
-    const axis = { x: strikeRange(c, slice, scaled), xLabel: 'Strike', rule: { x: slice.future_price, label: `Future ${plain(slice.future_price)}` } };
-    const xLabel = `Strike · expiry ${time(slice.expiry)}, on the future of ${time(slice.future_expiry)}`;
-    const plot = smilePlot(scale, { ...axis, xLabel }, quotes, scaled, tip);
-    const atQuotes = (vol) => all.map((q) => ({ x: q.strike, y: q[vol] * scale }));
+    const strikes = strikeRange(c, slice, scaled);
+    const axis = frame(strikes, term);
+    const xLabel = `${axis.xLabel} · expiry ${time(slice.expiry)}, on the future of ${time(slice.future_expiry)}${c.parent ? ' · quotes as they were fitted' : ''}`;
+    const plot = smilePlot(c, { ...axis, xLabel }, quotes, scaled, tip);
+    const atQuotes = (vol) => all.map((q) => ({ x: q.x, y: q[vol] * scale })).filter((p) => Number.isFinite(p.x));
     smile.show(plot([atQuotes('surface_vol'), atQuotes('multiscale_vol'), atQuotes('multiscale2_vol')])); // until the smooth curves come
     residuals.show(residualPlot(scale, axis, quotes, tip));
     try {
-      const [curves, curve] = await Promise.all([smileCurves(c, slice, all, axis.x), density(c, slice, all, strikeRange(c, slice, core))]);
+      const [curves, curve, earlier] = await Promise.all([smileCurves(c, slice, all, strikes), density(c, slice, all, strikeRange(c, slice, core)),
+        overlay.smile(slice, strikes, chosen.across !== 'strike')]);
       if (mine !== turn) return;
-      smile.show(plot(curves));
-      if (curve.length > 1) densities.show(densityPlot(axis, curve));
+      smile.show(plot(curves.map((one) => placed(one)), earlier && { name: earlier.name, points: placed(earlier.curve, earlier.term) }));
+      if (curve.length > 1) densities.show(densityPlot(term.future, curve));
       else densities.say('Too few strikes for a density.');
     } catch (error) {
       if (mine === turn) densities.say(sentence(error.message));

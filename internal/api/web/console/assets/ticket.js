@@ -2,31 +2,26 @@
 import * as api from './api.js';
 import { curlPrice } from './curl.js';
 import { fill, h } from './dom.js';
-import { isNormal, plain, time, words } from './format.js';
-import { Leg, optionalNumber } from './leg.js';
-import { priceTable, riskTable, termsTable } from './prices.js';
-import { chosenSlice } from './smiles.js';
+import { plain, time, words } from './format.js';
+import { Leg } from './leg.js';
+import { Money } from './money.js';
+import { optionalNumber, optionsOf } from './options.js';
+import { oneCall, PRESETS } from './presets.js';
+import { priceNotices, priceTable, termsTable } from './prices.js';
 import { button, errorNotice, field, input, numberInput, panel, select } from './widgets.js';
 
 const PAUSE = 250; // ms after the last keystroke
+const SETTINGS = ['model', 'style', 'as_of', 'rate', 'target', 'lot_size'];
 
-// A normal calibration has no multiscale fit, and its legs are priced without the three terms.
-function unlessUnsupported(error) {
-  if (error.code !== 'unsupported') throw error;
-}
+const itemOf = (c) => `futvol.ticket.${c.underlying}`;
 
-function firstLeg(c) {
-  const slice = chosenSlice(c);
-  const distance = (strike) => Math.abs(strike - slice.future_price);
-  const strikes = c.residuals.filter((q) => q.status === 'used' && q.expiry === slice.expiry).map((q) => q.strike);
-  const values = { quantity: 1, expiry: slice.expiry, strike: strikes.sort((a, b) => distance(a) - distance(b))[0] ?? slice.future_price };
-  if (isNormal(c)) values.normal_vol = slice.atm_vol?.toPrecision(4);
-  else if (slice.atm_vol) Object.assign(values, { vol: (slice.atm_vol * 100).toFixed(2), normal_vol: (slice.atm_vol * slice.future_price).toPrecision(4) });
-  if (typeof slice.expiry === 'string') {
-    const [asOf, to] = [c.as_of.slice(0, 10), slice.expiry.slice(0, 10)];
-    Object.assign(values, { from: [asOf, `${to.slice(0, 8)}01`].sort()[1], to });
+function saved(c) {
+  try {
+    const ticket = JSON.parse(localStorage.getItem(itemOf(c)));
+    return ticket.legs.length > 0 ? ticket : undefined;
+  } catch { // there is none, or it is not one of ours
+    return undefined;
   }
-  return values;
 }
 
 class Ticket {
@@ -35,33 +30,52 @@ class Ticket {
   #turn = 0;
   #timer;
   #list = h('div');
+  #symbols = h('datalist', { id: 'symbols' });
   #expiries = h('datalist', { id: 'expiries' });
-  #assumed = h('span.muted');
-  #prices = h('div.answer', { id: 'prices', 'aria-live': 'polite' });
-  #terms = h('div.answer.scroll', { id: 'terms' });
-  #command = h('pre.pad', { id: 'curl' });
+  #money = new Money();
+  #notices = h('div.stack', { id: 'notices', 'aria-live': 'polite' });
+  #prices = h('div.panel.answer', { id: 'prices' });
+  #command = h('pre.pad.scroll', { id: 'curl' });
   #copy = button('Copy', () => this.#copyCommand(), { class: 'plain end' });
   #form = h('form.panel', { 'aria-label': 'Ticket', oninput: () => this.#changed(), onsubmit: (event) => { event.preventDefault(); this.#price(); } },
-    h('div.row.pad', {},
+    h('div.row.pad', { id: 'presets' }, Object.entries(PRESETS).map(([name, legsOf]) => button(name, () => this.#start(legsOf), { 'data-preset': name }))),
+    this.#list,
+    h('div.row.pad.settings', {},
       field('Model', select('model', ['surface', 'multiscale', 'multiscale2', 'black', 'bachelier']), true),
-      field('Exercise', select('style', [['', 'as calibrated'], 'european', 'american']), true),
+      field('Exercise', select('style', [['', 'as listed'], 'european', 'american']), true),
       field('As of', input('as_of'), true),
       field('Rate, decimal', numberInput('rate'), true),
+      field('Solve for', numberInput('target', { placeholder: '0', title: 'The total price that a strike of “solve” must give' })),
+      field('Lot size', numberInput('lot_size', { placeholder: 'listed', min: 0, title: 'The money for one lot when the price moves by 1' })),
       button('Add leg', () => this.#add(this.#legs.at(-1).values).focus(), { id: 'add-leg', class: 'end' }),
       h('button.primary', { id: 'price' }, 'Price')),
-    this.#list, this.#expiries);
+    this.#symbols, this.#expiries, h('datalist', { id: 'strikes' }, ['atm', '25d', '10d', '105%', 'solve'].map((value) => h('option', { value }))));
 
-  element = h('div.ticket', {}, this.#form, panel('Prices', this.#assumed, this.#prices),
-    panel('Three terms', h('span.muted', {}, 'the same legs under the multiscale model'), this.#terms), panel('Request', this.#copy, this.#command));
+  element = h('div.ticket', { 'data-keep': 'ticket' }, this.#form, this.#notices, this.#money.element, this.#prices, panel('Request', this.#copy, this.#command));
 
   /** Prices the legs against a calibration. */
   use(c) {
     this.#calibration = c;
-    this.#form.elements.as_of.placeholder = c.as_of;
-    this.#form.elements.rate.placeholder = c.rate;
+    const { elements } = this.#form;
+    [elements.as_of.placeholder, elements.rate.placeholder] = [c.as_of, plain(c.rate)];
+    fill(this.#symbols, c.slices.filter((s) => s.symbol).map((s) => h('option', { value: s.symbol }, time(s.expiry))));
     fill(this.#expiries, c.slices.map((s) => h('option', { value: s.expiry }, `future ${plain(s.future_price)}`)));
-    if (this.#legs.length) this.#changed();
-    else this.#add(firstLeg(c));
+    if (this.#legs.length) return this.#changed();
+    const { settings = {}, legs } = saved(c) ?? { legs: oneCall(c) };
+    for (const name of SETTINGS) elements[name].value = settings[name] ?? elements[name].value;
+    for (const values of legs) this.#add(values);
+  }
+
+  async #start(legsOf) {
+    try {
+      const legs = await legsOf(this.#calibration);
+      this.#legs = [];
+      fill(this.#list);
+      this.#form.elements.target.value = '';
+      for (const values of legs) this.#add(values);
+    } catch (error) {
+      this.#refuse(errorNotice(error));
+    }
   }
 
   #add(values) {
@@ -77,52 +91,72 @@ class Ticket {
     return leg.element.querySelector('input');
   }
 
-  #changed() {
-    this.#turn++;
+  get #settings() {
+    return Object.fromEntries(SETTINGS.map((name) => [name, this.#form.elements[name].value.trim()]));
+  }
+
+  #arrange() {
     const { slices } = this.#calibration;
     const sharedExpiries = new Set(slices.map((s) => s.expiry)).size < slices.length;
     this.#legs.forEach((leg, i) => {
-      leg.arrange(i + 1, this.#form.elements.model.value, sharedExpiries);
+      leg.arrange(i + 1, this.#settings.model, sharedExpiries);
       leg.element.querySelector('button').disabled = this.#legs.length === 1;
     });
-    this.#prices.ariaBusy = this.#terms.ariaBusy = true;
-    clearTimeout(this.#timer);
-    this.#timer = setTimeout(() => this.#price(), PAUSE);
   }
 
-  #request(model) {
-    const { as_of, rate, style } = this.#form.elements;
+  #changed() {
+    this.#turn++;
+    this.#arrange();
+    this.#prices.ariaBusy = true;
+    this.#money.wait();
+    clearTimeout(this.#timer);
+    this.#timer = setTimeout(() => this.#price(), PAUSE);
+    localStorage.setItem(itemOf(this.#calibration), JSON.stringify({ settings: this.#settings, legs: this.#legs.map((leg) => leg.values) }));
+  }
+
+  // request also returns the number of each option's leg, since a strip has many options.
+  #request() {
+    const { model, as_of, rate, style, target } = this.#settings;
     const { underlying, version } = this.#calibration;
-    return {
-      underlying, version, model, as_of: as_of.value.trim() || undefined, rate: optionalNumber(rate.value), style: style.value || undefined,
-      options: this.#legs.map((leg) => leg.option(model)),
+    const strips = this.#legs.map((leg) => optionsOf(leg.valuesInUse, { model, underlying }));
+    const options = strips.flat();
+    const request = {
+      underlying, version, model, as_of: as_of || undefined, rate: optionalNumber(rate), style: style || undefined,
+      target: options.some((option) => option.solve) ? optionalNumber(target) : undefined, options,
     };
+    return { request, numbers: strips.flatMap((strip, i) => strip.map(() => i + 1)) };
   }
 
   async #price() {
     clearTimeout(this.#timer);
     const mine = ++this.#turn;
     const invalid = this.#form.querySelector(':invalid');
-    if (invalid) return this.#show(h('p.pad.muted', {}, `${invalid.labels[0].firstChild.data}: ${invalid.validationMessage}`));
-    const request = this.#request(this.#form.elements.model.value);
+    if (invalid) return this.#refuse(h('p.notice.info', {}, `${invalid.labels[0].firstChild.data}: ${invalid.validationMessage} ${invalid.title}`));
+    const { request, numbers } = this.#request();
     try {
-      const [answer, expansion] = await Promise.all([api.price(request),
-        request.model !== 'multiscale' && api.price({ ...this.#request('multiscale'), greeks: false }).catch(unlessUnsupported)]);
+      const answer = await api.price(request);
       if (mine !== this.#turn) return;
-      this.#legs.forEach((leg, i) => leg.blame(answer.results[i].error?.field));
-      this.#show(priceTable(request, answer), request, [termsTable(request, expansion || answer), riskTable(answer)],
-        `per unit; the total counts quantities · ${answer.model} v${answer.version} · as of ${time(answer.as_of)} · ${answer.style} · ${words(answer.premium)}`);
+      const rows = answer.results.map((result, i) => ({ ...result, number: numbers[i], option: request.options[i] }));
+      this.#legs.forEach((leg, i) => leg.blame(rows.find((row) => row.number === i + 1 && row.error)?.error.field));
+      this.#arrange();
+      const assumed = `per unit; the total counts lots · ${answer.model} v${answer.version} · as of ${time(answer.as_of)} · ${words(answer.premium ?? '')}`;
+      this.#show(request, priceNotices(rows, answer), priceTable(rows, answer, assumed), answer.model === 'multiscale' && termsTable(rows));
+      this.#money.show(request, answer, optionalNumber(this.#settings.lot_size));
     } catch (error) {
-      if (mine === this.#turn) this.#show(h('div.pad', {}, errorNotice(error)), request);
+      if (mine === this.#turn) this.#refuse(errorNotice(error), request);
     }
   }
 
-  #show(prices, request, terms, assumed) {
-    fill(this.#prices, prices);
-    fill(this.#terms, terms);
-    fill(this.#assumed, assumed);
+  #refuse(reason, request) {
+    this.#show(request, reason);
+    this.#money.show();
+  }
+
+  #show(request, notices, ...tables) {
+    fill(this.#notices, notices);
+    fill(this.#prices, tables);
     fill(this.#command, request && curlPrice(request));
-    this.#prices.ariaBusy = this.#terms.ariaBusy = false;
+    this.#prices.ariaBusy = false;
     this.#copy.textContent = 'Copy';
   }
 
@@ -139,7 +173,7 @@ class Ticket {
 
 const tickets = new Map();
 
-/** @type {(c: import('./api.js').Calibration) => HTMLElement} Each underlying keeps its legs until the page is reloaded. */
+/** @type {(c: import('./api.js').Calibration) => HTMLElement} Each underlying keeps its legs, in this browser. */
 export function ticketView(c) {
   if (!tickets.has(c.underlying)) tickets.set(c.underlying, new Ticket());
   const ticket = tickets.get(c.underlying);

@@ -1,118 +1,165 @@
 // The upload page: a file and its settings, a dry run, then publishing.
 import * as api from './api.js';
+import { productsView } from './bulletin.js';
 import { fill, h } from './dom.js';
 import { count } from './format.js';
+import { modelView } from './model.js';
 import { reportView } from './report.js';
-import { leadTo, readSettings, settingFields } from './settings.js';
+import { chainFields, countFolded, leadTo, readSettings } from './settings.js';
 import { smilesView } from './smiles.js';
-import { summary } from './summary.js';
-import { termView } from './term.js';
-import { button, errorNotice, panel, tabPanel, tabs } from './widgets.js';
+import { fitFigures, heading } from './summary.js';
+import { button, dropZone, errorNotice, panel, tabPanel, tabs } from './widgets.js';
 
-const TABS = { smiles: 'Smiles', term: 'Term structure', report: 'File and rejections' };
-const VIEWS = { smiles: smilesView, term: termView, report: reportView };
+const TABS = { smiles: 'Smiles', model: 'Model', report: 'File and rejections' };
+const VIEWS = { smiles: smilesView, model: modelView, report: reportView };
 const SAMPLE_SETTINGS = { underlying: 'DEMO', rate: '0.04', style: 'european' }; // as examples/generate prices it
 
-const introduction = () => h('div.empty', {}, h('h1', {}, 'Preview a chain, then publish it'),
-  h('p', {}, 'Drop a file anywhere on this page. It is fitted as a dry run, and nothing is stored until you publish.'),
+const introduction = () => h('div.empty', {}, h('h1', {}, 'Preview a file, then publish it'),
+  h('p', {}, 'Drop a settlement bulletin or a chain anywhere on this page. It is fitted as a dry run, and nothing is stored until you publish.'),
   h('p.muted', {}, 'The usual vendors’ headings are recognised. A quote needs an expiry, a strike, the future’s price, and a premium, a bid and ask, or a vol:'),
   h('pre', {}, 'as_of,expiry,future_expiry,future_price,strike,type,price\n2026-01-05,2026-01-15,2026-01-20,71.85,60,put,0.04'));
+
+const isBulletin = async (file) => (await file.slice(0, 2000).text()).includes(' PRICES AS OF ');
 
 export class Upload {
   #published;
   #file = null;
-  #guessedName = '';
+  #used = {}; // the settings with which the last file was sent
   #tab = 'smiles';
   #turn = 0;
-  #name = h('b', {}, 'Drop a chain, or choose one');
+  #drop = dropZone('file', 'Drop a file, or choose one', 'A bulletin, CSV, TSV, xlsx or JSON', (file) => this.take(file));
+  #cleared = h('div', { id: 'cleared', role: 'status' });
   #stage = h('div.stack', { id: 'preview' }, introduction());
-  #picker = h('input', { type: 'file', id: 'file', 'aria-label': 'Chain file', onchange: () => this.#picked() });
   #form = h('form.pad.scroll', { oninput: (event) => this.#edited(event.target), onsubmit: (event) => { event.preventDefault(); this.#preview(); } },
-    h('label.drop', {}, this.#picker, this.#name, h('span.muted', {}, 'CSV, TSV, xlsx or JSON')),
-    settingFields(), h('button', { id: 'dry-run' }, 'Preview the fit'));
+    this.#drop.element, this.#cleared, chainFields(), h('button', { id: 'dry-run' }, 'Preview the fit'));
 
-  element = h('div.upload', {}, panel('Upload a chain', null, this.#form), this.#stage);
+  element = h('div.upload', {}, panel('Upload', null, this.#form), this.#stage);
 
-  /** @param {(c: import('./api.js').Calibration) => void} published */
+  /** @param {(underlying?: string) => void} published Given the underlying, if there is only one. */
   constructor(published) {
     this.#published = published;
     this.#form.addEventListener('invalid', (event) => event.target.closest('details')?.setAttribute('open', ''), true);
   }
 
-  /** Previews a file. Unless the user has named the underlying, the file's name suggests one. @param {File} file */
+  /** Previews a file. @param {File} file */
   take(file) {
+    if (this.#file && this.#file.name !== file.name) this.#forgetSettings();
     this.#file = file;
-    this.#name.textContent = file.name;
-    const { underlying } = this.#form.elements;
-    if (['', this.#guessedName].includes(underlying.value)) underlying.value = this.#guessedName = file.name.match(/[a-z\d]+(-[a-z]+)*/i)?.[0].toUpperCase() ?? '';
+    this.#drop.say(file.name);
     this.#form.requestSubmit();
   }
 
   async takeSample() {
     try {
-      const file = await api.sampleFile();
+      const file = await api.sampleFile('sample.csv', 'synthetic-wti.csv');
       this.#form.reset();
-      for (const [name, value] of Object.entries(SAMPLE_SETTINGS)) this.#form.elements[name].value = value;
+      this.#file = null;
+      this.#set(SAMPLE_SETTINGS);
       this.take(file);
     } catch (error) {
       fill(this.#stage, errorNotice(error));
     }
   }
 
-  #picked() {
-    const [file] = this.#picker.files;
-    this.#picker.value = ''; // so that the same file, once mended, can be chosen again
-    if (file) this.take(file);
+  #set(settings) {
+    for (const [name, value] of Object.entries(settings)) this.#form.elements[name].value = value;
+    countFolded(this.#form);
+  }
+
+  // The next file may be of another product, so it starts without the last one's settings. The rate stays, in full view.
+  #forgetSettings() {
+    const now = readSettings(this.#form);
+    const old = Object.entries(this.#used).filter(([name, value]) => value && value === now[name] && name !== 'rate');
+    const again = () => {
+      this.#set(Object.fromEntries(old));
+      fill(this.#cleared);
+      if (this.#file) this.#form.requestSubmit();
+    };
+    this.#set(Object.fromEntries(old.map(([name]) => [name, ''])));
+    this.#used = {};
+    fill(this.#cleared, old.length > 0 && h('p.notice.info', {}, `Cleared from ${this.#file.name}: ${old.map((pair) => pair.join('=')).join(', ')}.`,
+      button('Use them again', again, { id: 'again', class: 'plain' })));
   }
 
   // Only what was previewed can be published.
   #edited(control) {
     control.ariaInvalid = false;
+    countFolded(this.#form);
     const publish = this.#stage.querySelector('#publish');
-    if (publish && control !== this.#picker) publish.replaceWith(button('Preview the new settings', () => this.#form.requestSubmit(), { class: 'end' }));
+    if (publish && control.type !== 'file') publish.replaceWith(button('Preview the new settings', () => this.#form.requestSubmit(), { class: 'end' }));
   }
 
   async #preview() {
-    if (!this.#file) return this.#picker.click();
-    const settings = readSettings(this.#form);
-    const c = await this.#send({ ...settings, dry_run: true, detail: 'quotes' }, 'Reading and fitting', () => this.#preview());
-    if (c) this.#showPreview(c, settings);
+    if (!this.#file) return this.#drop.choose();
+    const answer = await this.#send('Reading and fitting', () => this.#preview(), (onProgress) => this.#dryRun(onProgress));
+    if (!answer) return;
+    const settings = this.#used;
+    if (answer.calibrations) this.#showProducts(answer, settings);
+    else this.#showChain(answer, settings);
+    if (JSON.stringify(settings) !== JSON.stringify(readSettings(this.#form))) this.#edited(this.#form);
   }
 
-  #showPreview(c, settings) {
+  // dryRun fits the file as one chain, or as many products if it has them.
+  async #dryRun(onProgress) {
+    const [file, settings] = [this.#file, this.#used = readSettings(this.#form)];
+    const all = () => api.calibrate('calibrations', file, { ...settings, dry_run: true }, onProgress);
+    const open = !settings.underlying && !settings.product;
+    if (open && await isBulletin(file)) return all();
+    try {
+      return await api.calibrate('calibrate', file, { ...settings, dry_run: true, detail: 'quotes' }, onProgress);
+    } catch (error) {
+      if (open && error.setting === 'product' && error.message.includes('/calibrations')) return all();
+      const name = file.name.match(/[a-z\d]+(-[a-z]+)*/i)?.[0].toUpperCase();
+      if (settings.underlying || error.setting !== 'underlying' || !name || file !== this.#file) throw error;
+      this.#set({ underlying: name }); // nothing in the file names it
+      return this.#dryRun(onProgress);
+    }
+  }
+
+  #showChain(c, settings) {
     const body = h('div.stack.fill');
     const show = (tab) => {
       this.#tab = tab;
       fill(body, tabs(TABS, tab, show), tabPanel(tab, VIEWS[tab](c)));
     };
     show(this.#tab);
-    fill(this.#stage, summary(c, button(`Publish as ${c.underlying}`, () => this.#publish(settings), { id: 'publish', class: 'primary end' })), body);
-    if (JSON.stringify(settings) !== JSON.stringify(readSettings(this.#form))) this.#edited(this.#form);
+    const publish = button(`Publish as ${c.underlying}`, () => this.#publish('calibrate', settings), { id: 'publish', class: 'primary end' });
+    fill(this.#stage, heading(c, publish), fitFigures(c), body);
   }
 
-  async #publish(settings) {
-    const c = await this.#send(settings, 'Fitting and publishing', (more) => this.#publish({ ...settings, ...more }));
-    if (!c) return;
-    this.#file = null;
-    this.#name.textContent = 'Drop another chain, or choose one';
-    for (const name of ['as_of', 'future_price']) this.#form.elements[name].value = ''; // the other settings suit tomorrow's file too
-    fill(this.#stage, introduction());
-    this.#published(c);
+  #showProducts(set, settings) {
+    const sound = set.calibrations.filter((c) => !c.error).length;
+    fill(this.#stage, productsView(set, sound > 0 && button(`Publish ${count(sound, 'underlying')}`, () => this.#publish('calibrations', settings), { id: 'publish', class: 'primary end' })));
   }
 
-  // send shows progress, then any failure. It returns the calibration, unless a later request has begun.
-  async #send(query, work, retry) {
+  async #publish(path, settings, file = this.#file) {
+    const retry = (more) => this.#publish(path, { ...settings, ...more }, file);
+    const answer = await this.#send('Fitting and publishing', retry, (onProgress) => api.calibrate(path, file, settings, onProgress));
+    if (!answer) return;
+    const stale = answer.calibrations?.some((c) => c.error?.code === 'stale_chain');
+    if (!stale) {
+      this.#forgetSettings();
+      this.#file = null;
+      this.#drop.say('Drop another file, or choose one');
+    }
+    const force = stale && button('Publish all, over the newer chains', () => retry({ force: true }), { id: 'force', class: 'end' });
+    fill(this.#stage, answer.calibrations ? productsView(answer, force) : introduction());
+    this.#published(answer.underlying);
+  }
+
+  // send shows the progress of a request, then any failure. It returns the answer, unless a later request has begun.
+  async #send(work, retry, request) {
     const mine = ++this.#turn;
     const [bar, label] = [h('progress', { value: 0, 'aria-label': 'Progress' }), h('p', { role: 'status' }, `Sending ${count(Math.ceil(this.#file.size / 1000))} kB…`)];
     for (const control of this.#form.elements) control.ariaInvalid = false;
     fill(this.#stage, h('div.empty', {}, label, bar));
     try {
-      const c = await api.calibrate(this.#file, query, (share) => {
+      const answer = await request((share) => {
         if (share < 1) return bar.setAttribute('value', share);
         bar.removeAttribute('value');
         label.textContent = `${work}…`;
       });
-      return mine === this.#turn ? c : null;
+      return mine === this.#turn ? answer : null;
     } catch (error) {
       if (mine === this.#turn) this.#refused(error, retry);
       return null;
@@ -127,7 +174,7 @@ export class Upload {
       : label ? h('p', {}, 'Set ', button(label, () => leadTo(control), { class: 'plain' }), ', then preview again.')
         : error.status !== 422 && button('Try again', () => retry());
     const note = !error.status && h('p', {}, 'If the file has changed since you chose it, choose it again.');
-    fill(this.#stage, h('div.empty', {}, h('h1', {}, stale ? 'A newer chain is in service' : 'The chain was not accepted'), errorNotice(error, note, remedy)));
+    fill(this.#stage, h('div.empty', {}, h('h1', {}, stale ? 'A newer chain is in service' : 'The file was not accepted'), errorNotice(error, note, remedy)));
     if (label) leadTo(control);
     else if (remedy) remedy.focus();
   }

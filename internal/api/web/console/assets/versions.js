@@ -5,7 +5,8 @@ import { fill, h } from './dom.js';
 import { count, isNormal, parameter, PARAMETERS, points, time, volsOf } from './format.js';
 import { link } from './route.js';
 import { extent } from './scale.js';
-import { ask, button, errorNotice, since, table } from './widgets.js';
+import { table } from './table.js';
+import { ask, button, errorNotice, since } from './widgets.js';
 
 function parameterPlot(p, versions) {
   const point = (v) => ({
@@ -30,7 +31,7 @@ function consequence(v, serving) {
 /** @type {(c: import('./api.js').Calibration, changed: () => void) => HTMLElement} */
 export function versionsView(c, changed) {
   const charts = (isNormal(c) ? [] : PARAMETERS).map((p) => new Chart(`${p.name} ${p.symbol}`, p.scale === 100 ? 'points' : ''));
-  const [list, failure] = [h('div.scroll'), h('div')];
+  const [list, failure] = [h('div.stack'), h('div')];
   const versions = [];
   const attempt = (work) => work.then(() => fill(failure), (error) => fill(failure, errorNotice(error)));
   const serving = () => versions.find((v) => !v.withdrawn);
@@ -46,7 +47,7 @@ export function versionsView(c, changed) {
     ['Version', (v) => h('a', { href: link({ underlying: v.underlying, version: v.version }), 'aria-label': `View version ${v.version}` }, `v${v.version}`), 'text'],
     ['Status', (v) => (v.withdrawn ? h('span.bad', {}, 'withdrawn') : v === serving() && h('span.good', {}, 'in service')), 'text'],
     ['As of', (v) => time(v.as_of), 'text'],
-    ['Fitted', (v) => [since(v.created_at), v.created_by && ` by ${v.created_by}`], 'text'],
+    ['Made', (v) => [v.parent ? 'amended ' : 'fitted ', since(v.created_at), v.created_by && ` by ${v.created_by}`], 'text'],
     ...PARAMETERS.map((p) => [p.symbol, (v) => !isNormal(v) && parameter(p, v.params)]),
     ['Surface RMSE', (v) => volsOf(v).text(v.fit.surface.rmse)],
     ['Multiscale RMSE', (v) => !isNormal(v) && points(v.fit.multiscale.rmse)],
@@ -58,7 +59,7 @@ export function versionsView(c, changed) {
   async function load(before) {
     const page = await api.listVersions(c.underlying, before);
     versions.push(...page.versions.filter((v) => !versions.some((known) => known.version === v.version)));
-    fill(list, table('Versions', columns, versions, (v) => ({ class: v.version === c.version && 'chosen' })),
+    fill(list, table('Versions', columns, versions, { rowProps: (v) => ({ class: v.version === c.version && 'chosen' }) }),
       page.next_before && h('p.pad', {}, button('Load older versions', () => attempt(load(page.next_before)), { id: 'older' })));
     charts.forEach((chart, i) => chart.show(parameterPlot(PARAMETERS[i], versions.filter((v) => v.version === c.version || !isNormal(v)))));
   }

@@ -1,6 +1,6 @@
 // The pieces that several views share.
 import { h, stepTo } from './dom.js';
-import { age, sentence, words } from './format.js';
+import { age, count, sentence, words } from './format.js';
 
 /** @typedef {import('./dom.js').Child} Child */
 
@@ -24,17 +24,6 @@ export const select = (name, choices) => h('select', { name }, choices.map((choi
   const [value, label] = Array.isArray(choice) ? choice : [choice, words(choice)];
   return h('option', { value }, label);
 }));
-
-/**
- * @template T
- * @param {string} label
- * @param {[heading: string, cell: (row: T) => Child, kind?: 'text'|'prose'][]} columns Figures, unless a kind is given.
- * @param {T[]} rows
- * @param {(row: T) => object} [rowProps]
- */
-export const table = (label, columns, rows, rowProps = () => ({})) => h('table', { 'aria-label': label },
-  h('thead', {}, h('tr', {}, columns.map(([heading, , kind]) => h('th', { scope: 'col', class: kind }, heading)))),
-  h('tbody', {}, rows.map((row) => h('tr', rowProps(row), columns.map(([, cell, kind]) => h('td', { class: kind }, cell(row)))))));
 
 /** @type {(names: Record<string, string>, current: string, choose: (name: string) => void) => HTMLElement} */
 export function tabs(names, current, choose) {
@@ -62,6 +51,30 @@ export function refreshAges() {
 
 /** @type {(warning: {code: string, message: string}, prefix?: string) => HTMLElement} */
 export const warningItem = ({ code, message }, prefix) => h('li', {}, prefix, h('code', {}, code), ' ', message);
+
+/** @type {(warnings: {code: string, message: string}[]) => Child} */
+export const warningList = (warnings) => warnings.length > 0 && h('ul.notice', {}, warnings.map((w) => warningItem(w)));
+
+/** @type {(id: string, warnings: {code: string, message: string}[]) => Child} Their codes, which unfold to their messages. */
+export function warningFold(id, warnings) {
+  const codes = [...Map.groupBy(warnings, (w) => w.code)].map(([code, same]) => words(code) + (same.length > 1 ? ` ×${same.length}` : ''));
+  return warnings.length > 0 && h('details.notice', { id }, h('summary', {}, `${count(warnings.length, 'warning')}: ${codes.join(', ')}`),
+    h('ul', {}, warnings.map((w) => warningItem(w))));
+}
+
+/** @type {(name: string, value: Child, aside?: Child) => HTMLElement} An entry of a dl.figures. */
+export const figure = (name, value, aside) => h('div', {}, h('dt', {}, name), h('dd', {}, value, ' ', h('small', {}, aside)));
+
+/** @type {(id: string, prompt: string, forms: string, take: (file: File) => void) => {element: HTMLElement, say: (text: string) => void, choose: () => void}} */
+export function dropZone(id, prompt, forms, take) {
+  const onchange = () => {
+    const [file] = picker.files;
+    picker.value = ''; // so that the same file, once mended, can be chosen again
+    if (file) take(file);
+  };
+  const [picker, name] = [h('input', { type: 'file', id, 'aria-label': prompt, onchange }), h('b', {}, prompt)];
+  return { element: h('label.drop', {}, picker, name, h('span.muted', {}, forms)), say: (text) => { name.textContent = text; }, choose: () => picker.click() };
+}
 
 /** @type {(error: import('./api.js').Problem, ...remedies: Child[]) => HTMLElement} */
 export const errorNotice = (error, ...remedies) => h('div.notice.error', { role: 'alert' },

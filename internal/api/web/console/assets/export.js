@@ -1,0 +1,30 @@
+// Saves what is on the page as a file.
+import { h } from './dom.js';
+
+/** @type {(name: string, content: Blob) => void} */
+export function save(name, content) {
+  const href = URL.createObjectURL(content);
+  h('a', { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60e3); // the browser reads it after the click
+}
+
+// plainFigure returns a figure as a spreadsheet reads it, or else nothing.
+function plainFigure(text) {
+  const figure = text.replace('−', '-').replace(/^\+|,|^–$/g, '');
+  return /^(-?\d+(\.\d+)?(e[-+]\d+)?)?$/.test(figure) ? figure : undefined;
+}
+
+// A leading apostrophe keeps a spreadsheet from running a text as a formula.
+const quoted = (text) => `"${text.replace(/^[=+\-@]/, "'$&").replaceAll('"', '""')}"`;
+
+function cellText(content, kind) {
+  const cell = h('td', {}, [content].flat(Infinity).map((part) => part?.cloneNode?.(true) ?? part)); // a copy leaves a control where it is
+  const text = (cell.querySelector('input')?.value ?? cell.textContent).trim();
+  return (kind ? undefined : plainFigure(text)) ?? quoted(text);
+}
+
+/** @type {(columns: import('./table.js').Column<any>[], rows: any[]) => string} The figures are as they are shown. */
+export const csvOf = (columns, rows) => [
+  columns.map(([heading]) => cellText(heading, 'text')),
+  ...rows.map((row) => columns.map(([, cell, kind]) => cellText(cell(row), kind))),
+].map((cells) => `${cells.join(',')}\r\n`).join('');

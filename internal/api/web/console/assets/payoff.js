@@ -1,0 +1,38 @@
+// The scenarios that draw a ticket's payoff.
+import { extent, spaced } from './scale.js';
+
+const STEPS = 40;
+const DEVIATIONS = 2; // shown on each side of the future
+
+// moverOf returns the future that goes across the chart, and the change that takes it to a price.
+// That is the first leg's, and the rest of its curve moves in proportion. Between two futures only the first moves.
+function moverOf(position, result, risk) {
+  const { underlying } = risk.positions[0];
+  if (position.spread) {
+    const { future_price: future, atm_vol: vol, future_expiry: day, underlying: own } = result.legs[0];
+    return { label: 'First future', future, deviation: future * vol, least: future / 10, change: (price) => ({ underlying: own, from: day, to: day, future_shift: price - future }) };
+  }
+  const [future, vol] = [result.future_price, result.average_vol ?? result.implied_vol];
+  if (result.vol_type === 'normal' || future <= 0) {
+    return { label: 'Price', future, deviation: vol, least: -Infinity, change: (price) => ({ underlying, future_shift: price - future }) };
+  }
+  const deviation = risk.model === 'bachelier' ? vol : future * vol;
+  return { label: 'Future', future, deviation, least: future / 10, change: (price) => ({ underlying, future_return: price / future - 1 }) };
+}
+
+/**
+ * @param {object[]} positions @param {object[]} results Theirs, from /price. @param {object} risk Theirs, from /risk.
+ * @returns {{label: string, future: number, prices: number[], scenarios: object[]}} A scenario for each price today, and then for each at expiry.
+ */
+export function payoffScenarios(positions, results, risk) {
+  const { label, future, deviation, least, change } = moverOf(positions[0], results[0], risk);
+  const years = Math.max(...results.map((r) => r.time_to_expiry));
+  // A kink is where an option's own future meets its strike.
+  const kinks = risk.positions.filter((p, i) => p.underlying === risk.positions[0].underlying && !positions[i].spread)
+    .map((p) => (least > 0 ? future * p.strike / p.future_price : future + p.strike - p.future_price));
+  const reach = DEVIATIONS * deviation * Math.sqrt(results[0].time_to_expiry) || Math.abs(future) / 5 || 1;
+  const [low, high] = extent([future - reach, future + reach, ...kinks], 0.1);
+  const prices = [...spaced([Math.max(low, least), high], STEPS), ...kinks.filter((price) => price > least)].sort((a, b) => a - b);
+  const days = Math.ceil(years * 365 - 1e-6);
+  return { label, future, prices, scenarios: [...prices.map((price) => ({ changes: [change(price)] })), ...prices.map((price) => ({ changes: [change(price), { days }] }))] };
+}
