@@ -114,7 +114,7 @@ func TestLinksLead(t *testing.T) {
 func TestFlagsAreListed(t *testing.T) {
 	help, err := exec.Command(server.Build(t, "futvol"), "serve", "--help").Output()
 	must(t, err)
-	tables := between(read(t, "docs/api.md"), "\n## Flags", "\n## ") + between(read(t, "docs/security.md"), "\n## Flags", "\n## ")
+	tables := read(t, "docs/flags.md")
 	same(t, "the tables of flags", matches(`(?m)^ +(--[a-z-]+)`, string(help)), matches(`(--[a-z][a-z-]+)`, firstCells(tables)))
 	for _, setting := range matches(`(?m)^ +(--[a-z-]+=["\d]\S*)`, string(help)) {
 		flag, value, _ := strings.Cut(strings.ReplaceAll(setting, `"`, ""), "=")

@@ -189,11 +189,10 @@ func (p *page) exported(title string) string {
 	return eval[string](p, "window.saved.text()")
 }
 
-// row returns the cells of the first row of a table that starts so, joined by spaces.
-func (p *page) row(title, start string) string {
+// row waits for a row of a table that starts so, with its cells joined by spaces.
+func (p *page) row(title, start string) {
 	p.t.Helper()
 	const rows = `[...document.querySelectorAll('table[aria-label=%q] tbody tr')]
 		.map(r => [...r.cells].map(c => c.querySelector('input')?.value ?? c.textContent).join(' ')).find(r => r.startsWith(%q))`
 	p.until(rows, title, start)
-	return eval[string](p, rows, title, start)
 }
