@@ -1616,6 +1616,8 @@ components:
         multiplier: {type: number, format: double, description: "The money for one lot when the price moves by 1. Default: the product's point value, else 1 with a warning."}
         trade_price: {type: number, format: double, description: "Default 0 for an option, and for a future its price before `changes`."}
         currency: {type: string, description: "Of the multiplier. Default: the product's, else the answer's."}
+        row: {type: integer, minimum: 1, description: "What the answer and its messages call it, as in a part of a larger book. Default: its index."}
+        sheet: {type: string, description: Stands beside `row` in the answer and its messages.}
         spread: {$ref: "#/components/schemas/Spread"}
     PartialSums:
       type: boolean
@@ -1701,7 +1703,7 @@ components:
       description: Either `error`, or the figures. `value` is quantity × multiplier × (`price` − `trade_price`). An expired position is worth 0.
       required: [row]
       properties:
-        row: {type: integer, description: "The index in `positions`, or the file's line number."}
+        row: {type: integer, description: "The position's own `row`, its index in `positions`, or the file's line number."}
         sheet: {type: string, description: Present if several sheets were read.}
         id: {$ref: "#/components/schemas/OptionID"}
         book: {type: string}

@@ -2261,6 +2261,12 @@ type Position struct {
 	// Rates In place of `rate`. Discount factors are log-linear between the dates, and the rate is flat outside them.
 	Rates *Rates `json:"rates,omitempty"`
 
+	// Row What the answer and its messages call it, as in a part of a larger book. Default: its index.
+	Row *int `json:"row,omitempty"`
+
+	// Sheet Stands beside `row` in the answer and its messages.
+	Sheet *string `json:"sheet,omitempty"`
+
 	// Spread Makes the option a European on the weighted sum of two futures. `correlation` is required, except on `/impliedvol`.
 	Spread *Spread  `json:"spread,omitempty"`
 	Strike *float64 `json:"strike,omitempty"`
@@ -2382,7 +2388,7 @@ type PositionRisk struct {
 	Price      *float64     `json:"price,omitempty"`
 	Quantity   *float64     `json:"quantity,omitempty"`
 
-	// Row The index in `positions`, or the file's line number.
+	// Row The position's own `row`, its index in `positions`, or the file's line number.
 	Row int `json:"row"`
 
 	// Sheet Present if several sheets were read.

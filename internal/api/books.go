@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"context"
+	"math"
 	"net/url"
 	"slices"
 	"strings"
@@ -48,6 +49,8 @@ var positionFields = slices.Concat(codec.Schema[position]{
 	{"multiplier", func(d *codec.Decoder, p *position) { p.holding.Multiplier = d.Number() }},
 	{"trade_price", func(d *codec.Decoder, p *position) { p.holding.TradePrice = d.Number() }},
 	{"currency", func(d *codec.Decoder, p *position) { p.holding.Currency = d.Text() }},
+	{"row", func(d *codec.Decoder, p *position) { p.holding.Row = cmp.Or(d.Count(math.MaxInt32), p.holding.Row) }},
+	{"sheet", func(d *codec.Decoder, p *position) { p.holding.Sheet = d.Text() }},
 })
 
 // bookFields may stand in a body or in a query.
