@@ -96,17 +96,12 @@ func (x *exchange) sendAs(s shape, main string, parts ...[]byte) error {
 	if s.format == "xlsx" {
 		file, err = sheet.WriteWorkbook(tables)
 	} else {
-		var names []string
-		for _, t := range tables {
-			names = append(names, t.Name)
-		}
-		i := slices.Index(names, name)
-		if i < 0 {
-			return fault.Invalid("table", "the answer has no table %s, only %s", fault.Quote(name),
-				strings.Join(names, ", "))
+		table, missing := codec.Pick(tables, name)
+		if missing != nil {
+			return missing
 		}
 		media = mediaCSV + "; charset=utf-8"
-		file, err = sheet.WriteCSV(tables[i])
+		file, err = sheet.WriteCSV(table)
 	}
 	if err != nil {
 		return err

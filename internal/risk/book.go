@@ -38,9 +38,10 @@ func (b *Book) Add(t pricer.Trade, h Holding) {
 	b.Trades, b.Holdings = append(b.Trades, t), append(b.Holdings, h)
 }
 
-// name says where position i stands, for a message.
-func (b *Book) name(i int) string {
-	h := &b.Holdings[i]
+func (b *Book) name(i int) string { return b.Holdings[i].Name() }
+
+// Name says where a position stands, for a message.
+func (h *Holding) Name() string {
 	if h.Sheet != "" {
 		return fmt.Sprintf("row %d of the sheet %s", h.Row, fault.Quote(h.Sheet))
 	}
@@ -178,13 +179,17 @@ func (r *Run) summary() fault.Warnings {
 
 func (r *Run) warnOfFailures() {
 	first := slices.IndexFunc(r.Results, func(result pricer.Result) bool { return result.Err != nil })
-	if first < 0 {
-		return
+	if first >= 0 {
+		r.Warnings.Note(Failures(r.Failed, len(r.Results), r.HasSums, &r.Holdings[first], r.Results[first].Err.Message))
 	}
+}
+
+// Failures warns that so many of a book's positions fail, and says why the first does.
+func Failures(failed, positions int, hasSums bool, first *Holding, why string) fault.Warning {
 	outcome := "so there are no sums; set partial to sum the others"
-	if r.HasSums {
+	if hasSums {
 		outcome = "and every sum leaves them out"
 	}
-	r.Warnings.Add(fault.WarnPositionsFailed, "%d of %d positions fail, %s. The first is %s: %s",
-		r.Failed, len(r.Results), outcome, r.name(first), r.Results[first].Err.Message)
+	return fault.Warn(fault.WarnPositionsFailed, "%d of %d positions fail, %s. The first is %s: %s",
+		failed, positions, outcome, first.Name(), why)
 }

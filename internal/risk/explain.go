@@ -205,7 +205,7 @@ func (e *Explanation) addUp() {
 		underlyings.of(underlying, Explained{Name: underlying}).add(own)
 		books.of(book, Explained{Name: book}).add(own)
 	}
-	e.warnOfSpellings(maps.Keys(books))
+	e.Warnings.Note(SimilarBooks(maps.Keys(books)))
 	byName := func(a, b *Explained) int { return cmp.Compare(a.Name, b.Name) }
 	e.ByUnderlying, e.ByBook = slices.SortedFunc(maps.Values(underlyings), byName),
 		slices.SortedFunc(maps.Values(books), byName)

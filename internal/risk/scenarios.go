@@ -221,7 +221,7 @@ func (s *sweep) noteFailure(i int, f failure) {
 	}
 }
 
-// measureTail finds the value at risk and the expected shortfall, if they are asked for. Losses are positive.
+// measureTail finds the value at risk and the expected shortfall, if they are asked for.
 func (r *Report) measureTail(confidence opt.Float) {
 	if !confidence.Set {
 		return
@@ -230,17 +230,22 @@ func (r *Report) measureTail(confidence opt.Float) {
 	for _, outcome := range r.Scenarios {
 		pnls = append(pnls, outcome.PnL)
 	}
-	slices.Sort(pnls)
+	atRisk, shortfall, doubts := Tail(pnls, confidence.V)
+	r.ValueAtRisk, r.ExpectedShortfall, r.Warnings = opt.Of(atRisk), opt.Of(shortfall), append(r.Warnings, doubts...)
+}
+
+// Tail returns the value at risk and the expected shortfall of one scenario or more. Losses are positive.
+func Tail(pnls []float64, confidence float64) (atRisk, shortfall float64, doubts fault.Warnings) {
 	const rounding = 1e-9 // in floats, (1 − 0.95) × 100 is a little over 5
-	share := (1 - confidence.V) * float64(len(pnls))
-	tail, sum := pnls[:max(int(math.Ceil(share-rounding)), 1)], 0.0
+	share := (1 - confidence) * float64(len(pnls))
+	tail, sum := slices.Sorted(slices.Values(pnls))[:max(int(math.Ceil(share-rounding)), 1)], 0.0
 	for _, pnl := range tail {
 		sum += pnl
 	}
-	r.ValueAtRisk, r.ExpectedShortfall = opt.Of(-tail[len(tail)-1]), opt.Of(-sum/float64(len(tail)))
 	if share < 1-rounding {
-		r.Warnings.Add(fault.WarnApproximate,
-			"%d scenarios are too few for a confidence of %v, so value_at_risk is only "+
-				"the worst of them", len(pnls), confidence.V)
+		doubts.Add(fault.WarnApproximate,
+			"%d scenarios are too few for a confidence of %v, so value_at_risk is only the worst of them",
+			len(pnls), confidence)
 	}
+	return -tail[len(tail)-1], -sum / float64(len(tail)), doubts
 }

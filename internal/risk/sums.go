@@ -86,7 +86,7 @@ func (r *Report) addUp() {
 			"vega adds points of Black vols to points of normal ones, which are "+
 				"0.01 of price; by_underlying keeps them apart")
 	}
-	r.warnOfSpellings(maps.Keys(books))
+	r.Warnings.Note(SimilarBooks(maps.Keys(books)))
 	inOrder := func(a, b *Sum) int {
 		byName := cmp.Or(cmp.Compare(a.Underlying, b.Underlying), cmp.Compare(a.Book, b.Book))
 		if byName != 0 {
@@ -99,8 +99,9 @@ func (r *Report) addUp() {
 		slices.SortedFunc(maps.Values(books), inOrder)
 }
 
-// warnOfSpellings warns of two books that are kept apart, though their names have the same letters and digits.
-func (r *Run) warnOfSpellings(books iter.Seq[string]) {
+// SimilarBooks warns of two books that are kept apart, though their names have the same letters and digits.
+// It is zero if there are none.
+func SimilarBooks(books iter.Seq[string]) fault.Warning {
 	seen := map[string]string{}
 	for _, name := range slices.Sorted(books) {
 		key := strings.Map(func(c rune) rune {
@@ -110,11 +111,12 @@ func (r *Run) warnOfSpellings(books iter.Seq[string]) {
 			return -1
 		}, norm.NFC.String(name))
 		if other, twice := seen[key]; twice {
-			r.Warnings.Once(fault.WarnSimilarBooks, "the books %s and %s are summed apart", fault.Quote(other),
+			return fault.Warn(fault.WarnSimilarBooks, "the books %s and %s are summed apart", fault.Quote(other),
 				fault.Quote(name))
 		}
 		seen[key] = name
 	}
+	return fault.Warning{}
 }
 
 // nameFuture gives a future's row its symbol, and warns if position i has lots of another size than the row's first.

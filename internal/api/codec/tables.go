@@ -11,6 +11,7 @@ import (
 
 	"github.com/go-json-experiment/json/jsontext"
 
+	"github.com/futvol/futvol/internal/base/fault"
 	"github.com/futvol/futvol/internal/sheet"
 )
 
@@ -24,12 +25,12 @@ func Tables(answer []byte, main string) ([]sheet.Tab, error) {
 	}
 	all := &tables{}
 	all.named(main)
-	for name, value := range members(answer) {
+	for name, value := range Members(answer) {
 		switch {
 		case name == "warnings":
 			all.warnings = describeWarnings(value)
 		case value.Kind() == '[':
-			for item := range items(value) {
+			for item := range Items(value) {
 				all.add(name, row{json: item, owner: -1})
 			}
 		case value.Kind() == '{' && !strings.HasSuffix(name, "versions"): // those stay one cell of JSON, to send back
@@ -43,6 +44,19 @@ func Tables(answer []byte, main string) ([]sheet.Tab, error) {
 		tabs = append(tabs, all.tab(t))
 	}
 	return tabs, nil
+}
+
+// Pick returns the table that has a name.
+func Pick(tabs []sheet.Tab, name string) (sheet.Tab, error) {
+	var names []string
+	for _, t := range tabs {
+		if t.Name == name {
+			return t, nil
+		}
+		names = append(names, t.Name)
+	}
+	return sheet.Tab{}, fault.Invalid("table", "the answer has no table %s, only %s", fault.Quote(name),
+		strings.Join(names, ", "))
 }
 
 type tables struct {
@@ -85,7 +99,7 @@ func (all *tables) add(name string, r row) {
 		switch {
 		case heading == "warnings", strings.HasPrefix(heading, "error"):
 		case value.Kind() == '[':
-			for item := range items(value) {
+			for item := range Items(value) {
 				all.add(name+"_"+heading, row{item, len(t.rows) - 1})
 			}
 		case at < len(t.headings) && t.headings[at] == heading:
@@ -100,7 +114,7 @@ func (all *tables) add(name string, r row) {
 
 // flatten visits the members of an object, and those of the objects in it as terms_fast. Greeks keep their own names.
 func flatten(object jsontext.Value, prefix string, visit func(heading string, value jsontext.Value)) {
-	for name, value := range members(object) {
+	for name, value := range Members(object) {
 		switch {
 		case value.Kind() != '{':
 			visit(strings.TrimSuffix(prefix+name, "_code"), value)
@@ -169,9 +183,9 @@ func cellOf(heading string, value jsontext.Value) sheet.Cell {
 }
 
 func describeWarnings(list jsontext.Value) (texts []string) {
-	for warning := range items(list) {
+	for warning := range Items(list) {
 		var parts []string
-		for _, value := range members(warning) {
+		for _, value := range Members(warning) {
 			parts = append(parts, string(unquote(value)))
 		}
 		texts = append(texts, strings.Join(parts, ": "))
@@ -179,8 +193,8 @@ func describeWarnings(list jsontext.Value) (texts []string) {
 	return texts
 }
 
-// items yields the elements of a list, or in turn the names and values of an object. The JSON must be valid.
-func items(json jsontext.Value) iter.Seq[jsontext.Value] {
+// Items yields the elements of a list, or in turn the names and values of an object. The JSON must be valid.
+func Items(json jsontext.Value) iter.Seq[jsontext.Value] {
 	return func(yield func(jsontext.Value) bool) {
 		d := walkers.Get().(*jsontext.Decoder)
 		defer walkers.Put(d)
@@ -199,10 +213,11 @@ func items(json jsontext.Value) iter.Seq[jsontext.Value] {
 
 var walkers = sync.Pool{New: func() any { return new(jsontext.Decoder) }}
 
-func members(object jsontext.Value) iter.Seq2[string, jsontext.Value] {
+// Members yields the names and values of an object, in order. The JSON must be valid.
+func Members(object jsontext.Value) iter.Seq2[string, jsontext.Value] {
 	return func(yield func(string, jsontext.Value) bool) {
 		var name jsontext.Value
-		for item := range items(object) {
+		for item := range Items(object) {
 			if name == nil {
 				name = item
 				continue
