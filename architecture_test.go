@@ -46,6 +46,7 @@ var layers = []struct {
 	{[]string{"api/access", "api/codec", "api/lanes", "api/web/apidocs", "api/web/console"}, false},
 	{[]string{"api"}, false},
 	{[]string{"app"}, false},
+	{[]string{"cli"}, false},
 	{[]string{"testkit/shared", "sheet/sheettest", "store/pgtest"}, false}, // last, so that only tests can import them
 	{[]string{"testkit", "testkit/server"}, false},
 	{[]string{"testkit/desk"}, false},

@@ -1,17 +1,17 @@
-// Command futvol prices options on commodity futures. "futvol serve" runs the HTTP service.
+// Command futvol prices options on commodity futures. "futvol serve" runs the HTTP service, and the other commands
+// call one.
 package main
 
 import (
-	"github.com/alecthomas/kong"
+	"os"
 
 	"github.com/futvol/futvol/internal/app"
+	"github.com/futvol/futvol/internal/cli"
 )
 
 var version, commit string // optional: -ldflags "-X main.version=v1.2.3 -X main.commit=..."
 
 func main() {
-	var commands struct {
-		Serve app.Config `cmd:"" help:"Serve the API and the console. To try it: futvol serve --demo"`
-	}
-	app.Main(&commands, app.Build{Version: version, Commit: commit}, kong.UsageOnError())
+	streams := cli.Streams{In: os.Stdin, Out: os.Stdout, Err: os.Stderr}
+	app.Main(new(cli.Commands), app.Build{Version: version, Commit: commit}, cli.Options(os.Args[1:], streams)...)
 }

@@ -2,6 +2,7 @@ package main
 
 import (
 	"os/exec"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -30,6 +31,8 @@ func TestCommandLine(t *testing.T) {
 			t.Errorf("futvol %q exits with %d, and should show the commands:\n%s", args, status, out)
 		}
 	}
+
+	t.Run("clients", func(t *testing.T) { testClientCommands(t, futvol) })
 
 	// The two ways to serve behave alike.
 	stopped := server.Exec(t, futvol, "serve")
@@ -61,5 +64,32 @@ func TestCommandLine(t *testing.T) {
 	}
 	if !slices.Equal(settings[0], settings[1]) || !slices.Contains(settings[0], "FUTVOL_API_KEYS_FILE") {
 		t.Errorf("futvol serve has the settings\n%s\nand server has\n%s", settings[0], settings[1])
+	}
+}
+
+func testClientCommands(t *testing.T, futvol string) {
+	running := server.Start(t, "--demo")
+	bulletin, err := filepath.Abs("../../examples/synthetic-bulletin.txt")
+	if err != nil {
+		t.Fatal(err)
+	}
+	// A client reads only the first of these.
+	env := []string{"FUTVOL_URL=" + running.URL, "FUTVOL_VERSION=v1.2.3", "FUTVOL_FORMAT=yaml", "FUTVOL_RATE=x"}
+	for _, c := range []struct {
+		args   []string
+		want   string
+		status int
+	}{
+		{[]string{"vols", "DEMO"}, "version 1 ", 0},
+		{[]string{"vols", "DEMO", "--version", "2"}, "futvol: .*version 2", 1},
+		{[]string{"vols"}, `expected "<underlying>"`, 80},
+		{[]string{"price", "NOPE"}, "futvol: 1 of 1 symbols failed", 1},
+		{[]string{"price", "--chain", bulletin, "--rate", "0.04", "LOZ26 C75.00"}, `LOZ26 C75.00 +4\.3`, 0},
+		{[]string{"--version"}, `^futvol \S+ commit`, 0},
+	} {
+		out, status := run(t, env, append([]string{futvol}, c.args...)...)
+		if status != c.status || !regexp.MustCompile(c.want).MatchString(out) {
+			t.Errorf("%+v: got status %d and %q", c, status, out)
+		}
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/futvol/futvol/internal/api/codec"
 	"github.com/futvol/futvol/internal/base/parallel"
 	"github.com/futvol/futvol/internal/metrics"
+	"github.com/futvol/futvol/internal/pricer"
 	"github.com/futvol/futvol/internal/risk"
 )
 
@@ -40,9 +41,9 @@ func (x *exchange) sendBook(ctx context.Context, s shape, start codec.Writer, ru
 // writePosition writes what names position i, and calls figures unless it has failed.
 func writePosition(w codec.Writer, run *risk.Run, i int, figures func(codec.Writer, int) codec.Writer) codec.Writer {
 	trade, h, result := &run.Trades[i], &run.Holdings[i], &run.Results[i]
-	w = w.Raw("{").Count(`"row":`, h.Row).Label(`"sheet":`, h.Sheet).Label(`"id":`, trade.ID).Label(`"book":`, h.Book)
+	w = startPosition(w, trade, h)
 	if !run.IsLive(i) {
-		w = w.Label(`"symbol":`, trade.Symbol).Optional(`"quantity":`, trade.Quantity)
+		w = writeUnpriced(w, trade)
 	} else {
 		w = writeHolding(w, run, i)
 	}
@@ -50,6 +51,15 @@ func writePosition(w codec.Writer, run *risk.Run, i int, figures func(codec.Writ
 		return writeFailure(w, result.Err).End('}')
 	}
 	return writeWarnings(figures(w, i), result.Warnings).End('}')
+}
+
+func startPosition(w codec.Writer, t *pricer.Trade, h *risk.Holding) codec.Writer {
+	return w.Raw("{").Count(`"row":`, h.Row).Label(`"sheet":`, h.Sheet).Label(`"id":`, t.ID).Label(`"book":`, h.Book)
+}
+
+// writeUnpriced echoes a position as it was given.
+func writeUnpriced(w codec.Writer, t *pricer.Trade) codec.Writer {
+	return w.Label(`"symbol":`, t.Symbol).Optional(`"quantity":`, t.Quantity)
 }
 
 // writeHolding echoes what a live position was taken for.

@@ -35,7 +35,7 @@ func (c *Config) Serve(ctx context.Context, build Build, logTo io.Writer) error 
 	if c.KeepVersions < 0 {
 		return fmt.Errorf("--keep-versions is %d; it must be 0, to keep everything, or more", c.KeepVersions)
 	}
-	products, err := loadCatalog(c.Catalog)
+	products, err := LoadCatalog(c.Catalog)
 	if err != nil {
 		return fmt.Errorf("--catalog: %w", err)
 	}
@@ -79,8 +79,8 @@ func (c *Config) Serve(ctx context.Context, build Build, logTo io.Writer) error 
 	return c.listenAndServe(ctx, build, service)
 }
 
-// loadCatalog lays the file at path, if there is one, over the built-in catalogue.
-func loadCatalog(path string) (*catalog.Catalog, error) {
+// LoadCatalog lays the file at path, if there is one, over the built-in catalogue.
+func LoadCatalog(path string) (*catalog.Catalog, error) {
 	if path == "" {
 		return catalog.Default(), nil
 	}

@@ -31,11 +31,7 @@ func (c *Config) listenAndServe(ctx context.Context, build Build, service api.Co
 		return err
 	}
 	service.Access, service.Draining = rules, new(atomic.Bool)
-	service.Limits = api.Limits{
-		BodyBytes: c.MaxBodyBytes, Options: c.MaxOptions, Quotes: c.MaxQuotes, Fixings: c.MaxFixings,
-		Timeout: c.RequestTimeout, QueueWait: c.MaxQueueWait, Memory: c.MaxMemoryBytes, Cores: c.cores,
-		Valuations: c.MaxValuations, EventReaders: min(c.MaxEventReaders, c.MaxConnections/2),
-	}
+	service.Limits = c.apiLimits()
 	open := &connections{most: c.MaxConnections, states: map[net.Conn]http.ConnState{}}
 	server := &http.Server{
 		Handler:        api.New(service),
@@ -83,6 +79,14 @@ func (c *Config) listenAndServe(ctx context.Context, build Build, service api.Co
 		log.Error("the listener failed", zap.Error(err))
 	}
 	return open.drain(server.WriteTimeout + api.Patience)
+}
+
+func (c *Config) apiLimits() api.Limits {
+	return api.Limits{
+		BodyBytes: c.MaxBodyBytes, Options: c.MaxOptions, Quotes: c.MaxQuotes, Fixings: c.MaxFixings,
+		Timeout: c.RequestTimeout, QueueWait: c.MaxQueueWait, Memory: c.MaxMemoryBytes, Cores: c.cores,
+		Valuations: c.MaxValuations, EventReaders: min(c.MaxEventReaders, c.MaxConnections/2),
+	}
 }
 
 // checkHealth probes the server that the same flags would start, for images that have no shell or curl.

@@ -33,6 +33,9 @@ func (w Writer) Finish() Writer {
 	return w
 }
 
+// Value returns the one value that w holds.
+func (w Writer) Value() jsontext.Value { return jsontext.Value(w[:len(w)-len(",")]) }
+
 // Number appends a number in the shortest form that reads back exactly.
 func (w Writer) Number(key string, v float64) Writer {
 	if v == 0 {

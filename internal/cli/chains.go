@@ -1,0 +1,145 @@
+package cli
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+
+	"github.com/futvol/futvol/client"
+	"github.com/futvol/futvol/internal/app"
+	"github.com/futvol/futvol/internal/base/fault"
+)
+
+// marketFlags say where a command finds its calibrations: on a server, or in files.
+type marketFlags struct {
+	Server serverFlags `embed:"" group:"Server"`
+	Local  chainFlags  `embed:"" group:"With no server"`
+
+	Rate    *decimal `help:"The rate, as a decimal: of each --chain, or else in place of the calibration's."`
+	Catalog string   `env:"FUTVOL_CATALOG" placeholder:"FILE" help:"Your own catalogue, as for futvol serve."`
+}
+
+type chainFlags struct {
+	Chain    []string `sep:"none" placeholder:"FILE" help:"Fit this bulletin or chain here. Repeat, oldest first."`
+	Product  string   `placeholder:"ROOT" help:"The product of each --chain, or the one to take from a bulletin."`
+	ChainSet []string `sep:"none" placeholder:"NAME=VALUE" help:"Any other setting of each --chain: style=american."`
+}
+
+// open returns a session. A --chain that is not a bulletin is calibrated as underlying, which may be empty.
+func (f *marketFlags) open(ctx context.Context, streams Streams, underlying string) (*session, error) {
+	products, err := app.LoadCatalog(f.Catalog)
+	if err != nil {
+		return nil, fmt.Errorf("--catalog: %w", err)
+	}
+	s := &session{Streams: streams, ctx: ctx, timeout: f.Server.Timeout, catalog: products}
+	switch {
+	case f.Local.Chain == nil && (f.Local.Product != "" || f.Local.ChainSet != nil):
+		return nil, errors.New("--product and --chain-set describe a --chain, and there is none")
+	case f.Local.Chain == nil:
+		return s, f.Server.connect(s)
+	}
+	handler, err := app.Local(products, s.timeout)
+	if err != nil {
+		return nil, err
+	}
+	s.place = "the calibration in this process"
+	s.api, err = client.NewClient("http://localhost", client.WithHTTPClient(inProcess{handler}))
+	for _, path := range f.Local.Chain {
+		if err == nil {
+			err = f.load(s, path, underlying)
+		}
+	}
+	return s, err
+}
+
+// load calibrates one --chain. A product that fails stops nothing yet, since the command may not need it.
+func (f *marketFlags) load(s *session, path, underlying string) error {
+	data, err := s.read(path)
+	if err != nil {
+		return fmt.Errorf("--chain: %w", err)
+	}
+	query, err := settings("--chain-set", f.Local.ChainSet,
+		map[string]string{"rate": optional(f.Rate), "product": f.Local.Product})
+	if err != nil {
+		return err
+	}
+	if underlying != "" && !query.Has("underlying") && !isBulletin(data) {
+		query.Set("underlying", underlying)
+	}
+	answer, err := s.calibrate(data, query)
+	if isRefusedAs(err, fault.StaleChain) {
+		return outOfOrder(path)
+	}
+	if err != nil {
+		return fmt.Errorf("--chain %s: %w", path, err)
+	}
+	report(s.Err, path, answer, true)
+	for _, c := range answer.list("calibrations") {
+		if fault.Code(c.child("error").text("code")) == fault.StaleChain {
+			return outOfOrder(path)
+		}
+		if c.has("error") {
+			s.unfitted = append(s.unfitted, c.text("underlying"))
+		}
+	}
+	return nil
+}
+
+func outOfOrder(path string) error {
+	return fmt.Errorf("--chain %s is older than one before it; give the oldest first", path)
+}
+
+// requestRate returns the rate for a request to price. A --chain has taken it already.
+func (f *marketFlags) requestRate() string {
+	if f.Local.Chain != nil {
+		return ""
+	}
+	return optional(f.Rate)
+}
+
+// refuseRate is for a command that can only read stored rates.
+func (f *marketFlags) refuseRate() error {
+	if f.requestRate() != "" {
+		return fmt.Errorf("--rate %v needs --chain here; a server's calibration has its own rate", *f.Rate)
+	}
+	return nil
+}
+
+// checkFitted fails an answer that read an underlying though one of its chains failed, and so stands on another day.
+func (s *session) checkFitted(answer object) error {
+	for _, name := range s.unfitted {
+		if answer.child("versions").has(name) || answer.child("to_versions").has(name) ||
+			answer.text("underlying") == name {
+			return fmt.Errorf("a --chain of %s could not be calibrated, and the answer needs it", name)
+		}
+	}
+	return nil
+}
+
+// inProcess hands the client's requests straight to a handler.
+type inProcess struct{ http.Handler }
+
+// Do implements client.HttpRequestDoer.
+func (p inProcess) Do(r *http.Request) (*http.Response, error) {
+	r.Body = cmp.Or(r.Body, io.ReadCloser(http.NoBody))
+	w := &recorder{header: http.Header{}}
+	p.ServeHTTP(w, r)
+	if err := r.Context().Err(); err != nil {
+		return nil, err
+	}
+	return &http.Response{StatusCode: w.status, Header: w.header, Body: io.NopCloser(&w.Buffer)}, nil
+}
+
+// recorder is an http.ResponseWriter in memory. That of net/http/httptest would link package testing.
+type recorder struct {
+	bytes.Buffer
+	header http.Header
+	status int
+}
+
+func (w *recorder) Header() http.Header    { return w.header }
+func (w *recorder) WriteHeader(status int) { w.status = status }

@@ -1,0 +1,179 @@
+package cli_test
+
+import (
+	"fmt"
+	"net/http"
+	"net/url"
+	"slices"
+	"strings"
+	"sync/atomic"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+	"github.com/google/go-cmp/cmp/cmpopts"
+	"github.com/xuri/excelize/v2"
+
+	"github.com/futvol/futvol/internal/testkit"
+)
+
+// same allows for the order of additions, and no more.
+func same(t *testing.T, got, want any) {
+	t.Helper()
+	if diff := cmp.Diff(want, got, cmpopts.EquateApprox(1e-12, 1e-7)); diff != "" {
+		t.Errorf("-want +got:\n%s", diff)
+	}
+}
+
+// deskBook mixes between its rows all that a part cannot see alone: books, lots, underlyings and warnings.
+const deskBook = `Open positions
+id,book,symbol,lots,trade price,multiplier
+a,Hedge,LOF26 C70.00,5,1,
+b,Hedge,LOZ26 P60.00,200,3.10,
+c,Crude,LOZ26 C80.00,(200),2.95,
+
+d,Hedge,LNEM26 C4.000,40,0.21,
+e,hedge,AAOM26 P60.00,50,2.20,
+f,Crude,CLZ26,110,68.00,500
+g,,OZCZ26 C480.00,7,,
+h,Gas,NGM26,-3,3.5,
+i,Crude,LOZ26 C300.00,9,0.01,
+j,Crude,LOH26 C400.00,1,0.01,
+k,Crude,LOG26 P70.00,12,1,
+Total,,,999,,
+`
+
+// otcBook has every other column that a file can give.
+const otcBook = `id,underlying,type,style,barrier type,monitoring,strike,expiry,future_expiry,quantity,` +
+	`future_price,vol,barrier,rebate,average_from,average_to,multiplier,currency
+a,CL,call,,up_and_out,daily,70,2026-11-17,,3,,,95,0.5,,,,
+b,CL,put,american,,,65,2026-11-17,2026-11-20,-2,69,,,,,,,
+c,CL,digital call,,,,70,2026-05-14,,4,,,,,,,,
+d,CL,call,,,,70,2026-06-30,,4,,,,,2026-06-01,2026-06-30,,
+e,CL,future,,,,,,2026-11-20,4,,,,,,,,
+f,,put,european,,,30,2026-11-17,,5,31,0.4,,,,,100,EUR
+g,,call,,,,32,2026-11-17,,5,31,0.4,,,,,100,
+`
+
+const jsonBook = `{"rate": 0.03, "confidence": 0.6, "changes": [{"underlying": "NG", "vol_shift": 0.01}],
+"scenarios": [{"name": "weeks", "changes": [{"days": 14}]},
+	{"changes": [{"futures": [{"symbol": "CLZ26", "price": 60}]}]},
+	{"name": "only crude has these", "changes": [{"from": "2026-11-20", "to": "2026-11-20", "future_shift": 1}]}],
+"positions": [
+	{"symbol": "LOZ26 P60.00", "book": "A"}, {"symbol": "LNEM26 C4.000", "quantity": -3},
+	{"underlying": "CL", "type": "put", "delta": 0.25, "expiry": "2026-11-17T12:00:00Z", "book": "A"},
+	{"underlying": "CL", "type": "future", "future_expiry": "2026-11-20T14:30:00-05:00", "trade_price": 60},
+	{"type": "call", "strike": 60, "expiry": "2026-05-14", "book": "A", "spread": {"correlation": 0.3,
+		"legs": [{"symbol": "CLM26", "weight": 1}, {"symbol": "NGM26", "weight": -1}]}}%s]}`
+
+func twoSheets(t *testing.T) string {
+	workbook := excelize.NewFile()
+	for name, rows := range map[string][][]any{
+		"Sheet1": {{"symbol", "lots"}, {"CLZ26", 1}, {"LOZ26 C300.00", 2}},
+		"Gas":    {{"symbol", "lots"}, {"NGM26", 1}, {"LOZ26", 2}, {"NGM26", "many"}},
+	} {
+		_, err := workbook.NewSheet(name)
+		testkit.Must(t, err)
+		for i, row := range rows {
+			testkit.Must(t, workbook.SetSheetRow(name, fmt.Sprint("A", i+1), &row))
+		}
+	}
+	content, err := workbook.WriteToBuffer()
+	testkit.Must(t, err)
+	return content.String()
+}
+
+func TestPartsAddUpToOneRequest(t *testing.T) {
+	t.Parallel()
+	address := calibrated(t)
+	send(t, "PATCH", address+"/calibrations/NG", `{"as_of": "2026-01-06", "changes": [{"future_shift": 0.1}]}`)
+	send(t, "POST", address+"/calibrate?underlying=NORMAL&distribution=normal", `{"as_of": "2026-01-05", "quotes": [
+		{"expiry": "2026-11-17", "future_price": 1, "strike": 0, "implied_vol": 2},
+		{"expiry": "2026-11-17", "future_price": 1, "strike": 2, "implied_vol": 2}]}`)
+	const grid = `grid={"future_return":[-0.1,0.1],"vol_shift":[0,0.02],"days":15}`
+	flawed := strings.NewReplacer("(200)", "lots", "NGM26", "LNEM26").Replace(deskBook)
+	// A future of its own fails in a fall of 3, where the listed one does not.
+	const fall = `scenarios=[{"changes":[{"future_shift":-3}]}]`
+	const fragile = "symbol,lots,future_price\nCLZ26,1,\nLOZ26 C70.00,1,2\nLOZ26 P70.00,1,\nLOZ26 C60.00,1,2\n"
+	for _, c := range []struct{ name, book, settings, want string }{
+		{"desk", deskBook, grid + " confidence=0.9", "similar_books as_of_differs file_truncated lots few expired"},
+		{"market date", deskBook, "market_date=2026-01-05", `"NG":1`},
+		{"date with no version", deskBook, `market_date=2026-01-09 versions={"NG":1,"XX":1}`, "force input_ignored"},
+		{"flaws", flawed, grid, "positions_failed"},
+		{"flaws, partial", flawed, grid + " confidence=0.5 partial=true", "positions_failed value_at_risk"},
+		{"nothing sound", "symbol,lots\nCLZ26,x\nCLZ26,y\nNOPE,1\n", grid + " partial=true as_of=2026-01-05",
+			`"failed":3`},
+		{"fails in a scenario", fragile, fall, `"failed":2`},
+		{"fails in a scenario, partial", fragile, fall + " partial=1", `"failed":2 scenarios`},
+		{"fails today too", fragile + "LOZ26,1,\n", fall, `"failed":1`},
+		{"otc", otcBook, `as_of=2026-01-06 fx={"EUR":1.1} grid={"future_return":[0.1]}`, `"failed":0 "fx":1.1`},
+		{"otc in euros", otcBook, `as_of=2026-01-05 fx={"USD":0.9}`, `"currency":"EUR"`},
+		{"normal vols", "underlying,type,strike,expiry,lots\nCL,call,70,2026-11-17,1\nNORMAL,put,1,2026-11-17,1\n",
+			"", "normal"},
+		{"json", fmt.Sprintf(jsonBook, ""), "as_of=2026-01-06", `"failed":0 value_at_risk`},
+		{"json with a flaw", fmt.Sprintf(jsonBook, `, {"strike": "x"}`), "partial=true", `"failed":1`},
+		{"sheets", twoSheets(t), "sheet=* partial=true", `"sheet":"Gas" "failed":2`},
+		{"named columns", "Item;Held\nCLZ26;1,5\nNGM26;2\n", "columns=Item:symbol,Held:quantity decimal=comma", "1.5"},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			query, args := url.Values{}, []string{"risk", "-", "--format=json", "--url", address}
+			for setting := range strings.FieldsSeq(c.settings) {
+				name, value, _ := strings.Cut(setting, "=")
+				query.Set(name, value)
+				args = append(args, "--set", setting)
+			}
+			text := send(t, "POST", address+"/risk?"+query.Encode(), c.book)
+			contains(t, text, strings.Fields(c.want)...)
+			want := decode(t, text)
+			for _, size := range []string{"1", "3", "1000"} {
+				o := runWith(t, c.book, append(args, "--part-size", size)...)
+				if o.stdout == "" || (o.failure != "") != (at[float64](t, want, "failed") > 0) {
+					t.Fatalf("in parts of %s: %q", size, o.failure)
+				}
+				same(t, o.json(), want)
+			}
+		})
+	}
+	runWith(t, otcBook, "risk", "-", "--part-size=1", "--as-of=2026-01-05", "--url", address).
+		fails(`row 7 is in "EUR"`)
+}
+
+func longBook(positions int) string {
+	book := "symbol,lots\n"
+	for i := range positions {
+		book += fmt.Sprintf("LOZ26 C%d.00,%d\n", 50+i%40, i%7-3)
+	}
+	return book
+}
+
+func TestABookOverTheServersLimits(t *testing.T) {
+	t.Parallel()
+	book, list := longBook(300), `[{"changes": [{"future_shift": -5}]}, {"changes": [{"vol_shift": 0.1}]}]`
+	want := decode(t, send(t, "POST", calibrated(t)+"/risk?scenarios="+url.QueryEscape(list), book))
+	small := calibrated(t, "--max-options=200", "--max-valuations=150")
+	args := []string{"risk", "-", "--format=json", "--url", small}
+	o := runWith(t, book, append(args, "--scenarios", write(t, "scenarios.json", list))...).succeeds()
+	same(t, o.json(), want)
+	if strings.Contains(o.stderr, "\r") {
+		t.Errorf("there is a progress bar, and no terminal: %q", o.stderr)
+	}
+	same(t, runWith(t, book, append(args, "--set", "scenarios="+list)...).succeeds().json(), want)
+	many := "--future-returns=" + strings.Join(slices.Repeat([]string{"0"}, 51), ",")
+	runWith(t, book, append(args, many)...).fails("--max-valuations")
+}
+
+func TestPartsReadOneVersion(t *testing.T) {
+	t.Parallel()
+	address, book := calibrated(t), longBook(8)
+	want := decode(t, send(t, "POST", address+"/risk", book))
+	var runs atomic.Int64
+	moving := proxied(t, address, func(_ http.ResponseWriter, r *http.Request) bool {
+		if r.URL.Path == "/risk" && runs.Add(1) > 1 {
+			send(t, "PATCH", address+"/calibrations/CL", `{"changes": [{"future_shift": 1}]}`)
+		}
+		return false
+	})
+	same(t, runWith(t, book, "risk", "-", "--part-size=2", "--format=json", "--url", moving).succeeds().json(), want)
+	if runs.Load() < 5 {
+		t.Errorf("there were only %d requests", runs.Load())
+	}
+}

@@ -1,0 +1,42 @@
+package cli
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+	"unicode"
+)
+
+// isControl reports whether a terminal would obey a character: move the cursor, break a line, or reorder the text.
+func isControl(c rune) bool {
+	return unicode.IsControl(c) || unicode.In(c, unicode.Bidi_Control, unicode.Zl, unicode.Zp)
+}
+
+// escaped rewrites each control character. Bytes that are not UTF-8 become U+FFFD.
+func escaped(text string, as func(rune) string) string {
+	var b strings.Builder
+	b.Grow(len(text))
+	for _, c := range text {
+		if isControl(c) {
+			b.WriteString(as(c))
+		} else {
+			b.WriteRune(c)
+		}
+	}
+	return b.String()
+}
+
+// printable shows control characters as Go would write them, so that a text stays on its line and runs nothing.
+func printable(text string) string {
+	return escaped(text, func(c rune) string { return strings.Trim(strconv.QuoteRuneToASCII(c), "'") })
+}
+
+// printableJSON escapes the control characters that JSON allows in a string. It reads back the same.
+func printableJSON(json []byte) []byte {
+	return []byte(escaped(string(json), func(c rune) string {
+		if c < ' ' { // it can only be the space between values
+			return string(c)
+		}
+		return fmt.Sprintf(`\u%04x`, c)
+	}))
+}
