@@ -27,7 +27,7 @@ func (c *Calibration) Publish() *Published {
 	p := &Published{Calibration: c, Market: &market.Fitted{
 		Name: c.Underlying, Product: c.Product, Spread: c.Spread, Conventions: conventions,
 		Futures: curve.NewFutures(c.Clock(), c.Futures, c.unpriced(), c.Curve...),
-		Fits:    models.Fits{Params: c.Params, Surface: smile.NewIn(c.Unit, c.surfaceSlices(), c.SurfaceKappa)},
+		Fits:    models.Fits{Params: c.Params, Surface: smile.New(c.Unit, c.surfaceSlices(), c.SurfaceKappa)},
 	}}
 	if c.Second != nil {
 		p.Market.Second = &c.Second.Params

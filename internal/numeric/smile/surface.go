@@ -27,10 +27,8 @@ type Surface struct {
 }
 
 // New joins slices, which are in order of expiry and then of future, with mean reversion kappa.
-func New(slices []Slice, kappa float64) *Surface { return NewIn(0, slices, kappa) }
-
-// NewIn is New for a normal surface, if unit is above 0. Its strikes are 1 + (strike − future)/unit.
-func NewIn(unit float64, slices []Slice, kappa float64) *Surface {
+// A unit above 0 makes a normal surface, whose strikes are 1 + (strike − future)/unit.
+func New(unit float64, slices []Slice, kappa float64) *Surface {
 	s := &Surface{unit: unit}
 	for _, slice := range slices {
 		s.slices = append(s.slices, newListed(slice))
