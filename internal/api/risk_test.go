@@ -207,3 +207,9 @@ func TestSizesInOtherUnitsWarn(t *testing.T) {
 		expect(obj{"positions.0.warnings.0.code": "mixed_units", "positions.1.warnings.0.code": "mixed_units",
 			"positions.2.error.field": "trade_price", "positions.3.warnings": nil})
 }
+
+func TestARootThatIsAlsoASeriesNamesItsFuture(t *testing.T) {
+	const book = "Product,Month,Lots,Future price\nLE,Oct-26,1,230\nHE,Oct-26,1,85\nBRN,Dec-26,1,70\n"
+	newService(t, options{}).send("POST", "/risk?as_of=2026-01-05", []byte(book)).ok().
+		expect(obj{"failed": 0, "positions.0.symbol": "LEV26", "positions.1.type": "future", "positions.2.symbol": "BRNZ26"})
+}

@@ -55,6 +55,9 @@ func (r *row) readTerms() {
 	}
 	bare := t.Right == 0 && !t.Strike.Set && t.Plain()
 	p, series := r.options.Catalog.Owner(cmp.Or(text, code))
+	if bare && r.options.Catalog.Lookup(code) != nil {
+		series = nil // LE is the code of a future and of its options
+	}
 	switch {
 	case text != "":
 		t.Symbol = strings.Clone(text)
