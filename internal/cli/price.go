@@ -30,8 +30,8 @@ type priceCommand struct {
 
 var pricesView = view{
 	main: "results", noun: "symbols", heading: []string{"as_of", "model", "versions"},
-	tables: []layout{{"results", []string{"symbol", "price", "implied_vol", "delta", "gamma", "vega_per_point",
-		"theta_per_day", "future_price", "expiry", "error"}}},
+	tables: []layout{{"results", []string{"symbol", "price", "implied_vol", "average_vol", "delta", "gamma",
+		"vega_per_point", "theta_per_day", "future_price", "expiry", "error"}}},
 }
 
 // Run implements the command.
