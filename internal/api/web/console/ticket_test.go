@@ -107,6 +107,7 @@ func TestEveryPresetPricesBySymbol(t *testing.T) {
 	p.row("Risk by month", "CLZ26 +0.")
 
 	p.click("#card-NG")
+	p.row("Prices", "1 ONH26 call")
 	p.click(`[data-preset="Calendar spread"]`)
 	p.see("#notices", "Correlation") // it is never guessed
 	p.set(leg(1, "correlation"), "0.9")

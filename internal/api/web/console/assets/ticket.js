@@ -29,6 +29,7 @@ class Ticket {
   #legs = [];
   #turn = 0;
   #timer;
+  #preset; // the one last chosen, since some take a request to make
   #list = h('div');
   #symbols = h('datalist', { id: 'symbols' });
   #expiries = h('datalist', { id: 'expiries' });
@@ -67,8 +68,10 @@ class Ticket {
   }
 
   async #start(legsOf) {
+    this.#preset = legsOf;
     try {
       const legs = await legsOf(this.#calibration);
+      if (this.#preset !== legsOf) return;
       this.#legs = [];
       fill(this.#list);
       this.#form.elements.target.value = '';
