@@ -70,7 +70,7 @@ func (a *Access) authorize(x *exchange, role access.Role) error {
 // require refuses a known caller that lacks the role.
 func (x *exchange) require(role access.Role) error {
 	if x.caller.Role < role {
-		return fault.New(fault.Forbidden, "", "the key named %s may only read, price and make dry runs; this needs "+
+		return fault.New(fault.Forbidden, "", "the key named %s may only read, price and try chains; this needs "+
 			"a write key", fault.Quote(x.caller.Name))
 	}
 	return nil

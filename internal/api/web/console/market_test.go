@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/chromedp/chromedp"
+	"github.com/chromedp/chromedp/kb"
 
 	"github.com/futvol/futvol"
 )
@@ -33,6 +34,7 @@ func TestTheMarketIsMovedPreviewedAndPublished(t *testing.T) {
 	if got := p.exported("Vols"); !strings.Contains(got, `"ATM chg"`) || !strings.Contains(got, ",32.00,") || !strings.Contains(got, ",2.00,") {
 		t.Errorf("the export is %q", got)
 	}
+	p.see(`[name="atm_vols"]`, "") // the export has left the page as it was
 
 	const price, vol = `[name="futures"]`, `[name="atm_vols"]`
 	p.set(price, "-5")
@@ -154,4 +156,35 @@ func TestEveryPageFitsAPhone(t *testing.T) {
 	p.click("#book-link")
 	p.click("#sample-book")
 	fits(`table[aria-label="P&L explain"]`)
+}
+
+func TestAnEditKeepsItsCaretThroughANewVersion(t *testing.T) {
+	url := twoDays(t)
+	p := open(t, url)
+	p.set(`[name="futures"]`, "")
+	p.click(`[name="futures"]`)
+	p.press(kb.End + "72")
+	call[any](t, http.MethodPatch, url+"calibrations/FLAT", `{"changes": [{"vol_shift": 0.01}]}`)
+	p.see("#follow", "")
+	eval[bool](p, "document.querySelector('#follow').click(), true") // as if the wait had run out
+	p.see("main .tag", "v3")
+	p.press(".5")
+	p.row("Futures", "2027-01-05 72.5 +1.50")
+}
+
+func TestABookIsExplainedOnItsNewestDay(t *testing.T) {
+	url := serve(t, "--demo")
+	call[any](t, http.MethodPatch, url+"calibrations/NG", `{"as_of": "2026-01-06", "changes": [{"future_shift": 0.1}]}`)
+	p := open(t, url+"#view=book")
+	p.upload("book.csv", "Symbol,Lots\nCLZ26,10\nNGM26,10\n")
+	p.row("P&L explain", "Total 10,000") // 10 lots × 10,000 × 0.1, and crude has no new day
+	p.see("#book", "2026-01-05 to 2026-01-06")
+}
+
+func TestASpreadsSmilesFollowItsLegs(t *testing.T) {
+	url := serve(t, "--demo")
+	p := open(t, url+"#underlying=CL-CSO1&view=smiles")
+	p.row("Expiries", "B7AG26 11 0.450")
+	call[any](t, http.MethodPatch, url+"calibrations/CL", `{"changes": [{"futures": [{"symbol": "CLG26", "price": 72}, {"symbol": "CLH26", "price": 71}]}]}`)
+	p.row("Expiries", "B7AG26 11 1.000")
 }

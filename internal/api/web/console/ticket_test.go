@@ -58,7 +58,7 @@ func TestPricesShowAnAveragesOwnVolAndEachWarningOnce(t *testing.T) {
 	const answer = `{total: {warnings: [{code: 'far', message: 'in one option'}, {code: 'own', message: '<b>sum</b>'}]}}`
 	p := open(t, serve(t))
 	got := eval[[]string](p, `import('./console/prices.js').then((m) => [m.priceTable, m.priceNotices].flatMap((show) => show(%s, %s))
-		.filter(Boolean).flatMap((part) => [...part.querySelectorAll('tr:not(.total) td:nth-child(6), li')])
+		.flat().filter(Boolean).flatMap((part) => [...part.querySelectorAll('tr:not(.total) td:nth-child(6), li')])
 		.map((e) => e.textContent))`, rows, answer)
 	if want := "31.00|25.00|–|Leg 3: far out|Total: own <b>sum</b>"; strings.Join(got, "|") != want {
 		t.Errorf("the table shows %q, want %s", got, want)
@@ -83,6 +83,10 @@ func TestACollarIsSolvedShownInMoneyAndKept(t *testing.T) {
 		t.Errorf("the payoff reads %q, want %v at expiry", tip, want)
 	}
 
+	p.set(leg(1, "product"), "barrier")
+	p.set(leg(1, "level"), "200")
+	p.see(`[aria-label="Payoff"] .plot text`, "200") // the chart reaches the knock-out
+
 	p.click(`[data-preset="Collar"]`)
 	p.set(leg(1, "strike"), "60")
 	p.see("#money", "Solved strike84.29") // where the call is worth the put's 3.7416
@@ -105,6 +109,9 @@ func TestEveryPresetPricesBySymbol(t *testing.T) {
 	p.set(leg(1, "symbol"), "LOZ6 C7500")
 	p.row("Prices", "1 LOZ26 call 1 75.0000 68.34")
 	p.row("Risk by month", "CLZ26 +0.")
+
+	p.set(leg(2, "symbol"), "CLH26")
+	p.see("#notices", "CLH26 is a future")
 
 	p.click("#card-NG")
 	p.row("Prices", "1 ONH26 call")

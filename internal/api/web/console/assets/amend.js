@@ -2,7 +2,7 @@
 import * as api from './api.js';
 import { fill, h } from './dom.js';
 import { count } from './format.js';
-import { button, errorNotice, numberInput, warningList } from './widgets.js';
+import { button, errorNotice, input, warningList } from './widgets.js';
 
 const PAUSE = 400; // ms after the last keystroke
 
@@ -37,8 +37,8 @@ export class Amendment {
    */
   control(label, figure, list, entry) {
     if (!this.#controls.has(label)) {
-      const oninput = ({ target }) => this.#edited(target, { list, text: target.value, entry: entry(target.valueAsNumber) });
-      this.#controls.set(label, numberInput(list, { id: label, 'aria-label': label, oninput, value: this.#edits.get(label)?.text }));
+      const oninput = ({ target }) => this.#edited(target, { list, text: target.value, entry: entry(Number(target.value.replace('−', '-'))) });
+      this.#controls.set(label, input(list, { id: label, inputmode: 'decimal', 'aria-label': label, oninput, value: this.#edits.get(label)?.text }));
     }
     const control = this.#controls.get(label);
     control.placeholder = figure.replace('−', '-');
@@ -48,7 +48,7 @@ export class Amendment {
   }
 
   #edited(control, edit) {
-    if (control.value) this.#edits.set(control.id, edit);
+    if (control.value.trim()) this.#edits.set(control.id, edit);
     else this.#edits.delete(control.id);
     this.#turn++;
     this.element.querySelector('#publish')?.setAttribute('disabled', ''); // only what was previewed can be published
@@ -68,6 +68,8 @@ export class Amendment {
       return this.#show();
     }
     try {
+      const unread = [...this.#edits].find(([, { text }]) => !/^\s*[-−]?(\d+\.?\d*|\.\d+)\s*$/.test(text));
+      if (unread) throw new Error(`${unread[0]} is “${unread[1].text}”, which is not a number with a decimal point`);
       const preview = await api.amend(this.#c.underlying, { ...this.#request(), dry_run: true });
       if (mine !== this.#turn) return;
       const added = preview.warnings.filter((w) => !this.#c.warnings.some((old) => old.message === w.message));

@@ -11,11 +11,14 @@ import { bookFields, clearSettings, countFolded, leadTo, readSettings } from './
 import { button, dropZone, errorNotice, figure, panel, warningFold } from './widgets.js';
 
 const steps = (size, each) => Array.from({ length: 2 * each + 1 }, (_, i) => Number(((i - each) * size / 100).toPrecision(10)));
+const newest = (calibrations) => calibrations.filter(Boolean).map((c) => c.as_of).sort((a, b) => Date.parse(a) - Date.parse(b)).at(-1);
 const boxed = (...children) => h('div.panel', {}, children);
 const warningsOf = (answer) => [...answer.warnings ?? [], ...answer.total?.warnings ?? []];
 
 // split divides the form into what every request takes, the grid, and the date to explain from.
-function split({ future_step, vol_step, days, from, market_date, ...common }) {
+function split({ future_step, vol_step, days, from, market_date, fx, ...rest }) {
+  const rates = fx.split(/[\s,;]+/).map((pair) => pair.split('=')).map(([currency, price]) => [currency.toUpperCase(), Number(price)]);
+  const common = { ...rest, fx: fx.includes('=') ? JSON.stringify(Object.fromEntries(rates)) : fx };
   return { common, market_date, from, grid: { future_return: steps(future_step || 5, 4), vol_shift: steps(vol_step || 2.5, 2), days: Number(days) || undefined } };
 }
 
@@ -66,9 +69,10 @@ export class Book {
     for (const control of this.#form.elements) control.ariaInvalid = false;
     try {
       const risk = await api.risk(file, { ...common, market_date });
+      const used = await Promise.all(Object.entries(risk.versions ?? {}).map(([underlying, version]) => api.getCalibration(underlying, { version })));
       const pinned = { ...common, versions: JSON.stringify(risk.versions ?? {}), grid: JSON.stringify(grid) };
-      const parts = risk.total ? await Promise.all([this.#scenarios(file, pinned, grid), this.#explain(file, common, from, risk)]) : [];
-      if (mine === this.#turn) this.#show(risk, parts, () => api.risk(file, { ...pinned, format: 'xlsx' }));
+      const parts = risk.total ? await Promise.all([this.#scenarios(file, pinned, grid), this.#explain(file, common, from, risk, used)]) : [];
+      if (mine === this.#turn) this.#show(risk, used, parts, () => api.risk(file, { ...pinned, format: 'xlsx' }));
     } catch (error) {
       if (mine === this.#turn) this.#refused(error);
     }
@@ -92,13 +96,12 @@ export class Book {
     }
   }
 
-  async #explain(file, common, typed, risk) {
+  async #explain(file, common, typed, risk, used) {
     try {
-      const [underlying, version] = Object.entries(risk.versions ?? {})[0] ?? [];
-      const used = underlying && await api.getCalibration(underlying, { version });
-      const from = typed || (used && (await dayBefore(used))?.as_of);
+      const to = newest(used) ?? risk.as_of;
+      const from = typed || newest(await Promise.all(used.map((c) => dayBefore({ ...c, as_of: to }))));
       if (!from) return panel('P&L explain', null, h('p.pad.muted', {}, 'No earlier day is stored.'));
-      const answer = await api.explain(file, { ...common, from, to: used?.as_of ?? risk.as_of, to_versions: JSON.stringify(risk.versions ?? {}) });
+      const answer = await api.explain(file, { ...common, from, to, to_versions: JSON.stringify(risk.versions ?? {}) });
       const failed = answer.positions.find((p) => p.error);
       if (!answer.total) throw new Error(`row ${failed.row}: ${failed.error.message}`);
       return explainTables(answer).map((table, i) => boxed(table, i === 0 && warningFold('explain-doubts', warningsOf(answer))));
@@ -107,12 +110,12 @@ export class Book {
     }
   }
 
-  #show(risk, [scenarios, explain], workbook) {
+  #show(risk, used, [scenarios, explain], workbook) {
     const { total, currency } = risk;
     const download = () => workbook().then((content) => save('risk.xlsx', content), (error) => this.#stage.prepend(errorNotice(error)));
-    const versions = Object.entries(risk.versions ?? {}).map(([name, version]) => `${name} v${version}`);
+    const markets = [...Map.groupBy(used, (c) => c.as_of)].map(([asOf, same]) => `${same.map((c) => `${c.underlying} v${c.version}`).join(', ')} as of ${time(asOf)}`);
     fill(this.#stage,
-      h('div.row', {}, h('h1', {}, this.#file.name), h('span.muted', {}, [`as of ${time(risk.as_of)}`, ...versions].join(' · ')),
+      h('div.row', {}, h('h1', {}, this.#file.name), h('span.muted', {}, markets.join(' · ') || `as of ${time(risk.as_of)}`),
         button('Export all as xlsx', download, { id: 'workbook', class: 'end' })),
       risk.failed > 0 && h('p.notice.error', { role: 'alert' }, `${count(risk.failed, 'position')} failed. `,
         total ? 'The sums leave them out.' : 'There are no sums until you mend the file, or choose to sum what can be priced.'),

@@ -45,6 +45,7 @@ export class Chart {
     [this.#plot, this.#spots] = [null, []];
     this.#read(-1);
     fill(this.#area, h('p', {}, message));
+    fill(this.#legend);
   }
 
   #draw() {

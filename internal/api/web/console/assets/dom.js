@@ -34,13 +34,25 @@ export const svg = (tag, props = {}, ...children) => build(document.createElemen
 export function fill(parent, ...children) {
   const focused = document.activeElement;
   const inside = parent.contains(focused);
+  const caret = [focused.selectionStart, focused.selectionEnd];
   const kept = () => [...parent.querySelectorAll('[data-keep]')];
   const scrolls = new Map(kept().map((e) => [e.dataset.keep, [e.scrollLeft, e.scrollTop]]));
   const open = [...parent.querySelectorAll('details[id][open]')].map((fold) => fold.id);
   parent.replaceChildren(...nodes(children.map((child) => (typeof child === 'function' ? child() : child))));
   for (const id of open) document.getElementById(id)?.setAttribute('open', '');
   for (const element of kept()) element.scrollTo(...scrolls.get(element.dataset.keep) ?? [0, 0]);
-  if (inside) (focused.isConnected ? focused : document.getElementById(focused.id))?.focus({ preventScroll: true });
+  if (!inside) return;
+  const heir = focused.isConnected ? focused : document.getElementById(focused.id);
+  heir?.focus({ preventScroll: true });
+  if (heir?.type === 'text') heir.setSelectionRange(...caret);
+}
+
+let pressed = false;
+for (const type of ['pointerdown', 'pointerup', 'pointercancel', 'blur']) addEventListener(type, () => { pressed = type === 'pointerdown'; });
+
+/** Waits for a click to end. One whose element is replaced half way is lost. */
+export async function released() {
+  for (let waited = 0; pressed && waited < 2000; waited += 50) await new Promise((resolve) => { setTimeout(resolve, 50); });
 }
 
 /** @type {(key: string, at: number, count: number) => number|undefined} Where a key moves in a list, if it does. */

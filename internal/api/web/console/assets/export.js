@@ -17,14 +17,10 @@ function plainFigure(text) {
 // A leading apostrophe keeps a spreadsheet from running a text as a formula.
 const quoted = (text) => `"${text.replace(/^[=+\-@]/, "'$&").replaceAll('"', '""')}"`;
 
-function cellText(content, kind) {
-  const cell = h('td', {}, [content].flat(Infinity).map((part) => part?.cloneNode?.(true) ?? part)); // a copy leaves a control where it is
+function cellText(cell) {
   const text = (cell.querySelector('input')?.value ?? cell.textContent).trim();
-  return (kind ? undefined : plainFigure(text)) ?? quoted(text);
+  return (cell.matches('td:not(.text, .prose)') ? plainFigure(text) : undefined) ?? quoted(text);
 }
 
-/** @type {(columns: import('./table.js').Column<any>[], rows: any[]) => string} The figures are as they are shown. */
-export const csvOf = (columns, rows) => [
-  columns.map(([heading]) => cellText(heading, 'text')),
-  ...rows.map((row) => columns.map(([, cell, kind]) => cellText(cell(row), kind))),
-].map((cells) => `${cells.join(',')}\r\n`).join('');
+/** @type {(rows: HTMLTableRowElement[]) => string} The figures are as they are shown. */
+export const csvOf = (rows) => rows.map((row) => `${[...row.cells].map(cellText).join(',')}\r\n`).join('');

@@ -2,7 +2,7 @@
 import * as api from './api.js';
 import { Book } from './book.js';
 import { curl } from './curl.js';
-import { fill, h } from './dom.js';
+import { fill, h, released } from './dom.js';
 import { follow } from './feed.js';
 import { askForKey } from './key.js';
 import { marketView } from './market.js';
@@ -47,6 +47,7 @@ let shown = null; // the calibration last loaded
 let legsShown; // for a spread, the version of its legs at that time
 let turn = 0;
 let lastInput = 0;
+let lost = false; // the server did not answer last time
 let updating = false;
 let updateAgain = false;
 
@@ -96,15 +97,24 @@ function showFailure(error) {
   fill(main, h('div.empty', {}, h('h1', {}, locked ? 'This server needs a key' : 'That could not be loaded'), errorNotice(error, remedy)));
 }
 
+// atItsLegs gives a spread the prices of its legs in service, as its table of vols and its options have them.
+async function atItsLegs(c) {
+  if (!c.spread_months) return c;
+  const prices = new Map((await api.getVols(c)).rows.map((row) => [row.future_expiry, row.future_price]));
+  return { ...c, slices: c.slices.map((s) => ({ ...s, future_price: prices.get(s.future_expiry) ?? s.future_price })) };
+}
+
 async function showCalibration(route, mine) {
   const underlying = route.underlying.toUpperCase();
   const view = Object.hasOwn(VIEWS, route.view) ? route.view : 'market';
   const { show, quotes } = VIEWS[view];
   const loaded = route.version ? shown?.underlying === underlying && shown.version === Number(route.version) : isShown(inService(underlying));
-  const c = loaded && (shown.residuals || !quotes) ? shown : await api.getCalibration(underlying, { version: route.version, detail: quotes && 'quotes' });
+  const whole = loaded && (shown.residuals || !quotes) && legsOf(shown) === legsShown;
+  const c = whole ? shown : await atItsLegs(await api.getCalibration(underlying, { version: route.version, detail: quotes && 'quotes' }));
   if (!route.version && !isCurrent(c) && await refreshList(true)) drawList();
   if (mine !== turn) return;
   const pending = view === 'market' && await show(c); // the page stays as it is until the market has come
+  await released();
   if (mine !== turn) return;
   [shown, legsShown] = [c, legsOf(c)];
   document.title = `${c.underlying} · futvol`;
@@ -136,6 +146,7 @@ async function render() {
 }
 
 function showConnection(error) {
+  lost = Boolean(error) && error.status !== 401;
   const [kind, text] = !error ? ['good', 'Connected'] : error.status === 401 ? ['warn', 'Needs a key'] : ['bad', 'No answer; retrying'];
   if (byId('connection').textContent !== `● ${text}`) fill(byId('connection'), h(`span.${kind}`, {}, `● ${text}`));
 }
@@ -173,12 +184,15 @@ async function reload() {
 async function update() {
   if (document.hidden) return;
   refreshAges();
-  if (await refreshList(true).catch(() => false)) drawList(); // the footer shows a failure
+  const wasLost = lost;
+  const changed = await refreshList(true).catch(() => false); // the footer shows a failure
+  await released();
+  if (changed) drawList();
   const { underlying, version, view } = currentRoute();
   const serving = inService(underlying);
   const behind = underlying ? !version && serving && (!isShown(serving) || legsOf(serving) !== legsShown) : latest?.length;
   const typing = (document.activeElement.matches('main :is(input, select)') && Date.now() - lastInput < TYPING) || document.querySelector('dialog');
-  if (behind && !PAGES.has(view) && !typing) await render();
+  if (((behind && !typing) || (wasLost && !lost)) && !PAGES.has(view)) await render();
   drawBanner();
 }
 

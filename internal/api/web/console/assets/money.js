@@ -14,14 +14,27 @@ function bookOf({ options, target: _target, version: _version, ...settings }, an
   return { ...settings, versions: answer.versions, positions };
 }
 
-function doubtsOf(request, risk, lotSize) {
+// lotDoubt returns the warning that a lot's size is a guess, and whether the guess is too wild to show money by.
+function lotDoubt(risk) {
+  const guessed = risk.positions.find((p) => p.warnings?.some((w) => w.code === 'multiplier_assumed'));
+  const wild = guessed && guessed.multiplier !== 1;
+  return { wild, warning: guessed && { code: 'multiplier_assumed', message: `${wild ? 'the two futures have lots of different sizes' : 'a lot is taken as one unit'}; set the lot size` } };
+}
+
+function doubtsOf(request, answer, risk) {
   const unlike = request.options.some((option) => option.solve) && new Set(risk.positions.map((p) => p.multiplier)).size > 1;
-  const twoProducts = risk.by_underlying.length > 1 && request.options.some((option) => option.spread);
   return [
-    ...(risk.total.warnings ?? []).filter((w) => w.code === 'multiplier_assumed').map((w) => ({ ...w, message: 'a lot is taken as one unit; set the lot size' })),
-    ...unlike ? [{ code: 'mixed_units', message: 'the legs have lots of different sizes, so the strike that is solved balances prices and not money' }] : [],
-    ...twoProducts && !lotSize ? [{ code: 'multiplier_assumed', message: 'a lot is taken as that of the first future; set the lot size' }] : [],
-  ];
+    lotDoubt(risk).warning,
+    unlike && { code: 'mixed_units', message: 'the legs have lots of different sizes, so the strike that is solved balances prices and not money' },
+    answer.results.some((r) => r.shift > 0) && { code: 'approximate', message: 'this market lets the future fall below 0, where the payoff chart does not go' },
+  ].filter(Boolean);
+}
+
+// vegaFigures keeps Black vols and normal ones apart, since a point of one is not a point of the other.
+function vegaFigures(answer, { by_underlying, positions, currency = '' }) {
+  const isNormal = (u) => answer.model === 'bachelier' || answer.results.some((r, i) => r.vol_type === 'normal' && positions[i].underlying === u.underlying);
+  return [...Map.groupBy(by_underlying.filter((u) => u.greeks.vega_per_point), isNormal)].map(([normal, rows]) =>
+    figure('Vega', money(rows.reduce((sum, u) => sum + u.greeks.vega_per_point, 0)), `${currency} ${normal ? 'per 0.01 of normal vol' : 'a point'}`));
 }
 
 function payoffPlot({ prices, label, future }, scenarios) {
@@ -61,6 +74,7 @@ export class Money {
     try {
       risk = await api.risk(book);
       if (!risk.total) throw new Error(risk.positions.find((p) => p.error).error.message);
+      if (lotDoubt(risk).wild) throw new Error(lotDoubt(risk).warning.message);
       const payoff = payoffScenarios(book.positions, answer.results, risk);
       const { scenarios, positions } = await api.risk({ ...book, scenarios: payoff.scenarios });
       if (!scenarios) throw new Error(positions.find((p) => p.error).error.message);
@@ -70,12 +84,13 @@ export class Money {
     }
     if (mine !== this.#turn) return;
     this.element.ariaBusy = false;
-    fill(this.#figures, risk?.total && this.#totals(request, answer, risk, lotSize));
-    fill(this.#months, risk?.total && riskByMonth(risk));
+    const sound = risk?.total && !lotDoubt(risk).wild;
+    fill(this.#figures, sound && this.#totals(request, answer, risk));
+    fill(this.#months, sound && riskByMonth(risk));
   }
 
-  #totals(request, answer, risk, lotSize) {
-    const { total: { value, decay, greeks }, currency = '', by_underlying } = risk;
+  #totals(request, answer, risk) {
+    const { total: { value, decay }, currency = '', by_underlying } = risk;
     const exposed = by_underlying.filter((u) => by_underlying.length === 1 || Math.abs(u.delta_lots) > 1e-9); // a spread's legs cancel
     const solved = answer.results.find((_, i) => request.options[i].solve);
     return [
@@ -83,9 +98,9 @@ export class Money {
         figure(Math.round(value) < 0 ? 'You receive' : 'You pay', money(Math.abs(value)), currency),
         solved && figure('Solved strike', plain(Number(solved.strike.toPrecision(6)))),
         exposed.map((u) => figure(`Delta, ${u.underlying ?? ''}`, signed(u.delta_lots, 2), 'lots')),
-        figure('Vega', money(greeks.vega_per_point), `${currency} a point`),
+        vegaFigures(answer, risk),
         figure('Decay', money(decay), `${currency} a day`)),
-      warningList(doubtsOf(request, risk, lotSize)),
+      warningList(doubtsOf(request, answer, risk)),
     ];
   }
 }

@@ -10,14 +10,14 @@ function moverOf(position, result, risk) {
   const { underlying } = risk.positions[0];
   if (position.spread) {
     const { future_price: future, atm_vol: vol, future_expiry: day, underlying: own } = result.legs[0];
-    return { label: 'First future', future, deviation: future * vol, least: future / 10, change: (price) => ({ underlying: own, from: day, to: day, future_shift: price - future }) };
+    return { label: 'First future', future, deviation: future * vol, least: future / 100, change: (price) => ({ underlying: own, from: day, to: day, future_shift: price - future }) };
   }
   const [future, vol] = [result.future_price, result.average_vol ?? result.implied_vol];
   if (result.vol_type === 'normal' || future <= 0) {
     return { label: 'Price', future, deviation: vol, least: -Infinity, change: (price) => ({ underlying, future_shift: price - future }) };
   }
   const deviation = risk.model === 'bachelier' ? vol : future * vol;
-  return { label: 'Future', future, deviation, least: future / 10, change: (price) => ({ underlying, future_return: price / future - 1 }) };
+  return { label: 'Future', future, deviation, least: future / 100, change: (price) => ({ underlying, future_return: price / future - 1 }) };
 }
 
 /**
@@ -27,9 +27,12 @@ function moverOf(position, result, risk) {
 export function payoffScenarios(positions, results, risk) {
   const { label, future, deviation, least, change } = moverOf(positions[0], results[0], risk);
   const years = Math.max(...results.map((r) => r.time_to_expiry));
-  // A kink is where an option's own future meets its strike.
-  const kinks = risk.positions.filter((p, i) => p.underlying === risk.positions[0].underlying && !positions[i].spread)
-    .map((p) => (least > 0 ? future * p.strike / p.future_price : future + p.strike - p.future_price));
+  // The payoff bends where an option's own future meets its strike, and may jump there or at its barrier.
+  const across = (p, level) => (least > 0 ? future * level / p.future_price : future + level - p.future_price);
+  const levels = risk.positions.flatMap((p, i) => (p.underlying !== risk.positions[0].underlying || positions[i].spread ? []
+    : [p.strike, positions[i].barrier?.level].filter(Number.isFinite).map((level) => across(p, level))));
+  const hair = 1e-6 * (Math.abs(future) || 1);
+  const kinks = levels.flatMap((level) => [level - hair, level + hair]);
   const reach = DEVIATIONS * deviation * Math.sqrt(results[0].time_to_expiry) || Math.abs(future) / 5 || 1;
   const [low, high] = extent([future - reach, future + reach, ...kinks], 0.1);
   const prices = [...spaced([Math.max(low, least), high], STEPS), ...kinks.filter((price) => price > least)].sort((a, b) => a - b);

@@ -2,7 +2,7 @@
 import * as api from './api.js';
 import { addDays } from './earlier.js';
 import { chosenSlice } from './expiries.js';
-import { isNormal } from './format.js';
+import { isNormal, yearsBetween } from './format.js';
 
 /** @typedef {import('./api.js').Calibration} Calibration */
 /** @typedef {Record<string, string|number>} Values A leg's controls, by name. */
@@ -41,7 +41,7 @@ async function yearOfAverages(c) {
   const listed = series && product.contracts.find((contract) => contract.series === series && contract.month === from.slice(0, 7));
   const terms = listed ? { symbol: listed.symbol } : { product: 'average', from, to: addDays(`${addDays(from, 31).slice(0, 7)}-01`, -1) };
   const { vol, normal_vol } = termsOf(c);
-  const future = c.futures[Math.min(6, c.futures.length - 1)].price; // about the middle of the year
+  const future = Math.min(...c.futures.filter((f, i) => i === 0 || yearsBetween(c.as_of, f.future_expiry) < 1.2).map((f) => f.price));
   return legs({ vol, normal_vol, ...terms, months: 12 }, [1, 'put', (future - 0.1 * Math.abs(future)).toPrecision(2) * 1], [-1, 'call', 'solve']);
 }
 

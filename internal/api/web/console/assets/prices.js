@@ -32,9 +32,12 @@ function warningsOf(answer, rows) {
 /** @type {(rows: Row[], answer: object) => import('./dom.js').Child} The errors and the warnings. */
 export function priceNotices(rows, answer) {
   const [warnings, failed] = [warningsOf(answer, rows), rows.filter((row) => row.error)];
+  const namesFuture = ({ option, underlying, symbol }) => symbol && option.symbol && /^(.+)[A-Z]\d+$/.exec(option.symbol.toUpperCase())?.[1] === (underlying ?? answer.underlying);
+  const onFutures = [...Map.groupBy(rows.filter(namesFuture), (row) => row.number).values()];
   return [
     failed.length > 0 && h('ul.notice.error', { role: 'alert' }, failed.map((row) => h('li', {}, `Leg ${row.number}: ${sentence(row.error.message)}`))),
     warnings.length > 0 && h('ul.notice', {}, warnings),
+    onFutures.map(([row]) => h('p.notice.info', {}, `Leg ${row.number}: ${row.option.symbol} is a future, and the leg is the option ${row.symbol} on it.`)),
   ];
 }
 

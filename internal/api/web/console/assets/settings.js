@@ -20,7 +20,7 @@ export const bookFields = () => [
     field('Future step, %', number('future_step', '5')),
     field('Vol step, points', number('vol_step', '2.5')),
     field('Days that pass', number('days', '0')),
-    field('FX rates', text('fx', '{"EUR": 1.08}')),
+    field('FX rates', text('fx', 'EUR=1.08')),
     field('If a position fails', select('partial', [['', 'show no sums'], ['true', 'sum what can be priced']]), true)),
   folded('Reading the file',
     cellForms(),

@@ -67,10 +67,10 @@ function volRange(scale, scaled, surface, moved) {
 function smilePlot(c, axis, quotes, scaled, tip) {
   const { scale } = volsOf(c);
   const point = (q) => ({ x: q.x, y: q.market_vol * scale, low: q.bid_vol * scale, high: q.ask_vol * scale, tip: () => tip(q) });
-  const marks = STATUSES.map(([ink, name, mark]) => ({ ink, name, mark, points: quotes.filter((q) => q.status === ink).map(point) }));
+  const marks = STATUSES.map(([ink, name, mark]) => ({ ink, name: c.parent && ink === 'used' ? 'Quotes, before the amendments' : name, mark, points: quotes.filter((q) => q.status === ink).map(point) }));
   const inSight = (curve) => curve.filter((p) => within(p.x, axis.x));
   return ([surface, multiscale, second], earlier = { points: [] }) => ({
-    ...axis, y: volRange(scale, scaled, inSight(surface), inSight([...c.parent ? surface : [], ...earlier.points])),
+    ...axis, y: volRange(scale, scaled, inSight(surface), inSight([...c.parent || c.spread_months ? surface : [], ...earlier.points])),
     series: [{ name: 'Multiscale', ink: 'multiscale', line: true, points: multiscale }, { name: 'Second order', ink: 'multiscale2', line: true, points: second },
       { ...earlier, ink: 'earlier', line: true }, { name: 'Surface', ink: 'surface', line: true, points: surface }]
       .filter((model) => model.points.some((p) => Number.isFinite(p.y))).concat(marks),
@@ -128,7 +128,7 @@ export function smilesView(c) {
     const scaled = chosen.wings ? quotes : core;
     const strikes = strikeRange(c, slice, scaled);
     const axis = frame(strikes, term);
-    const xLabel = `${axis.xLabel} · expiry ${time(slice.expiry)}, on the future of ${time(slice.future_expiry)}${c.parent ? ' · quotes as they were fitted' : ''}`;
+    const xLabel = `${axis.xLabel} · expiry ${time(slice.expiry)}, future ${time(slice.future_expiry)}`;
     const plot = smilePlot(c, { ...axis, xLabel }, quotes, scaled, tip);
     const atQuotes = (vol) => all.map((q) => ({ x: q.x, y: q[vol] * scale })).filter((p) => Number.isFinite(p.x));
     smile.show(plot([atQuotes('surface_vol'), atQuotes('multiscale_vol'), atQuotes('multiscale2_vol')])); // until the smooth curves come

@@ -20,12 +20,17 @@ const BYTE_ORDER_MARK = '\ufeff'; // without it Excel does not read UTF-8
  */
 export function table(title, wanted, rows, { aside, most, rowProps = () => ({}) } = {}) {
   const columns = wanted.filter(Boolean);
-  const download = () => save(`${title.toLowerCase().replace(/\W+/g, '-')}.csv`, new Blob([BYTE_ORDER_MARK, csvOf(columns, rows)], { type: 'text/csv' }));
+  const rowOf = (row) => h('tr', rowProps(row), columns.map(([, cell, kind]) => h('td', { class: kind }, cell(row))));
+  const element = h('table', { 'aria-label': title },
+    h('thead', {}, h('tr', {}, columns.map(([heading, , kind]) => h('th', { scope: 'col', class: kind }, heading)))),
+    h('tbody', {}, rows.slice(0, most).map(rowOf)));
+  const download = () => {
+    const text = csvOf([...element.rows, ...rows.slice(most ?? rows.length).map(rowOf)]);
+    save(`${title.toLowerCase().replace(/\W+/g, '-')}.csv`, new Blob([BYTE_ORDER_MARK, text], { type: 'text/csv' }));
+  };
   return h('div.table', {},
     h('header', {}, h('h2', {}, title), aside, button('CSV', download, { class: 'plain end', 'aria-label': `Export ${title} as CSV` })),
-    h('div.scroll', { 'data-keep': title }, h('table', { 'aria-label': title },
-      h('thead', {}, h('tr', {}, columns.map(([heading, , kind]) => h('th', { scope: 'col', class: kind }, heading)))),
-      h('tbody', {}, rows.slice(0, most).map((row) => h('tr', rowProps(row), columns.map(([, cell, kind]) => h('td', { class: kind }, cell(row)))))))));
+    h('div.scroll', { 'data-keep': title }, element));
 }
 
 /** @type {(content: Child, depth: number, tint?: 'level'|'gain'|'loss') => HTMLElement} A cell's content on a colour, of a depth from 0 to 1. */
@@ -38,5 +43,5 @@ export function shaded(content, depth, tint = 'level') {
 /** @type {(values: number[], text: (value: number) => string) => (value: number) => HTMLElement} Shades gains and losses against the largest. */
 export function shadeBySign(values, text) {
   const largest = values.filter(Number.isFinite).reduce((most, value) => Math.max(most, Math.abs(value)), 0);
-  return (value) => shaded(text(value), Math.abs(value) / largest, value < 0 ? 'loss' : 'gain');
+  return (value) => shaded(text(value), /[1-9]/.test(text(value)) ? Math.abs(value) / largest : 0, value < 0 ? 'loss' : 'gain');
 }

@@ -46,7 +46,7 @@ class Ticket {
       field('Exercise', select('style', [['', 'as listed'], 'european', 'american']), true),
       field('As of', input('as_of'), true),
       field('Rate, decimal', numberInput('rate'), true),
-      field('Solve for', numberInput('target', { placeholder: '0', title: 'The total price that a strike of “solve” must give' })),
+      field('Solve for', numberInput('target', { placeholder: '0', title: 'The total price that a strike of “solve” must give, counting lots' })),
       field('Lot size', numberInput('lot_size', { placeholder: 'listed', min: 0, title: 'The money for one lot when the price moves by 1' })),
       button('Add leg', () => this.#add(this.#legs.at(-1).values).focus(), { id: 'add-leg', class: 'end' }),
       h('button.primary', { id: 'price' }, 'Price')),
@@ -61,7 +61,11 @@ class Ticket {
     [elements.as_of.placeholder, elements.rate.placeholder] = [c.as_of, plain(c.rate)];
     fill(this.#symbols, c.slices.filter((s) => s.symbol).map((s) => h('option', { value: s.symbol }, time(s.expiry))));
     fill(this.#expiries, c.slices.map((s) => h('option', { value: s.expiry }, `future ${plain(s.future_price)}`)));
-    if (this.#legs.length) return this.#changed();
+    if (this.#legs.length) {
+      this.#arrange();
+      this.#price();
+      return;
+    }
     const { settings = {}, legs } = saved(c) ?? { legs: oneCall(c) };
     for (const name of SETTINGS) elements[name].value = settings[name] ?? elements[name].value;
     for (const values of legs) this.#add(values);
