@@ -36,7 +36,7 @@ var layers = []struct {
 	{[]string{"market"}, true},
 	{[]string{"pricer"}, true},
 	{[]string{"risk"}, true},
-	{[]string{"sheet"}, false},
+	{[]string{"emit", "sheet"}, false},
 	{[]string{"chain"}, false},
 	{[]string{"book", "bulletin"}, false},
 	{[]string{"calibrator/screen"}, true},

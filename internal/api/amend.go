@@ -13,6 +13,7 @@ import (
 	"github.com/futvol/futvol/internal/api/codec"
 	"github.com/futvol/futvol/internal/base/fault"
 	"github.com/futvol/futvol/internal/calibrator/fit"
+	"github.com/futvol/futvol/internal/emit"
 	"github.com/futvol/futvol/internal/metrics"
 )
 
@@ -39,12 +40,12 @@ func (s *server) amend(x *exchange) error {
 	s.Metrics.Amendment(metrics.OK)
 	x.fields = append(x.fields, zap.String("underlying", c.Underlying), zap.Int("version", c.Version))
 	x.Header().Set("ETag", etag(c, ""))
-	return x.send(http.StatusOK, mediaJSON, writeSummary(codec.Writer("{"), &c.Summary).Finish())
+	return x.send(http.StatusOK, mediaJSON, writeSummary(emit.Writer("{"), &c.Summary).Finish())
 }
 
 // sendPreview answers a dry run. It has the futures and vols too, since there is no version to ask them of.
 func (s *server) sendPreview(x *exchange, c *fit.Published) error {
-	w := s.writeFutures(writeSummary(codec.Writer("{"), &c.Summary).Mark(`"dry_run":`, true), c)
+	w := s.writeFutures(writeSummary(emit.Writer("{"), &c.Summary).Mark(`"dry_run":`, true), c)
 	w, _, err := s.writeVolRows(x, w, c, s.legsOf(x, c))
 	if err != nil {
 		return err

@@ -7,6 +7,7 @@ import (
 
 	"github.com/futvol/futvol/internal/api/codec"
 	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/emit"
 	"github.com/futvol/futvol/internal/market"
 	"github.com/futvol/futvol/internal/metrics"
 	"github.com/futvol/futvol/internal/model"
@@ -64,8 +65,8 @@ type batchRoute struct {
 	fields codec.Schema[batch]
 	value  func(context.Context, *market.Snapshot, pricer.Options, []pricer.Trade, []pricer.Result) error
 	// result appends the members of one good result, and end those after the results.
-	result func(codec.Writer, *batch, *market.Underlying, *pricer.Result) codec.Writer
-	end    func(codec.Writer, *batch) codec.Writer
+	result func(emit.Writer, *batch, *market.Underlying, *pricer.Result) emit.Writer
+	end    func(emit.Writer, *batch) emit.Writer
 }
 
 var priceRoute = batchRoute{
@@ -85,13 +86,13 @@ var impliedVolRoute = batchRoute{
 			b.VolType = codec.OneOf(d, model.BlackVol, model.NormalVol)
 		}}),
 	value: pricer.ImpliedVols,
-	result: func(w codec.Writer, _ *batch, _ *market.Underlying, r *pricer.Result) codec.Writer {
+	result: func(w emit.Writer, _ *batch, _ *market.Underlying, r *pricer.Result) emit.Writer {
 		if two := r.TwoLegs; two != nil {
 			return writeLegs(w.Optional(`"implied_correlation":`, two.ImpliedCorrelation), two, false)
 		}
 		return w.Number(`"implied_vol":`, r.ImpliedVol.V)
 	},
-	end: func(w codec.Writer, b *batch) codec.Writer {
+	end: func(w emit.Writer, b *batch) emit.Writer {
 		return w.Text(`"vol_type":`, string(cmp.Or(b.VolType, model.BlackVol)))
 	},
 }

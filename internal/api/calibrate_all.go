@@ -9,12 +9,12 @@ import (
 
 	"go.uber.org/zap"
 
-	"github.com/futvol/futvol/internal/api/codec"
 	"github.com/futvol/futvol/internal/base/fault"
 	"github.com/futvol/futvol/internal/base/parallel"
 	"github.com/futvol/futvol/internal/bulletin"
 	"github.com/futvol/futvol/internal/calibrator/fit"
 	"github.com/futvol/futvol/internal/chain"
+	"github.com/futvol/futvol/internal/emit"
 	"github.com/futvol/futvol/internal/market"
 )
 
@@ -47,7 +47,7 @@ func (s *server) calibrateAll(x *exchange) error {
 			fitted[i], errs[i] = s.Calibrator.Calibrate(ctx, own)
 		}
 	})
-	w := codec.Writer(`{"calibrations":[`)
+	w := emit.Writer(`{"calibrations":[`)
 	var stored, failed []string
 	for i, f := range set.Files {
 		s.countCalibration(x, req.DryRun, fitted[i], errs[i])

@@ -17,6 +17,7 @@ import (
 	"github.com/futvol/futvol/internal/base/daycount"
 	"github.com/futvol/futvol/internal/base/fault"
 	"github.com/futvol/futvol/internal/calibrator/fit"
+	"github.com/futvol/futvol/internal/emit"
 )
 
 // query parses the query string. Unlike URL.Query it drops nothing in silence.
@@ -48,7 +49,7 @@ func (s *server) fromHistory(h handler) handler {
 }
 
 func (s *server) listCalibrations(x *exchange) error {
-	w := codec.Writer(`{"calibrations":[`)
+	w := emit.Writer(`{"calibrations":[`)
 	for _, c := range s.Calibrator.Latest() {
 		w = writeSummary(w.Raw("{"), &c.Summary).End('}')
 	}
@@ -143,14 +144,14 @@ func (s *server) getCalibration(x *exchange) error {
 
 // sendReport answers with a calibration, and with each quote's residual if detail asks for it.
 func (x *exchange) sendReport(c *fit.Published, detail string) error {
-	w, err := x.writeDetailed(codec.Writer("{"), c, detail)
+	w, err := x.writeDetailed(emit.Writer("{"), c, detail)
 	if err != nil {
 		return err
 	}
 	return x.send(http.StatusOK, mediaJSON, w.Finish())
 }
 
-func (x *exchange) writeDetailed(w codec.Writer, c *fit.Published, detail string) (codec.Writer, error) {
+func (x *exchange) writeDetailed(w emit.Writer, c *fit.Published, detail string) (emit.Writer, error) {
 	w = x.server.writeReport(w, c)
 	if detail == "" {
 		return w, nil
@@ -158,7 +159,7 @@ func (x *exchange) writeDetailed(w codec.Writer, c *fit.Published, detail string
 	ctx, cancel := x.context()
 	defer cancel()
 	residuals, err := c.Residuals(ctx)
-	return codec.List(w, `"residuals":`, residuals, writeResidual), err
+	return emit.List(w, `"residuals":`, residuals, writeResidual), err
 }
 
 // unchanged sets the ETag, and answers 304 if the client already has it.
@@ -193,7 +194,7 @@ func (s *server) listVersions(x *exchange) error {
 	if err != nil {
 		return err
 	}
-	w := codec.List(codec.Writer("{"), `"versions":`, versions[:min(len(versions), q.limit)], writeSummary)
+	w := emit.List(emit.Writer("{"), `"versions":`, versions[:min(len(versions), q.limit)], writeSummary)
 	if len(versions) > q.limit {
 		w = w.Count(`"next_before":`, versions[q.limit-1].Version)
 	}

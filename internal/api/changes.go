@@ -7,6 +7,7 @@ import (
 	"github.com/futvol/futvol/internal/base/daycount"
 	"github.com/futvol/futvol/internal/base/opt"
 	"github.com/futvol/futvol/internal/curve"
+	"github.com/futvol/futvol/internal/emit"
 	"github.com/futvol/futvol/internal/market"
 )
 
@@ -39,11 +40,11 @@ func readRates(d *codec.Decoder) []curve.Pillar {
 	return pillars
 }
 
-func writeRates(w codec.Writer, pillars []curve.Pillar) codec.Writer {
+func writeRates(w emit.Writer, pillars []curve.Pillar) emit.Writer {
 	if pillars == nil {
 		return w
 	}
-	return codec.List(w, `"rates":`, pillars, func(w codec.Writer, p *curve.Pillar) codec.Writer {
+	return emit.List(w, `"rates":`, pillars, func(w emit.Writer, p *curve.Pillar) emit.Writer {
 		return w.Time(`"date":`, p.Date).Number(`"rate":`, p.Rate)
 	})
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/futvol/futvol/internal/api/codec"
 	"github.com/futvol/futvol/internal/base/fault"
 	"github.com/futvol/futvol/internal/calibrator"
+	"github.com/futvol/futvol/internal/emit"
 )
 
 const eventsRoute = "/events"
@@ -55,7 +56,7 @@ func (s *server) stream(x *exchange, present []calibrator.Event, changes <-chan 
 	_ = control.SetReadDeadline(time.Time{}) // past the server's own, the request's context would end
 	// Even an idle stream may end at any moment, and its last bytes need a deadline that has not passed.
 	defer func() { _ = control.SetWriteDeadline(time.Now().Add(Patience)) }()
-	var w codec.Writer
+	var w emit.Writer
 	for _, e := range present {
 		w = writeEvent(w, e)
 	}
@@ -95,7 +96,7 @@ func (s *server) stream(x *exchange, present []calibrator.Event, changes <-chan 
 }
 
 // writeEvent writes an event with no type, which a browser's onmessage receives.
-func writeEvent(w codec.Writer, e calibrator.Event) codec.Writer {
+func writeEvent(w emit.Writer, e calibrator.Event) emit.Writer {
 	return w.Raw("data: {").Text(`"underlying":`, e.Underlying).Count(`"version":`, e.Version).
 		Time(`"as_of":`, e.AsOf).Finish().Raw("\n")
 }

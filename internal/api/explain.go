@@ -8,6 +8,7 @@ import (
 	"github.com/futvol/futvol/internal/api/codec"
 	"github.com/futvol/futvol/internal/base/daycount"
 	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/emit"
 	"github.com/futvol/futvol/internal/risk"
 )
 
@@ -54,21 +55,21 @@ func (s *server) explain(x *exchange) error {
 		return err
 	}
 	s.countPositions(e.Run)
-	w := codec.Writer("{").Time(`"from":`, from.marketDate).Time(`"to":`, to.marketDate)
-	w = codec.Counts(codec.Counts(w, `"from_versions":`, from.versions), `"to_versions":`, to.versions)
+	w := emit.Writer("{").Time(`"from":`, from.marketDate).Time(`"to":`, to.marketDate)
+	w = emit.Counts(emit.Counts(w, `"from_versions":`, from.versions), `"to_versions":`, to.versions)
 	w = writeWarnings(w, slices.Concat(req.file.Warnings, from.snapshot.Warnings, to.snapshot.Warnings, e.Warnings))
 	w = writeRun(w, &req.bookRequest, e.Run)
 	if e.HasSums {
-		named := func(key string) func(codec.Writer, **risk.Explained) codec.Writer {
-			return func(w codec.Writer, row **risk.Explained) codec.Writer {
+		named := func(key string) func(emit.Writer, **risk.Explained) emit.Writer {
+			return func(w emit.Writer, row **risk.Explained) emit.Writer {
 				return writeAttribution(w.Text(key, (*row).Name), &(*row).Attribution)
 			}
 		}
 		w = writeWarnings(writeAttribution(w.Raw(`"total":{`), &e.Total), e.TotalWarnings).End('}')
-		w = codec.List(w, `"by_underlying":`, e.ByUnderlying, named(`"underlying":`))
-		w = codec.List(w, `"by_book":`, e.ByBook, named(`"book":`))
+		w = emit.List(w, `"by_underlying":`, e.ByUnderlying, named(`"underlying":`))
+		w = emit.List(w, `"by_book":`, e.ByBook, named(`"book":`))
 	}
-	return x.sendBook(ctx, req.shape, w, e.Run, func(w codec.Writer, i int) codec.Writer {
+	return x.sendBook(ctx, req.shape, w, e.Run, func(w emit.Writer, i int) emit.Writer {
 		w = w.Number(`"from_price":`, e.Results[i].Price).Number(`"to_price":`, e.Positions[i].Price)
 		return writeAttribution(w, &e.Positions[i].Attribution)
 	})
@@ -86,7 +87,7 @@ func pointAt(err error, date string) error {
 	return err
 }
 
-func writeAttribution(w codec.Writer, a *risk.Attribution) codec.Writer {
+func writeAttribution(w emit.Writer, a *risk.Attribution) emit.Writer {
 	w = w.Number(`"pnl":`, a.PnL()).Number(`"steps":{"time":`, a.Time).Number(`"futures":`, a.Futures).
 		Number(`"vols":`, a.Vols).Number(`"rates":`, a.Rates).End('}')
 	return w.Number(`"greeks":{"theta":`, a.Theta).Number(`"delta":`, a.Delta).Number(`"gamma":`, a.Gamma).

@@ -6,6 +6,7 @@ import (
 	"github.com/futvol/futvol/internal/api/codec"
 	"github.com/futvol/futvol/internal/base/daycount"
 	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/emit"
 	"github.com/futvol/futvol/internal/model"
 	"github.com/futvol/futvol/internal/pricer"
 )
@@ -54,7 +55,7 @@ func (s *server) futures(x *exchange) error {
 	if err != nil {
 		return err
 	}
-	w := writeAssumptions(codec.Writer("{"), &req.valuation).Number(`"spot":`, spot).Raw(`"results":[`)
+	w := writeAssumptions(emit.Writer("{"), &req.valuation).Number(`"spot":`, spot).Raw(`"results":[`)
 	for i, r := range results {
 		w = w.Time(`{"future_expiry":`, req.expiries[i])
 		if r.Err != nil {

@@ -5,8 +5,8 @@ import (
 	"context"
 	"slices"
 
-	"github.com/futvol/futvol/internal/api/codec"
 	"github.com/futvol/futvol/internal/base/parallel"
+	"github.com/futvol/futvol/internal/emit"
 	"github.com/futvol/futvol/internal/metrics"
 	"github.com/futvol/futvol/internal/pricer"
 	"github.com/futvol/futvol/internal/risk"
@@ -15,14 +15,14 @@ import (
 // This file writes the positions of a run.
 
 // sendBook ends an answer with the positions, which it writes on several cores.
-func (x *exchange) sendBook(ctx context.Context, s shape, start codec.Writer, run *risk.Run,
-	figures func(codec.Writer, int) codec.Writer) error {
+func (x *exchange) sendBook(ctx context.Context, s shape, start emit.Writer, run *risk.Run,
+	figures func(emit.Writer, int) emit.Writer) error {
 	const perPart, usualBytes = 256, 640
 	count := len(run.Results)
 	parts := make([][]byte, (count+perPart-1)/perPart)
 	err := parallel.For(ctx, len(parts), func(part int) {
 		first, end := part*perPart, min(count, (part+1)*perPart)
-		w := make(codec.Writer, 0, (end-first)*usualBytes)
+		w := make(emit.Writer, 0, (end-first)*usualBytes)
 		for i := first; i < end; i++ {
 			w = writePosition(w, run, i, figures)
 		}
@@ -39,7 +39,7 @@ func (x *exchange) sendBook(ctx context.Context, s shape, start codec.Writer, ru
 }
 
 // writePosition writes what names position i, and calls figures unless it has failed.
-func writePosition(w codec.Writer, run *risk.Run, i int, figures func(codec.Writer, int) codec.Writer) codec.Writer {
+func writePosition(w emit.Writer, run *risk.Run, i int, figures func(emit.Writer, int) emit.Writer) emit.Writer {
 	trade, h, result := &run.Trades[i], &run.Holdings[i], &run.Results[i]
 	w = startPosition(w, trade, h)
 	if !run.IsLive(i) {
@@ -53,17 +53,17 @@ func writePosition(w codec.Writer, run *risk.Run, i int, figures func(codec.Writ
 	return writeWarnings(figures(w, i), result.Warnings).End('}')
 }
 
-func startPosition(w codec.Writer, t *pricer.Trade, h *risk.Holding) codec.Writer {
+func startPosition(w emit.Writer, t *pricer.Trade, h *risk.Holding) emit.Writer {
 	return w.Raw("{").Count(`"row":`, h.Row).Label(`"sheet":`, h.Sheet).Label(`"id":`, t.ID).Label(`"book":`, h.Book)
 }
 
 // writeUnpriced echoes a position as it was given.
-func writeUnpriced(w codec.Writer, t *pricer.Trade) codec.Writer {
+func writeUnpriced(w emit.Writer, t *pricer.Trade) emit.Writer {
 	return w.Label(`"symbol":`, t.Symbol).Optional(`"quantity":`, t.Quantity)
 }
 
 // writeHolding echoes what a live position was taken for.
-func writeHolding(w codec.Writer, run *risk.Run, i int) codec.Writer {
+func writeHolding(w emit.Writer, run *risk.Run, i int) emit.Writer {
 	trade, size := &run.Trades[i], &run.Sizes[i]
 	if trade.Listed != nil {
 		w = w.Text(`"symbol":`, trade.Listed.String())
@@ -83,7 +83,7 @@ func writeHolding(w codec.Writer, run *risk.Run, i int) codec.Writer {
 }
 
 // writeRun writes what /risk and /explain say alike of a whole run.
-func writeRun(w codec.Writer, r *bookRequest, run *risk.Run) codec.Writer {
+func writeRun(w emit.Writer, r *bookRequest, run *risk.Run) emit.Writer {
 	w = w.Label(`"currency":`, run.Currency).Count(`"failed":`, run.Failed)
 	if r.file.Account.Format != "" && r.shape.format == "" {
 		w = writeFile(w.Raw(`"file":{`), &r.file.Account).End('}')

@@ -7,8 +7,8 @@ import (
 
 	"go.uber.org/zap"
 
-	"github.com/futvol/futvol/internal/api/codec"
 	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/emit"
 )
 
 // statusOf maps codes to HTTP. A code that is not here is well formed but unusable: 422.
@@ -63,13 +63,13 @@ func (x *exchange) fail(err error) int {
 
 // problem returns an RFC 9457 answer.
 func problem(f *fault.Error, status int, requestID string) []byte {
-	w := codec.Writer(`{"type":"about:blank",`).Text(`"title":`, http.StatusText(status)).Count(`"status":`, status).
+	w := emit.Writer(`{"type":"about:blank",`).Text(`"title":`, http.StatusText(status)).Count(`"status":`, status).
 		Text(`"code":`, string(f.Code)).Text(`"detail":`, f.Message)
 	if f.Field != "" {
 		w = w.Text(`"pointer":`, "/"+f.Field)
 	}
 	if f.Reasons != nil {
-		w = codec.Counts(w, `"reasons":`, f.Reasons)
+		w = emit.Counts(w, `"reasons":`, f.Reasons)
 	}
 	return w.Text(`"request_id":`, requestID).Finish()
 }

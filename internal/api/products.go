@@ -13,14 +13,15 @@ import (
 	"github.com/futvol/futvol/internal/base/fault"
 	"github.com/futvol/futvol/internal/base/opt"
 	"github.com/futvol/futvol/internal/catalog"
+	"github.com/futvol/futvol/internal/emit"
 )
 
 func (s *server) listProducts(x *exchange) error {
 	if err := readQuery(x, codec.Schema[struct{}]{}, nil); err != nil {
 		return err
 	}
-	w := codec.List(codec.Writer("{"), `"products":`, s.Catalog.Products,
-		func(w codec.Writer, p **catalog.Product) codec.Writer { return writeProduct(w, *p) })
+	w := emit.List(emit.Writer("{"), `"products":`, s.Catalog.Products,
+		func(w emit.Writer, p **catalog.Product) emit.Writer { return writeProduct(w, *p) })
 	return x.send(http.StatusOK, mediaJSON, w.Finish())
 }
 
@@ -65,8 +66,8 @@ func (s *server) getProduct(x *exchange) error {
 		return err
 	}
 	day := daycount.Clock{Close: p.Close}.Day(asOf)
-	w := writeProduct(codec.Writer("{"), p).Time(`"as_of":`, day)
-	w = codec.List(w, `"contracts":`, p.Live(day), func(w codec.Writer, c *catalog.Contract) codec.Writer {
+	w := writeProduct(emit.Writer("{"), p).Time(`"as_of":`, day)
+	w = emit.List(w, `"contracts":`, p.Live(day), func(w emit.Writer, c *catalog.Contract) emit.Writer {
 		return writeContract(w, &catalog.Symbol{Contract: *c})
 	})
 	return x.send(http.StatusOK, mediaJSON, w.Finish())
@@ -88,7 +89,7 @@ func (s *server) contracts(x *exchange) error {
 	if err != nil {
 		return err
 	}
-	w, fixings := codec.Writer("{").Time(`"as_of":`, asOf).Raw(`"results":[`), 0
+	w, fixings := emit.Writer("{").Time(`"as_of":`, asOf).Raw(`"results":[`), 0
 	err = x.timed(func(ctx context.Context) error {
 		for i := 0; i < len(q.symbols) && ctx.Err() == nil; i++ {
 			symbol, bad := s.Catalog.Parse(q.symbols[i], asOf)
@@ -99,7 +100,7 @@ func (s *server) contracts(x *exchange) error {
 			w = writeContract(w.Raw("{"), &symbol)
 			if symbol.Series != nil && symbol.Series.Kind == catalog.Average {
 				days := symbol.Fixings()
-				w, fixings = codec.List(w, `"fixings":`, days, writeFixing), fixings+len(days)
+				w, fixings = emit.List(w, `"fixings":`, days, writeFixing), fixings+len(days)
 			}
 			w = w.End('}')
 			if most := max(s.Limits.Options, s.Limits.Fixings); fixings > most { // the memory was reserved by symbol
@@ -115,7 +116,7 @@ func (s *server) contracts(x *exchange) error {
 	return x.send(http.StatusOK, mediaJSON, w.End(']').Finish())
 }
 
-func writeProduct(w codec.Writer, p *catalog.Product) codec.Writer {
+func writeProduct(w emit.Writer, p *catalog.Product) emit.Writer {
 	var codes []string
 	for _, s := range p.Series {
 		codes = append(codes, s.Code)
@@ -125,7 +126,7 @@ func writeProduct(w codec.Writer, p *catalog.Product) codec.Writer {
 		Text(`"unit":`, p.Unit).Number(`"point_value":`, p.PointValue).Mark(`"per_hour":`, p.PerHour).
 		Number(`"tick":`, p.Tick).Text(`"close":`, p.Close.String()).Text(`"calendar":`, p.Calendar.Name).
 		Texts(`"aliases":`, p.Aliases).Texts(`"series":`, codes)
-	return codec.List(w, `"series_terms":`, p.Series, func(w codec.Writer, series **catalog.Series) codec.Writer {
+	return emit.List(w, `"series_terms":`, p.Series, func(w emit.Writer, series **catalog.Series) emit.Writer {
 		s := *series
 		return w.Text(`"code":`, s.Code).Text(`"kind":`, string(s.Kind)).Text(`"style":`, string(s.Style)).
 			Text(`"premium":`, string(s.Premium)).Number(`"tick":`, s.Tick).Label(`"bulletin_code":`, s.Bulletin).
@@ -133,7 +134,7 @@ func writeProduct(w codec.Writer, p *catalog.Product) codec.Writer {
 	})
 }
 
-func writeContract(w codec.Writer, s *catalog.Symbol) codec.Writer {
+func writeContract(w emit.Writer, s *catalog.Symbol) emit.Writer {
 	p := s.Future.Product
 	w = w.Text(`"symbol":`, s.String()).Text(`"root":`, p.Root).Text(`"month":`, s.Month.String()).
 		Time(`"expiry":`, s.Expiry).Text(`"future":`, s.Future.Symbol()).Time(`"future_expiry":`, s.Future.Expiry).
@@ -150,10 +151,10 @@ func writeContract(w codec.Writer, s *catalog.Symbol) codec.Writer {
 	return writeWarnings(w, s.Warnings())
 }
 
-func writeLeg(w codec.Writer, weight float64, f catalog.Future) codec.Writer {
+func writeLeg(w emit.Writer, weight float64, f catalog.Future) emit.Writer {
 	return w.Text(`{"symbol":`, f.Symbol()).Time(`"future_expiry":`, f.Expiry).Number(`"weight":`, weight).End('}')
 }
 
-func writeFixing(w codec.Writer, f *catalog.Fixing) codec.Writer {
+func writeFixing(w emit.Writer, f *catalog.Fixing) emit.Writer {
 	return w.Time(`"date":`, f.Date).Text(`"future":`, f.Future.Symbol()).Time(`"future_expiry":`, f.Future.Expiry)
 }

@@ -3,19 +3,19 @@ package api
 import (
 	"time"
 
-	"github.com/futvol/futvol/internal/api/codec"
 	"github.com/futvol/futvol/internal/base/opt"
 	"github.com/futvol/futvol/internal/calibrator/fit"
 	"github.com/futvol/futvol/internal/calibrator/screen"
 	"github.com/futvol/futvol/internal/chain"
 	"github.com/futvol/futvol/internal/curve"
+	"github.com/futvol/futvol/internal/emit"
 	"github.com/futvol/futvol/internal/numeric/expansion"
 	"github.com/futvol/futvol/internal/numeric/second"
 )
 
 // This file writes a calibration under the API's names.
 
-func writeSummary(w codec.Writer, s *fit.Summary) codec.Writer {
+func writeSummary(w emit.Writer, s *fit.Summary) emit.Writer {
 	w = w.Text(`"underlying":`, s.Underlying).Label(`"product":`, s.Product).
 		Optional(`"version":`, opt.Positive(float64(s.Version))).
 		Mark(`"withdrawn":`, s.Withdrawn).Time(`"as_of":`, s.AsOf).Text(`"close":`, s.Close.String()).
@@ -39,14 +39,14 @@ func writeSummary(w codec.Writer, s *fit.Summary) codec.Writer {
 	w = writeFit(w, `"surface":`, s.Fit.Surface).End('}')
 	w = w.Raw(`"quotes":{`).Count(`"received":`, s.Quotes.Received).Count(`"used":`, s.Quotes.Used).
 		Count(`"unused":`, s.Quotes.Unused).Count(`"rejected":`, s.Quotes.Rejected).End('}')
-	return codec.List(w, `"warnings":`, s.Warnings, writeWarning)
+	return emit.List(w, `"warnings":`, s.Warnings, writeWarning)
 }
 
-func writeParams(w codec.Writer, key string, p expansion.Params) codec.Writer {
+func writeParams(w emit.Writer, key string, p expansion.Params) emit.Writer {
 	return startParams(w, key, p).End('}')
 }
 
-func writeSecond(w codec.Writer, key string, p *second.Params) codec.Writer {
+func writeSecond(w emit.Writer, key string, p *second.Params) emit.Writer {
 	w = startParams(w, key, p.Params).Raw(`"second_order":{`)
 	for i, name := range second.Names {
 		w = w.Name(name).Number("", p.Sizes[i])
@@ -58,25 +58,25 @@ func writeSecond(w codec.Writer, key string, p *second.Params) codec.Writer {
 	return w.End(']').End('}').End('}')
 }
 
-func startParams(w codec.Writer, key string, p expansion.Params) codec.Writer {
+func startParams(w emit.Writer, key string, p expansion.Params) emit.Writer {
 	return w.Raw(key).Number(`{"kappa":`, p.Kappa).Number(`"eta_bar":`, p.EtaBar).
 		Number(`"v3_eps":`, p.V3).Number(`"v0_delta":`, p.V0)
 }
 
-func writeFit(w codec.Writer, key string, f fit.Fit) codec.Writer {
+func writeFit(w emit.Writer, key string, f fit.Fit) emit.Writer {
 	return w.Raw(key).Number(`{"rmse":`, f.RMSE).Number(`"max_error":`, f.MaxError).
 		Count(`"quotes":`, f.Quotes).End('}')
 }
 
-func (s *server) writeReport(w codec.Writer, c *fit.Published) codec.Writer {
+func (s *server) writeReport(w emit.Writer, c *fit.Published) emit.Writer {
 	w = writeSummary(w, &c.Summary).Mark(`"dry_run":`, c.Settings.DryRun).Optional(`"tick":`, c.Tick)
 	w = writeParams(w, `"std_errors":`, c.StdErrors).Number(`"surface_kappa":`, c.SurfaceKappa)
 	if c.Second != nil {
 		w = writeSecond(w, `"std_errors2":`, &c.Second.StdErrors).Texts(`"unidentified2":`, c.Second.Unidentified())
 	}
-	w = codec.List(w, `"slices":`, c.LiveSlices(), writeSlice)
+	w = emit.List(w, `"slices":`, c.LiveSlices(), writeSlice)
 	w = s.writeFutures(w, c)
-	w = codec.List(w, `"rejected":`, c.Rejected, func(w codec.Writer, r *screen.Rejection) codec.Writer {
+	w = emit.List(w, `"rejected":`, c.Rejected, func(w emit.Writer, r *screen.Rejection) emit.Writer {
 		return w.Count(`"row":`, r.Row).Label(`"sheet":`, c.Input[r.Quote].Sheet).Text(`"code":`, r.Code).
 			Text(`"message":`, r.Message)
 	})
@@ -86,9 +86,9 @@ func (s *server) writeReport(w codec.Writer, c *fit.Published) codec.Writer {
 	return w
 }
 
-func (s *server) writeFutures(w codec.Writer, c *fit.Published) codec.Writer {
+func (s *server) writeFutures(w emit.Writer, c *fit.Published) emit.Writer {
 	product := s.Catalog.Lookup(c.Product)
-	return codec.List(w, `"futures":`, c.LiveFutures(), func(w codec.Writer, f *curve.Future) codec.Writer {
+	return emit.List(w, `"futures":`, c.LiveFutures(), func(w emit.Writer, f *curve.Future) emit.Writer {
 		if product != nil && c.Spread == 0 {
 			if listed, ok := product.FutureOn(c.Clock().Day(f.Expiry)); ok {
 				w = w.Text(`"symbol":`, listed.Symbol())
@@ -98,7 +98,7 @@ func (s *server) writeFutures(w codec.Writer, c *fit.Published) codec.Writer {
 	})
 }
 
-func writeSlice(w codec.Writer, s *fit.Slice) codec.Writer {
+func writeSlice(w emit.Writer, s *fit.Slice) emit.Writer {
 	return w.Label(`"symbol":`, s.Symbol).Time(`"expiry":`, s.Expiry).Time(`"future_expiry":`, s.FutureExpiry).
 		Number(`"future_price":`, s.FuturePrice).Number(`"time_to_expiry":`, s.TimeToExpiry).
 		Optional(`"atm_vol":`, s.ATMVol).Optional(`"slope":`, s.Slope).Optional(`"intercept":`, s.Intercept).
@@ -107,15 +107,15 @@ func writeSlice(w codec.Writer, s *fit.Slice) codec.Writer {
 		Optional(`"multiscale2_rmse":`, s.SecondRMSE)
 }
 
-func writeFile(w codec.Writer, f *chain.Account) codec.Writer {
+func writeFile(w emit.Writer, f *chain.Account) emit.Writer {
 	w = w.Text(`"format":`, f.Format).Label(`"encoding":`, f.Encoding).Label(`"delimiter":`, f.Delimiter).
 		Label(`"sheet":`, f.Sheet).Count(`"heading_row":`, f.HeadingRow).Text(`"layout":`, f.Layout)
-	w = codec.List(w, `"columns":`, f.Columns, func(w codec.Writer, c *chain.Column) codec.Writer {
+	w = emit.List(w, `"columns":`, f.Columns, func(w emit.Writer, c *chain.Column) emit.Writer {
 		return w.Count(`"column":`, c.Column).Text(`"heading":`, c.Heading).Text(`"field":`, c.Field).
 			Label(`"side":`, c.Side).Label(`"form":`, c.Form)
 	})
 	if len(f.Skipped) > 0 {
-		w = codec.List(w, `"skipped":`, f.Skipped, func(w codec.Writer, s *chain.Skipped) codec.Writer {
+		w = emit.List(w, `"skipped":`, f.Skipped, func(w emit.Writer, s *chain.Skipped) emit.Writer {
 			return w.Count(`"row":`, s.Row).Text(`"reason":`, s.Reason).Label(`"text":`, s.Text)
 		})
 	}
@@ -125,7 +125,7 @@ func writeFile(w codec.Writer, f *chain.Account) codec.Writer {
 	return w.Count(`"skipped_rows":`, f.SkippedRows)
 }
 
-func writeResidual(w codec.Writer, r *fit.Residual) codec.Writer {
+func writeResidual(w emit.Writer, r *fit.Residual) emit.Writer {
 	w = w.Count(`"row":`, r.Row).Label(`"sheet":`, r.Sheet).Text(`"status":`, r.Status).Label(`"code":`, r.Code).
 		Time(`"expiry":`, r.Expiry).
 		Time(`"future_expiry":`, r.FutureExpiry).Optional(`"future_price":`, r.FuturePrice).

@@ -12,6 +12,7 @@ import (
 	"github.com/futvol/futvol/internal/base/fault"
 	"github.com/futvol/futvol/internal/book"
 	"github.com/futvol/futvol/internal/catalog"
+	"github.com/futvol/futvol/internal/emit"
 	"github.com/futvol/futvol/internal/pricer"
 	"github.com/futvol/futvol/internal/risk"
 )
@@ -45,7 +46,7 @@ func RestateBook(ctx context.Context, data []byte, settings url.Values, products
 	if err != nil {
 		return nil, err
 	}
-	r.File, r.Warnings = writeFile(codec.Writer("{"), &file.Account).End('}').Value(), file.Warnings
+	r.File, r.Warnings = writeFile(emit.Writer("{"), &file.Account).End('}').Value(), file.Warnings
 	for i := range file.Trades {
 		t, h := &file.Trades[i], &file.Holdings[i]
 		w := writeUnpriced(startPosition(nil, t, h), t)
@@ -60,7 +61,7 @@ func RestateBook(ctx context.Context, data []byte, settings url.Values, products
 }
 
 // writeGiven writes every other field that package book can set, as positionFields reads it.
-func writeGiven(w codec.Writer, t *pricer.Trade, h *risk.Holding) codec.Writer {
+func writeGiven(w emit.Writer, t *pricer.Trade, h *risk.Holding) emit.Writer {
 	kind := rightName(t.Right)
 	if t.Future {
 		kind = "future"

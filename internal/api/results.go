@@ -6,11 +6,11 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/futvol/futvol/internal/api/codec"
 	"github.com/futvol/futvol/internal/base/daycount"
 	"github.com/futvol/futvol/internal/base/fault"
 	"github.com/futvol/futvol/internal/base/opt"
 	"github.com/futvol/futvol/internal/base/parallel"
+	"github.com/futvol/futvol/internal/emit"
 	"github.com/futvol/futvol/internal/market"
 	"github.com/futvol/futvol/internal/model"
 	"github.com/futvol/futvol/internal/numeric/black"
@@ -23,35 +23,35 @@ import (
 const pointsPerUnit = 100
 
 // writeAssumptions echoes the valuation time and the calibrations used.
-func writeAssumptions(w codec.Writer, v *valuation) codec.Writer {
+func writeAssumptions(w emit.Writer, v *valuation) emit.Writer {
 	w = w.Time(`"as_of":`, v.lead.AsOf)
 	if v.lead.Fitted != nil && (v.underlying != "" || !v.snapshot.Several()) {
 		w = w.Text(`"underlying":`, v.lead.Name).Count(`"version":`, v.versions[v.lead.Name])
 	}
 	if len(v.versions) > 0 {
-		w = codec.Counts(w, `"versions":`, v.versions)
+		w = emit.Counts(w, `"versions":`, v.versions)
 	}
 	return writeWarnings(w, v.snapshot.Warnings)
 }
 
-func writeWarnings(w codec.Writer, warnings []fault.Warning) codec.Writer {
+func writeWarnings(w emit.Writer, warnings []fault.Warning) emit.Writer {
 	if len(warnings) == 0 {
 		return w
 	}
-	return codec.List(w, `"warnings":`, warnings, writeWarning)
+	return emit.List(w, `"warnings":`, warnings, writeWarning)
 }
 
-func writeWarning(w codec.Writer, warning *fault.Warning) codec.Writer {
+func writeWarning(w emit.Writer, warning *fault.Warning) emit.Writer {
 	return w.Text(`"code":`, string(warning.Code)).Text(`"message":`, warning.Message)
 }
 
-func writeFailure(w codec.Writer, err *fault.Error) codec.Writer {
+func writeFailure(w emit.Writer, err *fault.Error) emit.Writer {
 	w = w.Raw(`"error":{`).Text(`"code":`, string(err.Code)).Text(`"message":`, err.Message)
 	return w.Label(`"field":`, strings.ReplaceAll(err.Field, "/", ".")).End('}')
 }
 
 // writeResult writes slot i of a batch.
-func writeResult(w codec.Writer, route *batchRoute, b *batch, i int) codec.Writer {
+func writeResult(w emit.Writer, route *batchRoute, b *batch, i int) emit.Writer {
 	w = w.Raw("{").Label(`"id":`, b.options[i].ID)
 	r := &b.results[i]
 	if r.Err != nil {
@@ -94,7 +94,7 @@ func rightName(right black.Right) string {
 }
 
 // writeOwnMarket echoes the underlying that a trade named, and where that departs from the top of the answer.
-func writeOwnMarket(w codec.Writer, lead, u *market.Underlying, trade *pricer.Trade) codec.Writer {
+func writeOwnMarket(w emit.Writer, lead, u *market.Underlying, trade *pricer.Trade) emit.Writer {
 	style := cmp.Or(trade.Style, u.Style)
 	if !trade.Plain() {
 		style = product.European
@@ -110,7 +110,7 @@ func writeOwnMarket(w codec.Writer, lead, u *market.Underlying, trade *pricer.Tr
 	return w
 }
 
-func writePriced(w codec.Writer, b *batch, u *market.Underlying, r *pricer.Result) codec.Writer {
+func writePriced(w emit.Writer, b *batch, u *market.Underlying, r *pricer.Result) emit.Writer {
 	w = w.Number(`"price":`, r.Price).Optional(`"implied_vol":`, r.ImpliedVol).Optional(`"average_vol":`, r.AverageVol)
 	if r.Shift > 0 {
 		w = w.Number(`"shift":`, r.Shift).Optional(`"shifted_vol":`, r.ShiftedVol)
@@ -132,15 +132,15 @@ func writePriced(w codec.Writer, b *batch, u *market.Underlying, r *pricer.Resul
 		w = writeGreeks(w, &r.Greeks, r.SmileDelta)
 	}
 	if r.ByFuture != nil {
-		w = codec.List(w, `"by_future":`, r.ByFuture, func(w codec.Writer, b *model.Bucket) codec.Writer {
+		w = emit.List(w, `"by_future":`, r.ByFuture, func(w emit.Writer, b *model.Bucket) emit.Writer {
 			return writeBucket(w.Label(`"underlying":`, b.Underlying), b)
 		})
 	}
 	return w
 }
 
-func writeLegs(w codec.Writer, two *pricer.TwoLegs, greeks bool) codec.Writer {
-	return codec.List(w, `"legs":`, two.Legs[:], func(w codec.Writer, leg *pricer.LegResult) codec.Writer {
+func writeLegs(w emit.Writer, two *pricer.TwoLegs, greeks bool) emit.Writer {
+	return emit.List(w, `"legs":`, two.Legs[:], func(w emit.Writer, leg *pricer.LegResult) emit.Writer {
 		w = w.Label(`"underlying":`, leg.Underlying).Number(`"future_price":`, leg.FuturePrice).
 			Optional(`"atm_vol":`, leg.Vol)
 		if leg.Underlying != "" {
@@ -155,33 +155,33 @@ func writeLegs(w codec.Writer, two *pricer.TwoLegs, greeks bool) codec.Writer {
 }
 
 // writeTwoLegGreeks is writeGreeks for an option on two futures.
-func writeTwoLegGreeks(w codec.Writer, r *pricer.Result) codec.Writer {
+func writeTwoLegGreeks(w emit.Writer, r *pricer.Result) emit.Writer {
 	return startGreeks(w, &r.Greeks, r.SmileDelta).Number(`"cross_gamma":`, r.TwoLegs.CrossGamma).
 		Number(`"correlation_per_point":`, r.TwoLegs.Correlation/pointsPerUnit).End('}')
 }
 
-func writeTerms(w codec.Writer, t expansion.Terms) codec.Writer {
+func writeTerms(w emit.Writer, t expansion.Terms) emit.Writer {
 	return w.Raw(`"terms":{`).Number(`"leading":`, t.Leading).Number(`"fast":`, t.Fast).
 		Number(`"slow":`, t.Slow).End('}')
 }
 
 // writeGreeks writes the Greeks in the API's units.
-func writeGreeks(w codec.Writer, g *black.Greeks, smileDelta opt.Float) codec.Writer {
+func writeGreeks(w emit.Writer, g *black.Greeks, smileDelta opt.Float) emit.Writer {
 	return startGreeks(w, g, smileDelta).End('}')
 }
 
-func startGreeks(w codec.Writer, g *black.Greeks, smileDelta opt.Float) codec.Writer {
+func startGreeks(w emit.Writer, g *black.Greeks, smileDelta opt.Float) emit.Writer {
 	w = writeSharedGreeks(w.Number(`"greeks":{"delta":`, g.Delta).Number(`"gamma":`, g.Gamma), g)
 	return w.Number(`"vanna":`, g.Vanna).Number(`"volga":`, g.Volga).Optional(`"smile_delta":`, smileDelta)
 }
 
 // writeSharedGreeks writes the first derivatives that add across underlyings.
-func writeSharedGreeks(w codec.Writer, g *black.Greeks) codec.Writer {
+func writeSharedGreeks(w emit.Writer, g *black.Greeks) emit.Writer {
 	return w.Number(`"vega_per_point":`, g.Vega/pointsPerUnit).Number(`"theta_per_day":`, g.Theta/daycount.DaysPerYear).
 		Number(`"rho_per_point":`, g.Rho/pointsPerUnit)
 }
 
-func writeTotal(w codec.Writer, b *batch) codec.Writer {
+func writeTotal(w emit.Writer, b *batch) emit.Writer {
 	total, ok := pricer.Sum(b.snapshot, b.Options, b.options, b.results)
 	if !ok {
 		return w
@@ -189,7 +189,7 @@ func writeTotal(w codec.Writer, b *batch) codec.Writer {
 	w = w.Number(`"total":{"price":`, total.Price)
 	if b.Greeks {
 		w = writeGreeks(w, &total.Greeks, total.SmileDelta)
-		w = codec.List(w, `"by_future":`, total.ByFuture, func(w codec.Writer, bucket *pricer.Bucket) codec.Writer {
+		w = emit.List(w, `"by_future":`, total.ByFuture, func(w emit.Writer, bucket *pricer.Bucket) emit.Writer {
 			if b.snapshot.Several() {
 				w = w.Label(`"underlying":`, bucket.Underlying.Name)
 			}
@@ -199,7 +199,7 @@ func writeTotal(w codec.Writer, b *batch) codec.Writer {
 	return writeWarnings(w, total.Warnings).End('}')
 }
 
-func writeBucket(w codec.Writer, b *model.Bucket) codec.Writer {
+func writeBucket(w emit.Writer, b *model.Bucket) emit.Writer {
 	return w.Time(`"future_expiry":`, b.FutureExpiry).Number(`"delta":`, b.Delta).Number(`"gamma":`, b.Gamma).
 		Number(`"vega_per_point":`, b.Vega/pointsPerUnit)
 }
@@ -219,9 +219,9 @@ func (b *batch) encode(ctx context.Context, route *batchRoute, buffers *[][]byte
 	}
 	parts := (*buffers)[:count]
 	err := parallel.For(ctx, count, func(part int) {
-		w := codec.Writer(parts[part][:0])
+		w := emit.Writer(parts[part][:0])
 		if cap(w) == 0 && count > 1 {
-			w = make(codec.Writer, 0, resultsPerPart*b.resultBytes()) // growing would leave four times the garbage
+			w = make(emit.Writer, 0, resultsPerPart*b.resultBytes()) // growing would leave four times the garbage
 		}
 		if part == 0 {
 			w = writeAssumptions(w.Raw("{"), &b.valuation).Number(`"rate":`, b.lead.Discount.Rate(0))

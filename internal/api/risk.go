@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/futvol/futvol/internal/api/codec"
+	"github.com/futvol/futvol/internal/emit"
 	"github.com/futvol/futvol/internal/risk"
 )
 
@@ -63,19 +64,19 @@ func (s *server) risk(x *exchange) error {
 	s.countPositions(report.Run)
 	req.snapshot, req.lead = report.Market, report.Market.Of("")
 	req.snapshot.Warnings = slices.Concat(req.file.Warnings, req.snapshot.Warnings, report.Warnings)
-	w := writeAssumptions(codec.Writer("{"), &req.valuation).
+	w := writeAssumptions(emit.Writer("{"), &req.valuation).
 		Text(`"model":`, string(cmp.Or(req.Model, req.lead.Traits.Name)))
 	w = writeRun(w, &req.bookRequest, report.Run).Optional(`"value_at_risk":`, report.ValueAtRisk).
 		Optional(`"expected_shortfall":`, report.ExpectedShortfall)
 	if report.HasSums {
 		w = writeSums(w, report)
 	}
-	return x.sendBook(ctx, req.shape, w, report.Run, func(w codec.Writer, i int) codec.Writer {
+	return x.sendBook(ctx, req.shape, w, report.Run, func(w emit.Writer, i int) emit.Writer {
 		return writeFigures(w, report, i)
 	})
 }
 
-func writeFigures(w codec.Writer, report *risk.Report, i int) codec.Writer {
+func writeFigures(w emit.Writer, report *risk.Report, i int) emit.Writer {
 	result := &report.Results[i]
 	w = w.Optional(`"trade_price":`, report.Holdings[i].TradePrice).Number(`"price":`, result.Price)
 	if report.IsLive(i) {
@@ -89,7 +90,7 @@ func writeFigures(w codec.Writer, report *risk.Report, i int) codec.Writer {
 }
 
 // writeMoney leaves out of a sum of mixed underlyings each figure that is per unit of a price.
-func writeMoney(w codec.Writer, m *risk.Money, mixed bool) codec.Writer {
+func writeMoney(w emit.Writer, m *risk.Money, mixed bool) emit.Writer {
 	w = w.Number(`"value":`, m.Value).Number(`"decay":`, m.Decay)
 	if mixed {
 		return writeSharedGreeks(w.Raw(`"greeks":{`), &m.Greeks).Number(`"volga":`, m.Volga).End('}')
@@ -97,24 +98,24 @@ func writeMoney(w codec.Writer, m *risk.Money, mixed bool) codec.Writer {
 	return writeGreeks(w.Number(`"delta_lots":`, m.DeltaLots), &m.Greeks, m.SmileDelta)
 }
 
-func writeSums(w codec.Writer, report *risk.Report) codec.Writer {
-	sum := func(w codec.Writer, s *risk.Sum) codec.Writer {
+func writeSums(w emit.Writer, report *risk.Report) emit.Writer {
+	sum := func(w emit.Writer, s *risk.Sum) emit.Writer {
 		return writeWarnings(writeMoney(w, &s.Money, s.Mixed), s.Warnings)
 	}
-	byMarket := func(w codec.Writer, s **risk.Sum) codec.Writer {
+	byMarket := func(w emit.Writer, s **risk.Sum) emit.Writer {
 		return sum(w.Text(`"underlying":`, (*s).Underlying).Time(`"future_expiry":`, (*s).FutureExpiry).
 			Label(`"symbol":`, (*s).Symbol), *s)
 	}
 	w = sum(w.Raw(`"total":{`), &report.Total).End('}')
-	w = codec.List(w, `"by_underlying":`, report.ByUnderlying, byMarket)
-	w = codec.List(w, `"by_future":`, report.ByFuture, byMarket)
-	w = codec.List(w, `"by_book":`, report.ByBook, func(w codec.Writer, s **risk.Sum) codec.Writer {
+	w = emit.List(w, `"by_underlying":`, report.ByUnderlying, byMarket)
+	w = emit.List(w, `"by_future":`, report.ByFuture, byMarket)
+	w = emit.List(w, `"by_book":`, report.ByBook, func(w emit.Writer, s **risk.Sum) emit.Writer {
 		return sum(w.Text(`"book":`, (*s).Book), *s)
 	})
 	if report.Scenarios == nil {
 		return w
 	}
-	return codec.List(w, `"scenarios":`, report.Scenarios, func(w codec.Writer, o *risk.Outcome) codec.Writer {
+	return emit.List(w, `"scenarios":`, report.Scenarios, func(w emit.Writer, o *risk.Outcome) emit.Writer {
 		w = w.Text(`"name":`, o.Name).Optional(`"future_return":`, o.FutureReturn).Optional(`"vol_shift":`, o.VolShift).
 			Number(`"pnl":`, o.PnL).Raw(`"by_underlying":{`)
 		for i, pnl := range o.ByUnderlying {

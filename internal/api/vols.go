@@ -7,6 +7,7 @@ import (
 	"github.com/futvol/futvol/internal/api/codec"
 	"github.com/futvol/futvol/internal/base/fault"
 	"github.com/futvol/futvol/internal/calibrator/fit"
+	"github.com/futvol/futvol/internal/emit"
 	"github.com/futvol/futvol/internal/market"
 	"github.com/futvol/futvol/internal/pricer"
 )
@@ -34,7 +35,7 @@ func (s *server) vols(x *exchange) error {
 	if x.unchanged(etag(c, kind)) {
 		return nil
 	}
-	w := codec.Writer("{").Text(`"underlying":`, c.Underlying).Count(`"version":`, c.Version).Time(`"as_of":`, c.AsOf).
+	w := emit.Writer("{").Text(`"underlying":`, c.Underlying).Count(`"version":`, c.Version).Time(`"as_of":`, c.AsOf).
 		Text(`"vol_type":`, string(c.VolType()))
 	w, warnings, err := s.writeVolRows(x, w, c, legs)
 	if err != nil {
@@ -53,8 +54,8 @@ func (s *server) legsOf(x *exchange, c *fit.Published) *fit.Published {
 }
 
 // writeVolRows writes the table of c, and returns the warnings of its market. legs may be nil.
-func (s *server) writeVolRows(x *exchange, w codec.Writer, c, legs *fit.Published) (
-	codec.Writer, fault.Warnings, error) {
+func (s *server) writeVolRows(x *exchange, w emit.Writer, c, legs *fit.Published) (
+	emit.Writer, fault.Warnings, error) {
 	markets := []*market.Fitted{c.Market}
 	if legs != nil {
 		markets = append(markets, legs.Market)
@@ -67,7 +68,7 @@ func (s *server) writeVolRows(x *exchange, w codec.Writer, c, legs *fit.Publishe
 	defer cancel()
 	rows, err := pricer.Vols(ctx, m)
 	warnOfWithdrawal(m, c)
-	w = codec.List(w, `"rows":`, rows, func(w codec.Writer, r *pricer.VolRow) codec.Writer {
+	w = emit.List(w, `"rows":`, rows, func(w emit.Writer, r *pricer.VolRow) emit.Writer {
 		w = w.Label(`"symbol":`, c.Slices[r.Slice].Symbol).Time(`"expiry":`, r.Expiry).
 			Time(`"future_expiry":`, r.FutureExpiry).Number(`"future_price":`, r.FuturePrice).Optional(`"atm":`, r.ATM).
 			Optional(`"put_10":`, r.Put10).Optional(`"put_25":`, r.Put25).Optional(`"call_25":`, r.Call25).

@@ -8,6 +8,7 @@ import (
 
 	"github.com/futvol/futvol/internal/api/codec"
 	"github.com/futvol/futvol/internal/base/fault"
+	"github.com/futvol/futvol/internal/emit"
 )
 
 // object is a JSON object that keeps its order, its digits, and members that only a newer server knows.
@@ -121,19 +122,19 @@ func coded(code, message string) jsontext.Value {
 }
 
 func (o object) json() jsontext.Value {
-	w := codec.Writer("{")
+	w := emit.Writer("{")
 	for _, m := range o {
 		w = append(append(w.Name(m.name), m.value...), ',')
 	}
 	return w.End('}').Value()
 }
 
-func jsonText(text string) jsontext.Value { return codec.Writer(nil).Text("", text).Value() }
+func jsonText(text string) jsontext.Value { return emit.Writer(nil).Text("", text).Value() }
 
-func jsonNumber(v float64) jsontext.Value { return codec.Writer(nil).Number("", v).Value() }
+func jsonNumber(v float64) jsontext.Value { return emit.Writer(nil).Number("", v).Value() }
 
 func jsonList(items []jsontext.Value) jsontext.Value {
-	w := codec.Writer("[")
+	w := emit.Writer("[")
 	for _, item := range items {
 		w = append(append(w, item...), ',')
 	}

@@ -1,4 +1,4 @@
-// Package codec reads and writes the JSON of the API, token by token. It knows nothing of routes or HTTP.
+// Package codec reads the JSON of the API, token by token, and as tables. It knows nothing of routes or HTTP.
 package codec
 
 import (

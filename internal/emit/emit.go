@@ -1,4 +1,5 @@
-package codec
+// Package emit writes JSON by appending, for answers and for stored records. It knows none of their names.
+package emit
 
 import (
 	"maps"
