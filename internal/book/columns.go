@@ -141,7 +141,7 @@ func (t *table) headings(cells []string) []*column {
 			c.meaning, c.isNamed = meaning{field: given}, true
 		}
 		c.headed = c.field
-		sized = sized || c.field == quantity || c.field == long || c.field == short
+		sized = sized || isSizeField(c.field)
 		named = named || c.field == symbol || c.field == underlying || c.field == expiry || c.field == futureExpiry
 		columns = append(columns, c)
 	}

@@ -158,7 +158,7 @@ func findInWorkbook(data []byte, blank table) ([]*table, error) {
 			opening, passed = cmp.Or(opening, t.Account.Skipped[0].Text), append(passed, s)
 		}
 	}
-	hidden, err := hiddenBooks(data, workbook, blank)
+	hidden, err := hiddenBooks(workbook, blank)
 	switch {
 	case err != nil:
 		return nil, err

@@ -45,13 +45,10 @@ func (r *reader) startSection(heading string) (err error) {
 		r.monthly[s.product] = r.monthly[s.product] || s.series.Kind == catalog.Monthly
 		s.setMonth(words[min(1, len(words)-1)], right, r)
 	}
-	switch {
-	case s.product == nil:
+	if s.product == nil {
 		r.set.Skip(code)
-	case s.series == nil:
-		s.file, err = r.open(catalog.Underlying{Product: s.product})
-	default:
-		s.file, err = r.open(s.series.Underlying())
+	} else {
+		s.file, err = r.open(s.product.Underlying(s.series))
 	}
 	r.section = s
 	return err

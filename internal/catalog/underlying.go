@@ -42,6 +42,11 @@ func (c *Catalog) Underlying(name string) Underlying {
 // UnderlyingOf returns the underlying that prices a symbol or a bare code. It has no Product if there is none.
 func (c *Catalog) UnderlyingOf(symbol string) Underlying {
 	p, s := c.Owner(symbol)
+	return p.Underlying(s)
+}
+
+// Underlying returns the underlying that prices one of the product's series, or its futures if s is nil.
+func (p *Product) Underlying(s *Series) Underlying {
 	if s != nil {
 		return s.Underlying()
 	}
@@ -57,12 +62,7 @@ func (s *Series) Underlying() Underlying {
 }
 
 // Underlying returns the underlying that prices the contract.
-func (c *Contract) Underlying() Underlying {
-	if c.Series != nil {
-		return c.Series.Underlying()
-	}
-	return Underlying{Product: c.Future.Product}
-}
+func (c *Contract) Underlying() Underlying { return c.Future.Product.Underlying(c.Series) }
 
 // Underlyings returns the products' futures and then their spreads, each in the catalogue's order.
 func (c *Catalog) Underlyings() (all []Underlying) {

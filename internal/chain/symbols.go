@@ -31,14 +31,11 @@ func (o *Options) owner(symbol string) (*catalog.Product, *catalog.Series) {
 
 // chosen returns the underlying of a symbol. It has no Product unless the choice takes it.
 func (o *Options) chosen(symbol string) catalog.Underlying {
-	switch p, s := o.owner(symbol); {
-	case p != cmp.Or(o.Choice.Product, p) || s != nil && !o.Choice.Has(s):
+	p, s := o.owner(symbol)
+	if p != cmp.Or(o.Choice.Product, p) || s != nil && !o.Choice.Has(s) {
 		return catalog.Underlying{}
-	case s != nil:
-		return s.Underlying()
-	default:
-		return catalog.Underlying{Product: p}
 	}
+	return p.Underlying(s)
 }
 
 // firstSymbol returns the first row whose symbol is of a product that passes test, or -1.

@@ -6,11 +6,11 @@ import (
 )
 
 // Bridge is the way from one stored market to a later one. Each snapshot takes one more thing from the later.
-type Bridge struct{ Start, Time, Futures, Vols, Rates *Snapshot }
+type Bridge struct{ Time, Futures, Vols, Rates *Snapshot }
 
 // NewBridge joins two snapshots. It passes over an underlying unless both have a calibration of it.
 func NewBridge(from, to *Snapshot) (Bridge, *fault.Error) {
-	b := Bridge{Start: from, Time: from.clone(), Rates: to.clone()}
+	b := Bridge{Time: from.clone(), Rates: to.clone()}
 	var moves []Change
 	for _, u := range b.Time.All() {
 		later := b.Rates.Of(u.Name)

@@ -210,8 +210,7 @@ func (u *Underlying) knot(e entry) (knot, *fault.Error) {
 	if err := e.CheckFuture(e.field); err != nil {
 		return knot{}, err
 	}
-	t := u.fitTime(futures.ListedFuture(e.FutureExpiry))
-	l := futures.On(0, t)
+	l, t := u.listedFuture(e.FutureExpiry)
 	if l == nil {
 		return knot{}, fault.Invalid(e.field, "%s lists no future %s; the nearest expires on %v",
 			u.Name, cmp.Or(e.Symbol, fmt.Sprint("of ", e.FutureExpiry)), futures.Nearest(t).FutureExpiry)

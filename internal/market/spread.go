@@ -56,11 +56,8 @@ func (u *Underlying) Legs(expiry daycount.Time) Legs {
 	if !listed {
 		return Legs{}
 	}
-	find := func(day daycount.Time) *curve.Timed {
-		futures := u.root.Fitted.Futures
-		return futures.On(0, u.root.fitTime(futures.ListedFuture(day)))
-	}
-	a, b := find(u.Day(expiry)), find(far.Expiry)
+	a, _ := u.root.listedFuture(u.Day(expiry))
+	b, _ := u.root.listedFuture(far.Expiry)
 	if a == nil || b == nil {
 		return Legs{}
 	}

@@ -41,11 +41,17 @@ func (u *Underlying) FindFuture(expiry daycount.Time) Future {
 	if u.Fitted == nil {
 		return Future{at: u.stepTime(expiry)}
 	}
-	at := u.fitTime(u.Fitted.Futures.ListedFuture(expiry))
-	if l := u.Fitted.Futures.On(0, at); l != nil {
+	l, at := u.listedFuture(expiry)
+	if l != nil {
 		return Future{opt.Of(u.priceOf(l)), l.T, expiry}
 	}
 	return Future{at: at}
+}
+
+// listedFuture returns the calibration's listing of the future that expires then, or nil, and that time in the fit.
+func (u *Underlying) listedFuture(expiry daycount.Time) (*curve.Timed, float64) {
+	at := u.fitTime(u.Fitted.Futures.ListedFuture(expiry))
+	return u.Fitted.Futures.On(0, at), at
 }
 
 // priceOf returns a listing's price now. Where parity gave one future several prices, they keep their distances.

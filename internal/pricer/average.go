@@ -141,7 +141,7 @@ func (w *worker) observe(trade *Trade, s *schedule, r *Result) *fault.Error {
 			}
 		case u.HasJustPassed(f.Date):
 			var price float64
-			_, price, err = w.findFuture(trade, r, f, nil)
+			_, price, err = w.findFuture(trade, r, f)
 			s.past += weight * price
 			r.Warnings.Once(fault.WarnFixingAssumed,
 				"the days pass the fixing on %v, which is taken at its future's price", f.Date)
@@ -154,7 +154,7 @@ func (w *worker) observe(trade *Trade, s *schedule, r *Result) *fault.Error {
 					"the fixing on %v is after as_of, %v, so its fixed price is not used", f.Date, u.AsOf)
 			}
 			open := openTerm{weight: weight}
-			open.term, open.future, err = w.findFuture(trade, r, f, w.lastingTerm)
+			open.term, open.future, err = w.findFuture(trade, r, f)
 			s.terms = append(s.terms, open)
 		}
 		if err != nil {
@@ -192,9 +192,8 @@ func (s *schedule) orderFutures() *fault.Error {
 }
 
 // findFuture finds a fixing's future: its own, else the option's, else the front future on its date.
-// It returns the future's price, and the fixing's term if locate is not nil.
-func (w *worker) findFuture(trade *Trade, r *Result, f product.Fixing,
-	locate func(date, futureExpiry daycount.Time) *term) (t *term, price float64, err *fault.Error) {
+// It returns the future's price, and the fixing's term unless it has just passed.
+func (w *worker) findFuture(trade *Trade, r *Result, f product.Fixing) (t *term, price float64, err *fault.Error) {
 	u, futureExpiry, own := w.market, cmp.Or(f.FutureExpiry, trade.FutureExpiry), f.FuturePrice
 	if futureExpiry.IsZero() {
 		front, guess := u.Front(w.product(trade), f.Date)
@@ -206,11 +205,11 @@ func (w *worker) findFuture(trade *Trade, r *Result, f product.Fixing,
 			f.Date, futureExpiry)
 	}
 	var future market.Future
-	if locate == nil {
+	if u.HasJustPassed(f.Date) {
 		u = u.AsAt(f.Date)
 		future = u.FindFuture(futureExpiry)
 	} else {
-		t = locate(f.Date, futureExpiry)
+		t = w.lastingTerm(f.Date, futureExpiry)
 		if t.err != nil {
 			return nil, 0, t.err
 		}

@@ -31,6 +31,8 @@ type Sheet struct {
 	part  string
 }
 
+func (s Sheet) isHidden() bool { return s.State != "" && s.State != "visible" }
+
 // OpenWorkbook reads all of a workbook but its sheets. It and the workbook's methods fail once ctx has ended.
 func OpenWorkbook(ctx context.Context, data []byte) (*Workbook, error) {
 	parts, err := inspect(ctx, data)
@@ -75,14 +77,18 @@ func OpenWorkbook(ctx context.Context, data []byte) (*Workbook, error) {
 // Sheets returns the sheet that the setting "sheet" names, in any case, or every visible one if it is empty.
 func (w *Workbook) Sheets(wanted string) ([]Sheet, error) {
 	sheets := slices.DeleteFunc(slices.Clone(w.sheets), func(s Sheet) bool {
-		hidden := s.State != "" && s.State != "visible"
-		return wanted == "" && hidden || wanted != "" && !strings.EqualFold(s.Name, wanted)
+		return wanted == "" && s.isHidden() || wanted != "" && !strings.EqualFold(s.Name, wanted)
 	})
 	if len(sheets) == 0 && wanted != "" {
 		return nil, fault.Invalid("sheet", "the workbook has no sheet %s, only %s",
 			fault.Quote(wanted), Names(w.sheets))
 	}
 	return sheets, nil
+}
+
+// Hidden returns the hidden sheets that have a name.
+func (w *Workbook) Hidden() []Sheet {
+	return slices.DeleteFunc(slices.Clone(w.sheets), func(s Sheet) bool { return !s.isHidden() || s.Name == "" })
 }
 
 // Names lists sheets for a message.

@@ -48,7 +48,7 @@ func (f *File) Append(ctx context.Context, c *fit.Calibration,
 		if err := s.admit(top, admit); err != nil {
 			return err
 		}
-		if err := errors.Join(top.SetSequence(format), s.add(r, 0, f.keep)); err != nil {
+		if err := s.add(r, 0, f.keep); err != nil {
 			return err
 		}
 		head = s.head()
@@ -62,16 +62,12 @@ func (f *File) Append(ctx context.Context, c *fit.Calibration,
 
 // Amend implements calibrator.Store.
 func (f *File) Amend(_ context.Context, underlying string, next calibrator.Amender) (head calibrator.Head, err error) {
-	err = transact(f.db.Update, func(top *bolt.Bucket) error {
-		s, found := findShelf(top, underlying)
-		if !found {
-			return calibrator.ErrNotStored
-		}
+	err = onShelf(f.db.Update, underlying, func(s shelf) error {
 		r, standsOn, err := amend(s.head(), s.get, next)
 		if err != nil {
 			return err
 		}
-		if err := errors.Join(top.SetSequence(format), s.add(r, standsOn, f.keep)); err != nil {
+		if err := s.add(r, standsOn, f.keep); err != nil {
 			return err
 		}
 		head = s.head()

@@ -144,6 +144,9 @@ func (s shelf) admit(top *bolt.Bucket, admit calibrator.Admit) error {
 
 // add stores the next version, and applies retention. standsOn is the fit of an amendment, and else 0.
 func (s shelf) add(r records, standsOn, keep int) error {
+	if err := s.records.Tx().Bucket(topBucket).SetSequence(format); err != nil { // the file now has this format
+		return err
+	}
 	version, err := s.records.NextSequence()
 	if err != nil {
 		return err
