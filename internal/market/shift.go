@@ -111,6 +111,9 @@ func (u *Underlying) node(i int) Node {
 // Own returns a price and a vol that a trade brings, after the request's changes. They move as the market does.
 // Changes that were stored leave them alone, since the trade is newer than those.
 func (u *Underlying) Own(f *Future, price, vol opt.Float) (opt.Float, opt.Float) {
+	if !price.Set && !vol.Set {
+		return price, vol
+	}
 	n := Node{Price: price.V}
 	for j := range u.steps {
 		u.steps[j].apply(&n, f.at, false)

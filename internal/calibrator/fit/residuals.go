@@ -38,7 +38,7 @@ type Residual struct {
 // Residuals returns one Residual for each quote received, in the chain's order. An amendment has those of its fit.
 func (p *Published) Residuals(ctx context.Context) ([]Residual, error) {
 	p = p.Base
-	clock := p.Clock()
+	clock, rates := p.Clock(), p.discount()
 	names := screen.NewNames(p.Input, clock)
 	times := func(expiry, futureExpiry daycount.Time) [2]float64 {
 		return [2]float64{clock.Years(expiry), clock.Years(cmp.Or(futureExpiry, expiry))}
@@ -67,15 +67,16 @@ func (p *Published) Residuals(ctx context.Context) ([]Residual, error) {
 	return residuals, parallel.For(ctx, len(residuals), func(i int) {
 		q := &p.Input[i]
 		if l, listed := listings[times(names.Of(q))]; listed && q.Strike.Set && !q.Expiry.IsZero() {
-			p.compare(q, l, secondVols[l], &residuals[i])
+			p.compare(&rates, q, l, secondVols[l], &residuals[i])
 		}
 	})
 }
 
 // compare fills in a quote's vols and the models' prices, with the quote's own exercise style.
-func (p *Published) compare(q *chain.Quote, l curve.Listing, secondVol func(float64) float64, r *Residual) {
+func (p *Published) compare(rates *curve.Discount, q *chain.Quote, l curve.Listing, secondVol func(float64) float64,
+	r *Residual) {
 	right := cmp.Or(q.Right, model.OutOfTheMoney(l.FuturePrice, q.Strike.V))
-	c, t := p.flat(l, right, q.Strike.V), p.Clock().Years(l.FutureExpiry)
+	c, t := p.flat(rates, l, right, q.Strike.V), p.Clock().Years(l.FutureExpiry)
 	c.American = cmp.Or(q.Style, p.Style) == product.American
 	if q.Symbol != "" && q.Flaw == "" {
 		r.Symbol = catalog.OptionSymbol(q.Symbol, right, q.Strike.V)

@@ -96,7 +96,7 @@ func (c *Calibration) surfaceQuotes(s screen.Slice) smile.Quotes {
 	f := s.FuturePrice
 	_, unit := c.fraction(f, f)
 	q := smile.Quotes{T0: s.T0, T: s.T, Tick: math.Inf(1), Narrow: c.IsNormal()}
-	discount := c.flat(s.Listing, black.Call, f).Discount()
+	discount := c.flat(new(c.discount()), s.Listing, black.Call, f).Discount()
 	for _, p := range s.Points {
 		q.Tick = min(q.Tick, p.Tick/unit)
 		tick, noise := p.Tick/discount, p.HalfSpread/2
@@ -116,12 +116,12 @@ func (c *Calibration) surfaceQuotes(s screen.Slice) smile.Quotes {
 	return q
 }
 
-// flat returns the terms of an option of the chain.
-func (s *Summary) flat(l curve.Listing, right black.Right, strike float64) model.Vanilla {
+// flat returns the terms of an option of the chain. rates is what discount gives.
+func (s *Summary) flat(rates *curve.Discount, l curve.Listing, right black.Right, strike float64) model.Vanilla {
 	years := s.Clock().Years(l.Expiry)
 	return model.Vanilla{
 		Right: right, F: l.FuturePrice, K: strike, T: years,
-		Rate: s.discount().Rate(years), American: s.Style == product.American, Normal: s.IsNormal(),
+		Rate: rates.Rate(years), American: s.Style == product.American, Normal: s.IsNormal(),
 	}
 }
 

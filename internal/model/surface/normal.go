@@ -74,7 +74,7 @@ func (s *normalSlice) European(in *model.Input, out *model.Value) {
 	root := math.Sqrt(in.T)
 	out.ImpliedVol = opt.Positive(dev / root)
 	if in.Payoff == product.Digital {
-		s.digital(in, out)
+		s.digital(in, dev, skew, out)
 	} else {
 		in.PriceAt(dev/root, out)
 		out.SmileDelta = opt.Float{V: out.Delta - out.Vega*skew/root, Set: in.WantGreeks}
@@ -89,27 +89,27 @@ func (s *normalSlice) American(in *model.Input, out *model.Value) *fault.Error {
 	return nil
 }
 
-// chance returns the probability of ending in the money. It is out of bounds only if a change has left arbitrage.
-func (s *normalSlice) chance(right black.Right, place float64) float64 {
-	dev, skew := s.deviation(place)
+// chanceAt returns the probability of ending in the money. It is out of bounds only if a change has left arbitrage.
+func chanceAt(right black.Right, place, dev, skew float64) float64 {
 	return black.NormalDigital(right, 0, place, dev).Value -
 		float64(right)*skew*black.NormalVanilla(right, 0, place, dev).DDev
 }
 
 // digital prices a digital as the limit of a spread of vanillas. Its Greeks are that spread's, with each vol held.
-func (s *normalSlice) digital(in *model.Input, out *model.Value) {
+func (s *normalSlice) digital(in *model.Input, dev, skew float64, out *model.Value) {
 	place, width := in.K-in.F, 1e-4*s.Dev*s.unit // small against the smile's own width
 	for _, offset := range []float64{-width, width} {
 		if in.WantGreeks {
 			leg := in.Vanilla
 			leg.K += offset
-			dev, _ := s.deviation(place + offset)
+			dev, skew := s.deviation(place + offset)
 			g := leg.Greeks(dev / math.Sqrt(in.T))
 			out.Greeks.Add(-float64(in.Right)/(2*offset), &g)
-			out.SmileDelta = opt.Of(out.SmileDelta.V - in.Discount()*s.chance(in.Right, place+offset)/(2*offset))
+			chance := chanceAt(in.Right, place+offset, dev, skew)
+			out.SmileDelta = opt.Of(out.SmileDelta.V - in.Discount()*chance/(2*offset))
 		}
 	}
-	chance := s.chance(in.Right, place)
+	chance := chanceAt(in.Right, place, dev, skew)
 	out.Price = in.Discount() * min(max(chance, 0), 1)
 	if math.Abs(chance-0.5) > 0.5+1e-12 {
 		out.Warnings.Once(fault.WarnApproximate, "the shifted vols near strike %v are not free of arbitrage", in.K)

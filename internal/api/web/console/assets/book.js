@@ -15,6 +15,11 @@ const newest = (calibrations) => calibrations.filter(Boolean).map((c) => c.as_of
 const boxed = (...children) => h('div.panel', {}, children);
 const warningsOf = (answer) => [...answer.warnings ?? [], ...answer.total?.warnings ?? []];
 
+function firstFailure({ positions }) {
+  const { row, error } = positions.find((p) => p.error);
+  return new Error(`row ${row}: ${error.message}`);
+}
+
 // split divides the form into what every request takes, the grid, and the date to explain from.
 function split({ future_step, vol_step, days, from, market_date, fx, ...rest }) {
   const rates = fx.split(/[\s,;]+/).map((pair) => pair.split('=')).map(([currency, price]) => [currency.toUpperCase(), Number(price)]);
@@ -85,8 +90,7 @@ export class Book {
   async #scenarios(file, query, grid) {
     try {
       const risk = await api.risk(file, query);
-      const failed = risk.positions.find((p) => p.error);
-      if (!risk.scenarios) throw new Error(`row ${failed.row}: ${failed.error.message}`);
+      if (!risk.scenarios) throw firstFailure(risk);
       const doubts = [...Map.groupBy(risk.scenarios.flatMap((s) => s.warnings ?? []), (w) => w.code).values()].map(([first]) => first);
       const aside = `P&L${risk.currency ? ` in ${risk.currency}` : ''}${grid.days ? `, after ${count(grid.days, 'day')}` : ''}${doubts.length ? ' · italics warn' : ''}`;
       return boxed(heatMap(risk, grid.future_return, grid.vol_shift, aside),
@@ -102,8 +106,7 @@ export class Book {
       const from = typed || newest(await Promise.all(used.map((c) => dayBefore({ ...c, as_of: to }))));
       if (!from) return panel('P&L explain', null, h('p.pad.muted', {}, 'No earlier day is stored.'));
       const answer = await api.explain(file, { ...common, from, to, to_versions: JSON.stringify(risk.versions ?? {}) });
-      const failed = answer.positions.find((p) => p.error);
-      if (!answer.total) throw new Error(`row ${failed.row}: ${failed.error.message}`);
+      if (!answer.total) throw firstFailure(answer);
       return explainTables(answer).map((table, i) => boxed(table, i === 0 && warningFold('explain-doubts', warningsOf(answer))));
     } catch (error) {
       return panel('P&L explain', null, h('div.pad', {}, errorNotice(error)));

@@ -21,10 +21,10 @@ function lotDoubt(risk) {
   return { wild, warning: guessed && { code: 'multiplier_assumed', message: `${wild ? 'the two futures have lots of different sizes' : 'a lot is taken as one unit'}; set the lot size` } };
 }
 
-function doubtsOf(request, answer, risk) {
+function doubtsOf(request, answer, risk, lot) {
   const unlike = request.options.some((option) => option.solve) && new Set(risk.positions.map((p) => p.multiplier)).size > 1;
   return [
-    lotDoubt(risk).warning,
+    lot.warning,
     unlike && { code: 'mixed_units', message: 'the legs have lots of different sizes, so the strike that is solved balances prices and not money' },
     answer.results.some((r) => r.shift > 0) && { code: 'approximate', message: 'this market lets the future fall below 0, where the payoff chart does not go' },
   ].filter(Boolean);
@@ -70,11 +70,12 @@ export class Money {
     this.element.hidden = !answer?.total;
     if (!answer?.total) return;
     const book = bookOf(request, answer, lotSize);
-    let risk;
+    let risk, lot;
     try {
       risk = await api.risk(book);
       if (!risk.total) throw new Error(risk.positions.find((p) => p.error).error.message);
-      if (lotDoubt(risk).wild) throw new Error(lotDoubt(risk).warning.message);
+      lot = lotDoubt(risk);
+      if (lot.wild) throw new Error(lot.warning.message);
       const payoff = payoffScenarios(book.positions, answer.results, risk);
       const { scenarios, positions } = await api.risk({ ...book, scenarios: payoff.scenarios });
       if (!scenarios) throw new Error(positions.find((p) => p.error).error.message);
@@ -84,12 +85,12 @@ export class Money {
     }
     if (mine !== this.#turn) return;
     this.element.ariaBusy = false;
-    const sound = risk?.total && !lotDoubt(risk).wild;
-    fill(this.#figures, sound && this.#totals(request, answer, risk));
+    const sound = lot && !lot.wild;
+    fill(this.#figures, sound && this.#totals(request, answer, risk, lot));
     fill(this.#months, sound && riskByMonth(risk));
   }
 
-  #totals(request, answer, risk) {
+  #totals(request, answer, risk, lot) {
     const { total: { value, decay }, currency = '', by_underlying } = risk;
     const exposed = by_underlying.filter((u) => by_underlying.length === 1 || Math.abs(u.delta_lots) > 1e-9); // a spread's legs cancel
     const solved = answer.results.find((_, i) => request.options[i].solve);
@@ -100,7 +101,7 @@ export class Money {
         exposed.map((u) => figure(`Delta, ${u.underlying ?? ''}`, signed(u.delta_lots, 2), 'lots')),
         vegaFigures(answer, risk),
         figure('Decay', money(decay), `${currency} a day`)),
-      warningList(doubtsOf(request, answer, risk)),
+      warningList(doubtsOf(request, answer, risk, lot)),
     ];
   }
 }
