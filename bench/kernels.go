@@ -85,3 +85,11 @@ func (b *bench) kernels() americans {
 	compare("American price", theirs, ours, b.worst(prices, precise, b.size), b.worst(answers, precise, b.size))
 	return americans{theirs, precise}
 }
+
+// average reports the pricer's own benchmark, since QuantLib has no such model to set beside it.
+func (b *bench) average() {
+	table("Work, on one core, in process", "futvol")
+	report := run("go", "test", "./internal/pricer", "-run", "^$", "-cpu", "1",
+		"-bench", "OneOption/average/surface/greeks=true")
+	row("An average of 21 fixings under `surface`, with Greeks", duration(figure(`([\d.]+) ns/op`, report)))
+}
